@@ -1,0 +1,20 @@
+//! What the dialect crates share: source files, the shape of a dialect, and helpers for parsers and writers.
+//!
+//! Nothing here does I/O. Included files come through [`Includes`].
+
+mod dialect;
+mod source;
+mod suggest;
+
+pub use dialect::{Feature, Includes, Lowered, NoIncludes, Request, Role, Support};
+pub use source::{Source, Sources};
+pub use suggest::nearest;
+
+/// How deep brackets and blocks may nest. A long chain of operators or of `ELSEIF` arms is not nesting.
+pub const MAX_NESTING: usize = 200;
+
+/// The title of the error for passing [`MAX_NESTING`].
+pub const TOO_DEEP: &str = "nested too deeply";
+
+/// A parser may stop after this many errors in one file.
+pub const MAX_ERRORS: usize = 200;

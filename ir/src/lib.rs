@@ -1,0 +1,22 @@
+//! The typed program that every dialect lowers to, and everything that works on it alone.
+//!
+//! The IR is a tree that a person can read, because it serves the translator as well as the optimizer.
+//! This crate does no I/O and knows no dialect.
+
+mod code_page;
+mod diagnostic;
+mod expr;
+pub mod ops;
+mod program;
+mod stmt;
+mod types;
+
+pub use code_page::CodePage;
+pub use diagnostic::{Diagnostic, FileId, Label, Severity, Span};
+pub use expr::{Argument, Call, Callee, Constant, Expr, ExprKind, Index, IndexKind, Place};
+pub use ops::Op;
+pub use program::{
+    ErrorStatus, LabelId, Linkage, Origin, Owner, Parameter, Passing, ProcId, Procedure, Program, VarId, Variable,
+};
+pub use stmt::{Arm, Block, Case, Event, For, Handler, Load, Resume, ScriptSource, Stmt, StmtKind, Switch, Transfer};
+pub use types::{Kinds, Type};

@@ -1,0 +1,43 @@
+//! Operations that record what arrives: in memory, or in a file while one is open.
+
+choice! {
+    pub enum CaptureSwitch {
+        /// What arrives is recorded.
+        Recording,
+        /// The host starts and stops the recording, with Ctrl-R and Ctrl-T.
+        HostControl,
+        /// Escape sequences are left out.
+        Filtered,
+        /// What arrives is added to the scrollback.
+        Scrollback,
+        /// The scrollback holds the bytes as they came.
+        RawScrollback,
+    }
+}
+
+operations! {
+    pub enum CaptureOp in "capture" {
+        /// Turns a switch on or off.
+        SetCapture(switch: CaptureSwitch, on: Bool) -> Nothing, Acts;
+        /// Whether a switch is on.
+        Capturing(switch: CaptureSwitch) -> Bool, Reads;
+        /// Sends the recording to the file at a resolved path, after what it holds or instead; yields whether it opened.
+        OpenCapture(path: Text, append: Bool) -> Bool, Acts;
+        /// Closes the file, and sends the recording to memory again.
+        CloseCapture() -> Nothing, Acts;
+        /// Adds text to the recording, even while it is off.
+        Record(text: Text) -> Nothing, Acts;
+        /// What is recorded in memory.
+        Captured() -> Text, Reads;
+        /// Empties the recording in memory.
+        ClearCaptured() -> Nothing, Acts;
+        /// Names the resolved path that a full recording is appended to; with empty text, its oldest part is dropped.
+        SetOverflow(path: Text) -> Nothing, Acts;
+        /// The latest text that went by.
+        Scrollback() -> Text, Reads;
+        /// Adds text to the scrollback.
+        AddScrollback(text: Text) -> Nothing, Acts;
+        /// Empties the scrollback.
+        ClearScrollback() -> Nothing, Acts;
+    }
+}

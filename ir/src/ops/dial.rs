@@ -1,0 +1,31 @@
+//! Operations on the modem and the phone book. Entries count from 1.
+
+choice! {
+    /// A part of a phone-book entry.
+    pub enum EntryField { Name, Number, User, Password, Memo, Script, Log, PortSettings, Calls, LastCall }
+}
+
+operations! {
+    pub enum DialOp in "dial" {
+        /// Dials a number once, and yields whether it connected.
+        DialNumber(number: Text) -> Bool, Waits;
+        /// Dials an entry once, and yields whether it connected.
+        DialEntry(entry: Int64) -> Bool, Waits;
+        /// Dials the entries in the `DialList` setting in turn, as the redial settings say; yields which answered, or 0.
+        DialList() -> Int32, Waits;
+        /// Sends the modem its init string, and yields whether it said OK.
+        InitModem() -> Bool, Waits;
+        /// Polls the line: 0 without a carrier, else the entry that was dialled, or 1.
+        ConnectedEntry() -> Int32, Waits;
+        /// The entry that was dialled last, or 0.
+        CurrentEntry() -> Int32, Reads;
+        /// The number of entries.
+        EntryCount() -> Int32, Reads;
+        /// The entry with this name in any letter case, or 0.
+        FindEntry(name: Text) -> Int32, Reads;
+        /// A part of an entry; empty if there is no such entry.
+        Entry(entry: Int64, field: EntryField) -> Text, Reads;
+        /// Replaces the phone book with the file at a resolved path, and yields whether it could be read.
+        LoadPhoneBook(path: Text) -> Bool, Acts;
+    }
+}

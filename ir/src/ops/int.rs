@@ -1,0 +1,65 @@
+//! Operations on integers. Division rounds toward zero.
+
+operations! {
+    pub enum IntOp in "int" {
+        /// The sum, wrapped to 32 bits.
+        Add32(left: Int32, right: Int32) -> Int32, Pure;
+        /// The difference, wrapped to 32 bits.
+        Subtract32(left: Int32, right: Int32) -> Int32, Pure;
+        /// The product, wrapped to 32 bits.
+        Multiply32(left: Int32, right: Int32) -> Int32, Pure;
+        /// The quotient, wrapped to 32 bits. Division by zero is an error.
+        Divide32(left: Int32, right: Int32) -> Int32, Checked;
+        /// The low 32 bits, as a signed number.
+        Wrap32(value: Int64) -> Int32, Pure;
+        /// The sum, wrapped to 64 bits.
+        Add(left: Int64, right: Int64) -> Int64, Pure;
+        /// The difference, wrapped to 64 bits.
+        Subtract(left: Int64, right: Int64) -> Int64, Pure;
+        /// The product, wrapped to 64 bits.
+        Multiply(left: Int64, right: Int64) -> Int64, Pure;
+        /// The quotient. Division by zero is an error.
+        Divide(left: Int64, right: Int64) -> Int64, Checked;
+        /// What division leaves, with the sign of the left side. Division by zero is an error.
+        Remainder(left: Int64, right: Int64) -> Int64, Checked;
+        /// The sum of two numbers from 0 to 4294967295, held within that range.
+        AddNatural(left: Int64, right: Int64) -> Int64, Pure;
+        /// The difference of two numbers from 0 to 4294967295, held within that range.
+        SubtractNatural(left: Int64, right: Int64) -> Int64, Pure;
+        /// The product of two numbers from 0 to 4294967295, held within that range.
+        MultiplyNatural(left: Int64, right: Int64) -> Int64, Pure;
+        /// The smaller.
+        Min(left: Int64, right: Int64) -> Int64, Pure;
+        /// The larger.
+        Max(left: Int64, right: Int64) -> Int64, Pure;
+        /// The value; an error if it is not from `low` to `high`.
+        Within(value: Int64, low: Int64, high: Int64) -> Int64, Checked;
+        /// `left = right`.
+        Equal(left: Int64, right: Int64) -> Bool, Pure;
+        /// `left <> right`.
+        NotEqual(left: Int64, right: Int64) -> Bool, Pure;
+        /// `left < right`.
+        Less(left: Int64, right: Int64) -> Bool, Pure;
+        /// `left <= right`.
+        LessEqual(left: Int64, right: Int64) -> Bool, Pure;
+        /// `left > right`.
+        Greater(left: Int64, right: Int64) -> Bool, Pure;
+        /// `left >= right`.
+        GreaterEqual(left: Int64, right: Int64) -> Bool, Pure;
+    }
+}
+
+impl IntOp {
+    /// For a comparison, the one that holds exactly when it does not.
+    pub fn opposite(self) -> Option<IntOp> {
+        Some(match self {
+            IntOp::Equal => IntOp::NotEqual,
+            IntOp::NotEqual => IntOp::Equal,
+            IntOp::Less => IntOp::GreaterEqual,
+            IntOp::LessEqual => IntOp::Greater,
+            IntOp::Greater => IntOp::LessEqual,
+            IntOp::GreaterEqual => IntOp::Less,
+            _ => return None,
+        })
+    }
+}

@@ -1,0 +1,8 @@
+//! Operations: replace.
+
+operations! {
+    pub enum ReplaceOp in "replace" {
+        /// Marks a group that has no rows yet.
+        Unassigned() -> Nothing, Acts;
+    }
+}

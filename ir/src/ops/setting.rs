@@ -1,0 +1,122 @@
+//! The terminal's settings, which outlive the script that changes them.
+
+choice! {
+    /// A setting that holds a number. A switch is 0 or 1, and a time is in milliseconds.
+    pub enum Setting {
+        Baud,
+        DataBits,
+        /// 0 none, 1 odd, 2 even, 3 space, 4 mark.
+        Parity,
+        StopBits,
+        RtsCts,
+        XonXoff,
+        /// The line counts as connected whatever its carrier signal says.
+        AssumeCarrier,
+        /// 0 plain text, 1 ANSI, 2 VT52, 3 VT102, 4 the Apple II display's control codes.
+        Emulation,
+        /// What arrives is shown.
+        ShowIncoming,
+        /// What is sent is shown.
+        LocalEcho,
+        /// What arrives is sent back.
+        RemoteEcho,
+        ShowControls,
+        AutoWrap,
+        Bell,
+        DestructiveBackspace,
+        /// The delete key sends a backspace.
+        DeleteIsBackspace,
+        /// Keys reach neither the host nor the reads that take either source.
+        KeyLock,
+        /// The Escape key ends the run, unless the script handles it.
+        EscapeStops,
+        /// Show a line feed after each carriage return.
+        AddLineFeed,
+        /// Show a carriage return with each line feed.
+        AddReturn,
+        /// Send a line feed after each carriage return.
+        SendLineFeeds,
+        /// Waits, reads and captures do not see line feeds.
+        RemoveLineFeeds,
+        StripHighBit,
+        StripNulls,
+        /// The pause after each byte sent.
+        CharacterDelay,
+        /// The pause after each carriage return sent.
+        LineDelay,
+        /// How long a silent line lets a wait or a read go on; 0 is no limit.
+        IdleLimit,
+        /// The run ends when the carrier is lost.
+        StopOnCarrierLoss,
+        /// The dial list is dialled again when the carrier is lost.
+        RedialOnCarrierLoss,
+        /// How many numbers are dialled before giving up; 0 is no limit.
+        DialAttempts,
+        DialPause,
+        /// How long to wait for a connection.
+        DialTime,
+        /// The modem is initialized before the next call.
+        InitBeforeDial,
+        /// A ZMODEM download starts by itself.
+        AutoDownload,
+        /// A ZMODEM download continues a `.part` file.
+        ResumeDownloads,
+        /// ZMODEM uploads are marked as text.
+        UploadAsText,
+        /// Transfers wait three times as long.
+        RelaxedTransfers,
+        /// How many errors a transfer survives.
+        TransferErrors,
+        /// ZMODEM uploads stream without waiting for acknowledgements.
+        SendAhead,
+        ShowProgress,
+        /// A transfer without a name takes the last file name that the host showed.
+        GuessFile,
+        /// In a text upload: the pause after each byte.
+        TextCharacterDelay,
+        /// In a text upload: the pause after each line.
+        TextLineDelay,
+        /// In a text upload: the byte to wait for after each line, or 0.
+        TextPrompt,
+        /// In a text upload: how long to wait for that byte.
+        TextPromptTime,
+        /// In a text upload: an empty line is sent as a space.
+        TextPadBlankLines,
+        /// In a text upload: the width to fold paragraphs at, or 0.
+        TextFoldWidth,
+        /// In a text upload: the text is shown as it goes.
+        TextShown,
+    }
+}
+
+choice! {
+    /// A setting that holds text. Folders are resolved paths, and empty for the root.
+    pub enum TextSetting { DialList, InitString, DownloadFolder, UploadFolder }
+}
+
+operations! {
+    pub enum SettingOp in "setting" {
+        /// Changes a setting.
+        Set(setting: Setting, value: Int64) -> Nothing, Acts;
+        /// The value of a setting.
+        Get(setting: Setting) -> Int32, Reads;
+        /// Changes a text setting.
+        SetText(setting: TextSetting, value: Text) -> Nothing, Acts;
+        /// The value of a text setting.
+        GetText(setting: TextSetting) -> Text, Reads;
+        /// Keeps a value under a name, with the settings. It has no effect of its own.
+        Keep(name: Text, value: Text) -> Nothing, Acts;
+        /// The value kept under a name, or the default.
+        Kept(name: Text, default: Text) -> Text, Reads;
+        /// Like `Keep`, and masks the value in traces, recordings and errors.
+        KeepSecret(name: Text, value: Text) -> Nothing, Acts;
+        /// Remembers all settings.
+        StoreSettings() -> Nothing, Acts;
+        /// Goes back to the settings that were remembered.
+        RestoreSettings() -> Nothing, Acts;
+        /// Writes all settings to the file at a resolved path, atomically and for its owner's eyes only.
+        SaveSettings(path: Text) -> Nothing, Acts;
+        /// Reads all settings from the file at a resolved path.
+        LoadSettings(path: Text) -> Nothing, Acts;
+    }
+}

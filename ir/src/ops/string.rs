@@ -1,0 +1,8 @@
+//! Operations: string.
+
+operations! {
+    pub enum StringOp in "string" {
+        /// Marks a group that has no rows yet.
+        Unassigned() -> Nothing, Acts;
+    }
+}

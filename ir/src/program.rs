@@ -1,0 +1,192 @@
+//! A whole program: its variables, labels and procedures.
+
+use crate::{Block, CodePage, Kinds, Span, Type};
+use std::ops::{Index, IndexMut};
+
+macro_rules! id {
+    ($(#[$doc:meta])* $name:ident) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub struct $name(pub u32);
+
+        impl $name {
+            pub fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+    };
+}
+
+id!(
+    /// An index into [`Program::variables`].
+    VarId
+);
+id!(
+    /// An index into [`Program::procedures`].
+    ProcId
+);
+id!(
+    /// An index into [`Program::labels`]. A label is placed once, and used only within that procedure.
+    LabelId
+);
+
+impl ProcId {
+    /// The top level of the script.
+    pub const MAIN: ProcId = ProcId(0);
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Program {
+    pub variables: Vec<Variable>,
+    pub procedures: Vec<Procedure>,
+    /// The name of each label, for people. Names need not be unique.
+    pub labels: Vec<String>,
+    pub linkage: Linkage,
+    pub error_status: ErrorStatus,
+    /// What the bytes above 127 look like on the screen.
+    pub code_page: CodePage,
+}
+
+/// Whether code outside this program can see its globals.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Linkage {
+    /// Globals start empty. Only code that this program loads can see them.
+    Fresh,
+    /// Loaded by another program: globals of the same name are the same variable, before and after.
+    Shared,
+}
+
+/// The exit status after an error that nothing catches.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ErrorStatus {
+    One,
+    /// The error's own number.
+    Code,
+}
+
+/// A variable starts as false, 0, empty text or undefined, by its type. Locals start afresh in each call.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Variable {
+    /// For globals, the key by which loaded code shares them, whatever the letter case.
+    pub name: String,
+    pub ty: Type,
+    pub owner: Owner,
+    pub origin: Origin,
+    /// What it may ever hold. Inference narrows this.
+    pub kinds: Kinds,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Owner {
+    Global,
+    /// Visible in that procedure and in those nested in it.
+    Local(ProcId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    /// The script's author named it, so a translation keeps it.
+    Named,
+    /// Lowering made it, for a temporary or for state that the language keeps (a default timeout, a flag).
+    Hidden,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Procedure {
+    pub name: String,
+    /// The procedure that this one is nested in and whose locals it sees. `None` at the top level.
+    pub parent: Option<ProcId>,
+    pub parameters: Vec<Parameter>,
+    /// The local whose last value a call yields. Without one, a call yields undefined.
+    pub result: Option<VarId>,
+    pub body: Block,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Parameter {
+    pub variable: VarId,
+    pub passing: Passing,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Passing {
+    /// Every argument is an [`Argument::Value`](crate::Argument::Value).
+    Value,
+    /// Each call chooses: a place is shared with the caller, and a value is the callee's own.
+    Reference,
+}
+
+impl Program {
+    /// A program whose top level is empty.
+    pub fn new(code_page: CodePage, linkage: Linkage) -> Self {
+        let mut program = Program {
+            variables: Vec::new(),
+            procedures: Vec::new(),
+            labels: Vec::new(),
+            linkage,
+            error_status: ErrorStatus::One,
+            code_page,
+        };
+        program.add_procedure("main", None, Span::default());
+        program
+    }
+
+    pub fn add_variable(
+        &mut self,
+        name: impl Into<String>,
+        ty: Type,
+        owner: Owner,
+        origin: Origin,
+        span: Span,
+    ) -> VarId {
+        self.variables.push(Variable { name: name.into(), ty, owner, origin, kinds: ty.kinds(), span });
+        VarId(self.variables.len() as u32 - 1)
+    }
+
+    /// A hidden local.
+    pub fn add_temporary(&mut self, name: &str, ty: Type, procedure: ProcId) -> VarId {
+        self.add_variable(name, ty, Owner::Local(procedure), Origin::Hidden, Span::default())
+    }
+
+    pub fn add_procedure(&mut self, name: impl Into<String>, parent: Option<ProcId>, span: Span) -> ProcId {
+        let name = name.into();
+        self.procedures.push(Procedure { name, parent, parameters: Vec::new(), result: None, body: Vec::new(), span });
+        ProcId(self.procedures.len() as u32 - 1)
+    }
+
+    pub fn add_label(&mut self, name: impl Into<String>) -> LabelId {
+        self.labels.push(name.into());
+        LabelId(self.labels.len() as u32 - 1)
+    }
+
+    pub fn procedure_ids(&self) -> impl Iterator<Item = ProcId> + use<> {
+        (0..self.procedures.len() as u32).map(ProcId)
+    }
+
+    pub fn variable_ids(&self) -> impl Iterator<Item = VarId> + use<> {
+        (0..self.variables.len() as u32).map(VarId)
+    }
+}
+
+macro_rules! table {
+    ($id:ty, $field:ident, $item:ty) => {
+        impl Index<$id> for Program {
+            type Output = $item;
+            fn index(&self, id: $id) -> &$item {
+                &self.$field[id.index()]
+            }
+        }
+
+        impl IndexMut<$id> for Program {
+            fn index_mut(&mut self, id: $id) -> &mut $item {
+                &mut self.$field[id.index()]
+            }
+        }
+    };
+}
+
+table!(VarId, variables, Variable);
+table!(ProcId, procedures, Procedure);
+table!(LabelId, labels, String);

@@ -1,0 +1,42 @@
+//! Everything that an operation can reach.
+
+use crate::ErrorCode;
+use crate::files::Files;
+use crate::library::State;
+use crate::terminal::Terminal;
+
+/// What a script may do beyond its line and its root.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Permissions {
+    /// A terminal script may run programs.
+    pub allow_exec: bool,
+    /// Every file is under the root, and there are no programs, sockets or signals.
+    pub sandbox: bool,
+}
+
+pub struct Context {
+    pub terminal: Terminal,
+    pub files: Files,
+    pub permissions: Permissions,
+    /// The script's command-line arguments.
+    pub arguments: Vec<Vec<u8>>,
+    /// The resolved path of the script file that is running.
+    pub script: Vec<u8>,
+    /// The error being handled.
+    pub(crate) error: Option<(ErrorCode, String)>,
+    pub(crate) state: State,
+}
+
+impl Context {
+    pub fn new(terminal: Terminal, files: Files) -> Context {
+        Context {
+            terminal,
+            files,
+            permissions: Permissions::default(),
+            arguments: Vec::new(),
+            script: Vec::new(),
+            error: None,
+            state: State::default(),
+        }
+    }
+}

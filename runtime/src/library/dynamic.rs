@@ -1,0 +1,12 @@
+//! The dynamic operations.
+
+use super::{Arguments, Yield};
+use crate::{Context, ErrorCode, Fault};
+use polyscript_ir::ops::DynamicOp;
+
+#[derive(Default)]
+pub struct State {}
+
+pub fn call(op: DynamicOp, _cx: &mut Context, _arguments: Arguments) -> Yield {
+    Err(Fault::new(ErrorCode::NOT_AVAILABLE, format!("{op:?} is not available")))
+}

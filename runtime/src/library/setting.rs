@@ -1,0 +1,12 @@
+//! The setting operations.
+
+use super::{Arguments, Yield};
+use crate::{Context, ErrorCode, Fault};
+use polyscript_ir::ops::SettingOp;
+
+#[derive(Default)]
+pub struct State {}
+
+pub fn call(op: SettingOp, _cx: &mut Context, _arguments: Arguments) -> Yield {
+    Err(Fault::new(ErrorCode::NOT_AVAILABLE, format!("{op:?} is not available")))
+}

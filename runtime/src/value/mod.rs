@@ -1,0 +1,198 @@
+//! The values that registers and arrays hold.
+
+mod array;
+pub mod memory;
+mod text;
+
+pub use array::Array;
+
+use crate::Fault;
+use polyscript_ir::Constant;
+use std::cell::RefCell;
+use std::rc::Rc;
+pub(crate) use text::{Buffer, Short};
+
+/// A boolean is the integer 0 or 1. The library never meets the three kinds of reference, and reads a value through
+/// [`Value::view`].
+#[derive(Clone, Debug, Default)]
+#[repr(u8)]
+pub enum Value {
+    #[default]
+    Undef,
+    Int(i64),
+    Real(f64),
+    #[doc(hidden)]
+    Short(Short),
+    /// Refers to the register with this index in the whole stack.
+    #[doc(hidden)]
+    Slot(u32),
+    // Those from here on own memory.
+    #[doc(hidden)]
+    Long(Rc<Buffer>),
+    Array(Array),
+    /// Refers to an element, by its distance from the array's first index ever.
+    #[doc(hidden)]
+    Element(i32, Array),
+    /// Refers to a value that several variables share.
+    #[doc(hidden)]
+    Cell(Rc<RefCell<Value>>),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum View<'a> {
+    Undef,
+    Int(i64),
+    Real(f64),
+    Text(&'a [u8]),
+    Array(&'a Array),
+}
+
+impl Value {
+    /// Text that is no longer than something the script already holds; otherwise [`memory::admit`] its length first.
+    #[inline]
+    pub fn text(bytes: &[u8]) -> Value {
+        match Short::new(bytes) {
+            Some(short) => Value::Short(short),
+            None => Value::Long(Rc::new(Buffer::new(bytes.to_vec()))),
+        }
+    }
+
+    /// The integer that equals a whole real, or else the real.
+    #[inline]
+    pub fn number(real: f64) -> Value {
+        let whole = real as i64;
+        if whole as f64 == real && whole != i64::MAX { Value::Int(whole) } else { Value::Real(real) }
+    }
+
+    #[inline]
+    pub fn view(&self) -> View<'_> {
+        match self {
+            Value::Int(n) => View::Int(*n),
+            Value::Real(real) => View::Real(*real),
+            Value::Short(short) => View::Text(short.bytes()),
+            Value::Long(buffer) => View::Text(buffer.bytes()),
+            Value::Array(array) => View::Array(array),
+            Value::Undef | Value::Slot(_) | Value::Element(..) | Value::Cell(_) => View::Undef,
+        }
+    }
+
+    #[inline]
+    pub fn is_undef(&self) -> bool {
+        matches!(self, Value::Undef)
+    }
+
+    #[inline]
+    pub fn as_int(&self) -> Option<i64> {
+        if let Value::Int(n) = self { Some(*n) } else { None }
+    }
+
+    #[inline]
+    pub fn as_text(&self) -> Option<&[u8]> {
+        match self {
+            Value::Short(short) => Some(short.bytes()),
+            Value::Long(buffer) => Some(buffer.bytes()),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    pub fn as_array(&self) -> Option<&Array> {
+        if let Value::Array(array) = self { Some(array) } else { None }
+    }
+
+    /// A copy that shares no array with this value.
+    #[inline]
+    pub fn deep_copy(&self) -> Result<Value, Fault> {
+        match self {
+            Value::Array(array) => array.deep_copy().map(Value::Array),
+            other => Ok(other.clone()),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn owns_memory(&self) -> bool {
+        matches!(self, Value::Long(_) | Value::Array(_) | Value::Element(..) | Value::Cell(_))
+    }
+}
+
+impl From<i64> for Value {
+    #[inline]
+    fn from(n: i64) -> Value {
+        Value::Int(n)
+    }
+}
+
+impl From<i32> for Value {
+    #[inline]
+    fn from(n: i32) -> Value {
+        Value::Int(n.into())
+    }
+}
+
+impl From<usize> for Value {
+    #[inline]
+    fn from(n: usize) -> Value {
+        Value::Int(n as i64)
+    }
+}
+
+impl From<bool> for Value {
+    #[inline]
+    fn from(truth: bool) -> Value {
+        Value::Int(truth.into())
+    }
+}
+
+impl From<Vec<u8>> for Value {
+    #[inline]
+    fn from(bytes: Vec<u8>) -> Value {
+        match Short::new(&bytes) {
+            Some(short) => Value::Short(short),
+            None => Value::Long(Rc::new(Buffer::new(bytes))),
+        }
+    }
+}
+
+impl From<String> for Value {
+    fn from(text: String) -> Value {
+        text.into_bytes().into()
+    }
+}
+
+/// The result of an operation that yields nothing.
+impl From<()> for Value {
+    #[inline]
+    fn from((): ()) -> Value {
+        Value::Undef
+    }
+}
+
+impl<T: Into<Value>> From<Option<T>> for Value {
+    #[inline]
+    fn from(value: Option<T>) -> Value {
+        value.map_or(Value::Undef, Into::into)
+    }
+}
+
+impl From<&Constant> for Value {
+    fn from(constant: &Constant) -> Value {
+        match constant {
+            Constant::Undef => Value::Undef,
+            Constant::Bool(truth) => (*truth).into(),
+            Constant::Int(n) => Value::Int(*n),
+            Constant::Real(real) => Value::Real(*real),
+            Constant::Text(bytes) => Value::text(bytes),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_value_and_a_result_are_two_words() {
+        assert_eq!(size_of::<Value>(), 16);
+        assert_eq!(size_of::<Result<Value, Fault>>(), 16);
+    }
+}
