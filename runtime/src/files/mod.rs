@@ -1,12 +1,194 @@
 //! Files, reached through a trait with a real and an in-memory side.
+//!
+//! A script's name for a file is first turned into a *resolved path* by [`Files::resolve`] or [`Files::native`]. A
+//! resolved path is bytes with `/` between its parts, relative to the root, which is the empty path. Only
+//! [`Files::native`] without confinement yields an absolute one.
 
-/// A cheap handle on the file system of a run.
+mod memory;
+mod path;
+mod real;
+mod wildcard;
+
+pub use path::{PathStyle, base_name, join, parent};
+pub use wildcard::matches_wildcard;
+
+use crate::memory as limit;
+use std::cell::RefCell;
+use std::io::{self, ErrorKind, Read, Seek, Write};
+use std::ops::Deref;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+/// A cheap handle on the file system of a run. It has every method of [`FileSystem`].
 #[derive(Clone)]
-pub struct Files {}
+pub struct Files {
+    system: Rc<dyn FileSystem>,
+    /// The resolved path that native relative names start from.
+    current: Rc<RefCell<Vec<u8>>>,
+}
+
+/// Every path is a resolved one.
+pub trait FileSystem {
+    fn open(&self, path: &[u8], mode: OpenMode) -> io::Result<Box<dyn OpenFile>>;
+    /// Follows symbolic links.
+    fn metadata(&self, path: &[u8]) -> io::Result<Metadata>;
+    /// The names in a folder, in byte order.
+    fn list(&self, folder: &[u8]) -> io::Result<Vec<Vec<u8>>>;
+    /// Replaces a file that is already at `to`.
+    fn rename(&self, from: &[u8], to: &[u8]) -> io::Result<()>;
+    /// Removes a file, a link or an empty folder.
+    fn remove(&self, path: &[u8]) -> io::Result<()>;
+    /// Makes one folder, in a folder that exists.
+    fn make_folder(&self, path: &[u8]) -> io::Result<()>;
+    fn change(&self, path: &[u8], change: Change) -> io::Result<()>;
+    /// `None` unless the path is itself a symbolic link.
+    fn link(&self, path: &[u8]) -> Option<Link>;
+    /// Where the path is for other programs. `None` in memory.
+    fn host_path(&self, path: &[u8]) -> Option<PathBuf>;
+}
+
+/// An open file. It has no buffer.
+pub trait OpenFile: Read + Write + Seek {
+    fn size(&self) -> io::Result<u64>;
+    /// Cuts the file, or pads it with zeros.
+    fn resize(&mut self, size: u64) -> io::Result<()>;
+    /// Takes or releases an advisory lock on a range, or on the whole file. Never waits: false means that another
+    /// process is in the way.
+    fn try_lock(&mut self, lock: Lock, range: Option<std::ops::Range<u64>>) -> io::Result<bool>;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum OpenMode {
+    Read,
+    /// Writes a file that is new or emptied.
+    Create,
+    /// Writes a file that must not exist yet.
+    CreateNew,
+    /// Writes at the end of a file, which is made if need be.
+    Append,
+    /// Reads and writes a file that exists, from its start.
+    Update,
+    /// The same, and makes the file if need be.
+    UpdateOrCreate,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Lock {
+    Shared,
+    Exclusive,
+    Release,
+}
+
+/// Times are seconds since 1970 in UTC.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Metadata {
+    pub is_folder: bool,
+    pub size: u64,
+    pub modified: i64,
+    pub accessed: i64,
+    /// When the file's record last changed, which is the nearest that Unix has to a creation time.
+    pub changed: i64,
+    pub read_only: bool,
+    pub owner: u32,
+}
+
+/// A change to a file's [`Metadata`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Change {
+    Modified(i64),
+    Accessed(i64),
+    ReadOnly(bool),
+    Owner(u32),
+}
+
+/// Where a symbolic link leads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Link {
+    Inside,
+    /// Out of the root, or nowhere.
+    Outside,
+}
 
 impl Files {
+    /// The real file system, with this folder as the root and as the current folder.
+    pub fn real(root: impl AsRef<Path>) -> Files {
+        Files::new(real::Real::new(root.as_ref()))
+    }
+
     /// An empty file system in memory.
     pub fn in_memory() -> Files {
-        Files {}
+        Files::new(memory::Memory::default())
+    }
+
+    pub fn new(system: impl FileSystem + 'static) -> Files {
+        Files { system: Rc::new(system), current: Rc::default() }
+    }
+
+    /// The resolved path that native relative names start from.
+    pub fn current_folder(&self) -> Vec<u8> {
+        self.current.borrow().clone()
+    }
+
+    /// Takes a resolved path, or an absolute one for a script that is not confined.
+    pub fn set_current_folder(&self, folder: &[u8]) {
+        *self.current.borrow_mut() = folder.to_vec();
+    }
+
+    pub fn exists(&self, path: &[u8]) -> bool {
+        self.metadata(path).is_ok()
+    }
+
+    pub fn is_folder(&self, path: &[u8]) -> bool {
+        self.metadata(path).is_ok_and(|metadata| metadata.is_folder)
+    }
+
+    /// The whole file, if it fits in the script's memory.
+    pub fn read(&self, path: &[u8]) -> io::Result<Vec<u8>> {
+        let (mut bytes, room) = (Vec::new(), limit::available());
+        self.open(path, OpenMode::Read)?.take((room as u64).saturating_add(1)).read_to_end(&mut bytes)?;
+        if bytes.len() > room { Err(ErrorKind::FileTooLarge.into()) } else { Ok(bytes) }
+    }
+
+    /// Replaces the whole file.
+    pub fn write(&self, path: &[u8], bytes: &[u8]) -> io::Result<()> {
+        self.open(path, OpenMode::Create)?.write_all(bytes)
+    }
+
+    /// Like [`write`](Self::write), and makes the folders on the way.
+    pub fn put(&self, path: &[u8], bytes: &[u8]) -> io::Result<()> {
+        self.make_folders(parent(path))?;
+        self.write(path, bytes)
+    }
+
+    /// Replaces the file at `to`. A file cannot be copied onto itself.
+    pub fn copy(&self, from: &[u8], to: &[u8]) -> io::Result<()> {
+        if from == to {
+            return Err(io::Error::new(ErrorKind::InvalidInput, "a file cannot be copied onto itself"));
+        }
+        let mut source = self.open(from, OpenMode::Read)?;
+        io::copy(&mut source, &mut self.open(to, OpenMode::Create)?).map(drop)
+    }
+
+    /// Makes a folder and those above it, where they are missing.
+    pub fn make_folders(&self, path: &[u8]) -> io::Result<()> {
+        let ends = memchr::memchr_iter(b'/', path).chain([path.len()]);
+        let mut folders = ends.filter(|end| *end > 0).map(|end| &path[..end]);
+        folders.try_for_each(|folder| if self.is_folder(folder) { Ok(()) } else { self.make_folder(folder) })
+    }
+
+    /// Removes a folder with all that it holds. Symbolic links are removed, not followed.
+    pub fn remove_tree(&self, path: &[u8]) -> io::Result<()> {
+        if self.link(path).is_none() && self.is_folder(path) {
+            self.list(path)?.iter().try_for_each(|name| self.remove_tree(&join(path, name)))?;
+        }
+        self.remove(path)
+    }
+}
+
+impl Deref for Files {
+    type Target = dyn FileSystem;
+
+    fn deref(&self) -> &Self::Target {
+        &*self.system
     }
 }

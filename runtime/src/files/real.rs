@@ -1,0 +1,133 @@
+//! The host's file system.
+#![allow(clippy::disallowed_methods, clippy::disallowed_types, reason = "this is the real side of the trait")]
+
+use super::{Change, FileSystem, Link, Lock, Metadata, OpenFile, OpenMode};
+use rustix::fs::{AtFlags, CWD, FlockOperation, Timespec, Timestamps, UTIME_OMIT};
+use rustix::io::Errno;
+use std::ffi::OsStr;
+use std::fs::{self, File, Permissions};
+use std::io::{self, ErrorKind};
+use std::ops::Range;
+use std::os::unix::ffi::{OsStrExt, OsStringExt};
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::path::{Path, PathBuf};
+
+pub struct Real {
+    /// Absolute and free of links, so that it can be compared with where a link leads.
+    root: PathBuf,
+}
+
+impl Real {
+    pub fn new(root: &Path) -> Real {
+        Real { root: fs::canonicalize(root).unwrap_or_else(|_| root.to_owned()) }
+    }
+
+    fn at(&self, path: &[u8]) -> PathBuf {
+        if path.is_empty() { self.root.clone() } else { self.root.join(OsStr::from_bytes(path)) }
+    }
+}
+
+impl FileSystem for Real {
+    fn open(&self, path: &[u8], mode: OpenMode) -> io::Result<Box<dyn OpenFile>> {
+        let mut options = File::options();
+        match mode {
+            OpenMode::Read => options.read(true),
+            OpenMode::Create => options.write(true).create(true).truncate(true),
+            OpenMode::CreateNew => options.write(true).create_new(true),
+            OpenMode::Append => options.append(true).create(true),
+            OpenMode::Update => options.read(true).write(true),
+            OpenMode::UpdateOrCreate => options.read(true).write(true).create(true),
+        };
+        let file = options.open(self.at(path))?;
+        if file.metadata()?.is_dir() { Err(ErrorKind::IsADirectory.into()) } else { Ok(Box::new(file)) }
+    }
+
+    fn metadata(&self, path: &[u8]) -> io::Result<Metadata> {
+        let found = fs::metadata(self.at(path))?;
+        Ok(Metadata {
+            is_folder: found.is_dir(),
+            size: found.len(),
+            modified: found.mtime(),
+            accessed: found.atime(),
+            changed: found.ctime(),
+            read_only: found.permissions().readonly(),
+            owner: found.uid(),
+        })
+    }
+
+    fn list(&self, folder: &[u8]) -> io::Result<Vec<Vec<u8>>> {
+        let names = fs::read_dir(self.at(folder))?.map(|entry| Ok(entry?.file_name().into_vec()));
+        let mut names = names.collect::<io::Result<Vec<_>>>()?;
+        names.sort_unstable();
+        Ok(names)
+    }
+
+    fn rename(&self, from: &[u8], to: &[u8]) -> io::Result<()> {
+        fs::rename(self.at(from), self.at(to))
+    }
+
+    fn remove(&self, path: &[u8]) -> io::Result<()> {
+        if path.is_empty() {
+            return Err(ErrorKind::PermissionDenied.into());
+        }
+        let path = self.at(path);
+        if fs::symlink_metadata(&path)?.is_dir() { fs::remove_dir(path) } else { fs::remove_file(path) }
+    }
+
+    fn make_folder(&self, path: &[u8]) -> io::Result<()> {
+        fs::create_dir(self.at(path))
+    }
+
+    fn change(&self, path: &[u8], change: Change) -> io::Result<()> {
+        let path = self.at(path);
+        let (kept, at) = (Timespec { tv_sec: 0, tv_nsec: UTIME_OMIT }, |tv_sec| Timespec { tv_sec, tv_nsec: 0 });
+        let times = match change {
+            Change::Modified(time) => Timestamps { last_access: kept, last_modification: at(time) },
+            Change::Accessed(time) => Timestamps { last_access: at(time), last_modification: kept },
+            Change::Owner(user) => return std::os::unix::fs::chown(path, Some(user), None),
+            Change::ReadOnly(read_only) => {
+                let mode = fs::metadata(&path)?.mode();
+                let mode = if read_only { mode & !0o222 } else { mode | 0o200 };
+                return fs::set_permissions(path, Permissions::from_mode(mode));
+            }
+        };
+        Ok(rustix::fs::utimensat(CWD, path, &times, AtFlags::empty())?)
+    }
+
+    fn link(&self, path: &[u8]) -> Option<Link> {
+        let path = self.at(path);
+        let is_inside = || fs::canonicalize(&path).is_ok_and(|target| target.starts_with(&self.root));
+        path.is_symlink().then(|| if is_inside() { Link::Inside } else { Link::Outside })
+    }
+
+    fn host_path(&self, path: &[u8]) -> Option<PathBuf> {
+        Some(self.at(path))
+    }
+}
+
+impl OpenFile for File {
+    fn size(&self) -> io::Result<u64> {
+        Ok(self.metadata()?.len())
+    }
+
+    fn resize(&mut self, size: u64) -> io::Result<()> {
+        self.set_len(size)
+    }
+
+    fn try_lock(&mut self, lock: Lock, range: Option<Range<u64>>) -> io::Result<bool> {
+        let operation = match lock {
+            Lock::Shared => FlockOperation::NonBlockingLockShared,
+            Lock::Exclusive => FlockOperation::NonBlockingLockExclusive,
+            Lock::Release => FlockOperation::NonBlockingUnlock,
+        };
+        let outcome = match range {
+            None => rustix::fs::flock(&*self, operation),
+            Some(_) => rustix::fs::fcntl_lock(&*self, operation),
+        };
+        match outcome {
+            Ok(()) => Ok(true),
+            Err(Errno::AGAIN | Errno::ACCESS) => Ok(false),
+            Err(other) => Err(other.into()),
+        }
+    }
+}
