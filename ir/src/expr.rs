@@ -109,6 +109,16 @@ impl Constant {
     }
 }
 
+impl Call {
+    /// The places that are passed by reference, with their positions.
+    pub fn references(&self) -> impl Iterator<Item = (usize, &Place)> {
+        self.arguments.iter().enumerate().filter_map(|(position, argument)| match argument {
+            Argument::Reference(place) => Some((position, place)),
+            Argument::Value(_) => None,
+        })
+    }
+}
+
 impl From<VarId> for Place {
     fn from(variable: VarId) -> Place {
         Place { variable, path: Vec::new() }

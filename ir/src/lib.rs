@@ -3,13 +3,18 @@
 //! The IR is a tree that a person can read, because it serves the translator as well as the optimizer.
 //! This crate does no I/O and knows no dialect.
 
+pub mod analysis;
 mod code_page;
 mod diagnostic;
 mod expr;
 pub mod ops;
+pub mod passes;
+mod print;
 mod program;
 mod stmt;
 mod types;
+mod verify;
+mod walk;
 
 pub use code_page::CodePage;
 pub use diagnostic::{Diagnostic, FileId, Label, Severity, Span};
@@ -20,3 +25,5 @@ pub use program::{
 };
 pub use stmt::{Arm, Block, Case, Event, For, Handler, Load, Resume, ScriptSource, Stmt, StmtKind, Switch, Transfer};
 pub use types::{Kinds, Type};
+pub use verify::{Malformed, verify};
+pub use walk::{contains, walk, walk_mut};

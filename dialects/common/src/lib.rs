@@ -2,10 +2,12 @@
 //!
 //! Nothing here does I/O. Included files come through [`Includes`].
 
+mod decode;
 mod dialect;
 mod source;
 mod suggest;
 
+pub use decode::{Decoded, Encoding, MAX_SOURCE, Undecodable, decode};
 pub use dialect::{Feature, Includes, Lowered, NoIncludes, Request, Role, Support};
 pub use source::{Source, Sources};
 pub use suggest::nearest;

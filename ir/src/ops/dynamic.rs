@@ -79,3 +79,18 @@ operations! {
         Option(name: Text) -> IntOrUndef, Reads;
     }
 }
+
+impl DynamicOp {
+    /// For a test of a value's kind, the kind that passes.
+    pub fn tested_kinds(self) -> Option<crate::Kinds> {
+        use crate::Kinds;
+        Some(match self {
+            DynamicOp::IsUndef => Kinds::UNDEF,
+            DynamicOp::IsInt => Kinds::INT,
+            DynamicOp::IsReal => Kinds::REAL,
+            DynamicOp::IsText => Kinds::TEXT,
+            DynamicOp::IsArray => Kinds::ARRAY,
+            _ => return None,
+        })
+    }
+}

@@ -1,0 +1,56 @@
+//! Which variables can be reached under another name.
+
+use crate::{ExprKind, Passing, Program, StmtKind, VarId};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Sharing {
+    /// Only its own name reaches it.
+    #[default]
+    None,
+    /// It is passed by reference, so a callee reaches it while a call lasts.
+    Lent,
+    /// A reference parameter: it may stand for a place of some caller's.
+    Borrowed,
+    /// An alias may tie it to any place, for good.
+    Aliased,
+}
+
+pub struct Aliasing {
+    sharing: Vec<Sharing>,
+    /// Whether the program has an alias statement at all.
+    pub any_alias: bool,
+}
+
+impl Aliasing {
+    pub fn of(program: &Program) -> Aliasing {
+        let mut sharing = vec![Sharing::None; program.variables.len()];
+        for parameter in program.procedures.iter().flat_map(|procedure| &procedure.parameters) {
+            if parameter.passing == Passing::Reference {
+                sharing[parameter.variable.index()] = Sharing::Borrowed;
+            }
+        }
+        let (mut aliased, mut lent) = (Vec::new(), Vec::new());
+        program.walk(&mut |stmt| {
+            if let StmtKind::Alias(left, right) = &stmt.kind {
+                aliased.extend([left.variable, right.variable]);
+            }
+            stmt.walk_expressions(&mut |expr| {
+                if let ExprKind::Call(call) = &expr.kind {
+                    lent.extend(call.references().map(|(_, place)| place.variable));
+                }
+            });
+        });
+        // An alias of a parameter outlives the call, and may hold on to anything that was ever lent.
+        let escapes = aliased.iter().any(|variable| sharing[variable.index()] == Sharing::Borrowed);
+        for variable in lent {
+            let own = &mut sharing[variable.index()];
+            *own = if escapes { Sharing::Aliased } else { Sharing::Lent.max(*own) };
+        }
+        aliased.iter().for_each(|variable| sharing[variable.index()] = Sharing::Aliased);
+        Aliasing { sharing, any_alias: !aliased.is_empty() }
+    }
+
+    pub fn sharing(&self, variable: VarId) -> Sharing {
+        self.sharing[variable.index()]
+    }
+}
