@@ -19,6 +19,14 @@ operations! {
         Remainder(left: Dynamic, right: Dynamic) -> IntOrUndef, Modal;
         /// `left` to the power `right`.
         Power(left: Dynamic, right: Dynamic) -> NumberOrUndef, Modal;
+        /// The sum, where undefined counts as 0 and integers wrap at 64 bits.
+        Increase(left: Dynamic, right: Dynamic) -> Number, Pure;
+        /// The difference, where undefined counts as 0 and integers wrap at 64 bits.
+        Decrease(left: Dynamic, right: Dynamic) -> Number, Pure;
+        /// A loop's next counter: like `Increase`, but a real stays real even when it is whole.
+        Advance(counter: Dynamic, step: Dynamic) -> Number, Pure;
+        /// The value as a number; 0 for undefined.
+        OrZero(value: Dynamic) -> Number, Pure;
         /// The number with the other sign.
         Negate(value: Dynamic) -> NumberIfDefined, Modal;
         /// The value as a number.
