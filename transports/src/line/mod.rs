@@ -1,0 +1,172 @@
+//! The connection to the host: one trait, and a file for each kind of line.
+
+mod address;
+mod listener;
+mod program;
+mod replay;
+mod serial;
+mod socket;
+mod stream;
+mod telnet;
+
+pub use address::{Address, Endpoint, Framing};
+pub use replay::{HostStep, Replay};
+pub use serial::{PortInfo, ports};
+pub use socket::connect_in_background;
+
+use rustix::event::{PollFd, PollFlags};
+use std::os::fd::BorrowedFd;
+use std::time::Duration;
+
+/// A stream of bytes to a host. Only `close` may block; `now` is the time since the run began.
+pub trait Line {
+    /// Appends some of what has arrived, and does whatever else is due.
+    fn receive(&mut self, now: Duration, into: &mut Vec<u8>);
+
+    /// Takes as many bytes as it can, and says how many. A line that is dead takes them all.
+    fn send(&mut self, now: Duration, bytes: &[u8]) -> usize;
+
+    fn status(&self) -> Status;
+
+    /// Adds whatever should end the caller's next sleep.
+    fn watch<'a>(&'a self, interest: Interest, wake: &mut Wake<'a>);
+
+    /// Ends the call, as dropping DTR does, without sending anything.
+    fn hang_up(&mut self, now: Duration);
+
+    /// Raises DTR again after `hang_up`.
+    fn raise_dtr(&mut self) {}
+
+    fn set_rts(&mut self, _high: bool) {}
+
+    /// Starts or ends a break signal.
+    fn set_break(&mut self, _on: bool) {}
+
+    /// The speed and format, on a line that has them.
+    fn port(&self) -> Option<PortSettings> {
+        None
+    }
+
+    fn configure(&mut self, _port: PortSettings) {}
+
+    /// Whether AT commands mean something at this end of the line.
+    fn has_modem(&self) -> bool {
+        false
+    }
+
+    /// Asks for a path that alters no byte, ahead of a file transfer.
+    fn request_binary(&mut self) {}
+
+    /// The number of bytes that were taken and have not left yet.
+    fn unsent(&self) -> usize {
+        0
+    }
+
+    /// Something that went wrong, and that the user should hear of.
+    fn take_notice(&mut self) -> Option<String> {
+        None
+    }
+
+    /// Delivers what was sent, within a short time, and lets go of the line.
+    fn close(&mut self) {}
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    /// There is a carrier.
+    Online,
+    /// There is none, but text or a call may still come.
+    Offline,
+    /// Nothing more will arrive, unless it is a modem's answer to a later command.
+    Dead,
+}
+
+/// What the caller would do with a line if it were ready.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Interest {
+    pub read: bool,
+    pub write: bool,
+}
+
+/// The descriptors and the time that end a sleep. An empty one never does.
+#[derive(Default)]
+pub struct Wake<'a> {
+    pub descriptors: Vec<PollFd<'a>>,
+    pub time: Option<Duration>,
+}
+
+impl<'a> Wake<'a> {
+    pub fn on(&mut self, descriptor: BorrowedFd<'a>, interest: Interest) {
+        let mut flags = PollFlags::empty();
+        flags.set(PollFlags::IN, interest.read);
+        flags.set(PollFlags::OUT, interest.write);
+        // A closed descriptor is always ready, so one that nobody will touch must stay out.
+        if !flags.is_empty() {
+            self.descriptors.push(PollFd::from_borrowed_fd(descriptor, flags));
+        }
+    }
+
+    pub fn on_input(&mut self, descriptor: BorrowedFd<'a>) {
+        self.on(descriptor, Interest { read: true, write: false });
+    }
+
+    /// Wakes no later than this.
+    pub fn by(&mut self, time: impl Into<Option<Duration>>) {
+        self.time = self.time.into_iter().chain(time.into()).min();
+    }
+
+    pub fn at_once(&mut self) {
+        self.time = Some(Duration::ZERO);
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.descriptors.is_empty() && self.time.is_none()
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct PortSettings {
+    pub baud: u32,
+    pub data_bits: u8,
+    pub parity: Parity,
+    pub stop_bits: u8,
+    pub flow: Flow,
+}
+
+impl Default for PortSettings {
+    fn default() -> Self {
+        PortSettings { baud: 9600, data_bits: 8, parity: Parity::None, stop_bits: 1, flow: Flow::None }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Parity {
+    None,
+    Odd,
+    Even,
+    Space,
+    Mark,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Flow {
+    None,
+    RtsCts,
+    XonXoff,
+}
+
+/// Why a line could not be opened.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{message}")]
+pub struct OpenError {
+    pub message: String,
+    pub hint: Option<&'static str>,
+}
+
+impl OpenError {
+    fn new(action: impl std::fmt::Display, cause: impl std::fmt::Display) -> OpenError {
+        let cause = cause.to_string();
+        let cause = cause.split(" (os error").next().unwrap_or_default();
+        OpenError { message: format!("cannot {action}: {cause}"), hint: None }
+    }
+}

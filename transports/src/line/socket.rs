@@ -1,0 +1,172 @@
+//! TCP connections.
+
+use super::stream::Stream;
+use super::telnet::TelnetLine;
+use super::{Endpoint, Framing, Interest, Line, OpenError, Status, Wake};
+use crate::telnet::Role;
+use std::io;
+use std::net::{Shutdown, TcpStream, ToSocketAddrs};
+use std::os::fd::AsFd;
+use std::sync::mpsc;
+use std::time::Duration;
+
+const CONNECT_TIME: Duration = Duration::from_secs(30);
+
+/// Starts a call and returns at once. The line is offline until the host answers, and dead if it does not.
+pub fn connect_in_background(endpoint: &Endpoint) -> Box<dyn Line> {
+    let mut calling = Calling { endpoint: endpoint.clone(), attempt: None, line: None, notice: None };
+    match Attempt::start(endpoint.clone()) {
+        Ok(attempt) => calling.attempt = Some(attempt),
+        Err(error) => calling.notice = Some(refusal(endpoint, error).message),
+    }
+    Box::new(calling)
+}
+
+pub(super) fn connect(endpoint: &Endpoint) -> Result<Box<dyn Line>, OpenError> {
+    reach(endpoint).and_then(|stream| line(stream, endpoint.framing, Role::Client)).map_err(|e| refusal(endpoint, e))
+}
+
+pub(super) fn line(stream: TcpStream, framing: Framing, role: Role) -> io::Result<Box<dyn Line>> {
+    stream.set_nodelay(true)?;
+    if framing == Framing::Telnet {
+        // Telnet's Synch is an urgent byte in the midst of a command; taken out, the command would eat a data byte.
+        rustix::net::sockopt::set_socket_oobinline(&stream, true)?;
+    }
+    let socket = Socket(Stream::new(stream)?);
+    Ok(match framing {
+        Framing::Raw => Box::new(socket),
+        Framing::Telnet => Box::new(TelnetLine::new(socket, role)),
+    })
+}
+
+fn reach(endpoint: &Endpoint) -> io::Result<TcpStream> {
+    let mut last = io::Error::other("the name has no address");
+    for address in (endpoint.host.as_str(), endpoint.port).to_socket_addrs()? {
+        match TcpStream::connect_timeout(&address, CONNECT_TIME) {
+            Ok(stream) => return Ok(stream),
+            Err(error) => last = error,
+        }
+    }
+    Err(last)
+}
+
+fn refusal(endpoint: &Endpoint, error: io::Error) -> OpenError {
+    OpenError::new(format_args!("connect to {endpoint}"), error)
+}
+
+struct Socket(Stream<TcpStream>);
+
+impl Line for Socket {
+    fn receive(&mut self, _: Duration, into: &mut Vec<u8>) {
+        self.0.receive(into);
+    }
+
+    fn send(&mut self, _: Duration, bytes: &[u8]) -> usize {
+        self.0.send(bytes)
+    }
+
+    fn status(&self) -> Status {
+        self.0.status()
+    }
+
+    fn watch<'a>(&'a self, interest: Interest, wake: &mut Wake<'a>) {
+        self.0.watch(interest, wake);
+    }
+
+    fn hang_up(&mut self, _: Duration) {
+        self.close();
+    }
+
+    /// Closing with input unread resets the connection, and the host could lose the last bytes sent.
+    fn close(&mut self) {
+        if self.0.get().is_some_and(|stream| stream.shutdown(Shutdown::Write).is_ok()) {
+            self.0.drain(Duration::from_millis(200), Duration::from_secs(2));
+        }
+        self.0.take();
+    }
+}
+
+/// Looking up a name can only block, so it gets a thread, which closes a pipe when it is done.
+struct Attempt {
+    done: io::PipeReader,
+    result: mpsc::Receiver<io::Result<TcpStream>>,
+}
+
+impl Attempt {
+    fn start(endpoint: Endpoint) -> io::Result<Attempt> {
+        let (done, signal) = io::pipe()?;
+        let (sender, result) = mpsc::channel();
+        std::thread::Builder::new().spawn(move || {
+            // Nobody listens if the call was given up.
+            let _ = sender.send(reach(&endpoint));
+            drop(signal);
+        })?;
+        Ok(Attempt { done, result })
+    }
+}
+
+struct Calling {
+    endpoint: Endpoint,
+    attempt: Option<Attempt>,
+    line: Option<Box<dyn Line>>,
+    notice: Option<String>,
+}
+
+impl Line for Calling {
+    fn receive(&mut self, now: Duration, into: &mut Vec<u8>) {
+        if let Some(line) = &mut self.line {
+            line.receive(now, into);
+        } else if let Some(result) = self.attempt.as_ref().and_then(|attempt| attempt.result.try_recv().ok()) {
+            self.attempt = None;
+            match result.and_then(|stream| line(stream, self.endpoint.framing, Role::Client)) {
+                Ok(line) => self.line = Some(line),
+                Err(error) => self.notice = Some(refusal(&self.endpoint, error).message),
+            }
+        }
+    }
+
+    fn send(&mut self, now: Duration, bytes: &[u8]) -> usize {
+        self.line.as_mut().map_or(bytes.len(), |line| line.send(now, bytes))
+    }
+
+    fn status(&self) -> Status {
+        match (&self.line, &self.attempt) {
+            (Some(line), _) => line.status(),
+            (None, Some(_)) => Status::Offline,
+            (None, None) => Status::Dead,
+        }
+    }
+
+    fn watch<'a>(&'a self, interest: Interest, wake: &mut Wake<'a>) {
+        if let Some(line) = &self.line {
+            line.watch(interest, wake);
+        } else if let Some(attempt) = &self.attempt {
+            wake.on_input(attempt.done.as_fd());
+        }
+    }
+
+    fn hang_up(&mut self, _: Duration) {
+        self.close();
+    }
+
+    fn set_break(&mut self, on: bool) {
+        self.line.iter_mut().for_each(|line| line.set_break(on));
+    }
+
+    fn request_binary(&mut self) {
+        self.line.iter_mut().for_each(|line| line.request_binary());
+    }
+
+    fn unsent(&self) -> usize {
+        self.line.as_ref().map_or(0, |line| line.unsent())
+    }
+
+    fn take_notice(&mut self) -> Option<String> {
+        self.notice.take()
+    }
+
+    fn close(&mut self) {
+        self.attempt = None;
+        self.line.iter_mut().for_each(|line| line.close());
+    }
+}

@@ -1,0 +1,82 @@
+//! Reading and writing a non-blocking descriptor, which sockets, ports and pseudo-terminals all are.
+
+use super::{Interest, Status, Wake};
+use rustix::buffer::spare_capacity;
+use rustix::event::{PollFd, PollFlags, Timespec};
+use rustix::io::Errno;
+use std::os::fd::{AsFd, BorrowedFd};
+use std::time::{Duration, Instant};
+
+const READ_SIZE: usize = 64 * 1024;
+
+pub struct Stream<T> {
+    inner: Option<T>,
+    /// A write failed. What the other end sent before it went is still there to be read.
+    deaf: bool,
+}
+
+impl<T: AsFd> Stream<T> {
+    pub fn new(inner: T) -> std::io::Result<Stream<T>> {
+        rustix::io::ioctl_fionbio(&inner, true)?;
+        Ok(Stream { inner: Some(inner), deaf: false })
+    }
+
+    pub fn get(&mut self) -> Option<&mut T> {
+        self.inner.as_mut()
+    }
+
+    pub fn take(&mut self) -> Option<T> {
+        self.inner.take()
+    }
+
+    pub fn receive(&mut self, into: &mut Vec<u8>) {
+        let Some(inner) = &self.inner else { return };
+        into.reserve(READ_SIZE);
+        match rustix::io::read(inner, spare_capacity(into)) {
+            Ok(1..) | Err(Errno::AGAIN | Errno::INTR) => {}
+            Ok(0) | Err(_) => self.inner = None,
+        }
+    }
+
+    pub fn send(&mut self, bytes: &[u8]) -> usize {
+        let Some(inner) = self.inner.as_ref().filter(|_| !self.deaf) else { return bytes.len() };
+        match rustix::io::write(inner, bytes) {
+            Ok(count) => count,
+            Err(Errno::AGAIN | Errno::INTR) => 0,
+            Err(_) => {
+                self.deaf = true;
+                bytes.len()
+            }
+        }
+    }
+
+    pub fn status(&self) -> Status {
+        match self.inner {
+            None => Status::Dead,
+            Some(_) => Status::Online,
+        }
+    }
+
+    pub fn watch<'a>(&'a self, interest: Interest, wake: &mut Wake<'a>) {
+        if let Some(inner) = &self.inner {
+            wake.on(inner.as_fd(), interest);
+        }
+    }
+
+    /// Throws input away until it ends, pauses for `quiet`, or has gone on for `limit`.
+    pub fn drain(&mut self, quiet: Duration, limit: Duration) {
+        let (start, mut unwanted) = (Instant::now(), Vec::new());
+        while let Some(inner) = &self.inner
+            && start.elapsed() < limit
+            && is_ready(inner.as_fd(), PollFlags::IN, quiet)
+        {
+            unwanted.clear();
+            self.receive(&mut unwanted);
+        }
+    }
+}
+
+pub fn is_ready(descriptor: BorrowedFd, flags: PollFlags, limit: Duration) -> bool {
+    let limit = Timespec::try_from(limit).ok();
+    rustix::event::poll(&mut [PollFd::from_borrowed_fd(descriptor, flags)], limit.as_ref()) == Ok(1)
+}

@@ -1,0 +1,96 @@
+//! A line that speaks Telnet over another.
+
+use super::{Interest, Line, Status, Wake};
+use crate::telnet::{Role, Telnet};
+use std::time::{Duration, Instant};
+
+/// How much is encoded at a time.
+const CHUNK: usize = 32 * 1024;
+
+/// A host that asks more than this without reading the answers gets no more of them.
+const MOST_PENDING: usize = 256 * 1024;
+
+pub struct TelnetLine<L> {
+    wire: L,
+    telnet: Telnet,
+    arrived: Vec<u8>,
+    pending: Vec<u8>,
+}
+
+impl<L: Line> TelnetLine<L> {
+    pub fn new(wire: L, role: Role) -> TelnetLine<L> {
+        let mut pending = Vec::new();
+        let telnet = Telnet::new(role, &mut pending);
+        let mut line = TelnetLine { wire, telnet, arrived: Vec::new(), pending };
+        line.push(Duration::ZERO);
+        line
+    }
+
+    fn push(&mut self, now: Duration) {
+        if !self.pending.is_empty() {
+            let taken = self.wire.send(now, &self.pending);
+            self.pending.drain(..taken);
+        }
+    }
+}
+
+impl<L: Line> Line for TelnetLine<L> {
+    fn receive(&mut self, now: Duration, into: &mut Vec<u8>) {
+        self.arrived.clear();
+        self.wire.receive(now, &mut self.arrived);
+        let answers = if self.pending.len() < MOST_PENDING { &mut self.pending } else { &mut Vec::new() };
+        self.telnet.decode(&self.arrived, into, answers);
+        self.push(now);
+    }
+
+    fn send(&mut self, now: Duration, bytes: &[u8]) -> usize {
+        self.push(now);
+        if !self.pending.is_empty() {
+            return 0;
+        }
+        let taken = bytes.len().min(CHUNK);
+        self.telnet.encode(&bytes[..taken], &mut self.pending);
+        self.push(now);
+        taken
+    }
+
+    fn status(&self) -> Status {
+        self.wire.status()
+    }
+
+    fn watch<'a>(&'a self, interest: Interest, wake: &mut Wake<'a>) {
+        let write = interest.write || (interest.read && !self.pending.is_empty());
+        self.wire.watch(Interest { write, ..interest }, wake);
+    }
+
+    fn hang_up(&mut self, _: Duration) {
+        self.close();
+    }
+
+    fn set_break(&mut self, on: bool) {
+        if on {
+            self.telnet.send_break(&mut self.pending);
+            self.push(Duration::ZERO);
+        }
+    }
+
+    fn request_binary(&mut self) {
+        self.telnet.request_binary(&mut self.pending);
+        self.push(Duration::ZERO);
+    }
+
+    fn unsent(&self) -> usize {
+        self.pending.len()
+    }
+
+    fn close(&mut self) {
+        let start = Instant::now();
+        while !self.pending.is_empty() && start.elapsed() < Duration::from_secs(2) {
+            let mut wake = Wake::default();
+            self.wire.watch(Interest { read: true, write: true }, &mut wake);
+            let _ = rustix::event::poll(&mut wake.descriptors, Duration::from_millis(200).try_into().ok().as_ref());
+            self.receive(Duration::ZERO, &mut Vec::new());
+        }
+        self.wire.close();
+    }
+}

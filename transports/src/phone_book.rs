@@ -1,0 +1,159 @@
+//! The phone book: who can be dialled, and where each number leads.
+
+use crate::line::Address;
+use crate::saved_text;
+use serde::Deserialize;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct PhoneBook {
+    pub entries: Vec<Entry>,
+}
+
+/// A part that the book does not give is empty.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Entry {
+    pub name: Field,
+    pub number: Field,
+    /// Where the software modem goes when the number is dialled.
+    pub line: Option<Address>,
+    pub user: Field,
+    pub password: Field,
+    /// The environment variable that holds the password.
+    pub password_env: Option<String>,
+    pub memo: Field,
+    pub script: Field,
+    pub log: Field,
+    pub port_settings: Field,
+    pub calls: Field,
+    pub last_call: Field,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Field {
+    /// To be put into the script's code page.
+    Text(String),
+    /// From a file that was in that code page already.
+    Bytes(Vec<u8>),
+}
+
+impl Default for Field {
+    fn default() -> Field {
+        Field::Bytes(Vec::new())
+    }
+}
+
+impl Field {
+    pub fn as_bytes(&self) -> &[u8] {
+        match self {
+            Field::Text(text) => text.as_bytes(),
+            Field::Bytes(bytes) => bytes,
+        }
+    }
+}
+
+const RECORD: usize = 131;
+
+impl PhoneBook {
+    /// Reads TOML, or the fixed 131-byte records of a `.FON` file. An error begins with its line and column.
+    pub fn parse(file: &[u8]) -> Result<PhoneBook, String> {
+        let records = file.strip_suffix(b"\x1a").unwrap_or(file);
+        let is_record = |record: &[u8]| memchr::memchr(b'\n', record) == Some(RECORD - 1);
+        if !records.is_empty() && records.chunks(RECORD).all(is_record) {
+            return Ok(PhoneBook { entries: records.chunks(RECORD).map(from_record).collect() });
+        }
+        let text = saved_text::decode(file);
+        let written: WrittenBook = saved_text::parse_toml(&text)?;
+        let entry = |entry: toml::Spanned<WrittenEntry>| {
+            let start = entry.span().start;
+            entry.into_inner().check().map_err(|problem| saved_text::located(&text, start, &problem))
+        };
+        Ok(PhoneBook { entries: written.entry.into_iter().map(entry).collect::<Result<_, _>>()? })
+    }
+
+    /// The first entry with this number, whatever the punctuation and the dialling modifiers.
+    pub fn find_number(&self, number: &[u8]) -> Option<usize> {
+        let wanted = digits(number);
+        self.entries.iter().position(|entry| !wanted.is_empty() && digits(entry.number.as_bytes()) == wanted)
+    }
+
+    /// Where a dialled number leads.
+    pub fn route(&self, number: &str) -> Result<&Address, String> {
+        let shown = number.trim_start_matches(['T', 'P']);
+        let found = self.find_number(number.as_bytes());
+        let index = found.ok_or_else(|| format!("the phone book does not list the number {shown}"))?;
+        self.entries[index].line.as_ref().ok_or_else(|| format!("the phone book gives no `line` for {shown}"))
+    }
+}
+
+/// The keys that a number presses. Letters count too, for a name in place of a number, but for the modifiers: tone,
+/// pulse, reverse and wait.
+fn digits(number: &[u8]) -> Vec<u8> {
+    let keys = number.iter().map(u8::to_ascii_uppercase).filter(|key| key.is_ascii_alphanumeric());
+    keys.filter(|key| !b"TPRW".contains(key)).collect()
+}
+
+fn from_record(record: &[u8]) -> Entry {
+    let field = |offset: usize, length: usize| Field::Bytes(record[offset..offset + length].trim_ascii().to_vec());
+    Entry {
+        name: field(0, 30),
+        password: field(30, 15),
+        script: field(46, 8),
+        log: field(55, 8),
+        number: field(64, 20),
+        port_settings: field(85, 9),
+        calls: field(96, 5),
+        last_call: field(103, 8),
+        ..Entry::default()
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct WrittenBook {
+    #[serde(default)]
+    entry: Vec<toml::Spanned<WrittenEntry>>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct WrittenEntry {
+    name: String,
+    number: Option<toml::Value>,
+    line: Option<String>,
+    user: String,
+    password: Option<toml::Value>,
+    password_env: Option<String>,
+    memo: String,
+}
+
+impl WrittenEntry {
+    fn check(self) -> Result<Entry, String> {
+        if self.password.is_some() && self.password_env.is_some() {
+            return Err("an entry has `password` or `password_env`, not both".into());
+        }
+        let line = self.line.map(|line| line.parse()).transpose()?;
+        if matches!(line, Some(Address::Listen(_))) {
+            return Err("a `listen` line cannot be dialled".into());
+        }
+        Ok(Entry {
+            name: Field::Text(self.name),
+            number: text_or_digits("number", self.number)?,
+            line,
+            user: Field::Text(self.user),
+            password: text_or_digits("password", self.password)?,
+            password_env: self.password_env,
+            memo: Field::Text(self.memo),
+            ..Entry::default()
+        })
+    }
+}
+
+/// People leave the quotes off a number. The error does not quote the value, which may be a secret.
+fn text_or_digits(key: &str, value: Option<toml::Value>) -> Result<Field, String> {
+    match value {
+        None => Ok(Field::default()),
+        Some(toml::Value::String(text)) => Ok(Field::Text(text)),
+        Some(toml::Value::Integer(digits)) => Ok(Field::Text(digits.to_string())),
+        Some(_) => Err(format!("`{key}` must be text in quotes")),
+    }
+}

@@ -1,0 +1,212 @@
+//! Telnet (RFC 854), for either end. Options are negotiated as RFC 1143 says, so that no exchange can loop.
+
+/// What hosts are told that the terminal is.
+pub const TERMINAL_TYPE: &str = "ansi";
+
+/// The size of the terminal's screen.
+pub const WINDOW: Window = Window { columns: 80, rows: 24 };
+
+pub struct Window {
+    pub columns: u16,
+    pub rows: u16,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// Says nothing until it is asked, since many hosts on a Telnet port know no Telnet.
+    Client,
+    /// Offers to echo and to suppress go-ahead, which puts a caller's client into character mode.
+    Server,
+}
+
+pub struct Telnet {
+    role: Role,
+    reading: Reading,
+    /// The state of each option at this end and at the other.
+    ours: [Switch; 256],
+    theirs: [Switch; 256],
+    subnegotiation: Vec<u8>,
+    received_return: bool,
+    peer_negotiates: bool,
+}
+
+const IAC: u8 = 255;
+const DONT: u8 = 254;
+const DO: u8 = 253;
+const WONT: u8 = 252;
+const WILL: u8 = 251;
+const SB: u8 = 250;
+const BREAK: u8 = 243;
+const SE: u8 = 240;
+
+const BINARY: u8 = 0;
+const ECHO: u8 = 1;
+const SUPPRESS_GO_AHEAD: u8 = 3;
+const TYPE: u8 = 24;
+const WINDOW_SIZE: u8 = 31;
+const TYPE_IS: u8 = 0;
+const TYPE_SEND: u8 = 1;
+
+/// No subnegotiation that we understand is longer.
+const MOST_KEPT: usize = 8;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Switch {
+    Off,
+    Requested,
+    On,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Reading {
+    Data,
+    Command,
+    OptionOf(u8),
+    Subnegotiation,
+    SubnegotiationCommand,
+}
+
+impl Telnet {
+    /// Appends this end's opening words to `wire`.
+    pub fn new(role: Role, wire: &mut Vec<u8>) -> Telnet {
+        let mut telnet = Telnet {
+            role,
+            reading: Reading::Data,
+            ours: [Switch::Off; 256],
+            theirs: [Switch::Off; 256],
+            subnegotiation: Vec::new(),
+            received_return: false,
+            peer_negotiates: false,
+        };
+        if role == Role::Server {
+            telnet.request(WILL, ECHO, wire);
+            telnet.request(WILL, SUPPRESS_GO_AHEAD, wire);
+        }
+        telnet
+    }
+
+    /// Appends the data in `bytes` to `data`, and the answers to its commands to `wire`.
+    pub fn decode(&mut self, mut bytes: &[u8], data: &mut Vec<u8>, wire: &mut Vec<u8>) {
+        while let [byte, rest @ ..] = bytes {
+            if self.reading == Reading::Data && *byte != IAC {
+                let (run, rest) = bytes.split_at(memchr::memchr(IAC, bytes).unwrap_or(bytes.len()));
+                self.take_data(run, data);
+                bytes = rest;
+                continue;
+            }
+            bytes = rest;
+            self.reading = match (self.reading, *byte) {
+                (Reading::Data, _) => Reading::Command,
+                (Reading::Command, IAC) => {
+                    self.take_data(&[IAC], data);
+                    Reading::Data
+                }
+                (Reading::OptionOf(verb), option) => {
+                    self.negotiate(verb, option, wire);
+                    Reading::Data
+                }
+                (Reading::Subnegotiation, IAC) => Reading::SubnegotiationCommand,
+                (Reading::Subnegotiation, byte) | (Reading::SubnegotiationCommand, byte @ IAC) => {
+                    if self.subnegotiation.len() < MOST_KEPT {
+                        self.subnegotiation.push(byte);
+                    }
+                    Reading::Subnegotiation
+                }
+                (Reading::SubnegotiationCommand, SE) => {
+                    if self.subnegotiation == [TYPE, TYPE_SEND] && self.ours[usize::from(TYPE)] == Switch::On {
+                        wire.extend([&[IAC, SB, TYPE, TYPE_IS], TERMINAL_TYPE.as_bytes(), &[IAC, SE]].concat());
+                    }
+                    Reading::Data
+                }
+                (_, verb @ WILL..=DONT) => Reading::OptionOf(verb),
+                (_, SB) => {
+                    self.subnegotiation.clear();
+                    Reading::Subnegotiation
+                }
+                _ => Reading::Data,
+            };
+        }
+    }
+
+    /// Appends `data` to `wire` as it must travel.
+    pub fn encode(&self, data: &[u8], wire: &mut Vec<u8>) {
+        // The peer reads our request before this data, so it counts as granted until it is refused.
+        let binary = self.ours[usize::from(BINARY)] != Switch::Off;
+        let mut start = 0;
+        for at in memchr::memchr2_iter(IAC, if binary { IAC } else { b'\r' }, data) {
+            wire.extend_from_slice(&data[start..=at]);
+            start = at + 1;
+            match (data[at], data.get(start)) {
+                (IAC, _) => wire.push(IAC),
+                (_, Some(b'\n')) => {}
+                _ => wire.push(0),
+            }
+        }
+        wire.extend_from_slice(&data[start..]);
+    }
+
+    /// Asks for binary mode both ways, of a peer that has shown that it knows Telnet.
+    pub fn request_binary(&mut self, wire: &mut Vec<u8>) {
+        if self.peer_negotiates {
+            self.request(WILL, BINARY, wire);
+            self.request(DO, BINARY, wire);
+        }
+    }
+
+    pub fn send_break(&self, wire: &mut Vec<u8>) {
+        wire.extend([IAC, BREAK]);
+    }
+
+    fn take_data(&mut self, run: &[u8], data: &mut Vec<u8>) {
+        if self.theirs[usize::from(BINARY)] == Switch::On {
+            self.received_return = false;
+            return data.extend_from_slice(run);
+        }
+        for part in run.split_inclusive(|byte| *byte == b'\r') {
+            // A caller's Enter key comes as CR NUL or as CR LF, and a host script expects one CR.
+            let padding = part[0] == 0 || (part[0] == b'\n' && self.role == Role::Server);
+            data.extend_from_slice(&part[usize::from(self.received_return && padding)..]);
+            self.received_return = part.ends_with(b"\r");
+        }
+    }
+
+    fn side(&mut self, ours: bool, option: u8) -> &mut Switch {
+        &mut (if ours { &mut self.ours } else { &mut self.theirs })[usize::from(option)]
+    }
+
+    fn request(&mut self, verb: u8, option: u8, wire: &mut Vec<u8>) {
+        let switch = self.side(verb == WILL, option);
+        if *switch == Switch::Off {
+            *switch = Switch::Requested;
+            wire.extend([IAC, verb, option]);
+        }
+    }
+
+    fn negotiate(&mut self, verb: u8, option: u8, wire: &mut Vec<u8>) {
+        self.peer_negotiates = true;
+        let (ours, wanted) = (matches!(verb, DO | DONT), matches!(verb, DO | WILL));
+        let of_the_client = ours == (self.role == Role::Client);
+        let on = wanted
+            && match option {
+                BINARY | SUPPRESS_GO_AHEAD => true,
+                ECHO => !of_the_client,
+                TYPE | WINDOW_SIZE => of_the_client,
+                _ => false,
+            };
+        let before = std::mem::replace(self.side(ours, option), if on { Switch::On } else { Switch::Off });
+        // An answer to our own request, or a request for the state that holds, gets no answer.
+        if before == if wanted { Switch::Off } else { Switch::On } {
+            let answer = match (ours, on) {
+                (true, true) => WILL,
+                (true, false) => WONT,
+                (false, true) => DO,
+                (false, false) => DONT,
+            };
+            wire.extend([IAC, answer, option]);
+            if ours && on && option == WINDOW_SIZE {
+                let ([a, b], [c, d]) = (WINDOW.columns.to_be_bytes(), WINDOW.rows.to_be_bytes());
+                wire.extend([IAC, SB, WINDOW_SIZE, a, b, c, d, IAC, SE]);
+            }
+        }
+    }
+}
