@@ -76,12 +76,10 @@ impl PhoneBook {
         self.entries.iter().position(|entry| !wanted.is_empty() && digits(entry.number.as_bytes()) == wanted)
     }
 
-    /// Where a dialled number leads.
-    pub fn route(&self, number: &str) -> Result<&Address, String> {
-        let shown = number.trim_start_matches(['T', 'P']);
-        let found = self.find_number(number.as_bytes());
-        let index = found.ok_or_else(|| format!("the phone book does not list the number {shown}"))?;
-        self.entries[index].line.as_ref().ok_or_else(|| format!("the phone book gives no `line` for {shown}"))
+    /// The entry for a number that the modem has dialled.
+    pub fn listed(&self, number: &str) -> Result<&Entry, String> {
+        let found = self.find_number(number.as_bytes()).map(|index| &self.entries[index]);
+        found.ok_or_else(|| format!("the phone book does not list the number {}", number.trim_start_matches(['T', 'P'])))
     }
 }
 

@@ -8,8 +8,8 @@ pub fn decode(file: &[u8]) -> String {
         String::from_utf16_lossy(&file.as_chunks().0.iter().map(|pair| unit(*pair)).collect::<Vec<_>>())
     };
     let text = match file {
-        [0xff, 0xfe, ..] | [1.., 0, ..] => utf16(u16::from_le_bytes),
-        [0xfe, 0xff, ..] | [0, 1.., ..] => utf16(u16::from_be_bytes),
+        [0xff, 0xfe, ..] | [1..=255, 0, ..] => utf16(u16::from_le_bytes),
+        [0xfe, 0xff, ..] | [0, 1..=255, ..] => utf16(u16::from_be_bytes),
         _ => str::from_utf8(file).map_or_else(|_| file.iter().copied().map(char::from).collect(), String::from),
     };
     text.trim_start_matches('\u{feff}').trim_end_matches(['\x1a', '\0']).replace("\r\n", "\n").replace('\r', "\n")

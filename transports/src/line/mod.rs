@@ -42,6 +42,11 @@ pub trait Line {
     /// Starts or ends a break signal.
     fn set_break(&mut self, _on: bool) {}
 
+    /// How long DTR must stay low, or a break last, for the other end to notice.
+    fn signal_time(&self) -> Duration {
+        Duration::ZERO
+    }
+
     /// The speed and format, on a line that has them.
     fn port(&self) -> Option<PortSettings> {
         None

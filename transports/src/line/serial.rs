@@ -159,6 +159,10 @@ impl Line for Serial {
         let _ = if on { self.control.set_break() } else { self.control.clear_break() };
     }
 
+    fn signal_time(&self) -> Duration {
+        Duration::from_millis(500)
+    }
+
     fn port(&self) -> Option<PortSettings> {
         Some(self.settings)
     }

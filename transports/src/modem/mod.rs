@@ -19,9 +19,10 @@ pub type Exchange = Box<dyn FnMut(&str) -> Result<Box<dyn Line>, String>>;
 
 /// An exchange that reaches the lines in a phone book, and nothing else.
 pub fn exchange(book: PhoneBook) -> Exchange {
-    Box::new(move |number| match book.route(number)? {
-        Address::Connect(endpoint) => Ok(connect_in_background(endpoint)),
-        other => other.open().map_err(|error| error.message),
+    Box::new(move |number| match &book.listed(number)?.line {
+        Some(Address::Connect(endpoint)) => Ok(connect_in_background(endpoint)),
+        Some(other) => other.open().map_err(|error| error.message),
+        None => Err("the phone book gives no `line` for the number that was dialled".into()),
     })
 }
 
