@@ -1,12 +1,26 @@
-//! The control operations.
+//! Errors and warnings.
 
 use super::{Arguments, Yield};
-use crate::{Context, ErrorCode, Fault};
+use crate::{Context, ErrorCode, Fault, Value};
 use polyscript_ir::ops::ControlOp;
 
-#[derive(Default)]
-pub struct State {}
-
-pub fn call(op: ControlOp, _cx: &mut Context, _arguments: Arguments) -> Yield {
-    Err(Fault::new(ErrorCode::NOT_AVAILABLE, format!("{op:?} is not available")))
+pub fn call(op: ControlOp, cx: &mut Context, arguments: Arguments) -> Yield {
+    let message = |position| String::from_utf8_lossy(arguments.text(position));
+    Ok(match op {
+        ControlOp::Fail => {
+            let code = arguments.int(0);
+            let message =
+                if message(1).is_empty() { format!("the script raised error {code}").into() } else { message(1) };
+            // A second line is the way out.
+            return Err(match message.split_once('\n') {
+                Some((message, hint)) => Fault::new(ErrorCode(code), message).hint(hint),
+                None => Fault::new(ErrorCode(code), message),
+            });
+        }
+        ControlOp::ErrorNumber => cx.error.as_ref().map_or(0, |(code, _)| code.0).into(),
+        ControlOp::ErrorMessage => Value::text(cx.error.as_ref().map_or(b"", |(_, message)| message.as_bytes())),
+        ControlOp::ClearError => drop(cx.error.take()).into(),
+        ControlOp::Warn => cx.terminal.warn(message(0)).into(),
+        ControlOp::Global | ControlOp::SetGlobal => return Err(Fault::fatal("only a running script has globals")),
+    })
 }

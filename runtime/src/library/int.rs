@@ -1,12 +1,51 @@
-//! The int operations.
+//! Operations on integers.
 
 use super::{Arguments, Yield};
 use crate::{Context, ErrorCode, Fault};
 use polyscript_ir::ops::IntOp;
 
-#[derive(Default)]
-pub struct State {}
+pub fn call(op: IntOp, _cx: &mut Context, arguments: Arguments) -> Yield {
+    let (a, b) = (arguments.int(0), arguments.int(1));
+    Ok(match op {
+        IntOp::Divide32 | IntOp::Divide | IntOp::Remainder if b == 0 => {
+            return Err(Fault::new(ErrorCode::DIVISION, "division by zero"));
+        }
+        IntOp::Add32 => (a.wrapping_add(b) as i32).into(),
+        IntOp::Subtract32 => (a.wrapping_sub(b) as i32).into(),
+        IntOp::Multiply32 => (a.wrapping_mul(b) as i32).into(),
+        IntOp::Divide32 => (a.wrapping_div(b) as i32).into(),
+        IntOp::Wrap32 => (a as i32).into(),
+        IntOp::Add => a.wrapping_add(b).into(),
+        IntOp::Subtract => a.wrapping_sub(b).into(),
+        IntOp::Multiply => a.wrapping_mul(b).into(),
+        IntOp::Divide => a.wrapping_div(b).into(),
+        IntOp::Remainder => a.wrapping_rem(b).into(),
+        IntOp::AddNatural => natural(a.checked_add(b)).into(),
+        IntOp::SubtractNatural => natural(a.checked_sub(b)).into(),
+        IntOp::MultiplyNatural => natural(a.checked_mul(b)).into(),
+        IntOp::Min => a.min(b).into(),
+        IntOp::Max => a.max(b).into(),
+        IntOp::Within => {
+            let high = arguments.int(2);
+            if !(b..=high).contains(&a) {
+                return Err(Fault::new(
+                    ErrorCode::RANGE,
+                    format!("{a} is out of range: it must be from {b} to {high}"),
+                ));
+            }
+            a.into()
+        }
+        IntOp::Equal => (a == b).into(),
+        IntOp::NotEqual => (a != b).into(),
+        IntOp::Less => (a < b).into(),
+        IntOp::LessEqual => (a <= b).into(),
+        IntOp::Greater => (a > b).into(),
+        IntOp::GreaterEqual => (a >= b).into(),
+    })
+}
 
-pub fn call(op: IntOp, _cx: &mut Context, _arguments: Arguments) -> Yield {
-    Err(Fault::new(ErrorCode::NOT_AVAILABLE, format!("{op:?} is not available")))
+/// Holds a result from 0 to 4294967295. One that overflowed is too large.
+#[inline(always)]
+pub fn natural(result: Option<i64>) -> i64 {
+    result.unwrap_or(i64::MAX).clamp(0, u32::MAX.into())
 }

@@ -80,7 +80,6 @@ library! {
 #[derive(Default)]
 pub(crate) struct State {
     pub dynamic: dynamic::State,
-    pub control: control::State,
     pub disk: disk::State,
     pub line: line::State,
     pub screen: screen::State,

@@ -99,6 +99,37 @@ impl Array {
         elements.items.get_mut(position).map(change)
     }
 
+    /// Overwrites an element that is neither an array nor a reference, or adds one at the end if there is room.
+    /// Yields whether it did.
+    #[inline(always)]
+    pub(crate) fn store_scalar(&self, index: i64, value: Value) -> bool {
+        let Ok(mut elements) = self.0.try_borrow_mut() else { return false };
+        let (position, length) = (index.wrapping_sub(elements.low) as usize, elements.items.len());
+        if elements.keys.is_some() && position.is_multiple_of(2) {
+            return false;
+        }
+        let has_room = position == length && length < elements.items.capacity();
+        match elements.items.get_mut(position) {
+            Some(old @ (Value::Undef | Value::Int(_) | Value::Real(_) | Value::Short(_))) => *old = value,
+            Some(old @ Value::Long(_)) => *old = value,
+            None if has_room => elements.items.push_back(value),
+            _ => return false,
+        }
+        true
+    }
+
+    /// Whether `other` is this array, or nested in it.
+    pub(crate) fn encloses(&self, other: &Array) -> bool {
+        let mut pending = vec![self.clone()];
+        while let Some(array) = pending.pop() {
+            if Rc::ptr_eq(&array.0, &other.0) {
+                return true;
+            }
+            pending.extend(array.0.borrow().items.iter().filter_map(Value::as_array).cloned());
+        }
+        false
+    }
+
     /// Grows the array until it has this index.
     #[inline]
     pub(crate) fn reach(&self, index: i64) -> Result<(), Fault> {
@@ -135,10 +166,6 @@ impl Array {
         self.0.borrow().origin.wrapping_add(offset.into())
     }
 
-    pub(crate) fn is(&self, other: &Array) -> bool {
-        Rc::ptr_eq(&self.0, &other.0)
-    }
-
     /// Whether nothing else holds this array.
     pub(crate) fn is_unique(&self) -> bool {
         Rc::strong_count(&self.0) == 1
@@ -168,6 +195,9 @@ impl Array {
 
 impl Elements {
     fn grow(&mut self, index: i64) -> Result<(), Fault> {
+        if self.items.is_empty() {
+            (self.low, self.origin) = (index, index);
+        }
         let distance = usize::try_from(index.abs_diff(self.low)).unwrap_or(usize::MAX);
         if index >= self.low {
             return self.resize(distance.saturating_add(1));

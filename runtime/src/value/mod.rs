@@ -5,9 +5,10 @@ pub mod memory;
 mod text;
 
 pub use array::Array;
+pub(crate) use array::LONGEST_REFERENCE_CHAIN;
 
 use crate::Fault;
-use polyscript_ir::Constant;
+use polyscript_ir::{Constant, Kinds};
 use std::cell::RefCell;
 use std::rc::Rc;
 pub(crate) use text::{Buffer, Short};
@@ -107,6 +108,57 @@ impl Value {
             Value::Array(array) => array.deep_copy().map(Value::Array),
             other => Ok(other.clone()),
         }
+    }
+
+    #[inline(always)]
+    pub(crate) fn as_real(&self) -> Option<f64> {
+        if let Value::Real(real) = self { Some(*real) } else { None }
+    }
+
+    /// An integer or a real, as a real.
+    #[inline(always)]
+    pub(crate) fn as_number(&self) -> Option<f64> {
+        self.as_real().or(self.as_int().map(|n| n as f64))
+    }
+
+    #[inline(always)]
+    pub(crate) fn kind(&self) -> Kinds {
+        match self {
+            Value::Int(_) => Kinds::INT,
+            Value::Real(_) => Kinds::REAL,
+            Value::Short(_) | Value::Long(_) => Kinds::TEXT,
+            Value::Array(_) => Kinds::ARRAY,
+            Value::Undef | Value::Slot(_) | Value::Element(..) | Value::Cell(_) => Kinds::UNDEF,
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_reference(&self) -> bool {
+        matches!(self, Value::Slot(_) | Value::Element(..) | Value::Cell(_))
+    }
+
+    /// Neither an array nor a reference.
+    #[inline(always)]
+    pub(crate) fn is_scalar(&self) -> bool {
+        matches!(self, Value::Undef | Value::Int(_) | Value::Real(_) | Value::Short(_) | Value::Long(_))
+    }
+
+    /// Becomes a copy of the text, in the room that it already has if it can.
+    #[inline]
+    pub(crate) fn set_text(&mut self, bytes: &[u8]) -> Result<(), Fault> {
+        if let Some(short) = Short::new(bytes) {
+            *self = Value::Short(short);
+        } else if !self.own_buffer().is_some_and(|buffer| buffer.refill(bytes)) {
+            memory::admit(bytes.len())?;
+            *self = Value::Long(Rc::new(Buffer::new(bytes.to_vec())));
+        }
+        Ok(())
+    }
+
+    /// The buffer of a long text that nothing else holds.
+    #[inline]
+    pub(crate) fn own_buffer(&mut self) -> Option<&mut Buffer> {
+        if let Value::Long(buffer) = self { Rc::get_mut(buffer) } else { None }
     }
 
     #[inline(always)]

@@ -40,6 +40,14 @@ impl Short {
     pub fn bytes(&self) -> &[u8] {
         &self.bytes[..usize::from(self.length).min(SHORT)]
     }
+
+    /// Copies a fixed size and takes back the surplus, which needs no call to `memcpy`.
+    #[inline]
+    pub fn write(&self, out: &mut Vec<u8>) {
+        let end = out.len() + usize::from(self.length);
+        out.extend_from_slice(&self.bytes);
+        out.truncate(end);
+    }
 }
 
 #[derive(Debug)]
@@ -55,6 +63,17 @@ impl Buffer {
     #[inline]
     pub fn bytes(&self) -> &[u8] {
         &self.0
+    }
+
+    /// Holds these bytes instead, if they fit without wasting much room.
+    #[inline]
+    pub fn refill(&mut self, bytes: &[u8]) -> bool {
+        let fits = (bytes.len()..bytes.len() * 2).contains(&self.0.capacity());
+        if fits {
+            self.0.clear();
+            self.0.extend_from_slice(bytes);
+        }
+        fits
     }
 
     /// Takes amortized constant time for each byte.

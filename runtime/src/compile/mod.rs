@@ -1,0 +1,134 @@
+//! Compiles the IR to register bytecode.
+//!
+//! The top level's frame begins with the globals, so it uses them as plain registers.
+
+mod condition;
+mod emitter;
+mod expression;
+mod place;
+mod statement;
+
+use crate::bytecode::{GlobalSlot, Instruction, Register, Routine, Target, Unit, Verified};
+use crate::{Fault, Value};
+use emitter::Emitter;
+use polyscript_ir::analysis::Aliasing;
+use polyscript_ir::ops::Effect;
+use polyscript_ir::{Constant, ExprKind, Linkage, Owner, ProcId, Program, StmtKind, Type, VarId, contains};
+
+/// The bytecode for a program, for people to read.
+pub fn disassemble(program: Program) -> Result<String, Fault> {
+    compile(program).map(|unit| unit.to_string())
+}
+
+pub fn compile(mut program: Program) -> Result<Verified, Fault> {
+    polyscript_ir::passes::lift_nested(&mut program);
+    let program = &program;
+    let mut locals = vec![Vec::new(); program.procedures.len()];
+    let mut globals = Vec::new();
+    for id in program.variable_ids() {
+        match program[id].owner {
+            Owner::Global => globals.push(id),
+            Owner::Local(owner) => locals[owner.index()].push(id),
+        }
+    }
+    let survey = Survey::of(program);
+    let mut compiler = Compiler {
+        program,
+        aliasing: Aliasing::of(program),
+        out: Emitter::new(program.labels.len(), survey.has_handlers),
+        slots: vec![None; program.variables.len()],
+        procedure: ProcId::MAIN,
+        loop_exits: Vec::new(),
+        unwinds: false,
+        in_group: false,
+    };
+    let routines = (program.procedure_ids())
+        .map(|id| {
+            let leading = match id {
+                ProcId::MAIN => globals.clone(),
+                _ => program[id].parameters.iter().map(|parameter| parameter.variable).collect(),
+            };
+            compiler.procedure(id, &leading, &locals[id.index()], survey.addressed[id.index()])
+        })
+        .collect();
+    let globals = (globals.iter().map(|id| &program[*id]))
+        .map(|global| GlobalSlot {
+            name: global.name.as_str().into(),
+            initial: Value::from(&Constant::initial(global.ty)),
+        })
+        .collect();
+    let Emitter { code, spans, resume_points, constants, lists, appends, .. } = compiler.out;
+    let is_open = survey.is_open;
+    let unit = Unit { code, spans, resume_points, constants, lists, appends, routines, globals, is_open };
+    Verified::new(unit).map_err(|problem| Fault::fatal(format!("internal error: {problem}")))
+}
+
+/// What must be known of the whole program before any of it is compiled.
+struct Survey {
+    has_handlers: bool,
+    is_open: bool,
+    addressed: Vec<bool>,
+}
+
+impl Survey {
+    fn of(program: &Program) -> Survey {
+        let is_open = program.linkage == Linkage::Shared;
+        let mut survey = Survey { has_handlers: false, is_open, addressed: vec![false; program.procedures.len()] };
+        program.walk(&mut |stmt| {
+            survey.has_handlers |= matches!(stmt.kind, StmtKind::On(..));
+            survey.is_open |= matches!(stmt.kind, StmtKind::Load(_));
+            stmt.walk_expressions(&mut |expr| match expr.kind {
+                ExprKind::Address(id) => survey.addressed[id.index()] = true,
+                ExprKind::Op(op, _) => survey.is_open |= op.signature().effect == Effect::Reflects,
+                _ => {}
+            });
+        });
+        survey
+    }
+}
+
+struct Compiler<'a> {
+    program: &'a Program,
+    aliasing: Aliasing,
+    out: Emitter,
+    /// Each variable's register in its owner's frame.
+    slots: Vec<Option<Register>>,
+    procedure: ProcId,
+    loop_exits: Vec<Target>,
+    /// Whether this procedure has handlers or gosubs to forget when it returns.
+    unwinds: bool,
+    in_group: bool,
+}
+
+impl Compiler<'_> {
+    /// `leading` are the variables that already have values on entry.
+    fn procedure(&mut self, id: ProcId, leading: &[VarId], locals: &[VarId], has_address: bool) -> Routine {
+        let procedure = &self.program[id];
+        let mut variables = 0;
+        for variable in leading.iter().chain(locals) {
+            self.slots[variable.index()].get_or_insert_with(|| {
+                variables += 1;
+                Register::new(variables - 1)
+            });
+        }
+        self.procedure = id;
+        self.unwinds = contains(&procedure.body, |kind| matches!(kind, StmtKind::On(..) | StmtKind::Gosub(_)));
+        let has_jumps = contains(&procedure.body, |kind| matches!(kind, StmtKind::Label(_)));
+        self.out.begin_procedure(variables, has_jumps, procedure.span);
+        for variable in locals {
+            let (ty, to) = (self.program[*variable].ty, self.slot(*variable));
+            if ty != Type::Dynamic && to.index() >= leading.len() {
+                self.out.load_constant(to, &Constant::initial(ty));
+            }
+        }
+        self.block(&procedure.body, true);
+        self.leave();
+        self.out.emit(Instruction::ReturnUndef {});
+        let (entry, frame_size) = self.out.end_procedure();
+        Routine { entry, parameters: leading.len() as u32, variables: variables as u32, frame_size, has_address }
+    }
+
+    fn slot(&self, variable: VarId) -> Register {
+        self.slots[variable.index()].unwrap_or(Register::new(0))
+    }
+}

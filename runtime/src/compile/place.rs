@@ -1,0 +1,173 @@
+//! Reading, assigning and referring to variables and their elements.
+
+use super::Compiler;
+use crate::bytecode::{Global, Instruction, Register};
+use polyscript_ir::analysis::Sharing;
+use polyscript_ir::{Expr, IndexKind, Kinds, Owner, Place, ProcId, VarId};
+
+/// Where a variable, or the array to be indexed, is to be found.
+#[derive(Clone, Copy)]
+pub enum Home {
+    Register(Register),
+    Global(Global),
+}
+
+/// Whether a reference is to a variable itself, or to whatever place it already refers to.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Reach {
+    Own,
+    Through,
+}
+
+impl Compiler<'_> {
+    pub fn home(&self, variable: VarId) -> Home {
+        match self.program[variable].owner {
+            Owner::Global if self.procedure != ProcId::MAIN => Home::Global(Global(self.slot(variable))),
+            _ => Home::Register(self.slot(variable)),
+        }
+    }
+
+    /// The variable's register, if that always holds the value itself.
+    pub fn readable(&self, variable: VarId) -> Option<Register> {
+        match self.home(variable) {
+            Home::Register(register) if self.aliasing.sharing(variable) < Sharing::Borrowed => Some(register),
+            _ => None,
+        }
+    }
+
+    /// The variable's register, if assigning to it is no more than overwriting it.
+    pub fn writable(&self, variable: VarId) -> Option<Register> {
+        self.readable(variable).filter(|_| !self.program[variable].kinds.may_be(Kinds::ARRAY))
+    }
+
+    pub fn read_into(&mut self, place: &Place, to: Register) {
+        let instruction = if place.path.is_empty() {
+            match self.home(place.variable) {
+                Home::Register(from) if from == to => return,
+                Home::Register(from) => Instruction::Move { to, from },
+                Home::Global(from) => Instruction::LoadGlobal { to, from },
+            }
+        } else {
+            let indices = self.indices(place, None);
+            match self.element(place, &indices) {
+                (Home::Register(array), index) => Instruction::Get { to, array, index },
+                (Home::Global(array), index) => Instruction::GetGlobal { to, array, index },
+            }
+        };
+        self.out.emit(instruction);
+    }
+
+    pub fn assign(&mut self, place: &Place, value: &Expr) {
+        if let Some(parts) = place.appended(value) {
+            return self.append(place, parts);
+        }
+        if let Some(to) = place.whole().and_then(|variable| self.writable(variable)) {
+            return self.expression_into(value, to);
+        }
+        let indices = self.indices(place, Some(value));
+        // The element exists before the value is worked out, which only a look at the whole array can tell.
+        if !indices.is_empty() && value.any(&|expr| expr.as_variable() == Some(place.variable)) {
+            self.refer_to_element(place, &indices);
+        }
+        let from = self.operand(value);
+        self.store(place, &indices, from);
+    }
+
+    pub fn store(&mut self, place: &Place, indices: &[Register], from: Register) {
+        let instruction = if place.path.is_empty() {
+            match self.home(place.variable) {
+                Home::Register(to) => Instruction::Assign { to, from },
+                Home::Global(to) => Instruction::StoreGlobal { to, from },
+            }
+        } else {
+            match self.element(place, indices) {
+                (Home::Register(array), index) => Instruction::Set { array, index, from },
+                (Home::Global(array), index) => Instruction::SetGlobal { array, index, from },
+            }
+        };
+        self.out.emit(instruction);
+    }
+
+    fn append(&mut self, place: &Place, parts: &[Expr]) {
+        let to = match (place.whole(), self.home(place.variable)) {
+            (Some(_), Home::Register(register)) => register,
+            _ => self.reference(place, Reach::Through),
+        };
+        let list = self.text_parts(parts);
+        self.out.appends.push(list);
+        let (free, parts) = (self.out.first_free(), self.out.appends.len() as u32 - 1);
+        self.out.emit(Instruction::Append { to, free, parts });
+    }
+
+    /// A new temporary that refers to the place.
+    pub fn reference(&mut self, place: &Place, reach: Reach) -> Register {
+        let to = self.out.temporary();
+        if place.path.is_empty() {
+            self.refer_to_home(self.home(place.variable), reach, to);
+        } else {
+            let free = self.out.first_free();
+            let indices = self.indices(place, None);
+            let (array, index) = self.element(place, &indices);
+            let array = self.in_register(array);
+            self.out.emit(Instruction::ReferElement { to, array, index });
+            self.out.release(free);
+        }
+        to
+    }
+
+    fn refer_to_element(&mut self, place: &Place, indices: &[Register]) {
+        let (array, index) = self.element(place, indices);
+        let (array, to) = (self.in_register(array), self.out.temporary());
+        self.out.emit(Instruction::ReferElement { to, array, index });
+    }
+
+    fn refer_to_home(&mut self, home: Home, reach: Reach, to: Register) {
+        let follow = reach == Reach::Through;
+        self.out.emit(match home {
+            Home::Register(of) => Instruction::Refer { follow, to, of },
+            Home::Global(of) => Instruction::ReferGlobal { follow, to, of },
+        });
+    }
+
+    fn in_register(&mut self, home: Home) -> Register {
+        match home {
+            Home::Register(register) => register,
+            Home::Global(_) => {
+                let to = self.out.temporary();
+                self.refer_to_home(home, Reach::Through, to);
+                to
+            }
+        }
+    }
+
+    /// Evaluates every index, so that no script code runs while the path is being walked.
+    pub fn indices(&mut self, place: &Place, then: Option<&Expr>) -> Vec<Register> {
+        let expressions: Vec<&Expr> = place.path.iter().map(|index| &index.value).collect();
+        self.operands_before(&expressions, then)
+    }
+
+    /// Walks to the last array of the path, and yields it with the position in it.
+    fn element(&mut self, place: &Place, indices: &[Register]) -> (Home, Register) {
+        let mut home = self.home(place.variable);
+        let mut position: Option<Register> = None;
+        for (step, value) in place.path.iter().zip(indices) {
+            if let Some(index) = position {
+                let to = self.out.temporary();
+                self.out.emit(match home {
+                    Home::Register(array) => Instruction::Descend { to, array, index },
+                    Home::Global(array) => Instruction::DescendGlobal { to, array, index },
+                });
+                home = Home::Register(to);
+            }
+            position = Some(match step.kind {
+                IndexKind::Position => *value,
+                IndexKind::Key => {
+                    let (array, to) = (self.in_register(home), self.out.temporary());
+                    self.out.emit(Instruction::FindKey { to, array, key: *value });
+                    to
+                }
+            });
+        }
+        (home, position.unwrap_or(self.out.first_free()))
+    }
+}

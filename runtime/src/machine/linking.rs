@@ -1,0 +1,278 @@
+//! Running one script from another: loading, caching, and sharing globals by name.
+//!
+//! A global lives in the frame of the innermost running script that names it. It moves there when that script
+//! starts and moves back when it ends, so each script reaches its globals as plain registers.
+
+use super::{Caller, Code, MAX_SCRIPT_DEPTH, Machine, Raised, Stop, overflow};
+use crate::bytecode::{Register, Verified};
+use crate::compile::compile;
+use crate::{Cause, ErrorCode, Fault, Value, memory};
+use indexmap::IndexMap;
+use polyscript_ir::{Linkage, Program, Span, Transfer};
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use std::rc::Rc;
+
+/// The cache is emptied when the source that it was made from passes this size, or its entries this number.
+const CACHED_BYTES: usize = 8 << 20;
+const CACHED_SCRIPTS: usize = 4096;
+
+/// What a global made by name costs beyond its name.
+const GLOBAL_OVERHEAD: usize = 96;
+
+#[derive(Default)]
+pub(super) struct Linker {
+    /// By name, in small letters.
+    globals: IndexMap<Box<[u8]>, Home, FxBuildHasher>,
+    cache: FxHashMap<Vec<u8>, Rc<Script>>,
+    cached_bytes: usize,
+    /// How many scripts wait for the one that is running.
+    depth: usize,
+    /// Inside statements made at run time, the statement that made them.
+    blame: Option<Span>,
+    /// The memory that globals made by name have taken.
+    charged: usize,
+}
+
+#[derive(Default)]
+enum Home {
+    #[default]
+    Nowhere,
+    Stack(usize),
+    /// No running script names it.
+    Parked(Value),
+}
+
+struct Script {
+    unit: Verified,
+    linkage: Linkage,
+    /// For each of the unit's globals, its index in the linker. Empty if nothing else can reach them.
+    links: Vec<usize>,
+    /// `None` for statements made at run time.
+    path: Option<Vec<u8>>,
+}
+
+/// How a script ended, short of a fault.
+enum Ending {
+    Returned,
+    Chained(Rc<Script>),
+    Restarted(Rc<Script>),
+}
+
+impl Linker {
+    pub fn global(&self, name: &[u8], stack: &[Value]) -> Value {
+        match self.globals.get(&name.to_ascii_lowercase()[..]) {
+            Some(Home::Stack(index)) => stack[*index].clone(),
+            Some(Home::Parked(value)) => value.clone(),
+            Some(Home::Nowhere) | None => Value::Undef,
+        }
+    }
+
+    pub fn set_global(&mut self, name: &[u8], value: Value, stack: &mut [Value]) -> Result<(), Fault> {
+        memory::admit(name.len() + GLOBAL_OVERHEAD)?;
+        let index = self.link(name);
+        match &mut self.globals[index] {
+            Home::Stack(index) => stack[*index] = value,
+            home => *home = Home::Parked(value),
+        }
+        Ok(())
+    }
+
+    fn link(&mut self, name: &[u8]) -> usize {
+        let (known, entry) = (self.globals.len(), self.globals.entry(name.to_ascii_lowercase().into()));
+        let index = entry.index();
+        entry.or_default();
+        if index == known {
+            memory::take(name.len() + GLOBAL_OVERHEAD);
+            self.charged += name.len() + GLOBAL_OVERHEAD;
+        }
+        index
+    }
+
+    fn prepare(&mut self, program: Program, path: Option<Vec<u8>>) -> Result<Rc<Script>, Fault> {
+        let linkage = program.linkage;
+        let unit = compile(program)?;
+        let named = if unit.is_open { &unit.globals[..] } else { &[] };
+        let links = named.iter().map(|global| self.link(global.name.as_bytes())).collect();
+        Ok(Rc::new(Script { unit, linkage, links, path }))
+    }
+}
+
+impl Drop for Linker {
+    fn drop(&mut self) {
+        memory::give_back(self.charged);
+    }
+}
+
+impl Machine<'_> {
+    pub(super) fn run_main(&mut self, program: Program) -> Result<(), Raised> {
+        let path = Some(self.cx.script.clone());
+        let mut script = self.linker.prepare(program, path).map_err(|fault| Raised { fault, span: Span::default() })?;
+        while let Some(next) = self.run_chain(script, 0, Span::default())? {
+            self.linker.globals.values_mut().for_each(|home| *home = Home::Nowhere);
+            script = next;
+        }
+        Ok(())
+    }
+
+    pub(super) fn acted(&mut self, span: Span) {
+        self.loader.acted(self.linker.blame.unwrap_or(span), &mut self.cx.terminal);
+    }
+
+    /// Runs a script and those that take its place. Yields the script to start afresh with, if one is asked for.
+    fn run_chain(&mut self, mut script: Rc<Script>, base: usize, site: Span) -> Result<Option<Rc<Script>>, Raised> {
+        loop {
+            self.reserve(base + script.unit.routines[0].frame_size as usize)
+                .map_err(|fault| Raised { fault, span: site })?;
+            let outer_blame = self.linker.blame;
+            self.linker.blame = script.path.is_none().then(|| outer_blame.unwrap_or(site));
+            let outer_path = script.path.clone().map(|path| std::mem::replace(&mut self.cx.script, path));
+            let (floor, homes) = (self.callers.len(), self.enter(&script, base));
+            let ending = self.run_script(&script, floor);
+            self.callers.truncate(floor);
+            self.unwind(floor);
+            let shares = script.linkage == Linkage::Shared || matches!(ending, Ok(Ending::Chained(_)));
+            self.exit(&script, base, homes, shares);
+            self.linker.blame = outer_blame;
+            if let Some(path) = outer_path {
+                self.cx.script = path;
+            }
+            match ending? {
+                Ending::Returned => return Ok(None),
+                Ending::Restarted(next) => return Ok(Some(next)),
+                Ending::Chained(next) => script = next,
+            }
+        }
+    }
+
+    /// Sets up the top-level frame, and yields where each global was before.
+    fn enter(&mut self, script: &Script, base: usize) -> Vec<Home> {
+        let (unit, main) = (&script.unit, script.unit.routines[0]);
+        (self.base, self.globals, self.pc) = (base, base, main.entry as usize);
+        self.stack[base..][..main.variables as usize].fill(Value::Undef);
+        self.stack[base..].iter_mut().zip(&unit.globals).for_each(|(value, global)| *value = global.initial.clone());
+        let mut homes = Vec::with_capacity(script.links.len());
+        for (at, link) in (base..).zip(&script.links) {
+            let mut home = std::mem::replace(&mut self.linker.globals[*link], Home::Stack(at));
+            match (&mut home, script.linkage) {
+                (Home::Stack(outer), Linkage::Shared) => self.stack.swap(*outer, at),
+                (Home::Parked(value), Linkage::Shared) => std::mem::swap(value, &mut self.stack[at]),
+                _ => {}
+            }
+            homes.push(home);
+        }
+        homes
+    }
+
+    fn exit(&mut self, script: &Script, base: usize, homes: Vec<Home>, shares: bool) {
+        for (number, (link, home)) in script.links.iter().zip(homes).enumerate().rev() {
+            let value = std::mem::take(&mut self.stack[base + number]);
+            self.linker.globals[*link] = match home {
+                Home::Stack(outer) if shares => {
+                    self.stack[outer] = value;
+                    home
+                }
+                _ if shares => Home::Parked(value),
+                _ => home,
+            };
+        }
+    }
+
+    fn run_script(&mut self, script: &Script, floor: usize) -> Result<Ending, Raised> {
+        let unit = &script.unit;
+        loop {
+            let stop = self.execute(unit, floor);
+            let is_between = matches!(stop, Stop::Interrupt(_));
+            let span = self.linker.blame.unwrap_or(unit.spans[if is_between { self.pc } else { self.pc - 1 }]);
+            let raised = match stop {
+                Stop::Returned => return Ok(Ending::Returned),
+                Stop::Fault(fault) | Stop::Interrupt(fault) => Raised { fault, span },
+                Stop::Load { transfer, source, entry } => match self.transfer(unit, transfer, &source, entry, span) {
+                    Ok(None) => continue,
+                    Ok(Some(ending)) => return Ok(ending),
+                    Err(raised) => raised,
+                },
+            };
+            if !self.catch(unit, floor, &raised.fault, is_between) {
+                return Err(raised);
+            }
+            // A handler that fails again and again takes no jump.
+            if let Err(fault) = self.cx.terminal.checkpoint()
+                && !self.catch(unit, floor, &fault, true)
+            {
+                return Err(Raised { fault, span });
+            }
+        }
+    }
+
+    /// Yields how the running script ends, or nothing if it goes on.
+    fn transfer(
+        &mut self,
+        unit: &Verified,
+        transfer: Transfer,
+        source: &Value,
+        entry: Option<Value>,
+        span: Span,
+    ) -> Result<Option<Ending>, Raised> {
+        self.cx.terminal.checkpoint().map_err(|fault| Raised { fault, span })?;
+        let script = self.load(transfer, source.as_text().unwrap_or_default(), entry, span)?;
+        match transfer {
+            Transfer::Chain => return Ok(Some(Ending::Chained(script))),
+            Transfer::Restart => return Ok(Some(Ending::Restarted(script))),
+            Transfer::Call if self.linker.depth >= MAX_SCRIPT_DEPTH => {
+                return Err(Raised {
+                    fault: overflow(format_args!("scripts call scripts more than {MAX_SCRIPT_DEPTH} deep")),
+                    span,
+                });
+            }
+            Transfer::Call => {}
+        }
+        let (base, globals, pc) = (self.base, self.globals, self.pc);
+        let routine = unit.routines[unit.routines.partition_point(|routine| (routine.entry as usize) < pc) - 1];
+        self.callers.push(Caller { pc: pc as u32, base: base as u32, result: Register::new(0) });
+        self.linker.depth += 1;
+        let restart = self.run_chain(script, base + routine.frame_size as usize, span);
+        self.linker.depth -= 1;
+        self.callers.pop();
+        (self.base, self.globals, self.pc) = (base, globals, pc);
+        Ok(restart?.map(Ending::Restarted))
+    }
+
+    /// With an `entry`, `source` is a path. A file is known by its contents, since scripts write scripts.
+    fn load(
+        &mut self,
+        transfer: Transfer,
+        source: &[u8],
+        entry: Option<Value>,
+        span: Span,
+    ) -> Result<Rc<Script>, Raised> {
+        let raise = |fault| Raised { fault, span };
+        let contents;
+        let (code, key) = match entry.as_ref().map(|entry| entry.as_text().unwrap_or_default()) {
+            None => (Code::Text(source), [b"\0", source].concat()),
+            Some(entry) => {
+                contents = self.cx.files.read(source).map_err(|error| {
+                    let name = String::from_utf8_lossy(source);
+                    raise(Fault::new(ErrorCode::CANNOT_OPEN, format!("cannot open the script {name}: {error}")))
+                })?;
+                let key = [&[1 + transfer as u8], source, b"\0", entry, b"\0", &contents].concat();
+                (Code::File { path: source, contents: &contents, entry, transfer }, key)
+            }
+        };
+        if let Some(script) = self.linker.cache.get(&key) {
+            return Ok(script.clone());
+        }
+        let path = entry.is_some().then(|| source.to_vec());
+        let program = self.loader.load(code).map_err(|problem| Raised {
+            span: if path.is_some() && problem.span != Span::default() { problem.span } else { span },
+            fault: Cause::Error { code: ErrorCode::OTHER, message: problem.title, hint: problem.hint }.into(),
+        })?;
+        let script = self.linker.prepare(program, path).map_err(raise)?;
+        self.linker.cached_bytes += key.len();
+        if self.linker.cached_bytes > CACHED_BYTES || self.linker.cache.len() >= CACHED_SCRIPTS {
+            self.linker.cache.clear();
+            self.linker.cached_bytes = key.len();
+        }
+        self.linker.cache.insert(key, script.clone());
+        Ok(script)
+    }
+}

@@ -1,0 +1,261 @@
+//! Variables and elements, through any chain of references.
+
+use super::Machine;
+use crate::bytecode::Register;
+use crate::library::dynamic::{to_int, write_text};
+use crate::value::LONGEST_REFERENCE_CHAIN;
+use crate::{Array, ErrorCode, Fault, Value, memory};
+use std::cell::RefCell;
+use std::rc::Rc;
+
+/// How many dead registers an append looks through for other holders of its text.
+const SCRUBBED: usize = 64;
+
+/// Somewhere that holds a value.
+#[derive(Clone)]
+pub(super) enum Spot {
+    Register(usize),
+    Element(Array, i64),
+    Cell(Rc<RefCell<Value>>),
+}
+
+impl Spot {
+    /// What a value refers to, if it is a reference.
+    #[inline]
+    fn of(value: &Value) -> Option<Spot> {
+        match value {
+            Value::Slot(index) => Some(Spot::Register(*index as usize)),
+            Value::Element(offset, array) => Some(Spot::Element(array.clone(), array.index_at(*offset))),
+            Value::Cell(cell) => Some(Spot::Cell(cell.clone())),
+            _ => None,
+        }
+    }
+
+    fn reference(self) -> Value {
+        match self {
+            Spot::Register(index) => Value::Slot(index as u32),
+            Spot::Element(array, index) => array.reference(index),
+            Spot::Cell(cell) => Value::Cell(cell),
+        }
+    }
+}
+
+impl Machine<'_> {
+    #[inline]
+    pub(super) fn spot(&self, register: Register) -> Spot {
+        Spot::Register(self.base + register.index())
+    }
+
+    /// The place that a register refers to.
+    pub(super) fn referent(&self, register: Register) -> Spot {
+        Spot::of(self.get(register)).unwrap_or_else(|| self.spot(register))
+    }
+
+    #[inline]
+    fn look<T: Default>(&self, spot: &Spot, look: impl FnOnce(&Value) -> T) -> T {
+        match spot {
+            Spot::Register(index) => look(&self.stack[*index]),
+            Spot::Element(array, index) => array.peek(*index, look).unwrap_or_default(),
+            Spot::Cell(cell) => look(&cell.borrow()),
+        }
+    }
+
+    /// Yields the old value, so that it is freed after the array that held it is let go.
+    #[inline]
+    pub(super) fn replace(&mut self, spot: &Spot, value: Value) -> Value {
+        match spot {
+            Spot::Register(index) => std::mem::replace(&mut self.stack[*index], value),
+            Spot::Element(array, index) => {
+                array.update(*index, |old| std::mem::replace(old, value)).unwrap_or_default()
+            }
+            Spot::Cell(cell) => cell.replace(value),
+        }
+    }
+
+    /// Walks on for as long as `next` finds a further spot.
+    #[inline]
+    fn walk(&self, mut spot: Spot, next: impl Fn(&Value) -> Option<Spot>) -> Result<Spot, Fault> {
+        for _ in 0..LONGEST_REFERENCE_CHAIN {
+            let Some(further) = self.look(&spot, &next) else { return Ok(spot) };
+            spot = further;
+        }
+        Err(Fault::new(ErrorCode::CIRCULAR, "circular reference: this variable leads back to itself"))
+    }
+
+    #[inline]
+    fn follow(&self, spot: Spot) -> Result<Spot, Fault> {
+        self.walk(spot, Spot::of)
+    }
+
+    /// Where a single value goes: into the first element, however deep, if the place holds an array.
+    #[inline]
+    fn leaf(&self, spot: Spot) -> Result<Spot, Fault> {
+        self.walk(spot, |value| match value {
+            Value::Array(array) => Some(Spot::Element(array.clone(), array.bounds().0)),
+            other => Spot::of(other),
+        })
+    }
+
+    #[inline]
+    pub(super) fn value_at(&self, spot: Spot) -> Result<Value, Fault> {
+        Ok(self.look(&self.follow(spot)?, Value::clone))
+    }
+
+    pub(super) fn assign(&mut self, spot: Spot, value: Value) -> Result<(), Fault> {
+        let (spot, value) = match value {
+            Value::Array(_) => (self.follow(spot)?, value.deep_copy()?),
+            _ => (self.leaf(spot)?, value),
+        };
+        self.replace(&spot, value);
+        Ok(())
+    }
+
+    pub(super) fn refer(&mut self, to: Register, spot: Spot, follow: bool) -> Result<(), Fault> {
+        let spot = if follow { self.follow(spot)? } else { spot };
+        self.set(to, spot.reference());
+        Ok(())
+    }
+
+    /// The array in a place. An undefined place gets an empty one, and any other value becomes element 0.
+    fn array_in(&mut self, spot: Spot) -> Result<Array, Fault> {
+        let spot = self.follow(spot)?;
+        let array = match self.look(&spot, Value::clone) {
+            Value::Array(array) => return Ok(array),
+            Value::Undef => Array::new(0, Vec::new())?,
+            single => Array::new(0, vec![single])?,
+        };
+        self.replace(&spot, Value::Array(array.clone()));
+        Ok(array)
+    }
+
+    /// Makes the element exist.
+    pub(super) fn element(&mut self, array: Spot, index: Register) -> Result<Spot, Fault> {
+        let index = to_int(self.get(index));
+        let array = self.array_in(array)?;
+        array.reach(index)?;
+        Ok(Spot::Element(array, index))
+    }
+
+    pub(super) fn get_element(&mut self, to: Register, array: Spot, index: Register) -> Result<(), Fault> {
+        let element = self.element(array, index)?;
+        self.set(to, self.value_at(element)?);
+        Ok(())
+    }
+
+    pub(super) fn set_element(&mut self, array: Spot, index: Register, from: Register) -> Result<(), Fault> {
+        let value = self.get(from).deep_copy()?;
+        let element = self.element(array, index)?;
+        self.replace(&self.follow(element)?, value);
+        Ok(())
+    }
+
+    pub(super) fn descend(&mut self, to: Register, array: Spot, index: Register) -> Result<(), Fault> {
+        let element = self.element(array, index)?;
+        let inner = self.array_in(element)?;
+        self.set(to, Value::Array(inner));
+        Ok(())
+    }
+
+    #[inline(never)]
+    pub(super) fn find_key(&mut self, to: Register, array: Register, key: Register) -> Result<(), Fault> {
+        let case = self.cx.state.dynamic.letter_case();
+        let index = match (self.get(array), self.get(key)) {
+            (Value::Array(array), key) if key.is_scalar() => array.find_or_add(key, case)?,
+            (_, key) => {
+                let key = key.as_array().map_or_else(|| key.clone(), Array::first);
+                self.array_in(self.spot(array))?.find_or_add(&key, case)?
+            }
+        };
+        self.set(to, Value::Int(index));
+        Ok(())
+    }
+
+    pub(super) fn detach(&mut self, spot: Spot) -> Result<(), Fault> {
+        if self.look(&spot, Value::is_reference) {
+            let copy = self.value_at(spot.clone())?.deep_copy()?;
+            self.replace(&spot, copy);
+        }
+        Ok(())
+    }
+
+    /// A register may be gone before the alias is, so its value moves to a cell that both then refer to.
+    pub(super) fn alias(&mut self, name: Spot, target: Spot) -> Result<(), Fault> {
+        let reference = match self.follow(target)? {
+            Spot::Register(index) => {
+                let cell = Value::Cell(Rc::new(RefCell::new(std::mem::take(&mut self.stack[index]))));
+                self.stack[index] = cell.clone();
+                cell
+            }
+            lasting => lasting.reference(),
+        };
+        self.replace(&name, reference);
+        Ok(())
+    }
+
+    pub(super) fn swap(&mut self, left: Spot, right: Spot) -> Result<(), Fault> {
+        let (left, right) = (self.follow(left)?, self.follow(right)?);
+        let (mut first, mut second) = (self.look(&left, Value::clone), self.look(&right, Value::clone));
+        // One array could be inside the other, and would then come to hold itself.
+        let holds = |value: &Value, spot: &Spot| matches!((value, spot), (Value::Array(outer), Spot::Element(array, _)) if outer.encloses(array));
+        if holds(&first, &right) || holds(&second, &left) {
+            (first, second) = (first.deep_copy()?, second.deep_copy()?);
+        }
+        self.replace(&left, second);
+        self.replace(&right, first);
+        Ok(())
+    }
+
+    /// Leaves the parts, as text, in the scratch buffer.
+    #[inline]
+    fn join(&mut self, parts: &[u32]) -> Result<(), Fault> {
+        self.scratch.clear();
+        let registers = &self.stack[self.base..];
+        for part in parts {
+            match &registers[*part as usize] {
+                Value::Short(short) => short.write(&mut self.scratch),
+                Value::Long(text) => {
+                    memory::admit(self.scratch.len() + text.bytes().len())?;
+                    self.scratch.extend_from_slice(text.bytes());
+                }
+                other => write_text(other, &mut self.scratch),
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    pub(super) fn concat(&mut self, to: Register, parts: &[u32]) -> Result<(), Fault> {
+        self.join(parts)?;
+        self.stack[self.base + to.index()].set_text(&self.scratch)
+    }
+
+    #[inline(never)]
+    pub(super) fn append(&mut self, to: Register, free: Register, parts: &[u32]) -> Result<(), Fault> {
+        self.join(parts)?;
+        if let Some(text) = self.stack[self.base + to.index()].own_buffer() {
+            return text.append(&self.scratch);
+        }
+        let spot = self.leaf(self.spot(to))?;
+        let mut value = self.replace(&spot, Value::Undef);
+        if let Value::Long(text) = &value
+            && Rc::strong_count(text) > 1
+        {
+            for dead in self.stack[self.base + free.index()..].iter_mut().take(SCRUBBED) {
+                if matches!(dead, Value::Long(other) if Rc::ptr_eq(other, text)) {
+                    *dead = Value::Undef;
+                }
+            }
+        }
+        let appended = match value.own_buffer() {
+            Some(text) => text.append(&self.scratch),
+            None => {
+                let added = self.scratch.len();
+                write_text(&value, &mut self.scratch);
+                self.scratch.rotate_left(added);
+                value.set_text(&self.scratch)
+            }
+        };
+        self.replace(&spot, value);
+        appended
+    }
+}

@@ -1,0 +1,246 @@
+//! What each instruction does in every case.
+
+use super::places::Spot;
+use super::{Caller, MAX_CALL_DEPTH, Machine, Stop, overflow};
+use crate::bytecode::{Instruction, Register, Routine, Target, Unit};
+use crate::library::dynamic::{to_int, truth, write_text};
+use crate::library::{self, Arguments};
+use crate::{Cause, ErrorCode, Fault, Value};
+use polyscript_ir::Op;
+use polyscript_ir::ops::{ControlOp, DynamicOp, IntOp};
+
+impl Machine<'_> {
+    #[inline(never)]
+    pub(super) fn step(&mut self, unit: &Unit, floor: usize, instruction: Instruction) -> Result<(), Stop> {
+        use Instruction as I;
+        let global = |global: crate::bytecode::Global| Spot::Register(self.globals + global.0.index());
+        match instruction {
+            I::Undef { to } => self.set(to, Value::Undef),
+            I::Int { to, value } => self.set(to, value.into()),
+            I::Constant { to, index } => self.set(to, unit.constants[index as usize].clone()),
+            I::Move { to, from } => self.set(to, self.value_at(self.spot(from))?),
+            I::LoadGlobal { to, from } => self.set(to, self.value_at(global(from))?),
+            I::Assign { to, from } => self.assign(self.spot(to), self.get(from).clone())?,
+            I::StoreGlobal { to, from } => self.assign(global(to), self.get(from).clone())?,
+            I::Refer { follow, to, of } => self.refer(to, self.spot(of), follow)?,
+            I::ReferGlobal { follow, to, of } => self.refer(to, global(of), follow)?,
+            I::Get { to, array, index } => self.get_element(to, self.spot(array), index)?,
+            I::GetGlobal { to, array, index } => self.get_element(to, global(array), index)?,
+            I::Set { array, index, from } => self.set_element(self.spot(array), index, from)?,
+            I::SetGlobal { array, index, from } => self.set_element(global(array), index, from)?,
+            I::Descend { to, array, index } => self.descend(to, self.spot(array), index)?,
+            I::DescendGlobal { to, array, index } => self.descend(to, global(array), index)?,
+            I::ReferElement { to, array, index } => {
+                let element = self.element(self.spot(array), index)?;
+                self.refer(to, element, false)?;
+            }
+            I::FindKey { to, array, key } => self.find_key(to, array, key)?,
+            I::Clear { at } => drop(self.replace(&self.referent(at), Value::Undef)),
+            I::Detach { at } => self.detach(self.referent(at))?,
+            I::Alias { at, target } => self.alias(self.referent(at), self.referent(target))?,
+            I::Swap { left, right } => self.swap(self.referent(left), self.referent(right))?,
+
+            I::Add { to, left, right } => self.binary(DynamicOp::Add, to, left, right)?,
+            I::Subtract { to, left, right } => self.binary(DynamicOp::Subtract, to, left, right)?,
+            I::Multiply { to, left, right } => self.binary(DynamicOp::Multiply, to, left, right)?,
+            I::Divide { to, left, right } => self.binary(DynamicOp::Divide, to, left, right)?,
+            I::Quotient { to, left, right } => self.binary(DynamicOp::Quotient, to, left, right)?,
+            I::Remainder { to, left, right } => self.binary(DynamicOp::Remainder, to, left, right)?,
+            I::And { to, left, right } => self.binary(DynamicOp::And, to, left, right)?,
+            I::Or { to, left, right } => self.binary(DynamicOp::Or, to, left, right)?,
+            I::Xor { to, left, right } => self.binary(DynamicOp::Xor, to, left, right)?,
+            I::Add32 { to, left, right } => self.binary(IntOp::Add32, to, left, right)?,
+            I::Subtract32 { to, left, right } => self.binary(IntOp::Subtract32, to, left, right)?,
+            I::Multiply32 { to, left, right } => self.binary(IntOp::Multiply32, to, left, right)?,
+            I::Divide32 { to, left, right } => self.binary(IntOp::Divide32, to, left, right)?,
+            I::IncreaseInt { to, left, right } => self.immediate(DynamicOp::Increase, to, left, right.into())?,
+            I::Increase { to, left, right } => self.binary(DynamicOp::Increase, to, left, right)?,
+            I::Decrease { to, left, right } => self.binary(DynamicOp::Decrease, to, left, right)?,
+            I::Divide64 { to, left, right } => self.binary(IntOp::Divide, to, left, right)?,
+            I::AddNatural { to, left, right } => self.binary(IntOp::AddNatural, to, left, right)?,
+            I::SubtractNatural { to, left, right } => self.binary(IntOp::SubtractNatural, to, left, right)?,
+            I::MultiplyNatural { to, left, right } => self.binary(IntOp::MultiplyNatural, to, left, right)?,
+            I::AddInt { to, left, right } => self.immediate(DynamicOp::Add, to, left, right.into())?,
+            I::SubtractInt { to, left, right } => self.immediate(DynamicOp::Subtract, to, left, right.into())?,
+            I::MultiplyInt { to, left, right } => self.immediate(DynamicOp::Multiply, to, left, right.into())?,
+            I::QuotientInt { to, left, right } => self.immediate(DynamicOp::Quotient, to, left, right.into())?,
+            I::RemainderInt { to, left, right } => self.immediate(DynamicOp::Remainder, to, left, right.into())?,
+            I::Add32Int { to, left, right } => self.immediate(IntOp::Add32, to, left, right.into())?,
+
+            I::Concat { to, parts } => self.concat(to, unit.list(parts))?,
+            I::Append { to, free, parts } => self.append(to, free, unit.list(unit.appends[parts as usize]))?,
+            I::Compute { op, to, operands } | I::Act { op, to, operands } => {
+                let result = self.operate(op, unit.list(operands));
+                self.acted(unit.spans[self.pc - 1]);
+                self.set(to, result?);
+            }
+
+            I::Jump { target } => self.go(true, target),
+            I::JumpIf { when, value, target } => self.go(truth(self.get(value)) == when, target),
+            I::JumpIfKind { when, kinds, value, target } => {
+                self.go(self.get(value).kind().within(kinds) == when, target)
+            }
+            I::JumpIfEqual { when, left, right, target } => {
+                self.compare(DynamicOp::Equal, left, self.get(right).clone(), when, target)?;
+            }
+            I::JumpIfLess { when, left, right, target } => {
+                self.compare(DynamicOp::Less, left, self.get(right).clone(), when, target)?;
+            }
+            I::JumpIfLessEqual { when, left, right, target } => {
+                self.compare(DynamicOp::LessEqual, left, self.get(right).clone(), when, target)?;
+            }
+            I::JumpIfEqualInt { when, left, right, target } => {
+                self.compare(DynamicOp::Equal, left, right.into(), when, target)?
+            }
+            I::JumpIfLessInt { when, left, right, target } => {
+                self.compare(DynamicOp::Less, left, right.into(), when, target)?
+            }
+            I::JumpIfLessEqualInt { when, left, right, target } => {
+                self.compare(DynamicOp::LessEqual, left, right.into(), when, target)?;
+            }
+            I::JumpIfGreaterInt { when, left, right, target } => {
+                self.compare(DynamicOp::Greater, left, right.into(), when, target)?;
+            }
+            I::JumpIfGreaterEqualInt { when, left, right, target } => {
+                self.compare(DynamicOp::GreaterEqual, left, right.into(), when, target)?;
+            }
+            I::JumpIfSameText { when, case, left, right, target } => {
+                self.scratch.clear();
+                write_text(&self.stack[self.base + left.index()], &mut self.scratch);
+                let middle = self.scratch.len();
+                write_text(&self.stack[self.base + right.index()], &mut self.scratch);
+                let (left, right) = self.scratch.split_at(middle);
+                self.go(library::text::equal(case, left, right) == when, target);
+            }
+            I::JumpTable { count, .. } => self.pc += count as usize,
+            I::Count { step, counter, limit, target } => {
+                let next = self.apply(DynamicOp::Advance, [self.get(counter).clone(), i64::from(step).into()])?;
+                self.assign(self.spot(counter), next)?;
+                let operands = [self.get(counter).clone(), self.get(limit).clone(), i64::from(step).into()];
+                let goes_on = self.apply(DynamicOp::InRange, operands)?;
+                self.go(truth(&goes_on), target);
+            }
+
+            I::Call { to, frame, procedure } => {
+                let routine = &unit.routines[procedure as usize];
+                self.cx.terminal.checkpoint()?;
+                self.call(routine, to, frame, routine.parameters)?;
+            }
+            I::CallAddress { to, frame, count } => {
+                let address = to_int(&self.stack[self.base + frame.index() - 1]);
+                let routine = usize::try_from(address).ok().and_then(|number| unit.routines.get(number));
+                let routine = routine.filter(|routine| routine.has_address).ok_or_else(|| {
+                    Fault::new(ErrorCode::BAD_ADDRESS, format!("{address} is not the address of a function"))
+                })?;
+                self.call(routine, to, frame, count.min(routine.parameters))?;
+            }
+            I::Return { from } => self.leave(floor, self.value_at(self.spot(from))?)?,
+            I::ReturnUndef {} => self.leave(floor, Value::Undef)?,
+            I::Unwind {} => self.unwind(self.callers.len()),
+            I::Gosub { target } => {
+                if !self.handlers.push_gosub(self.callers.len(), self.pc) {
+                    return Err(overflow(format_args!("more than {MAX_CALL_DEPTH} gosubs have not returned")).into());
+                }
+                self.go(true, target);
+            }
+            I::GosubReturn { jump } => {
+                let back = self.handlers.pop_gosub(self.callers.len());
+                self.go(jump, back.ok_or_else(|| Fault::new(ErrorCode::NO_GOSUB, "return without a gosub"))?);
+            }
+            I::GosubPopAll {} => while self.handlers.pop_gosub(self.callers.len()).is_some() {},
+            I::On { event, reaction, target } => self.install(event, reaction, target),
+            I::Resume { next } => {
+                let point = self.resume()?;
+                self.pc = if next { point.next } else { point.retry } as usize;
+            }
+            I::ResumeAt { target } => self.resume().map(|_| self.go(true, target))?,
+            I::LoadFile { transfer, path, entry } => {
+                return Err(Stop::Load {
+                    transfer,
+                    source: self.get(path).clone(),
+                    entry: Some(self.get(entry).clone()),
+                });
+            }
+            I::LoadText { transfer, text } => {
+                return Err(Stop::Load { transfer, source: self.get(text).clone(), entry: None });
+            }
+            I::Exit { status } => return Err(Fault::from(Cause::Exit(to_int(self.get(status)) as i32)).into()),
+        }
+        Ok(())
+    }
+
+    fn go(&mut self, taken: bool, target: Target) {
+        if taken {
+            self.pc = target.0 as usize;
+        }
+    }
+
+    #[inline]
+    fn operate(&mut self, op: Op, operands: &[u32]) -> Result<Value, Fault> {
+        let arguments = Arguments::new(&self.stack[self.base..], operands);
+        match op {
+            Op::Control(ControlOp::Global) => Ok(self.linker.global(arguments.text(0), &self.stack)),
+            Op::Control(ControlOp::SetGlobal) => {
+                let (name, value) = (arguments.value(0).clone(), arguments.value(1).clone());
+                self.linker.set_global(name.as_text().unwrap_or_default(), value, &mut self.stack).map(Value::from)
+            }
+            _ => library::call(op, self.cx, arguments),
+        }
+    }
+
+    fn apply<const N: usize>(&mut self, op: impl Into<Op>, operands: [Value; N]) -> Result<Value, Fault> {
+        library::call(op.into(), self.cx, Arguments::new(&operands, &[0, 1, 2][..N]))
+    }
+
+    fn binary(&mut self, op: impl Into<Op>, to: Register, left: Register, right: Register) -> Result<(), Fault> {
+        let value = self.operate(op.into(), &[left.index() as u32, right.index() as u32])?;
+        self.set(to, value);
+        Ok(())
+    }
+
+    fn immediate(&mut self, op: impl Into<Op>, to: Register, left: Register, right: i64) -> Result<(), Fault> {
+        let value = self.apply(op, [self.get(left).clone(), right.into()])?;
+        self.set(to, value);
+        Ok(())
+    }
+
+    fn compare(
+        &mut self,
+        op: DynamicOp,
+        left: Register,
+        right: Value,
+        when: bool,
+        target: Target,
+    ) -> Result<(), Fault> {
+        let holds = self.apply(op, [self.get(left).clone(), right])?;
+        self.go(truth(&holds) == when, target);
+        Ok(())
+    }
+
+    /// Enters a procedure whose first `given` parameters are in place.
+    fn call(&mut self, routine: &Routine, result: Register, frame: Register, given: u32) -> Result<(), Fault> {
+        let (depth, base) = (self.callers.len(), self.base + frame.index());
+        if depth >= MAX_CALL_DEPTH {
+            return Err(overflow(format_args!("calls go more than {MAX_CALL_DEPTH} deep")));
+        }
+        self.reserve(base + routine.frame_size as usize)?;
+        // The inner loop takes a full vector for the limit.
+        if depth == self.callers.capacity() {
+            self.callers.reserve_exact(depth.max(32).min(MAX_CALL_DEPTH - depth));
+        }
+        self.callers.push(Caller { pc: self.pc as u32, base: self.base as u32, result });
+        self.stack[base..][given as usize..routine.variables as usize].fill(Value::Undef);
+        (self.base, self.pc) = (base, routine.entry as usize);
+        Ok(())
+    }
+
+    fn leave(&mut self, floor: usize, result: Value) -> Result<(), Stop> {
+        let caller = if self.callers.len() > floor { self.callers.pop() } else { None }.ok_or(Stop::Returned)?;
+        (self.base, self.pc) = (caller.base as usize, caller.pc as usize);
+        if result.as_array().is_some() {
+            return Err(Fault::new(ErrorCode::ARRAY_RESULT, "a function cannot return an array").into());
+        }
+        self.set(caller.result, result);
+        Ok(())
+    }
+}
