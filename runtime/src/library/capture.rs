@@ -1,12 +1,25 @@
 //! The capture operations.
 
 use super::{Arguments, Yield};
-use crate::{Context, ErrorCode, Fault};
+use crate::{Context, Value};
 use polyscript_ir::ops::CaptureOp;
 
-#[derive(Default)]
-pub struct State {}
-
-pub fn call(op: CaptureOp, _cx: &mut Context, _arguments: Arguments) -> Yield {
-    Err(Fault::new(ErrorCode::NOT_AVAILABLE, format!("{op:?} is not available")))
+pub fn call(op: CaptureOp, cx: &mut Context, arguments: Arguments) -> Yield {
+    let terminal = &mut cx.terminal;
+    Ok(match op {
+        CaptureOp::SetCapture => {
+            terminal.capture.set(arguments.choice(0)?, arguments.bool(1));
+            terminal.flush_capture().into()
+        }
+        CaptureOp::Capturing => terminal.capture.is_on(arguments.choice(0)?).into(),
+        CaptureOp::OpenCapture => terminal.open_capture(arguments.text(0), arguments.bool(1)).into(),
+        CaptureOp::CloseCapture => terminal.close_capture().into(),
+        CaptureOp::Record => terminal.record(arguments.text(0)).into(),
+        CaptureOp::Captured => Value::text(terminal.captured()),
+        CaptureOp::ClearCaptured => terminal.capture.clear().into(),
+        CaptureOp::SetOverflow => arguments.text(0).clone_into(&mut terminal.capture.overflow).into(),
+        CaptureOp::Scrollback => terminal.scrollback().into(),
+        CaptureOp::AddScrollback => terminal.capture.scrollback.push(arguments.text(0)).into(),
+        CaptureOp::ClearScrollback => terminal.capture.scrollback.clear().into(),
+    })
 }

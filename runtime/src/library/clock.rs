@@ -4,9 +4,15 @@ use super::{Arguments, Yield};
 use crate::{Context, ErrorCode, Fault};
 use polyscript_ir::ops::ClockOp;
 
-#[derive(Default)]
-pub struct State {}
-
-pub fn call(op: ClockOp, _cx: &mut Context, _arguments: Arguments) -> Yield {
-    Err(Fault::new(ErrorCode::NOT_AVAILABLE, format!("{op:?} is not available")))
+pub fn call(op: ClockOp, cx: &mut Context, arguments: Arguments) -> Yield {
+    Ok(match op {
+        ClockOp::Now => jiff::fmt::strtime::format(arguments.text(0), &cx.terminal.now())
+            .map_err(|error| Fault::new(ErrorCode::RANGE, format!("cannot lay out the time: {error}")))?
+            .into(),
+        ClockOp::Elapsed => i64::try_from(cx.terminal.read_stopwatch().as_millis()).unwrap_or(i64::MAX).into(),
+        ClockOp::Random => {
+            let most = u128::from(arguments.int(0).max(1).unsigned_abs());
+            (((u128::from(cx.terminal.random()) * most) >> 64) as i64 + 1).into()
+        }
+    })
 }

@@ -1,12 +1,88 @@
 //! The line operations.
 
 use super::{Arguments, Yield};
-use crate::{Context, ErrorCode, Fault};
-use polyscript_ir::ops::LineOp;
+use crate::terminal::Limit;
+use crate::{Context, ErrorCode, Fault, Value};
+use jiff::civil::Time;
+use polyscript_ir::ops::{Choice, LineOp};
+use std::time::Duration;
 
-#[derive(Default)]
-pub struct State {}
+const TRIGGERS: std::ops::RangeInclusive<i64> = 1..=16;
 
-pub fn call(op: LineOp, _cx: &mut Context, _arguments: Arguments) -> Yield {
-    Err(Fault::new(ErrorCode::NOT_AVAILABLE, format!("{op:?} is not available")))
+pub fn call(op: LineOp, cx: &mut Context, arguments: Arguments) -> Yield {
+    let terminal = &mut cx.terminal;
+    Ok(match op {
+        LineOp::Send => terminal.send(arguments.text(0))?.into(),
+        LineOp::SendDirect => terminal.send_direct(arguments.text(0))?.into(),
+        LineOp::SendSecret => terminal.send_secret(arguments.text(0))?.into(),
+        LineOp::SendMacros => terminal.send_macros(arguments.text(0))?.into(),
+        LineOp::Break => terminal.send_break()?.into(),
+        LineOp::HangUp => terminal.hang_up(None)?.into(),
+        LineOp::DropDtr => terminal.hang_up(time(arguments.int(0)))?.into(),
+        LineOp::SetRts => terminal.set_rts(arguments.bool(0)).into(),
+        LineOp::Wait => {
+            let limit = if arguments.int(1) < 0 { Limit::Key } else { time(arguments.int(1)).into() };
+            let texts: Vec<_> = arguments.from(2).map(|text| text.as_text().unwrap_or_default()).collect();
+            terminal.wait(arguments.choice(0)?, limit, &texts)?.map_or(0, |index| index + 1).into()
+        }
+        LineOp::ReadLine => terminal.read_line(time(arguments.int(0)).into(), size(arguments.int(1)))?.into(),
+        LineOp::ReadByte => Value::text(terminal.read_byte(time(arguments.int(0)).into())?.as_slice()),
+        LineOp::PollByte => Value::text(terminal.poll_byte()?.as_slice()),
+        LineOp::LastEnding => terminal.last_ending().number().into(),
+        LineOp::Sleep => terminal.pause(time(arguments.int(0)).unwrap_or_default(), arguments.choice(1)?)?.into(),
+        LineOp::SleepUntil => {
+            let time = time_until(&terminal.now(), arguments.text(0))?;
+            terminal.pause(time, arguments.choice(1)?)?.into()
+        }
+        LineOp::Connected => terminal.poll_carrier()?.into(),
+        LineOp::Queued => terminal.poll_queue()?.into(),
+        LineOp::Unsent => terminal.unsent().into(),
+        LineOp::Discard => terminal.discard().into(),
+        LineOp::Post => terminal.post(arguments.text(0)).into(),
+        LineOp::When => terminal.watches.set_reply(arguments.text(0), arguments.text(1)).into(),
+        LineOp::WhenIdle => terminal.reply_when_idle(time(arguments.int(0)), arguments.text(1)).into(),
+        LineOp::DefineTrigger => {
+            terminal.watches.set_trigger(trigger(arguments.int(0))?, arguments.choice(1)?, arguments.text(2)).into()
+        }
+        LineOp::TriggerText => Value::text(terminal.watches.trigger_text(trigger(arguments.int(0))?)),
+        LineOp::LastTrigger => i32::from(terminal.reactions.last_trigger).into(),
+        LineOp::WaitWasInterrupted => terminal.reactions.interrupted_wait.into(),
+        LineOp::ForgetWatches => {
+            terminal.watches.clear();
+            terminal.reply_when_idle(None, b"").into()
+        }
+    })
+}
+
+/// `None` unless the number of milliseconds is above 0.
+pub(super) fn time(milliseconds: i64) -> Option<Duration> {
+    (milliseconds > 0).then(|| Duration::from_millis(milliseconds.unsigned_abs()))
+}
+
+pub(super) fn size(bytes: i64) -> usize {
+    usize::try_from(bytes).unwrap_or(0)
+}
+
+fn trigger(number: i64) -> Result<u8, Fault> {
+    if TRIGGERS.contains(&number) {
+        return Ok(number as u8);
+    }
+    Err(Fault::new(ErrorCode::RANGE, format!("there is no trigger {number}; they are numbered from 1 to 16")))
+}
+
+/// The time until the clock next shows `HH:MM` or `HH:MM:SS`; none if it does now.
+fn time_until(now: &jiff::Zoned, text: &[u8]) -> Result<Duration, Fault> {
+    let text = String::from_utf8_lossy(text);
+    let wait = || {
+        let parts: Vec<i8> = text.split(':').map(|part| part.trim().parse().ok()).collect::<Option<_>>()?;
+        let (&[hour, minute, second] | &[hour, minute, second, _]) = [&parts[..], &[0]].concat().as_slice() else {
+            return None;
+        };
+        let time = Time::new(if hour == 24 { 0 } else { hour }, minute, second, 0).ok()?;
+        let is_past = time < now.time().with().subsec_nanosecond(0).build().ok()?;
+        let day = if is_past { now.date().tomorrow().ok()? } else { now.date() };
+        let then = day.to_datetime(time).to_zoned(now.time_zone().clone()).ok()?;
+        Some(Duration::try_from(now.duration_until(&then)).unwrap_or_default())
+    };
+    wait().ok_or_else(|| Fault::new(ErrorCode::RANGE, format!("{text:?} is not a time of day, such as \"23:10:30\"")))
 }

@@ -1,12 +1,27 @@
 //! The screen operations.
 
+use super::line::size;
 use super::{Arguments, Yield};
-use crate::{Context, ErrorCode, Fault};
+use crate::terminal::{COLUMNS, ROWS};
+use crate::{Context, Value, memory};
 use polyscript_ir::ops::ScreenOp;
 
-#[derive(Default)]
-pub struct State {}
-
-pub fn call(op: ScreenOp, _cx: &mut Context, _arguments: Arguments) -> Yield {
-    Err(Fault::new(ErrorCode::NOT_AVAILABLE, format!("{op:?} is not available")))
+pub fn call(op: ScreenOp, cx: &mut Context, arguments: Arguments) -> Yield {
+    let screen = &mut cx.terminal.screen;
+    let result: Value = match op {
+        ScreenOp::Print => cx.terminal.print(arguments.text(0))?.into(),
+        ScreenOp::Clear => screen.clear().into(),
+        ScreenOp::MoveTo => screen.move_to(size(arguments.int(0)), size(arguments.int(1))).into(),
+        ScreenOp::Column => screen.cursor().column.into(),
+        ScreenOp::Row => screen.cursor().row.into(),
+        ScreenOp::Width => COLUMNS.into(),
+        ScreenOp::Height => ROWS.into(),
+        ScreenOp::Image => {
+            memory::admit(arguments.text(0).len() * ROWS)?;
+            screen.image(arguments.text(0)).into()
+        }
+        ScreenOp::Store => screen.store().into(),
+        ScreenOp::Restore => screen.restore().into(),
+    };
+    cx.terminal.flush_if_due().map(|()| result)
 }

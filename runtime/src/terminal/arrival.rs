@@ -1,0 +1,202 @@
+//! What happens to text as it arrives: it is shown, captured and watched, in order, and exactly once.
+
+use super::Terminal;
+use super::outbox::Manner;
+use super::queue::Position;
+use super::sieve::Sieve;
+use super::watches::Reaction;
+use crate::{Cause, Fault};
+use polyscript_ir::Event;
+use polyscript_ir::ops::{Arrivals, Setting};
+use polyscript_transports::line::Status;
+use std::time::Duration;
+
+/// What the terminal does by itself, and what it last did.
+#[derive(Default)]
+pub struct Reactions {
+    pub last_trigger: u8,
+    /// The latest event cut a wait or a read short.
+    pub interrupted_wait: bool,
+    idle: Option<IdleReply>,
+}
+
+struct IdleReply {
+    after: Duration,
+    since: Duration,
+    reply: Vec<u8>,
+}
+
+impl Terminal {
+    /// From now on, sends `reply` and its macros when the line has been idle.
+    pub(crate) fn reply_when_idle(&mut self, after: Option<Duration>, reply: &[u8]) {
+        let since = self.elapsed();
+        let after = after.filter(|_| !reply.is_empty());
+        self.reactions.idle = after.map(|after| IdleReply { after, since, reply: reply.into() });
+    }
+
+    /// Drops what has arrived. What is still on its way is not touched.
+    pub(crate) fn discard(&mut self) {
+        self.link.queue.take_to(self.link.queue.arrived());
+    }
+
+    /// Queues text as if the host had just sent it.
+    pub(crate) fn post(&mut self, text: &[u8]) {
+        if self.link.queue.len() + text.len() > 4 * super::queue::CAPACITY {
+            return self.warn("the input queue is full; the text is not queued");
+        }
+        self.link.queue.insert(text);
+        self.watches.restart();
+    }
+
+    /// What waits and reads see.
+    pub(super) fn sieve(&self) -> Sieve {
+        Sieve { drop_line_feeds: self.settings.is_on(Setting::RemoveLineFeeds), ..self.screen_sieve() }
+    }
+
+    /// Feeds the queue to a reader until it says how many bytes it needed, or the queue is empty.
+    pub(super) fn take(&mut self, mut reader: impl FnMut(&[u8]) -> Option<usize>) -> Result<bool, Fault> {
+        while self.link.queue.len() > 0 && !self.outbox.is_swamped() {
+            let (head, stop) = (self.link.queue.head(), self.next_stop());
+            let needed = reader(self.link.queue.between(head, stop));
+            let reached = needed.map_or(stop, |needed| head + needed as Position);
+            self.let_arrive(reached);
+            self.link.queue.take_to(reached);
+            self.polls.note_reading();
+            self.react(true, needed.is_none())?;
+            if needed.is_some() {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Lets everything arrive that has been read.
+    pub(super) fn let_all_arrive(&mut self, arrivals: Arrivals) -> Result<(), Fault> {
+        loop {
+            if arrivals == Arrivals::Discard {
+                self.discard();
+            }
+            if !self.has_text_on_its_way() || self.outbox.is_swamped() {
+                return Ok(());
+            }
+            let stop = self.next_stop();
+            self.let_arrive(stop);
+            if arrivals == Arrivals::Discard {
+                self.discard();
+            }
+            self.react(false, true)?;
+        }
+    }
+
+    pub(super) fn has_text_on_its_way(&self) -> bool {
+        self.link.queue.arrived() < self.link.queue.end()
+    }
+
+    /// Shows and captures the text up to here. The caller must see to the watches.
+    pub(super) fn let_arrive(&mut self, to: Position) {
+        let from = self.link.queue.arrived();
+        if to <= from {
+            return;
+        }
+        self.link.queue.mark_arrived(to);
+        let (mut sieve, script_sieve) = (self.screen_sieve(), self.sieve());
+        let raw = self.link.queue.between(from, to);
+        self.recent.push(raw);
+        let text = sieve.sift(raw);
+        if self.settings.is_on(Setting::ShowIncoming) {
+            self.screen.show(&text);
+        } else {
+            self.screen.overhear(&text);
+        }
+        let problem = self.capture.arrive(raw, script_sieve, &self.files);
+        let mut answer = std::mem::take(&mut self.screen.replies);
+        if self.settings.is_on(Setting::RemoteEcho) {
+            answer.extend_from_slice(&text);
+        }
+        if !answer.is_empty() {
+            self.outbox.push_bytes(answer, Manner::DIRECT);
+            self.push_outbox();
+        }
+        problem.into_iter().for_each(|problem| self.warn(problem));
+    }
+
+    /// Acts on a lost carrier, once the text that came before it has arrived.
+    pub(super) fn react_to_carrier(&mut self, waiting: bool) -> Result<(), Fault> {
+        if !self.link.lost_carrier || self.has_text_on_its_way() {
+            return Ok(());
+        }
+        self.link.lost_carrier = false;
+        self.raise_carrier_loss(waiting)?;
+        if self.settings.is_on(Setting::RedialOnCarrierLoss) && self.link.has_modem() {
+            self.redial()?;
+        }
+        Ok(())
+    }
+
+    /// Fails if the script has said what a lost carrier means to it.
+    pub(super) fn raise_carrier_loss(&mut self, waiting: bool) -> Result<(), Fault> {
+        self.raise(Event::CarrierLoss, waiting)?;
+        if self.settings.is_on(Setting::StopOnCarrierLoss) { Err(Cause::Exit(0).into()) } else { Ok(()) }
+    }
+
+    /// Fails if the script has a handler for the event.
+    pub(super) fn raise(&mut self, event: Event, waiting: bool) -> Result<(), Fault> {
+        if !self.is_armed(event) {
+            return Ok(());
+        }
+        self.reactions.interrupted_wait = waiting;
+        self.world.check()?;
+        Err(Cause::Event(event).into())
+    }
+
+    /// Sends the reply to an idle line if it is due, and says when it next will be.
+    pub(super) fn nudge_idle_line(&mut self, now: Duration) -> Option<Duration> {
+        let live = self.status() != Status::Dead;
+        let idle = self.reactions.idle.as_mut().filter(|_| live)?;
+        let due = idle.since.max(self.link.last_received).max(self.link.last_sent).saturating_add(idle.after);
+        if now < due {
+            return Some(due);
+        }
+        idle.since = now;
+        let (reply, next) = (idle.reply.clone(), now.saturating_add(idle.after));
+        if self.outbox.is_empty() {
+            self.queue_macros(&reply);
+            self.push_outbox();
+        }
+        Some(next)
+    }
+
+    fn screen_sieve(&self) -> Sieve {
+        let is_on = |setting| self.settings.is_on(setting);
+        Sieve { strip_high_bit: is_on(Setting::StripHighBit), drop_nulls: is_on(Setting::StripNulls), ..Sieve::default() }
+    }
+
+    fn next_stop(&mut self) -> Position {
+        if !self.watches.is_ready() {
+            let sieve = Sieve { escapes: self.waits.fresh_escapes(), ..self.sieve() };
+            let downloads = self.settings.is_on(Setting::AutoDownload);
+            self.watches.prepare(&self.link.queue, self.recent.bytes(), sieve, downloads);
+        }
+        self.watches.next_stop(&self.link.queue)
+    }
+
+    /// Acts on the watches that the text has just completed. A script that waited for a download's start runs it.
+    fn react(&mut self, waiting: bool, may_download: bool) -> Result<(), Fault> {
+        for reaction in self.watches.take_due(self.link.queue.arrived()) {
+            match reaction {
+                Reaction::Reply(reply) => {
+                    self.queue_macros(&reply);
+                    self.push_outbox();
+                }
+                Reaction::Trigger(number) if self.is_armed(Event::Trigger) => {
+                    self.trace(|_| format!("trigger {number}"));
+                    self.reactions.last_trigger = number;
+                    self.raise(Event::Trigger, waiting)?;
+                }
+                Reaction::Download if may_download => self.download_unasked()?,
+                Reaction::Trigger(_) | Reaction::Download => {}
+            }
+        }
+        Ok(())
+    }
+}

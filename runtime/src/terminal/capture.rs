@@ -1,0 +1,148 @@
+//! The recording of what arrives, and the scrollback.
+
+use super::Terminal;
+use super::queue::Tail;
+use super::screen::Parser;
+use super::sieve::Sieve;
+use crate::files::{Files, OpenFile, OpenMode};
+use polyscript_ir::ops::{CaptureSwitch, Choice};
+use std::io::{self, BufWriter, Write};
+
+/// The most that is recorded in memory.
+const CAPACITY: usize = 2 * 1024 * 1024;
+const SCROLLBACK: usize = 64 * 1024;
+
+/// Ctrl-R and Ctrl-T.
+const HOST_STARTS: u8 = 0x12;
+const HOST_STOPS: u8 = 0x14;
+
+pub struct Capture {
+    switches: [bool; CaptureSwitch::ALL.len()],
+    memory: Vec<u8>,
+    file: Option<BufWriter<Box<dyn OpenFile>>>,
+    /// The resolved path that takes the recording in memory when it is full.
+    pub overflow: Vec<u8>,
+    escapes: Parser,
+    /// As it came: it is seldom read, so it is sifted then.
+    pub scrollback: Tail<SCROLLBACK>,
+}
+
+impl Default for Capture {
+    fn default() -> Capture {
+        Capture {
+            switches: std::array::from_fn(|index| CaptureSwitch::ALL[index] == CaptureSwitch::Scrollback),
+            memory: Vec::new(),
+            file: None,
+            overflow: Vec::new(),
+            escapes: Parser::default(),
+            scrollback: Tail::default(),
+        }
+    }
+}
+
+impl Capture {
+    pub fn is_on(&self, switch: CaptureSwitch) -> bool {
+        self.switches[switch as usize]
+    }
+
+    pub fn set(&mut self, switch: CaptureSwitch, on: bool) {
+        self.switches[switch as usize] = on;
+    }
+
+    pub fn clear(&mut self) {
+        self.memory.clear();
+    }
+
+    /// Yields what went wrong, if anything did.
+    pub fn arrive(&mut self, text: &[u8], sieve: Sieve, files: &Files) -> Option<String> {
+        if self.is_on(CaptureSwitch::Scrollback) {
+            self.scrollback.push(text);
+        }
+        if !self.is_on(CaptureSwitch::HostControl) {
+            return self.record_arrival(text, sieve, files);
+        }
+        let mut problem = None;
+        for part in text.split_inclusive(|byte| matches!(*byte, HOST_STARTS | HOST_STOPS)) {
+            let order = part.last().copied().filter(|byte| matches!(*byte, HOST_STARTS | HOST_STOPS));
+            problem = self.record_arrival(&part[..part.len() - usize::from(order.is_some())], sieve, files).or(problem);
+            order.into_iter().for_each(|order| self.set(CaptureSwitch::Recording, order == HOST_STARTS));
+        }
+        problem
+    }
+
+    fn record_arrival(&mut self, text: &[u8], mut sieve: Sieve, files: &Files) -> Option<String> {
+        if !self.is_on(CaptureSwitch::Recording) {
+            return None;
+        }
+        sieve.escapes = self.is_on(CaptureSwitch::Filtered).then_some(self.escapes);
+        let text = sieve.sift(text);
+        self.escapes = sieve.escapes.unwrap_or_default();
+        self.record(&text, files)
+    }
+
+    fn record(&mut self, text: &[u8], files: &Files) -> Option<String> {
+        if let Some(file) = &mut self.file {
+            let written = file.write_all(text);
+            return self.check(written);
+        }
+        self.memory.extend_from_slice(text);
+        if self.memory.len() <= CAPACITY {
+            return None;
+        }
+        let save = || files.open(&self.overflow, OpenMode::Append)?.write_all(&self.memory);
+        let problem = match (!self.overflow.is_empty()).then(save) {
+            Some(Ok(())) => None,
+            Some(Err(error)) => Some(format!("cannot save the full capture buffer, so its oldest text goes: {error}")),
+            None => Some("the capture buffer is full, so its oldest text goes".into()),
+        };
+        self.memory.drain(..self.memory.len() - if problem.is_some() { CAPACITY / 2 } else { 0 });
+        problem
+    }
+
+    fn flush(&mut self) -> Option<String> {
+        let flushed = self.file.as_mut()?.flush();
+        self.check(flushed)
+    }
+
+    /// A file that cannot be written is given up, and the recording stops.
+    fn check(&mut self, written: io::Result<()>) -> Option<String> {
+        let error = written.err()?;
+        self.file = None;
+        self.set(CaptureSwitch::Recording, false);
+        Some(format!("cannot write the capture file, so the capture stops: {error}"))
+    }
+}
+
+impl Terminal {
+    /// What is recorded in memory.
+    pub fn captured(&self) -> &[u8] {
+        &self.capture.memory
+    }
+
+    /// Adds text to the recording, even while it is off.
+    pub fn record(&mut self, text: &[u8]) {
+        self.capture.record(text, &self.files).into_iter().for_each(|problem| self.warn(problem));
+    }
+
+    pub fn scrollback(&self) -> Vec<u8> {
+        let filter = Sieve { escapes: Some(Parser::default()), ..self.sieve() };
+        let mut sieve = if self.capture.is_on(CaptureSwitch::RawScrollback) { Sieve::default() } else { filter };
+        sieve.sift(self.capture.scrollback.bytes()).into()
+    }
+
+    pub(crate) fn open_capture(&mut self, path: &[u8], append: bool) -> bool {
+        self.close_capture();
+        let file = self.files.open(path, if append { OpenMode::Append } else { OpenMode::Create });
+        self.capture.file = file.ok().map(BufWriter::new);
+        self.capture.file.is_some()
+    }
+
+    pub(crate) fn close_capture(&mut self) {
+        self.flush_capture();
+        self.capture.file = None;
+    }
+
+    pub(crate) fn flush_capture(&mut self) {
+        self.capture.flush().into_iter().for_each(|problem| self.warn(problem));
+    }
+}

@@ -1,0 +1,335 @@
+//! The keyboard: answers for the script, keys for the host, and stdin as a plain file.
+
+use super::outbox::Manner;
+use super::pump::Nap;
+use super::screen::ESC;
+use super::waiting::{Limit, LineReader, Source};
+use super::{Pace, Terminal};
+use crate::{Fault, memory};
+use polyscript_ir::ops::{Arrivals, Echo, Ending, Setting};
+use polyscript_ir::{CodePage, Event};
+use polyscript_transports::line::{Status, Wake};
+use std::collections::VecDeque;
+use std::time::Duration;
+
+/// Ctrl-]
+const LEAVE: u8 = 0x1d;
+const END_OF_FILE: u8 = 0x04;
+const BACKSPACE: u8 = 0x08;
+const ERASE_LINE: u8 = 0x15;
+const DELETE: u8 = 0x7f;
+
+/// No more is read ahead of a script that is not taking keys.
+const MOST_TYPED_AHEAD: usize = 64 * 1024;
+
+#[derive(Default)]
+pub struct Keyboard {
+    /// Keys are kept for the script, even while it is not reading.
+    pub held: bool,
+    pub interacting: bool,
+    /// What stdin gave, of which `bytes[taken..]` is unread.
+    bytes: Vec<u8>,
+    taken: usize,
+    ended: bool,
+    after_return: bool,
+    /// Keys that the script pressed itself, in its code page.
+    pressed: VecDeque<u8>,
+}
+
+impl Keyboard {
+    pub fn has_ended(&self) -> bool {
+        self.ended && self.unread().is_empty() && self.pressed.is_empty()
+    }
+
+    fn unread(&self) -> &[u8] {
+        &self.bytes[self.taken..]
+    }
+
+    /// The next key in the code page. Any line end is Enter, and a byte that is not UTF-8 stands for itself.
+    fn pop(&mut self, code_page: CodePage, live: bool) -> Option<u8> {
+        if let Some(key) = self.pressed.pop_front() {
+            return Some(key);
+        }
+        let unread = self.unread();
+        let (first, start) = (*unread.first()?, &unread[..unread.len().min(4)]);
+        let (key, length) = match start.utf8_chunks().next()?.valid().chars().next() {
+            _ if code_page == CodePage::Raw => (first, 1),
+            Some(character) => (code_page.encode(character).unwrap_or(b'?'), character.len_utf8()),
+            None if !self.ended && str::from_utf8(start).is_err_and(|error| error.error_len().is_none()) => return None,
+            None => (first, 1),
+        };
+        self.taken += length;
+        match (std::mem::replace(&mut self.after_return, key == b'\r'), key) {
+            (true, b'\n') if !live => self.pop(code_page, live),
+            (_, b'\n') => Some(b'\r'),
+            _ => Some(key),
+        }
+    }
+}
+
+impl Terminal {
+    /// Appends a line of stdin as it is, with its line feed. Says how many bytes that was: none at the end.
+    pub fn read_input_line(&mut self, into: &mut Vec<u8>) -> Result<usize, Fault> {
+        self.read_plain(into, |unread, _| memchr::memchr(b'\n', unread).map(|at| at + 1))
+    }
+
+    /// Appends `count` bytes of stdin, or fewer at its end, and says how many.
+    pub fn read_input(&mut self, count: usize, into: &mut Vec<u8>) -> Result<usize, Fault> {
+        self.read_plain(into, |unread, so_far| Some(count - so_far).filter(|rest| *rest <= unread.len()))
+    }
+
+    /// Reads up to Enter, and keeps at most `most` bytes; 0 is no limit.
+    pub fn input_line(
+        &mut self,
+        echo: Echo,
+        arrivals: Arrivals,
+        limit: Option<Duration>,
+        most: usize,
+    ) -> Result<Vec<u8>, Fault> {
+        let mut reader = LineReader::new(most, self.sieve());
+        let attempt = |terminal: &mut Terminal| {
+            terminal.let_arrive_at_prompt(arrivals)?;
+            terminal.edit(&mut reader, echo)
+        };
+        self.attend(Source::Keys, limit.into(), attempt, |_| "a line from the keyboard".into())?;
+        if echo == Echo::Hidden {
+            self.add_secret(&reader.text);
+        }
+        self.journal.record_keys(&reader.text, b"\n");
+        Ok(reader.text)
+    }
+
+    /// Waits for one key, and does not show it.
+    pub fn input_key(&mut self, arrivals: Arrivals, limit: Option<Duration>) -> Result<Option<u8>, Fault> {
+        let mut key = None;
+        let attempt = |terminal: &mut Terminal| {
+            terminal.let_arrive_at_prompt(arrivals)?;
+            key = terminal.next_key()?;
+            Ok(key.is_some())
+        };
+        self.attend(Source::Keys, limit.into(), attempt, |_| "a key".into())?;
+        self.journal.record_keys(key.as_slice(), b"");
+        Ok(key)
+    }
+
+    /// Under `--interact`, joins the keyboard to the line until Ctrl-] is pressed or either of them ends.
+    pub fn interact(&mut self) -> Result<(), Fault> {
+        if !self.interact || self.link.line.is_none() {
+            return Ok(());
+        }
+        if self.kind.live_keyboard {
+            self.print(b"\r\n[The line is yours. Ctrl-] leaves.]\r\n")?;
+        }
+        let (armed, shown) = (std::mem::take(&mut self.armed), self.setting(Setting::ShowIncoming));
+        self.change_setting(Setting::ShowIncoming, 1);
+        self.keyboard.interacting = true;
+        let result = self.converse();
+        (self.keyboard.interacting, self.armed) = (false, armed);
+        self.change_setting(Setting::ShowIncoming, shown.into());
+        result
+    }
+
+    pub(crate) fn either_line(&mut self, limit: Limit, most: usize) -> Result<Vec<u8>, Fault> {
+        let (source, mut reader) = (self.either(), LineReader::new(most, self.sieve()));
+        let attempt = |terminal: &mut Terminal| {
+            Ok(terminal.take(|text| reader.feed(text))?
+                || source == Source::Either && terminal.edit(&mut reader, Echo::Shown)?)
+        };
+        self.attend(source, limit, attempt, |_| "a line from the host or the keyboard".into())?;
+        Ok(reader.text)
+    }
+
+    pub(crate) fn either_key(&mut self, limit: Limit) -> Result<Option<u8>, Fault> {
+        let (source, mut key) = (self.either(), None);
+        let attempt = |terminal: &mut Terminal| {
+            key = terminal.take_byte()?;
+            if key.is_none() && source == Source::Either {
+                key = terminal.next_key()?;
+            }
+            Ok(key.is_some())
+        };
+        self.attend(source, limit, attempt, |_| "a character from the host or the keyboard".into())?;
+        Ok(key)
+    }
+
+    pub(crate) fn release_keys(&mut self) {
+        self.keyboard.held = false;
+        self.keyboard.pressed.clear();
+        if self.kind.live_keyboard {
+            self.keyboard.taken = self.keyboard.bytes.len();
+        }
+    }
+
+    pub(crate) fn press(&mut self, keys: &[u8]) -> Result<(), Fault> {
+        if self.keys_go_to_host() {
+            return self.send(keys);
+        }
+        let room = MOST_TYPED_AHEAD.saturating_sub(self.keyboard.pressed.len());
+        self.keyboard.pressed.extend(keys.iter().take(room));
+        Ok(())
+    }
+
+    /// Shows a message until Enter (true), or Escape, the limit or the end of the keyboard's input.
+    pub(crate) fn alarm(&mut self, message: &[u8], limit: Option<Duration>) -> Result<bool, Fault> {
+        let start: &[u8] = if self.screen.cursor().column > 0 { b"\r\n" } else { b"" };
+        self.print(&[start, b"\x07", message, b"\r\n"].concat())?;
+        let mut accepted = false;
+        let attempt = |terminal: &mut Terminal| {
+            terminal.let_arrive_at_prompt(Arrivals::Keep)?;
+            let key = std::iter::from_fn(|| terminal.pop_key()).find(|key| matches!(*key, b'\r' | ESC));
+            accepted = key == Some(b'\r');
+            Ok(key.is_some() || terminal.keyboard.has_ended())
+        };
+        self.attend(Source::Keys, limit.into(), attempt, |_| "Enter".into())?;
+        Ok(accepted)
+    }
+
+    /// A pipe is read only for the script. A person's keys are read whenever they could mean something.
+    pub(super) fn should_read_keys(&self, wanted: bool) -> bool {
+        let matter = self.link.line.is_some() || self.keyboard.held || self.escape_matters();
+        let unasked = self.kind.live_keyboard && matter && self.keyboard.unread().len() < MOST_TYPED_AHEAD;
+        !self.keyboard.ended && (wanted || unasked)
+    }
+
+    /// Reads what the keyboard has, and passes it to the host unless the script wants it.
+    pub(super) fn take_typed(&mut self, wanted: bool) -> Result<(), Fault> {
+        self.fill_keyboard();
+        if wanted {
+            return Ok(());
+        }
+        // An arrow key begins with the same byte, but does not come alone.
+        if self.keyboard.unread() == [ESC] && self.escape_matters() {
+            self.next_key()?;
+        }
+        if self.keys_go_to_host() {
+            let keys: Vec<u8> = std::iter::from_fn(|| self.pop_key()).collect();
+            self.type_at_host(keys);
+        }
+        Ok(())
+    }
+
+    /// The next key for the script. Escape may interrupt it instead.
+    pub(super) fn next_key(&mut self) -> Result<Option<u8>, Fault> {
+        let key = self.pop_key();
+        if key == Some(ESC) && (!self.kind.live_keyboard || self.keyboard.unread().is_empty()) {
+            self.raise(Event::Escape, true)?;
+            if self.settings.is_on(Setting::EscapeStops) {
+                return Err(Fault::fatal("the script was stopped with the Escape key"));
+            }
+        }
+        Ok(key)
+    }
+
+    fn pop_key(&mut self) -> Option<u8> {
+        let key = self.keyboard.pop(self.screen.code_page, self.kind.live_keyboard)?;
+        let is_backspace = key == DELETE && self.kind.live_keyboard && self.settings.is_on(Setting::DeleteIsBackspace);
+        Some(if is_backspace { BACKSPACE } else { key })
+    }
+
+    fn fill_keyboard(&mut self) {
+        let keyboard = &mut self.keyboard;
+        keyboard.bytes.drain(..std::mem::take(&mut keyboard.taken));
+        keyboard.ended = !self.world.read_keys(&mut keyboard.bytes);
+        self.polls.note_activity();
+    }
+
+    fn escape_matters(&self) -> bool {
+        self.is_armed(Event::Escape) || self.settings.is_on(Setting::EscapeStops)
+    }
+
+    fn keys_go_to_host(&self) -> bool {
+        self.link.line.is_some() && !self.keyboard.held && !self.settings.is_on(Setting::KeyLock)
+    }
+
+    fn either(&self) -> Source {
+        if self.settings.is_on(Setting::KeyLock) { Source::Line } else { Source::Either }
+    }
+
+    fn type_at_host(&mut self, keys: Vec<u8>) {
+        if !self.transfers.is_running() {
+            self.queue_text(&keys, Manner { scripted: false, ..self.manner() });
+        }
+    }
+
+    /// An answer from a pipe takes no time, so nothing arrives during it.
+    fn let_arrive_at_prompt(&mut self, arrivals: Arrivals) -> Result<(), Fault> {
+        if self.kind.live_keyboard { self.let_all_arrive(arrivals) } else { Ok(()) }
+    }
+
+    /// Adds the keys that have been typed to a line, and says whether it is complete.
+    fn edit(&mut self, line: &mut LineReader, echo: Echo) -> Result<bool, Fault> {
+        let live = self.kind.live_keyboard;
+        loop {
+            let mut shown = Vec::new();
+            match self.next_key()? {
+                None if self.keyboard.has_ended() && !line.text.is_empty() => break,
+                None => return Ok(false),
+                Some(b'\r') => break,
+                Some(END_OF_FILE) if live && line.text.is_empty() => self.keyboard.ended = true,
+                Some(key @ (BACKSPACE | DELETE | ERASE_LINE)) if live => {
+                    while let Some(byte) = line.text.pop() {
+                        if self.screen.code_page != CodePage::Raw || byte & 0xc0 != 0x80 {
+                            shown.extend(b"\x08 \x08");
+                            if key != ERASE_LINE {
+                                break;
+                            }
+                        }
+                    }
+                }
+                Some(key) if line.text.len() < line.limit => {
+                    line.text.push(key);
+                    shown.push(key);
+                }
+                Some(_) => {}
+            }
+            if echo == Echo::Shown {
+                self.print(&shown)?;
+            }
+        }
+        self.print(b"\r\n").map(|()| true)
+    }
+
+    fn converse(&mut self) -> Result<(), Fault> {
+        // The end of a pipe leaves the host this long to answer the last of it.
+        const LINGER: Duration = Duration::from_secs(1);
+        let began = self.elapsed();
+        loop {
+            self.let_all_arrive(Arrivals::Discard)?;
+            let keys: Vec<u8> = std::iter::from_fn(|| self.pop_key()).collect();
+            let leave = keys.iter().position(|key| *key == LEAVE);
+            self.type_at_host(keys[..leave.unwrap_or(keys.len())].to_vec());
+            self.push_outbox();
+            let now = self.elapsed();
+            let quiet = began.max(self.link.last_received).max(self.link.last_sent).saturating_add(LINGER);
+            let quiet = Some(quiet).filter(|_| self.keyboard.has_ended());
+            let closed = self.status() == Status::Dead && (!self.link.has_modem() || self.link.lost_carrier);
+            if leave.is_some() || closed || quiet.is_some_and(|quiet| now >= quiet) {
+                return Ok(());
+            }
+            let until = quiet.into_iter().chain(self.nudge_idle_line(now)).min();
+            if !self.nap(Nap { keys: !self.outbox.is_swamped(), insist: true, ..Nap::until(until) })? {
+                return Ok(());
+            }
+        }
+    }
+
+    /// `enough` sees the unread bytes and the number taken so far, and says how many of them finish the read.
+    fn read_plain(&mut self, into: &mut Vec<u8>, enough: impl Fn(&[u8], usize) -> Option<usize>) -> Result<usize, Fault> {
+        let start = into.len();
+        loop {
+            let unread = self.keyboard.unread();
+            let end = enough(unread, into.len() - start);
+            let part = &unread[..end.unwrap_or(unread.len())];
+            memory::admit(into.len() + part.len())?;
+            into.extend_from_slice(part);
+            self.keyboard.taken += part.len();
+            if end.is_some() || self.keyboard.ended {
+                return Ok(into.len() - start);
+            }
+            self.release_console()?;
+            if self.world.sleep(Wake::default(), true, Pace::Real)? {
+                self.fill_keyboard();
+            }
+        }
+    }
+}

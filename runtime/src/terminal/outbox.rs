@@ -1,0 +1,299 @@
+//! Sending. Bytes, pauses and signals wait their turn in one queue, so an automatic reply never blocks a wait.
+
+use super::pump::Nap;
+use super::{Pace, Terminal};
+use crate::Fault;
+use polyscript_ir::ops::{EntryField, Setting};
+use std::collections::VecDeque;
+use std::time::Duration;
+
+/// With this many items waiting, no more text arrives: each match could add to them.
+const SWAMPED: usize = 256;
+
+/// What `~` stands for.
+const MACRO_PAUSE: Duration = Duration::from_millis(500);
+
+/// How long automatic replies get to leave when the run ends.
+const LAST_CHANCE: Duration = Duration::from_secs(5);
+
+#[derive(Default)]
+pub struct Outbox {
+    items: VecDeque<Item>,
+    paused_until: Option<Duration>,
+}
+
+enum Item {
+    Bytes { bytes: Vec<u8>, sent: usize, manner: Manner },
+    Pause(Duration),
+    DropDtr,
+    RaiseDtr,
+    Break(bool),
+}
+
+#[derive(Clone, Copy)]
+pub struct Manner {
+    pub echo: bool,
+    /// Part of the transcript, as what a person types is not.
+    pub scripted: bool,
+    pub after_byte: Option<Duration>,
+    pub after_line: Option<Duration>,
+}
+
+impl Manner {
+    pub const DIRECT: Manner = Manner { echo: false, scripted: true, after_byte: None, after_line: None };
+
+    /// The part to send in one go.
+    fn portion(self, bytes: &[u8]) -> &[u8] {
+        match self {
+            Manner { after_byte: Some(_), .. } => &bytes[..1],
+            Manner { after_line: Some(_), .. } => memchr::memchr(b'\r', bytes).map_or(bytes, |at| &bytes[..=at]),
+            _ => bytes,
+        }
+    }
+
+    fn pause_after(self, sent: &[u8]) -> Option<Duration> {
+        let after_line = self.after_line.filter(|_| sent.ends_with(b"\r"));
+        self.after_byte.into_iter().chain(after_line).reduce(Duration::saturating_add)
+    }
+}
+
+impl Outbox {
+    pub fn push_bytes(&mut self, bytes: Vec<u8>, manner: Manner) {
+        if !bytes.is_empty() {
+            self.items.push_back(Item::Bytes { bytes, sent: 0, manner });
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.items.is_empty() && self.paused_until.is_none()
+    }
+
+    pub fn is_swamped(&self) -> bool {
+        self.items.len() >= SWAMPED
+    }
+
+    /// Whether it is the line that holds things up.
+    pub fn is_blocked(&self) -> bool {
+        !self.items.is_empty() && self.paused_until.is_none()
+    }
+
+    pub fn resumes(&self) -> Option<Duration> {
+        self.paused_until
+    }
+
+    pub fn clear(&mut self) {
+        *self = Outbox::default();
+    }
+}
+
+impl Terminal {
+    /// Sends bytes, as the pacing, echo and line-feed settings say.
+    pub fn send(&mut self, text: &[u8]) -> Result<(), Fault> {
+        self.queue_text(text, self.manner());
+        self.drain_outbox()
+    }
+
+    /// Sends bytes with no echo and no translation.
+    pub(crate) fn send_direct(&mut self, text: &[u8]) -> Result<(), Fault> {
+        self.trace(|terminal| format!("send {}", terminal.quote(text)));
+        self.outbox.push_bytes(text.into(), Manner::DIRECT);
+        self.drain_outbox()
+    }
+
+    pub(crate) fn send_secret(&mut self, text: &[u8]) -> Result<(), Fault> {
+        self.add_secret(text);
+        self.queue_text(text, Manner { echo: false, ..self.manner() });
+        self.drain_outbox()
+    }
+
+    pub(crate) fn send_macros(&mut self, text: &[u8]) -> Result<(), Fault> {
+        self.queue_macros(text);
+        self.drain_outbox()
+    }
+
+    pub(crate) fn send_break(&mut self) -> Result<(), Fault> {
+        self.queue_break();
+        self.drain_outbox()
+    }
+
+    /// Drops DTR for this long, or for as long as the line needs.
+    pub(crate) fn hang_up(&mut self, time: Option<Duration>) -> Result<(), Fault> {
+        self.queue_hang_up(time);
+        self.drain_outbox()
+    }
+
+    pub(crate) fn set_rts(&mut self, high: bool) {
+        self.link.line.iter_mut().for_each(|line| line.set_rts(high));
+    }
+
+    /// The number of bytes that are still to be sent.
+    pub(crate) fn unsent(&self) -> usize {
+        let left = |item: &Item| if let Item::Bytes { bytes, sent, .. } = item { bytes.len() - sent } else { 0 };
+        self.outbox.items.iter().map(left).sum::<usize>() + self.link.line.as_ref().map_or(0, |line| line.unsent())
+    }
+
+    pub(super) fn manner(&self) -> Manner {
+        Manner {
+            echo: self.settings.is_on(Setting::LocalEcho),
+            scripted: true,
+            after_byte: self.settings.time(Setting::CharacterDelay),
+            after_line: self.settings.time(Setting::LineDelay),
+        }
+    }
+
+    pub(super) fn queue_text(&mut self, text: &[u8], manner: Manner) {
+        let mut bytes = Vec::with_capacity(text.len());
+        if self.settings.is_on(Setting::SendLineFeeds) {
+            for (at, &byte) in text.iter().enumerate() {
+                bytes.push(byte);
+                bytes.extend((byte == b'\r' && text.get(at + 1) != Some(&b'\n')).then_some(b'\n'));
+            }
+        } else {
+            bytes.extend_from_slice(text);
+        }
+        if manner.scripted && !bytes.is_empty() {
+            self.trace(|terminal| format!("send {}", terminal.quote(&bytes)));
+        }
+        self.outbox.push_bytes(bytes, manner);
+    }
+
+    pub(super) fn queue_macros(&mut self, mut text: &[u8]) {
+        let (manner, mut plain) = (self.manner(), Vec::new());
+        while let Some(at) = memchr::memchr2(b'^', b'~', text) {
+            plain.extend_from_slice(&text[..at]);
+            let (name, length) = match text[at..] {
+                [b'^', literal @ (b'^' | b'~'), ..] => (Err(literal), 2),
+                [b'^', name @ (b'#' | b'%' | b'$' | b'&' | b'!' | b'*' | b'(' | b')'), ..] => (Ok(name), 2),
+                [b'^', ..] => (Err(b'^'), 1),
+                _ => (Ok(b'~'), 1),
+            };
+            text = &text[at + length..];
+            match name {
+                Err(literal) => plain.push(literal),
+                Ok(name) => {
+                    self.queue_text(&std::mem::take(&mut plain), manner);
+                    self.queue_macro(name, manner);
+                }
+            }
+        }
+        plain.extend_from_slice(text);
+        self.queue_text(&plain, manner);
+    }
+
+    /// Sends whatever can go now.
+    pub(super) fn push_outbox(&mut self) {
+        if self.outbox.is_empty() {
+            return;
+        }
+        let now = self.elapsed();
+        while self.outbox.paused_until.is_none_or(|time| time <= now) {
+            self.outbox.paused_until = None;
+            let Some(item) = self.outbox.items.pop_front() else { break };
+            match (item, &mut self.link.line) {
+                (Item::Bytes { bytes, sent, manner }, _) => {
+                    let taken = self.transmit(manner.portion(&bytes[sent..]), manner, now);
+                    if sent + taken < bytes.len() {
+                        self.outbox.items.push_front(Item::Bytes { bytes, sent: sent + taken, manner });
+                    }
+                    if taken == 0 {
+                        break;
+                    }
+                }
+                (Item::Pause(time), _) => self.outbox.paused_until = Some(now.saturating_add(time)),
+                (Item::DropDtr, Some(line)) => {
+                    line.hang_up(now);
+                    // The script knows: this is no lost carrier.
+                    (self.link.online, self.link.lost_carrier) = (false, false);
+                }
+                (Item::RaiseDtr, Some(line)) => line.raise_dtr(),
+                (Item::Break(on), Some(line)) => line.set_break(on),
+                (_, None) => {}
+            }
+        }
+        self.pass_on_notice();
+    }
+
+    /// Reads meanwhile, or a host that echoes would stop reading too.
+    pub(super) fn drain_outbox(&mut self) -> Result<(), Fault> {
+        self.push_outbox();
+        while !self.outbox.is_empty() {
+            let insist = self.outbox.is_blocked();
+            let pace = if insist { Pace::Real } else { Pace::Skippable };
+            if !self.nap(Nap { insist, pace, ..Nap::until(None) })? {
+                self.outbox.clear();
+            }
+        }
+        self.flush_if_due()
+    }
+
+    pub(super) fn drain_outbox_at_exit(&mut self) {
+        let deadline = self.elapsed().saturating_add(LAST_CHANCE);
+        let nap = Nap { insist: true, pace: Pace::Skippable, ..Nap::until(Some(deadline)) };
+        while !self.outbox.is_empty() && self.elapsed() < deadline && self.nap(nap).is_ok() {}
+    }
+
+    fn transmit(&mut self, bytes: &[u8], manner: Manner, now: Duration) -> usize {
+        let taken = match &mut self.link.line {
+            Some(line) => line.send(now, bytes),
+            None => {
+                self.warn("there is no line, so nothing is sent; name one with --line");
+                bytes.len()
+            }
+        };
+        let sent = &bytes[..taken];
+        if !sent.is_empty() {
+            self.link.last_sent = now;
+            self.polls.note_activity();
+            self.outbox.paused_until = manner.pause_after(sent).map(|pause| now.saturating_add(pause));
+            if manner.scripted {
+                self.journal.record_sent(now, sent);
+            }
+            if manner.echo && self.settings.is_on(Setting::ShowIncoming) {
+                self.screen.show_local(sent);
+            }
+        }
+        taken
+    }
+
+    fn queue_macro(&mut self, name: u8, manner: Manner) {
+        match name {
+            b'~' => self.outbox.items.push_back(Item::Pause(MACRO_PAUSE)),
+            b'#' | b'*' => self.queue_hang_up(None),
+            b'%' => self.queue_break(),
+            b'!' => self.queue_field(EntryField::User, manner),
+            b'$' => self.queue_field(EntryField::Memo, manner),
+            b'&' => self.queue_field(EntryField::Password, Manner { echo: false, ..manner }),
+            // A host must not be sent what was meant for a modem.
+            _ if !self.link.has_modem() => {}
+            _ => {
+                let command = if name == b'(' { self.init_command() } else { b"ATS0=1\r".to_vec() };
+                self.queue_text(&command, Manner::DIRECT);
+                self.outbox.items.push_back(Item::Pause(self.signal_time()));
+            }
+        }
+    }
+
+    fn queue_field(&mut self, field: EntryField, manner: Manner) {
+        match self.current_entry() {
+            Some(entry) => {
+                let text = self.entry_field(entry, field);
+                self.queue_text(&text, manner);
+            }
+            None => self.warn("no phone-book entry has been dialled, so its user, password and memo are empty"),
+        }
+    }
+
+    fn queue_break(&mut self) {
+        self.trace(|_| "break".into());
+        self.outbox.items.extend([Item::Break(true), Item::Pause(self.signal_time()), Item::Break(false)]);
+    }
+
+    fn queue_hang_up(&mut self, time: Option<Duration>) {
+        self.trace(|_| "hang up".into());
+        self.outbox.items.extend([Item::DropDtr, Item::Pause(time.unwrap_or(self.signal_time())), Item::RaiseDtr]);
+    }
+
+    fn signal_time(&self) -> Duration {
+        self.link.line.as_ref().map_or(Duration::ZERO, |line| line.signal_time())
+    }
+}

@@ -1,0 +1,150 @@
+//! Operations that look without waiting, and how a loop of them is kept from spinning a core.
+
+use super::Terminal;
+use super::pump::Nap;
+use super::waiting::Source;
+use crate::Fault;
+use polyscript_ir::ops::{Arrivals, Setting};
+use polyscript_transports::line::Status;
+use std::time::Duration;
+
+/// This many polls in a row are a script making sure of something, and more are a script waiting in a loop.
+///
+/// Only in a loop does text arrive that the poll does not return. Otherwise `IF CONNECTED` would, on a fast line, let
+/// a prompt go by before the next statement had set up its answer.
+const GLANCES: u32 = 8;
+
+/// A loop in which nothing happens runs for `BURST`, and then sleeps for `REST` or until something does.
+const BURST: Duration = Duration::from_micros(100);
+const REST: Duration = Duration::from_millis(20);
+
+/// A loop that polls for input that has ended, and never looks at the clock, is stopped after this long.
+const PATIENCE: Duration = Duration::from_secs(10);
+
+#[derive(Default)]
+pub struct Polls {
+    since_reading: u32,
+    since_activity: u32,
+    burst_began: Duration,
+    in_vain_since: Option<Duration>,
+}
+
+impl Polls {
+    /// The script has waited, slept or taken text.
+    pub fn note_reading(&mut self) {
+        self.since_reading = 0;
+        self.note_activity();
+    }
+
+    /// Something was sent, received or typed.
+    pub fn note_activity(&mut self) {
+        (self.since_activity, self.in_vain_since) = (0, None);
+    }
+
+    pub fn note_clock_reading(&mut self) {
+        self.in_vain_since = None;
+    }
+}
+
+impl Terminal {
+    /// Whether there is a carrier.
+    pub(crate) fn poll_carrier(&mut self) -> Result<bool, Fault> {
+        self.poll(false)?;
+        let online = self.status() == Status::Online;
+        if !online {
+            self.let_all_arrive(Arrivals::Keep)?;
+            self.react_to_carrier(false)?;
+        }
+        let assumed = self.settings.is_on(Setting::AssumeCarrier);
+        Ok(self.status() == Status::Online || (assumed && !self.has_ended_for_good()))
+    }
+
+    /// The number of bytes that are queued.
+    pub(crate) fn poll_queue(&mut self) -> Result<usize, Fault> {
+        self.poll(false)?;
+        self.let_all_arrive(Arrivals::Keep)?;
+        Ok(self.link.queue.len())
+    }
+
+    pub(crate) fn poll_byte(&mut self) -> Result<Option<u8>, Fault> {
+        if self.link.queue.len() == 0 || self.outbox.is_swamped() {
+            self.rest(false, false)?;
+        }
+        let byte = self.take_byte()?;
+        if byte.is_none() {
+            self.react_to_carrier(false)?;
+            self.give_up_polling(Source::Line)?;
+        }
+        Ok(byte)
+    }
+
+    pub(crate) fn poll_key(&mut self) -> Result<Option<u8>, Fault> {
+        self.keyboard.held = true;
+        let mut key = self.next_key()?;
+        if key.is_none() {
+            self.poll(true)?;
+            key = self.next_key()?;
+        }
+        match key {
+            Some(_) => self.polls.note_activity(),
+            None => self.give_up_polling(Source::Keys)?,
+        }
+        Ok(key)
+    }
+
+    /// Lets an operation that does its own polling, such as of a socket, share the rule against spinning.
+    pub(super) fn rest_if_spinning(&mut self) -> Result<(), Fault> {
+        self.rest(false, false)
+    }
+
+    /// A line that has closed is not connected, whatever the script assumes. With no line at all, it may assume.
+    fn has_ended_for_good(&self) -> bool {
+        self.link.line.as_ref().is_some_and(|line| line.status() == Status::Dead && !line.has_modem())
+    }
+
+    fn poll(&mut self, keys: bool) -> Result<(), Fault> {
+        self.polls.since_reading = self.polls.since_reading.saturating_add(1);
+        let looping = self.polls.since_reading > GLANCES;
+        self.rest(keys, looping)?;
+        if looping {
+            self.let_all_arrive(Arrivals::Keep)?;
+            self.react_to_carrier(false)?;
+        }
+        Ok(())
+    }
+
+    /// Reads and writes what can be, after a sleep if the script has been polling in vain.
+    fn rest(&mut self, keys: bool, insist: bool) -> Result<(), Fault> {
+        let now = self.elapsed();
+        self.polls.since_activity = self.polls.since_activity.saturating_add(1);
+        let mut until = now;
+        if self.polls.since_activity > 2 * GLANCES {
+            if !self.kind.simulated && now < self.polls.burst_began.saturating_add(BURST) {
+                return Ok(());
+            }
+            until = now.saturating_add(REST);
+        }
+        let until = self.nudge_idle_line(now).map_or(until, |nudge| nudge.min(until));
+        let (status, end) = (self.status(), self.link.queue.end());
+        self.nap(Nap { keys, insist, ..Nap::until(Some(until)) })?;
+        // The end of a connection is a read of its own, behind the last text.
+        let mut came = self.link.queue.end() > end;
+        while came && !insist && self.status() == status && !self.link.queue.is_full() {
+            came = self.receive();
+        }
+        self.polls.burst_began = self.elapsed();
+        Ok(())
+    }
+
+    fn give_up_polling(&mut self, source: Source) -> Result<(), Fault> {
+        let keys_may_come = self.keyboard.held && !self.keyboard.has_ended();
+        if keys_may_come || self.status() != Status::Dead {
+            return Ok(());
+        }
+        let now = self.polls.burst_began;
+        if now.saturating_sub(*self.polls.in_vain_since.get_or_insert(now)) < PATIENCE {
+            return Ok(());
+        }
+        Err(self.hopeless(source, if source == Source::Keys { "a key in a loop" } else { "a character in a loop" }))
+    }
+}

@@ -1,0 +1,134 @@
+//! The one place where the terminal sleeps, and what it does on waking.
+
+use super::queue::{CAPACITY, Position, Queue};
+use super::{KeyMode, Pace, Terminal};
+use crate::Fault;
+use polyscript_transports::line::{Interest, Line, Status, Wake};
+use std::time::Duration;
+
+/// A line, and what has been read from it.
+pub struct Link {
+    pub line: Option<Box<dyn Line>>,
+    pub queue: Queue,
+    /// There was a carrier when the line was last looked at.
+    pub online: bool,
+    /// The carrier has dropped, and the script has not heard of it.
+    pub lost_carrier: bool,
+    pub last_received: Duration,
+    pub last_sent: Duration,
+}
+
+impl Link {
+    pub fn new(line: Option<Box<dyn Line>>) -> Link {
+        Link {
+            online: line.as_ref().is_some_and(|line| line.status() == Status::Online),
+            line,
+            queue: Queue::default(),
+            lost_carrier: false,
+            last_received: Duration::ZERO,
+            last_sent: Duration::ZERO,
+        }
+    }
+
+    pub fn status(&self) -> Status {
+        self.line.as_ref().map_or(Status::Dead, |line| line.status())
+    }
+
+    pub fn has_modem(&self) -> bool {
+        self.line.as_ref().is_some_and(|line| line.has_modem())
+    }
+}
+
+/// What a sleep is for.
+#[derive(Clone, Copy)]
+pub struct Nap {
+    pub until: Option<Duration>,
+    /// The script is reading the keyboard.
+    pub keys: bool,
+    /// Reading goes on when the queue is full, at the cost of its oldest text.
+    pub insist: bool,
+    pub pace: Pace,
+}
+
+impl Nap {
+    pub fn until(until: Option<Duration>) -> Nap {
+        Nap { until, keys: false, insist: false, pace: Pace::Real }
+    }
+}
+
+impl Terminal {
+    /// Sleeps until something happens, then reads and writes what can be. False means that nothing ever will.
+    pub(super) fn nap(&mut self, nap: Nap) -> Result<bool, Fault> {
+        self.flush()?;
+        self.flush_capture();
+        let keys = self.should_read_keys(nap.keys);
+        if keys {
+            self.world.set_key_mode(if self.keyboard.interacting { KeyMode::AllKeys } else { KeyMode::Keys });
+        }
+        let read = nap.insist || !self.link.queue.is_full();
+        let mut wake = Wake::default();
+        wake.by(nap.until);
+        wake.by(self.outbox.resumes());
+        if let Some(line) = &self.link.line {
+            line.watch(Interest { read, write: self.outbox.is_blocked() }, &mut wake);
+        }
+        if wake.is_empty() && !keys {
+            return Ok(false);
+        }
+        let typed = self.world.sleep(wake, keys, nap.pace)?;
+        if read {
+            self.receive();
+        }
+        if typed {
+            self.take_typed(nap.keys)?;
+        }
+        self.push_outbox();
+        Ok(true)
+    }
+
+    /// Reads from the line once, without sleeping. Says whether any text came.
+    pub(super) fn receive(&mut self) -> bool {
+        let now = self.elapsed();
+        if self.link.queue.is_full() && self.link.queue.len() > CAPACITY {
+            self.drop_oldest();
+        }
+        let Some(line) = &mut self.link.line else { return false };
+        let text = self.link.queue.fill(|bytes| line.receive(now, bytes));
+        let came = !text.is_empty();
+        if came {
+            self.link.last_received = now;
+            self.journal.record_received(now, text);
+            self.polls.note_activity();
+        }
+        self.follow_carrier();
+        came
+    }
+
+    pub(super) fn follow_carrier(&mut self) {
+        self.pass_on_notice();
+        let online = self.status() == Status::Online;
+        if std::mem::replace(&mut self.link.online, online) != online {
+            self.link.lost_carrier = !online;
+            self.trace(|_| if online { "carrier up" } else { "carrier lost" }.into());
+            if self.status() == Status::Dead && !self.link.has_modem() {
+                self.journal.record_close(self.elapsed());
+            }
+        }
+    }
+
+    pub(super) fn pass_on_notice(&mut self) {
+        if let Some(notice) = self.link.line.as_mut().and_then(|line| line.take_notice()) {
+            self.warn(notice);
+        }
+    }
+
+    fn drop_oldest(&mut self) {
+        let keep_from = self.link.queue.end() - CAPACITY as Position;
+        if keep_from > self.link.queue.arrived() {
+            self.let_arrive(keep_from);
+            self.watches.restart();
+        }
+        self.link.queue.take_to(keep_from);
+        self.warn("the host has sent over 1 MiB that the script has not read; the oldest of it is dropped");
+    }
+}

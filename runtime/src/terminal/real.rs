@@ -1,0 +1,203 @@
+//! The real world: the system's clock, stdin, stdout and signals.
+
+use super::world::{KeyMode, Kind, Pace, World, next_random};
+use crate::{Cause, Fault};
+use jiff::Zoned;
+use polyscript_transports::line::{Endpoint, Interest, Line, Wake, connect_in_background};
+use rustix::buffer::spare_capacity;
+use rustix::event::Timespec;
+use rustix::io::Errno;
+use rustix::stdio::{stdin, stdout};
+use rustix::termios::{self, InputModes, LocalModes, OptionalActions, SpecialCodeIndex, Termios};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGPIPE, SIGQUIT, SIGTERM};
+use std::hash::{BuildHasher, RandomState};
+use std::io::{self, PipeReader, Write};
+use std::os::fd::AsFd;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
+
+/// How the user's terminal was set before we changed it.
+static ORIGINAL_MODE: OnceLock<Termios> = OnceLock::new();
+
+pub struct RealWorld {
+    kind: Kind,
+    start: Instant,
+    /// What a clock that was set showed at the start, and how far it has jumped since.
+    set_clock: Option<Zoned>,
+    skipped: Duration,
+    limit: Option<Duration>,
+    signal: Arc<AtomicUsize>,
+    signalled: PipeReader,
+    /// A signal ends the process on the spot. Set while there is nothing to clean up, and no loop to notice it.
+    abrupt: Arc<AtomicBool>,
+    key_mode: KeyMode,
+    random: u64,
+}
+
+impl RealWorld {
+    /// Takes over the signals that end a process. Until [`RealWorld::begin`], they still end it at once.
+    ///
+    /// With a `clock`, time starts there and the script's sleeps take none. `limit` is on the run's real time.
+    pub fn new(clock: Option<Zoned>, limit: Option<Duration>) -> io::Result<RealWorld> {
+        let (signalled, alarm) = io::pipe()?;
+        let (signal, abrupt) = (Arc::default(), Arc::new(AtomicBool::new(true)));
+        for number in [SIGINT, SIGTERM, SIGHUP, SIGQUIT] {
+            signal_hook::flag::register_conditional_shutdown(number, 128 + number, Arc::clone(&abrupt))?;
+            signal_hook::flag::register_usize(number, Arc::clone(&signal), number as usize)?;
+            signal_hook::low_level::pipe::register(number, alarm.try_clone()?)?;
+        }
+        // A background job that touched the terminal's input would be stopped.
+        let live_keyboard = termios::tcgetpgrp(stdin()).map_or_else(
+            |_| termios::isatty(stdin()),
+            |foreground| foreground == rustix::process::getpgrp(),
+        );
+        let ansi_screen = termios::isatty(stdout()) && std::env::var_os("TERM").is_none_or(|name| name != "dumb");
+        Ok(RealWorld {
+            kind: Kind { simulated: false, live_keyboard, ansi_screen },
+            start: Instant::now(),
+            set_clock: clock,
+            skipped: Duration::ZERO,
+            limit,
+            signal,
+            signalled,
+            abrupt,
+            key_mode: KeyMode::Lines,
+            random: RandomState::new().hash_one(()),
+        })
+    }
+
+    /// From now on a signal ends the run in good order. Call it once the line is open.
+    pub fn begin(self) -> Box<dyn World> {
+        self.abrupt.store(false, Ordering::Relaxed);
+        Box::new(self)
+    }
+
+    /// Yields whether anything was ready, and whether the last descriptor was.
+    fn poll(&self, wake: Wake, time: Option<Duration>) -> (bool, bool) {
+        let mut wake = wake;
+        let last = wake.descriptors.len().checked_sub(1);
+        wake.on_input(self.signalled.as_fd());
+        let left = self.limit.map(|limit| limit.saturating_sub(self.start.elapsed()));
+        let time = time.into_iter().chain(left).min().and_then(|time| Timespec::try_from(time).ok());
+        let any = rustix::event::poll(&mut wake.descriptors, time.as_ref()) != Ok(0);
+        (any, last.is_some_and(|last| !wake.descriptors[last].revents().is_empty()))
+    }
+}
+
+impl World for RealWorld {
+    fn kind(&self) -> Kind {
+        self.kind
+    }
+
+    fn elapsed(&self) -> Duration {
+        self.start.elapsed().saturating_add(self.skipped)
+    }
+
+    fn local_time(&self) -> Zoned {
+        self.set_clock.as_ref().map_or_else(Zoned::now, |start| start.saturating_add(self.elapsed()))
+    }
+
+    fn sleep(&mut self, mut wake: Wake, keys: bool, pace: Pace) -> Result<bool, Fault> {
+        if keys {
+            wake.on_input(stdin());
+        }
+        let time = wake.time.map(|time| time.saturating_sub(self.elapsed()));
+        let skip = time.filter(|_| pace == Pace::Skippable && self.set_clock.is_some());
+        let (any, last) = self.poll(wake, if skip.is_some() { Some(Duration::ZERO) } else { time });
+        if let Some(skip) = skip.filter(|_| !any) {
+            self.skipped = self.skipped.saturating_add(skip);
+        }
+        self.check().map(|()| keys && last)
+    }
+
+    fn check(&mut self) -> Result<(), Fault> {
+        match (self.signal.load(Ordering::Relaxed), self.limit) {
+            (0, Some(limit)) if self.start.elapsed() >= limit => {
+                Err(Fault::fatal(format!("the run passed its --timeout of {} s", limit.as_secs_f64())))
+            }
+            (0, _) => Ok(()),
+            (signal, _) => Err(Cause::Exit(128 + signal as i32).into()),
+        }
+    }
+
+    fn read_keys(&mut self, into: &mut Vec<u8>) -> bool {
+        into.reserve(32 * 1024);
+        matches!(rustix::io::read(stdin(), spare_capacity(into)), Ok(1..) | Err(Errno::AGAIN | Errno::INTR))
+    }
+
+    fn set_key_mode(&mut self, mode: KeyMode) {
+        if self.kind.live_keyboard && std::mem::replace(&mut self.key_mode, mode) != mode {
+            apply_key_mode(mode);
+        }
+    }
+
+    /// Asks before each write, so that a reader that has stalled cannot make us deaf to signals.
+    fn write(&mut self, mut bytes: &[u8]) -> Result<(), Fault> {
+        while !bytes.is_empty() {
+            let mut wake = Wake::default();
+            wake.on(stdout(), Interest { read: false, write: true });
+            if !self.poll(wake, None).1 {
+                self.check()?;
+                continue;
+            }
+            // With a limit on time, only as much as a pipe that is ready takes without blocking.
+            let most = if self.limit.is_some() { rustix::pipe::PIPE_BUF } else { usize::MAX };
+            match rustix::io::write(stdout(), &bytes[..bytes.len().min(most)]) {
+                Ok(count) => bytes = &bytes[count..],
+                Err(Errno::AGAIN | Errno::INTR) => {}
+                Err(Errno::PIPE) => return Err(Cause::Exit(128 + SIGPIPE).into()),
+                Err(error) => return Err(Fault::fatal(format!("cannot write to stdout: {}", io::Error::from(error)))),
+            }
+        }
+        Ok(())
+    }
+
+    fn log(&mut self, line: &str) {
+        // There is nowhere to report that stderr is closed.
+        let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
+    }
+
+    fn random(&mut self) -> u64 {
+        next_random(&mut self.random)
+    }
+
+    fn connect(&mut self, endpoint: &Endpoint) -> Result<Box<dyn Line>, String> {
+        Ok(connect_in_background(endpoint))
+    }
+}
+
+impl Drop for RealWorld {
+    fn drop(&mut self) {
+        self.set_key_mode(KeyMode::Lines);
+        self.abrupt.store(true, Ordering::Relaxed);
+    }
+}
+
+/// Output processing stays on, so that warnings and plain prints still begin at the left.
+fn apply_key_mode(mode: KeyMode) {
+    let Ok(current) = termios::tcgetattr(stdin()) else { return };
+    let mut wanted = ORIGINAL_MODE.get_or_init(|| restore_on_panic(current)).clone();
+    if mode != KeyMode::Lines {
+        wanted.local_modes -= LocalModes::ICANON | LocalModes::ECHO | LocalModes::IEXTEN;
+        wanted.local_modes.set(LocalModes::ISIG, mode == KeyMode::Keys);
+        wanted.input_modes -= InputModes::ICRNL | InputModes::INLCR | InputModes::IXON;
+        wanted.special_codes[SpecialCodeIndex::VMIN] = 1;
+        wanted.special_codes[SpecialCodeIndex::VTIME] = 0;
+        let disabled = if cfg!(target_os = "linux") { 0 } else { 0xff };
+        wanted.special_codes[SpecialCodeIndex::VSUSP] = disabled;
+        wanted.special_codes[SpecialCodeIndex::VQUIT] = disabled;
+    }
+    // This fails only if the terminal has gone.
+    let _ = termios::tcsetattr(stdin(), OptionalActions::Now, &wanted);
+}
+
+/// A release build aborts on a panic, and runs no destructor.
+fn restore_on_panic(original: Termios) -> Termios {
+    let report = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        apply_key_mode(KeyMode::Lines);
+        report(panic);
+    }));
+    original
+}

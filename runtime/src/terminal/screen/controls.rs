@@ -1,0 +1,85 @@
+//! What single control characters do to the screen.
+
+use super::{COLUMNS, Emulation, Glyphs, Place, Screen};
+
+pub const SHOW_CURSOR: &[u8] = b"\x1b[?25h";
+pub const HIDE_CURSOR: &[u8] = b"\x1b[?25l";
+
+impl Screen {
+    pub(super) fn control(&mut self, byte: u8) {
+        if !self.partial.is_empty() {
+            self.give_up_utf8();
+        }
+        let Place { column, row } = self.cursor.place;
+        let after_return = std::mem::replace(&mut self.after_return, byte == b'\r');
+        match byte {
+            b'\r' => {
+                self.carriage_return();
+                if self.modes.add_line_feed || self.emulation == Emulation::Apple {
+                    self.line_feed();
+                }
+            }
+            b'\n' if after_return && self.emulation == Emulation::Apple => {}
+            b'\n' => {
+                if self.modes.add_return {
+                    self.carriage_return();
+                }
+                self.line_feed();
+            }
+            _ if self.modes.show_controls => self.put_ascii(&[b'^', byte ^ 0x40]),
+            0x07 if self.modes.bell => self.output.signal(b"\x07"),
+            0x08 => {
+                self.move_by(-1, 0);
+                if self.modes.destructive_backspace && column > 0 {
+                    self.erase_in_row(column - 1..column);
+                }
+            }
+            b'\t' => {
+                self.output.tab();
+                self.move_to(column + 1 + (self.tab_stops >> (column + 1)).trailing_zeros() as usize, row);
+            }
+            0x0b | 0x0c if matches!(self.emulation, Emulation::Vt52 | Emulation::Vt102) => self.line_feed(),
+            0x0c => {
+                self.erase_all();
+                self.move_to(0, 0);
+            }
+            _ if self.emulation == Emulation::Apple => self.apple_control(byte ^ 0x40),
+            0x0e | 0x0f => self.cursor.shifted = byte == 0x0e,
+            _ => {}
+        }
+    }
+
+    pub(super) fn carriage_return(&mut self) {
+        self.output.carriage_return();
+        self.move_to(0, self.cursor.place.row);
+    }
+
+    pub(super) fn line_feed(&mut self) {
+        self.output.line_feed();
+        self.index();
+    }
+
+    /// `key` is the one pressed with Control.
+    fn apple_control(&mut self, key: u8) {
+        match key {
+            b'E' => self.output.signal(SHOW_CURSOR),
+            b'F' => self.output.signal(HIDE_CURSOR),
+            b'K' => self.erase_below(),
+            b'N' | b'O' => {
+                self.apple_inverse = key == b'O';
+                self.cursor.style.set_inverse(self.apple_inverse);
+                self.cursor.glyphs[0] = Glyphs::Letters;
+            }
+            b'V' => self.scroll_down(self.region.start, 1),
+            b'W' => self.scroll_up(self.region.start, 1),
+            b'X' => self.cursor.glyphs[0] = Glyphs::Letters,
+            b'Y' => self.move_to(0, 0),
+            b'Z' => self.erase_in_row(0..COLUMNS),
+            b'\\' => self.move_by(1, 0),
+            b']' => self.erase_rest_of_row(),
+            b'^' => self.parser.expect_address(),
+            b'_' => self.move_by(0, -1),
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,84 @@
+//! The cells of the screen.
+
+use super::style::Style;
+use polyscript_transports::telnet::WINDOW;
+use std::collections::VecDeque;
+use std::ops::Range;
+
+pub const COLUMNS: usize = WINDOW.columns as usize;
+pub const ROWS: usize = WINDOW.rows as usize;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Cell {
+    pub character: char,
+    pub style: Style,
+}
+
+impl Cell {
+    pub const BLANK: Cell = Cell { character: ' ', style: Style::PLAIN };
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Place {
+    pub column: usize,
+    pub row: usize,
+}
+
+/// A row holds cells only as far as it was written, so scrolling clears nothing and a new screen costs nothing.
+#[derive(Clone)]
+pub struct Grid {
+    rows: VecDeque<Vec<Cell>>,
+}
+
+impl Grid {
+    pub fn new() -> Grid {
+        Grid { rows: vec![Vec::new(); ROWS].into() }
+    }
+
+    /// Without its trailing blanks.
+    pub fn row(&self, row: usize) -> &[Cell] {
+        let cells = &self.rows[row];
+        &cells[..cells.iter().rposition(|cell| *cell != Cell::BLANK).map_or(0, |last| last + 1)]
+    }
+
+    #[inline]
+    pub fn write(&mut self, at: Place, cells: impl ExactSizeIterator<Item = Cell>) {
+        let row = &mut self.rows[at.row];
+        if row.len() <= at.column {
+            row.resize(at.column, Cell::BLANK);
+            row.extend(cells);
+        } else {
+            row.resize(row.len().max(at.column + cells.len()), Cell::BLANK);
+            row[at.column..].iter_mut().zip(cells).for_each(|(old, new)| *old = new);
+        }
+    }
+
+    pub fn fill(&mut self, row: usize, columns: Range<usize>, cell: Cell) {
+        if cell == Cell::BLANK && columns.end == COLUMNS {
+            self.rows[row].truncate(columns.start);
+        } else {
+            self.write(Place { column: columns.start, row }, columns.map(|_| cell));
+        }
+    }
+
+    /// Opens a gap, and pushes the rest of the row to the right.
+    pub fn insert(&mut self, at: Place, count: usize) {
+        let row = &mut self.rows[at.row];
+        if at.column < row.len() {
+            row.splice(at.column..at.column, std::iter::repeat_n(Cell::BLANK, count.min(COLUMNS)));
+            row.truncate(COLUMNS);
+        }
+    }
+
+    pub fn delete(&mut self, at: Place, count: usize) {
+        let row = &mut self.rows[at.row];
+        row.drain(at.column.min(row.len())..(at.column + count).min(row.len()));
+    }
+
+    /// Takes out the row at `from`, and puts an empty one in at `to`.
+    pub fn recycle(&mut self, from: usize, to: usize) {
+        let mut row = self.rows.remove(from).unwrap_or_default();
+        row.clear();
+        self.rows.insert(to, row);
+    }
+}

@@ -1,0 +1,385 @@
+//! The screen model: what a terminal of 80 by 24 would show, and what stdout gets for it.
+
+mod controls;
+mod grid;
+mod output;
+mod parser;
+mod sequences;
+mod style;
+
+pub use grid::{COLUMNS, Place, ROWS};
+pub use parser::{ESC, Parser, Token};
+
+use grid::{Cell, Grid};
+use output::Output;
+use polyscript_ir::CodePage;
+use std::ops::Range;
+use style::Style;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Emulation {
+    /// Escape sequences are dropped.
+    Teletype,
+    /// ANSI.SYS, and whatever of the VT102 does not conflict with it.
+    Ansi,
+    Vt52,
+    Vt102,
+    /// The control codes of the Apple II's displays, and ANSI besides.
+    Apple,
+}
+
+/// The settings that bear on the screen.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Modes {
+    pub emulation: Emulation,
+    pub wrap: bool,
+    pub bell: bool,
+    pub destructive_backspace: bool,
+    pub add_line_feed: bool,
+    pub add_return: bool,
+    pub show_controls: bool,
+}
+
+pub struct Screen {
+    pub code_page: CodePage,
+    /// What the terminal has to say to the host's queries.
+    pub replies: Vec<u8>,
+    modes: Modes,
+    /// The emulation and wrapping in force, which the host may have changed from what `modes` says.
+    emulation: Emulation,
+    wrap: bool,
+    grid: Grid,
+    cursor: Cursor,
+    saved_cursor: Cursor,
+    stored: Option<(Grid, Cursor)>,
+    /// The rows that scroll.
+    region: Range<usize>,
+    addresses_in_region: bool,
+    inserting: bool,
+    /// One bit for each column.
+    tab_stops: u128,
+    after_return: bool,
+    /// Inverse was selected by its Apple II control code.
+    apple_inverse: bool,
+    parser: Parser,
+    local_parser: Parser,
+    /// The first bytes of a UTF-8 character.
+    partial: Vec<u8>,
+    output: Output,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Cursor {
+    place: Place,
+    /// The last column is full, and the next character starts a new row.
+    must_wrap: bool,
+    style: Style,
+    glyphs: [Glyphs; 2],
+    shifted: bool,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Glyphs {
+    #[default]
+    Letters,
+    LineDrawing,
+    MouseText,
+}
+
+const EVERY_EIGHTH: u128 = u128::MAX / 255;
+
+impl Screen {
+    pub fn new(modes: Modes, ansi: bool) -> Screen {
+        Screen {
+            code_page: CodePage::Ibm437,
+            replies: Vec::new(),
+            modes,
+            emulation: modes.emulation,
+            wrap: modes.wrap,
+            grid: Grid::new(),
+            cursor: Cursor::default(),
+            saved_cursor: Cursor::default(),
+            stored: None,
+            region: 0..ROWS,
+            addresses_in_region: false,
+            inserting: false,
+            tab_stops: EVERY_EIGHTH,
+            after_return: false,
+            apple_inverse: false,
+            parser: Parser::default(),
+            local_parser: Parser::default(),
+            partial: Vec::new(),
+            output: Output::new(ansi),
+        }
+    }
+
+    pub fn set_modes(&mut self, modes: Modes) {
+        if std::mem::replace(&mut self.modes, modes) != modes {
+            (self.emulation, self.wrap) = (modes.emulation, modes.wrap);
+        }
+    }
+
+    pub fn show(&mut self, mut bytes: &[u8]) {
+        while let [byte, rest @ ..] = bytes {
+            let run = if self.takes_ascii_as_it_is() { printable_prefix(bytes) } else { 0 };
+            if run > 0 {
+                self.put_ascii(&bytes[..run]);
+                bytes = &bytes[run..];
+            } else {
+                self.feed(*byte);
+                bytes = rest;
+            }
+        }
+    }
+
+    /// Shows nothing, and still answers queries.
+    pub fn overhear(&mut self, mut bytes: &[u8]) {
+        while let Some(at) = if self.parser.is_idle() { memchr::memchr(ESC, bytes) } else { Some(0) }
+            && let Some(byte) = bytes.get(at)
+        {
+            if let Some(Token::Sequence { marker: None, last: last @ (b'n' | b'c') }) = self.parser.feed(*byte) {
+                self.report(last);
+            }
+            bytes = &bytes[at + 1..];
+        }
+    }
+
+    /// Shows text of our own, which must not become part of a sequence that the host has left unfinished.
+    pub fn show_local(&mut self, bytes: &[u8]) {
+        let (parser, replies) = (self.parser, self.replies.len());
+        self.parser = self.local_parser;
+        self.show(bytes);
+        self.local_parser = std::mem::replace(&mut self.parser, parser);
+        self.replies.truncate(replies);
+    }
+
+    pub fn cursor(&self) -> Place {
+        self.cursor.place
+    }
+
+    pub fn move_to(&mut self, column: usize, row: usize) {
+        self.cursor.place = Place { column: column.min(COLUMNS - 1), row: row.min(ROWS - 1) };
+        self.cursor.must_wrap = false;
+    }
+
+    pub fn clear(&mut self) {
+        self.cursor = Cursor::default();
+        self.erase_all();
+    }
+
+    /// Each row without its trailing spaces, and then `line_end`.
+    pub fn image(&self, line_end: &[u8]) -> Vec<u8> {
+        let text = |row| self.grid.row(row).iter().map(|cell| cell.character).collect::<String>();
+        let row = |row| [&self.code_page.encode_text(text(row).trim_end_matches(' ')), line_end].concat();
+        (0..ROWS).flat_map(row).collect()
+    }
+
+    pub fn store(&mut self) {
+        self.stored = Some((self.grid.clone(), self.cursor));
+    }
+
+    pub fn restore(&mut self) -> bool {
+        let Some(stored) = self.stored.clone() else { return false };
+        (self.grid, self.cursor) = stored;
+        self.output.touch(0..ROWS);
+        true
+    }
+
+    /// The bytes that wait to go to stdout.
+    #[inline]
+    pub fn pending(&mut self) -> &mut Vec<u8> {
+        &mut self.output.bytes
+    }
+
+    /// Makes [`Screen::pending`] cover every change so far.
+    pub fn settle(&mut self) {
+        self.output.settle(&self.grid, self.cursor.place);
+    }
+
+    pub fn finish(&mut self) {
+        self.output.finish(&self.grid, self.cursor.place);
+    }
+
+    fn takes_ascii_as_it_is(&self) -> bool {
+        self.parser.is_idle() && self.glyphs() == Glyphs::Letters && !self.inserting && self.partial.is_empty()
+    }
+
+    fn glyphs(&self) -> Glyphs {
+        self.cursor.glyphs[usize::from(self.cursor.shifted)]
+    }
+
+    fn feed(&mut self, byte: u8) {
+        if byte == ESC && self.modes.show_controls {
+            return self.control(ESC);
+        }
+        // On the Apple II, inverse and then Escape selects the MouseText glyphs.
+        if byte == ESC && self.emulation == Emulation::Apple && self.apple_inverse {
+            self.cursor.glyphs[0] = Glyphs::MouseText;
+            return;
+        }
+        match self.parser.feed(byte) {
+            Some(Token::Text(byte)) => self.text(byte),
+            Some(Token::Control(byte)) => self.control(byte),
+            Some(_) if self.emulation == Emulation::Teletype => {}
+            Some(Token::Escape { last, .. }) if self.emulation == Emulation::Vt52 => self.vt52_escape(last),
+            Some(Token::Escape { intermediate, last }) => self.escape(intermediate, last),
+            Some(Token::Sequence { marker, last }) => self.sequence(marker, last),
+            Some(Token::Address(column, row)) if self.emulation == Emulation::Apple => self.move_to(column, row),
+            Some(Token::Address(row, column)) => self.move_to(column, row),
+            None => {}
+        }
+    }
+
+    fn text(&mut self, byte: u8) {
+        let glyph = |table: &str, first: u8| table.chars().nth(usize::from(byte - first)).unwrap_or(' ');
+        match (self.glyphs(), byte) {
+            (Glyphs::LineDrawing, b'_'..=b'~') => self.put(glyph(" ◆▒␉␌␍␊°±␤␋┘┐┌└┼⎺⎻─⎼⎽├┤┴┬│≤≥π≠£·", b'_')),
+            (Glyphs::MouseText, b'@'..=b'_') => self.put(glyph("●○➤⧖✓✓↲≡←…↓↑▔↵█⇤⇥⇟⇞─└→▒▒[]▕◆═┼□▏", b'@')),
+            _ if self.code_page == CodePage::Raw => self.utf8(byte),
+            _ => self.put(self.code_page.decode(byte)),
+        }
+    }
+
+    /// Bytes that turn out not to be UTF-8 are most likely a bulletin board's code page 437.
+    fn utf8(&mut self, byte: u8) {
+        self.partial.push(byte);
+        match str::from_utf8(&self.partial).map(|text| text.chars().next()) {
+            Ok(character) => {
+                self.partial.clear();
+                character.into_iter().for_each(|character| self.put(character));
+            }
+            Err(error) if error.error_len().is_none() => {}
+            Err(_) if self.partial.len() == 1 => self.give_up_utf8(),
+            Err(_) => {
+                self.partial.pop();
+                self.give_up_utf8();
+                self.utf8(byte);
+            }
+        }
+    }
+
+    fn give_up_utf8(&mut self) {
+        std::mem::take(&mut self.partial).into_iter().for_each(|byte| self.put(CodePage::Ibm437.decode(byte)));
+    }
+
+    fn put(&mut self, character: char) {
+        if character.is_control() {
+            return;
+        }
+        self.wrap_if_due();
+        let Cursor { place, style, .. } = self.cursor;
+        if self.inserting {
+            self.grid.insert(place, 1);
+            self.output.touch(place.row..place.row + 1);
+        }
+        self.grid.write(place, std::iter::once(Cell { character, style }));
+        self.output.text(place, style, character.encode_utf8(&mut [0; 4]).as_bytes(), 1);
+        self.advance(1);
+    }
+
+    fn put_ascii(&mut self, mut text: &[u8]) {
+        while !text.is_empty() {
+            self.wrap_if_due();
+            let Cursor { place, style, .. } = self.cursor;
+            let (part, rest) = text.split_at(text.len().min(COLUMNS - place.column));
+            self.grid.write(place, part.iter().map(|byte| Cell { character: char::from(*byte), style }));
+            self.output.text(place, style, part, part.len());
+            self.advance(part.len());
+            text = rest;
+        }
+    }
+
+    fn advance(&mut self, width: usize) {
+        self.after_return = false;
+        self.cursor.place.column += width;
+        if self.cursor.place.column == COLUMNS {
+            self.cursor.place.column -= 1;
+            self.cursor.must_wrap = self.wrap;
+            // A VT wraps when the next character comes, and the others at once.
+            if !matches!(self.emulation, Emulation::Vt52 | Emulation::Vt102) {
+                self.wrap_if_due();
+            }
+        }
+    }
+
+    fn wrap_if_due(&mut self) {
+        if self.cursor.must_wrap {
+            self.cursor.place.column = 0;
+            self.index();
+        }
+    }
+
+    /// Moves down a row, and scrolls at the bottom of the region.
+    fn index(&mut self) {
+        let Place { column, row } = self.cursor.place;
+        let at_bottom = row + 1 == self.region.end;
+        if at_bottom {
+            self.scroll_up(self.region.start, 1);
+        }
+        self.move_to(column, row + usize::from(!at_bottom));
+    }
+
+    fn reverse_index(&mut self) {
+        let Place { column, row } = self.cursor.place;
+        if row == self.region.start {
+            self.scroll_down(row, 1);
+        } else {
+            self.move_to(column, row.saturating_sub(1));
+        }
+    }
+
+    /// Scrolls the rows from `top` to the bottom of the region.
+    fn scroll_up(&mut self, top: usize, count: usize) {
+        for _ in 0..count.min(ROWS) {
+            match top..self.region.end {
+                Range { start: 0, end: ROWS } => self.output.scroll(&self.grid),
+                rows => self.output.touch(rows),
+            }
+            self.grid.recycle(top, self.region.end - 1);
+        }
+    }
+
+    fn scroll_down(&mut self, top: usize, count: usize) {
+        (0..count.min(ROWS)).for_each(|_| self.grid.recycle(self.region.end - 1, top));
+        self.output.touch(top..self.region.end);
+    }
+
+    fn erase(&mut self, rows: Range<usize>, columns: Range<usize>) {
+        let blank = Cell { character: ' ', style: self.cursor.style.background_only() };
+        rows.clone().for_each(|row| self.grid.fill(row, columns.clone(), blank));
+        self.output.touch(rows);
+    }
+
+    fn erase_all(&mut self) {
+        self.output.clear();
+        self.erase(0..ROWS, 0..COLUMNS);
+    }
+
+    fn erase_in_row(&mut self, columns: Range<usize>) {
+        self.erase(self.cursor.place.row..self.cursor.place.row + 1, columns);
+    }
+
+    fn erase_rest_of_row(&mut self) {
+        self.erase_in_row(self.cursor.place.column..COLUMNS);
+    }
+
+    fn erase_below(&mut self) {
+        self.erase_rest_of_row();
+        self.erase(self.cursor.place.row + 1..ROWS, 0..COLUMNS);
+    }
+
+    /// Stops at the edges, and at the margins of a region that the cursor is in.
+    fn move_by(&mut self, columns: isize, rows: isize) {
+        let Place { column, row } = self.cursor.place;
+        let limits = if self.region.contains(&row) { self.region.clone() } else { 0..ROWS };
+        let row = row.saturating_add_signed(rows).clamp(limits.start, limits.end - 1);
+        self.move_to(column.saturating_add_signed(columns), row);
+    }
+}
+
+fn printable_prefix(bytes: &[u8]) -> usize {
+    bytes.iter().position(|byte| !(b' '..=b'~').contains(byte)).unwrap_or(bytes.len())
+}
+
+#[cfg(test)]
+mod tests;

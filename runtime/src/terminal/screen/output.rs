@@ -1,0 +1,171 @@
+//! Turns changes to the screen into bytes for stdout. Nothing that the host wrote is passed on as it came.
+
+use super::grid::{COLUMNS, Cell, Grid, Place, ROWS};
+use super::style::Style;
+use std::ops::Range;
+
+pub struct Output {
+    pub bytes: Vec<u8>,
+    form: Form,
+}
+
+enum Form {
+    Plain(Line),
+    Ansi(Painter),
+}
+
+/// Where plain text stands in its line.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Line {
+    Empty,
+    Begun,
+    /// A carriage return has ended it, so a line feed adds nothing.
+    Returned,
+}
+
+impl Output {
+    pub fn new(ansi: bool) -> Output {
+        Output { bytes: Vec::new(), form: if ansi { Form::Ansi(Painter::default()) } else { Form::Plain(Line::Empty) } }
+    }
+
+    /// `text` holds no control characters, and covers `width` cells.
+    #[inline]
+    pub fn text(&mut self, at: Place, style: Style, text: &[u8], width: usize) {
+        match &mut self.form {
+            Form::Plain(line) => {
+                *line = Line::Begun;
+                self.bytes.extend_from_slice(text);
+            }
+            Form::Ansi(painter) if painter.stale & 1 << at.row != 0 => {}
+            Form::Ansi(painter) => painter.write(at, style, text, width, &mut self.bytes),
+        }
+    }
+
+    pub fn tab(&mut self) {
+        if matches!(self.form, Form::Plain(_)) {
+            self.text(Place::default(), Style::PLAIN, b"\t", 0);
+        }
+    }
+
+    pub fn carriage_return(&mut self) {
+        if let Form::Plain(line @ Line::Begun) = &mut self.form {
+            *line = Line::Returned;
+            self.bytes.push(b'\n');
+        }
+    }
+
+    pub fn line_feed(&mut self) {
+        if let Form::Plain(line) = &mut self.form
+            && std::mem::replace(line, Line::Empty) != Line::Returned
+        {
+            self.bytes.push(b'\n');
+        }
+    }
+
+    /// Writes one of our own sequences, such as a bell, if there is a terminal to act on it.
+    pub fn signal(&mut self, sequence: &[u8]) {
+        if let Form::Ansi(painter) = &mut self.form {
+            painter.used = true;
+            self.bytes.extend_from_slice(sequence);
+        }
+    }
+
+    /// These rows must be painted again.
+    pub fn touch(&mut self, rows: Range<usize>) {
+        if let Form::Ansi(painter) = &mut self.form {
+            painter.stale |= (1 << rows.end) - (1 << rows.start);
+        }
+    }
+
+    pub fn clear(&mut self) {
+        if let Form::Ansi(painter) = &mut self.form {
+            *painter = Painter { used: true, ..Painter::default() };
+            self.bytes.extend(b"\x1b[0m\x1b[H\x1b[2J");
+        }
+    }
+
+    /// The whole screen is about to scroll. The terminal does the same, so the top row joins its history.
+    pub fn scroll(&mut self, grid: &Grid) {
+        if let Form::Ansi(painter) = &mut self.form {
+            painter.repaint(grid, &mut self.bytes);
+            painter.move_to(Place { column: 0, row: ROWS }, &mut self.bytes);
+            (painter.row, painter.lowest) = (ROWS - 1, ROWS - 1);
+        }
+    }
+
+    /// Brings the terminal up to date, and leaves it with no colour selected for whoever writes next.
+    pub fn settle(&mut self, grid: &Grid, cursor: Place) {
+        if let Form::Ansi(painter) = &mut self.form {
+            painter.repaint(grid, &mut self.bytes);
+            painter.move_to(cursor, &mut self.bytes);
+            painter.select(Style::PLAIN, &mut self.bytes);
+        }
+    }
+
+    /// Leaves the cursor showing, on a fresh line below everything.
+    pub fn finish(&mut self, grid: &Grid, cursor: Place) {
+        let below = (0..ROWS).rfind(|row| !grid.row(*row).is_empty()).map_or(0, |row| row + 1);
+        self.settle(grid, Place { column: 0, row: below.max(cursor.row) });
+        if matches!(&self.form, Form::Ansi(painter) if painter.used) {
+            self.bytes.extend(b"\x1b[?25h");
+        }
+    }
+}
+
+/// Moves only relative to the cursor, so the screen begins wherever the shell's prompt left off.
+#[derive(Default)]
+struct Painter {
+    /// `COLUMNS` after the last column is written, where terminals differ in what they do.
+    column: usize,
+    row: usize,
+    /// The lowest row that the cursor has been on. The terminal may have none below it yet.
+    lowest: usize,
+    style: Style,
+    /// One bit for each row.
+    stale: u32,
+    used: bool,
+}
+
+impl Painter {
+    fn write(&mut self, at: Place, style: Style, text: &[u8], width: usize, out: &mut Vec<u8>) {
+        self.move_to(at, out);
+        self.select(style, out);
+        out.extend_from_slice(text);
+        self.column += width;
+    }
+
+    fn select(&mut self, style: Style, out: &mut Vec<u8>) {
+        if std::mem::replace(&mut self.style, style) != style {
+            style.write(out);
+        }
+    }
+
+    fn move_to(&mut self, to: Place, out: &mut Vec<u8>) {
+        if to.row > self.row {
+            self.select(Style::PLAIN, out);
+            out.extend(b"\r\n".repeat(to.row - self.row));
+            self.column = 0;
+        } else if self.column == COLUMNS || (to.column == 0 && self.column > 0) {
+            out.push(b'\r');
+            self.column = 0;
+        }
+        let steps = [(self.row, to.row, 'A'), (to.column, self.column, 'C'), (self.column, to.column, 'D')];
+        for (more, less, direction) in steps.into_iter().filter(|(more, less, _)| more > less) {
+            out.extend(format!("\x1b[{}{direction}", more - less).bytes());
+        }
+        (self.column, self.row, self.lowest) = (to.column, to.row, self.lowest.max(to.row));
+    }
+
+    fn repaint(&mut self, grid: &Grid, out: &mut Vec<u8>) {
+        let stale = std::mem::take(&mut self.stale);
+        for row in (0..ROWS).filter(|row| stale & 1 << row != 0) {
+            if row > self.lowest && grid.row(row).is_empty() {
+                continue;
+            }
+            self.write(Place { column: 0, row }, Style::PLAIN, b"\x1b[K", 0, out);
+            for (column, Cell { character, style }) in grid.row(row).iter().enumerate() {
+                self.write(Place { column, row }, *style, character.encode_utf8(&mut [0; 4]).as_bytes(), 1, out);
+            }
+        }
+    }
+}

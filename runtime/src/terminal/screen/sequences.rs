@@ -1,0 +1,157 @@
+//! What escape sequences do to the screen: those of ANSI.SYS, the VT102 and the VT52.
+
+use super::controls::{HIDE_CURSOR, SHOW_CURSOR};
+use super::{COLUMNS, Cell, EVERY_EIGHTH, Emulation, Glyphs, Place, ROWS, Screen, Style};
+
+impl Screen {
+    pub(super) fn escape(&mut self, intermediate: Option<u8>, last: u8) {
+        match (intermediate, last) {
+            (None, b'7') => self.saved_cursor = self.cursor,
+            (None, b'8') => self.cursor = self.saved_cursor,
+            (None, b'D') => self.index(),
+            (None, b'E') => {
+                self.carriage_return();
+                self.line_feed();
+            }
+            (None, b'H') => self.tab_stops |= 1 << self.cursor.place.column,
+            (None, b'M') => self.reverse_index(),
+            (None, b'Z') => self.report(b'c'),
+            (None, b'c') => {
+                (self.region, self.tab_stops, self.wrap) = (0..ROWS, EVERY_EIGHTH, self.modes.wrap);
+                (self.addresses_in_region, self.inserting) = (false, false);
+                self.clear();
+            }
+            (Some(b'#'), b'8') => {
+                (0..ROWS).for_each(|row| self.grid.fill(row, 0..COLUMNS, Cell { character: 'E', style: Style::PLAIN }));
+                self.output.touch(0..ROWS);
+            }
+            (Some(set @ (b'(' | b')')), _) => {
+                let glyphs = if matches!(last, b'0' | b'2') { Glyphs::LineDrawing } else { Glyphs::Letters };
+                self.cursor.glyphs[usize::from(set == b')')] = glyphs;
+            }
+            _ => {}
+        }
+    }
+
+    pub(super) fn vt52_escape(&mut self, last: u8) {
+        match last {
+            b'A'..=b'D' => self.arrow(last, 1),
+            b'F' => self.cursor.glyphs[0] = Glyphs::LineDrawing,
+            b'G' => self.cursor.glyphs[0] = Glyphs::Letters,
+            b'H' => self.move_to(0, 0),
+            b'I' => self.reverse_index(),
+            b'J' => self.erase_below(),
+            b'K' => self.erase_rest_of_row(),
+            b'Y' => self.parser.expect_address(),
+            b'Z' => self.replies.extend(b"\x1b/Z"),
+            b'<' => self.emulation = Emulation::Vt102,
+            _ => {}
+        }
+    }
+
+    pub(super) fn sequence(&mut self, marker: Option<u8>, last: u8) {
+        let parser = self.parser;
+        let numbers = parser.parameters();
+        let count = |index: usize| numbers.get(index).map_or(1, |number| usize::from(*number).max(1));
+        let place @ Place { column, row } = self.cursor.place;
+        if let b'h' | b'l' = last {
+            return numbers.iter().for_each(|mode| self.switch(marker, *mode, last == b'h'));
+        }
+        match (last, numbers[0]) {
+            _ if marker.is_some() => {}
+            (b'A'..=b'D', _) => self.arrow(last, count(0) as isize),
+            (b'E', _) => self.move_by(-(COLUMNS as isize), count(0) as isize),
+            (b'F', _) => self.move_by(-(COLUMNS as isize), -(count(0) as isize)),
+            (b'G' | b'`', _) => self.move_to(count(0) - 1, row),
+            (b'd', _) => self.address(column, count(0) - 1),
+            (b'H' | b'f', _) => self.address(count(1) - 1, count(0) - 1),
+            (b'J', 0) => self.erase_below(),
+            (b'J', 1) => {
+                self.erase(0..row, 0..COLUMNS);
+                self.erase_in_row(0..column + 1);
+            }
+            (b'J', 2) => {
+                self.erase_all();
+                if self.emulation != Emulation::Vt102 {
+                    self.move_to(0, 0);
+                }
+            }
+            (b'K', 0) => self.erase_rest_of_row(),
+            (b'K', 1) => self.erase_in_row(0..column + 1),
+            (b'K', 2) => self.erase_in_row(0..COLUMNS),
+            (b'X', _) => self.erase_in_row(column..COLUMNS.min(column + count(0))),
+            (b'L', _) if self.region.contains(&row) => self.scroll_down(row, count(0)),
+            (b'M', _) if self.region.contains(&row) => self.scroll_up(row, count(0)),
+            (b'S', _) => self.scroll_up(self.region.start, count(0)),
+            (b'T', _) => self.scroll_down(self.region.start, count(0)),
+            (b'@' | b'P', _) => {
+                if last == b'@' { self.grid.insert(place, count(0)) } else { self.grid.delete(place, count(0)) }
+                self.output.touch(row..row + 1);
+            }
+            (b'b', _) => {
+                let previous = column.checked_sub(1).and_then(|column| self.grid.row(row).get(column));
+                let character = previous.map_or(' ', |cell| cell.character);
+                (0..count(0).min(COLUMNS)).for_each(|_| self.put(character));
+            }
+            (b'g', 0) => self.tab_stops &= !(1 << column),
+            (b'g', 3) => self.tab_stops = 0,
+            (b'm', _) => self.cursor.style.apply(numbers),
+            (b'c' | b'n', _) => self.report(last),
+            (b'r', _) => {
+                let bottom = numbers.get(1).filter(|bottom| **bottom > 0).map_or(ROWS, |_| count(1).min(ROWS));
+                if count(0) < bottom {
+                    self.region = count(0) - 1..bottom;
+                    self.address(0, 0);
+                }
+            }
+            (b's', _) => self.saved_cursor.place = place,
+            (b'u', _) => self.move_to(self.saved_cursor.place.column, self.saved_cursor.place.row),
+            _ => {}
+        }
+    }
+
+    /// Answers a query for the cursor, the status or the kind of terminal.
+    pub(super) fn report(&mut self, last: u8) {
+        let Place { column, row } = self.cursor.place;
+        let row = row.saturating_sub(self.addressable().start);
+        match (self.emulation, last, self.parser.parameters()[0]) {
+            (Emulation::Teletype, ..) => {}
+            (_, b'n', 5) => self.replies.extend(b"\x1b[0n"),
+            (_, b'n', 6) => self.replies.extend(format!("\x1b[{};{}R", row + 1, column + 1).bytes()),
+            (Emulation::Vt102, b'c', _) => self.replies.extend(b"\x1b[?6c"),
+            _ => {}
+        }
+    }
+
+    fn switch(&mut self, marker: Option<u8>, mode: u16, on: bool) {
+        match (marker, mode) {
+            (None, 4) => self.inserting = on,
+            (Some(b'?'), 2) if !on && self.emulation == Emulation::Vt102 => self.emulation = Emulation::Vt52,
+            (Some(b'?'), 6) => {
+                self.addresses_in_region = on;
+                self.address(0, 0);
+            }
+            (Some(b'?' | b'='), 7) => self.wrap = on,
+            (Some(b'?'), 25) => self.output.signal(if on { SHOW_CURSOR } else { HIDE_CURSOR }),
+            _ => {}
+        }
+    }
+
+    fn arrow(&mut self, direction: u8, count: isize) {
+        match direction {
+            b'A' => self.move_by(0, -count),
+            b'B' => self.move_by(0, count),
+            b'C' => self.move_by(count, 0),
+            _ => self.move_by(-count, 0),
+        }
+    }
+
+    fn addressable(&self) -> std::ops::Range<usize> {
+        if self.addresses_in_region { self.region.clone() } else { 0..ROWS }
+    }
+
+    fn address(&mut self, column: usize, row: usize) {
+        let rows = self.addressable();
+        self.move_to(column, (rows.start + row).min(rows.end - 1));
+    }
+}

@@ -1,0 +1,192 @@
+//! A world in which time costs nothing, the host follows a script and the screen is kept for inspection.
+
+use super::world::{Kind, Pace, World, next_random};
+use super::{Connection, Options, Terminal};
+use crate::Fault;
+use jiff::Zoned;
+use jiff::civil::DateTime;
+use jiff::tz::TimeZone;
+use polyscript_transports::line::{Endpoint, HostStep, Line, Replay, Wake};
+use polyscript_transports::phone_book::PhoneBook;
+use serde::{Deserialize, Serialize};
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+use std::time::Duration;
+
+const MOST_SHOWN: usize = 64 * 1024 * 1024;
+
+#[derive(Clone, Debug)]
+pub struct Simulation {
+    /// Without a host there is no line.
+    pub host: Option<Vec<HostStep>>,
+    pub line: SimulatedLine,
+    /// The text of a phone book. Every number in it reaches the host.
+    pub phone_book: Option<String>,
+    pub keys: Vec<u8>,
+    /// In UTC.
+    pub clock: DateTime,
+    pub seed: u64,
+    pub match_plain: bool,
+    /// The run fails when this much simulated time has passed.
+    pub time_limit: Duration,
+    /// The run fails after this many checkpoints and sleeps, which bounds the real time that it takes.
+    pub checkpoint_limit: u64,
+}
+
+impl Default for Simulation {
+    fn default() -> Simulation {
+        Simulation {
+            host: None,
+            line: SimulatedLine::Direct,
+            phone_book: None,
+            keys: Vec::new(),
+            clock: jiff::civil::date(1994, 3, 7).at(21, 5, 9, 0),
+            seed: 1,
+            match_plain: false,
+            time_limit: Duration::from_secs(7 * 24 * 3600),
+            checkpoint_limit: 1_000_000,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum SimulatedLine {
+    #[default]
+    Direct,
+    /// The host answers any number in the phone book.
+    Modem,
+    /// The host calls the modem.
+    Answer,
+}
+
+/// What can be seen of a simulated run. It is complete after [`Terminal::finish`].
+pub struct Observer {
+    host: Option<Replay>,
+    shared: Rc<Shared>,
+}
+
+impl Observer {
+    pub fn screen(&self) -> Vec<u8> {
+        self.shared.screen.borrow().clone()
+    }
+
+    pub fn sent(&self) -> Vec<u8> {
+        self.host.as_ref().map(Replay::heard).unwrap_or_default()
+    }
+
+    pub fn elapsed(&self) -> Duration {
+        self.shared.now.get()
+    }
+
+    /// The first text that the host expected and was not sent.
+    pub fn unmet(&self) -> Option<Vec<u8>> {
+        self.host.as_ref()?.unmet()
+    }
+}
+
+impl Terminal {
+    /// Fails only on a phone book that cannot be read.
+    pub fn simulated(simulation: Simulation) -> Result<(Terminal, Observer), String> {
+        let book = simulation.phone_book.as_deref().unwrap_or_default();
+        let phone_book = PhoneBook::parse(book.as_bytes()).map_err(|problem| format!("phone book:{problem}"))?;
+        let host = simulation.host.clone().map(Replay::new);
+        let boxed = |host: Replay| Box::new(host) as Box<dyn Line>;
+        let connection = match simulation.line {
+            SimulatedLine::Direct => host.clone().map(boxed).map_or(Connection::None, Connection::Direct),
+            SimulatedLine::Modem => {
+                let (host, book) = (host.clone(), phone_book.clone());
+                let exchange = move |number: &str| {
+                    book.listed(number)?;
+                    host.as_ref().and_then(Replay::call_again).map(boxed).ok_or_else(|| "nobody answers".into())
+                };
+                Connection::Modem { exchange: Box::new(exchange), incoming: None }
+            }
+            SimulatedLine::Answer => Connection::Modem {
+                exchange: Box::new(|_| Err("nobody answers".into())),
+                incoming: host.clone().map(boxed),
+            },
+        };
+        let options = Options { connection, phone_book, match_plain: simulation.match_plain, ..Options::default() };
+        let shared = Rc::default();
+        let world = SimulatedWorld { simulation, host: host.clone(), shared: Rc::clone(&shared), steps: 0 };
+        Ok((Terminal::new(Box::new(world), options), Observer { host, shared }))
+    }
+
+    /// A terminal with no line, no keys and a screen that nobody sees.
+    pub fn detached() -> Terminal {
+        let simulation = Simulation { checkpoint_limit: u64::MAX, ..Simulation::default() };
+        let world = SimulatedWorld { simulation, host: None, shared: Rc::default(), steps: 0 };
+        Terminal::new(Box::new(world), Options::default())
+    }
+}
+
+#[derive(Default)]
+struct Shared {
+    now: Cell<Duration>,
+    screen: RefCell<Vec<u8>>,
+}
+
+struct SimulatedWorld {
+    simulation: Simulation,
+    host: Option<Replay>,
+    shared: Rc<Shared>,
+    steps: u64,
+}
+
+impl World for SimulatedWorld {
+    fn kind(&self) -> Kind {
+        Kind { simulated: true, ..Kind::default() }
+    }
+
+    fn elapsed(&self) -> Duration {
+        self.shared.now.get()
+    }
+
+    fn local_time(&self) -> Zoned {
+        let start = self.simulation.clock.to_zoned(TimeZone::UTC).unwrap_or_default();
+        start.saturating_add(self.elapsed())
+    }
+
+    fn sleep(&mut self, wake: Wake, keys: bool, _: Pace) -> Result<bool, Fault> {
+        self.check()?;
+        let limit = self.simulation.time_limit;
+        match wake.time {
+            _ if keys => {}
+            Some(time) if time <= limit => self.shared.now.set(time.max(self.elapsed())),
+            _ => return Err(Fault::fatal(format!("still running after {} simulated seconds", limit.as_secs_f64()))),
+        }
+        Ok(keys)
+    }
+
+    fn check(&mut self) -> Result<(), Fault> {
+        self.steps += 1;
+        if self.steps > self.simulation.checkpoint_limit {
+            return Err(Fault::fatal("still running at the simulation's limit on steps"));
+        }
+        Ok(())
+    }
+
+    fn read_keys(&mut self, into: &mut Vec<u8>) -> bool {
+        into.append(&mut self.simulation.keys);
+        false
+    }
+
+    fn write(&mut self, bytes: &[u8]) -> Result<(), Fault> {
+        let mut screen = self.shared.screen.borrow_mut();
+        if screen.len() + bytes.len() > MOST_SHOWN {
+            return Err(Fault::fatal("the script has shown more than a simulation keeps"));
+        }
+        screen.extend_from_slice(bytes);
+        Ok(())
+    }
+
+    fn random(&mut self) -> u64 {
+        next_random(&mut self.simulation.seed)
+    }
+
+    fn connect(&mut self, endpoint: &Endpoint) -> Result<Box<dyn Line>, String> {
+        let host = self.host.as_ref().and_then(Replay::call_again);
+        Ok(Box::new(host.ok_or_else(|| format!("cannot connect to {endpoint}: nobody answers"))?))
+    }
+}

@@ -1,0 +1,274 @@
+//! Waits, reads and sleeps.
+
+use super::matcher::{Matcher, Search};
+use super::pump::Nap;
+use super::queue::Position;
+use super::screen::Parser;
+use super::sieve::Sieve;
+use super::{Pace, Terminal};
+use crate::{Fault, memory};
+use polyscript_ir::ops::{Arrivals, Ending, LetterCase, Setting};
+use polyscript_transports::line::Status;
+use std::rc::Rc;
+use std::time::Duration;
+
+/// A loop seldom has more different waits than this.
+const MATCHERS_KEPT: usize = 8;
+
+/// How much of the last text received an error shows.
+const QUOTED: usize = 160;
+
+/// What ends a wait that is not satisfied.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Limit {
+    Time(Duration),
+    Key,
+    None,
+}
+
+impl From<Option<Duration>> for Limit {
+    fn from(time: Option<Duration>) -> Limit {
+        time.map_or(Limit::None, Limit::Time)
+    }
+}
+
+/// What can satisfy a wait.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Source {
+    Line,
+    Keys,
+    Either,
+    /// Nothing: it is a sleep.
+    Time,
+}
+
+pub struct Waits {
+    pub ending: Ending,
+    plain: bool,
+    /// Where the last wait stopped, which may be inside an escape sequence.
+    left_off: (Position, Parser),
+    matchers: Vec<Rc<Matcher>>,
+}
+
+impl Waits {
+    pub fn new(plain: bool) -> Waits {
+        Waits { ending: Ending::Complete, plain, left_off: Default::default(), matchers: Vec::new() }
+    }
+
+    pub fn fresh_escapes(&self) -> Option<Parser> {
+        self.plain.then(Parser::default)
+    }
+
+    fn matcher(&mut self, case: LetterCase, texts: &[&[u8]]) -> Result<Rc<Matcher>, Fault> {
+        if let Some(known) = self.matchers.iter().find(|matcher| matcher.is_for(case, texts)) {
+            return Ok(Rc::clone(known));
+        }
+        memory::admit(texts.iter().map(|text| text.len().saturating_mul(64)).sum())?;
+        let matcher = Rc::new(Matcher::new(case, texts.iter().map(|text| text.to_vec()).collect()));
+        self.matchers.truncate(MATCHERS_KEPT - 1);
+        self.matchers.insert(0, Rc::clone(&matcher));
+        Ok(matcher)
+    }
+}
+
+/// A line of text being read.
+pub struct LineReader {
+    pub text: Vec<u8>,
+    pub limit: usize,
+    pub sieve: Sieve,
+}
+
+impl LineReader {
+    /// A limit of 0 is all that memory allows.
+    pub fn new(limit: usize, sieve: Sieve) -> LineReader {
+        LineReader { text: Vec::new(), limit: if limit == 0 { memory::available().max(1) } else { limit }, sieve }
+    }
+
+    /// Says how many of the bytes it took to complete the line.
+    pub fn feed(&mut self, bytes: &[u8]) -> Option<usize> {
+        let completes = |byte: &u8| match self.sieve.pass(*byte) {
+            Some(b'\r') => true,
+            Some(byte) => {
+                self.text.push(byte);
+                self.text.len() >= self.limit
+            }
+            None => false,
+        };
+        bytes.iter().position(completes).map(|at| at + 1)
+    }
+}
+
+impl Terminal {
+    /// Lets time pass. What arrives meanwhile stays queued.
+    pub fn sleep(&mut self, time: Duration) -> Result<(), Fault> {
+        self.pause(time, Arrivals::Keep)
+    }
+
+    pub(crate) fn pause(&mut self, time: Duration, arrivals: Arrivals) -> Result<(), Fault> {
+        if time.is_zero() {
+            return Ok(());
+        }
+        let asleep = |terminal: &mut Terminal| terminal.let_all_arrive(arrivals).map(|()| false);
+        self.attend(Source::Time, Limit::Time(time), asleep, |_| String::new()).map(drop)
+    }
+
+    /// Waits for one of the texts, and yields its index.
+    pub(crate) fn wait(&mut self, case: LetterCase, limit: Limit, texts: &[&[u8]]) -> Result<Option<usize>, Fault> {
+        let wanted = |terminal: &Terminal| {
+            let quoted: Vec<_> = texts.iter().map(|text| terminal.quote(text)).collect();
+            if quoted.is_empty() { "nothing".into() } else { quoted.join(" or ") }
+        };
+        self.trace(|terminal| match limit {
+            Limit::Time(time) => format!("wait {} s for {}", time.as_secs_f64(), wanted(terminal)),
+            Limit::Key | Limit::None => format!("wait for {}", wanted(terminal)),
+        });
+        let mut search = self.search(case, texts)?;
+        let attempt = |terminal: &mut Terminal| {
+            let found = terminal.take(|text| search.feed(text));
+            terminal.waits.left_off = (terminal.link.queue.head(), search.sieve.escapes.unwrap_or_default());
+            found
+        };
+        let ending = self.attend(Source::Line, limit, attempt, wanted)?;
+        let found = search.matches().first().copied().filter(|_| ending == Ending::Complete);
+        self.trace(|terminal| match found {
+            Some(index) => format!("match {} {}", index + 1, terminal.quote(texts[index])),
+            None => format!("no match; {}", terminal.last_received()),
+        });
+        Ok(found)
+    }
+
+    /// Reads up to a carriage return or `most` bytes; if it cannot, what came so far.
+    pub(crate) fn read_line(&mut self, limit: Limit, most: usize) -> Result<Vec<u8>, Fault> {
+        let mut reader = LineReader::new(most, self.sieve());
+        let attempt = |terminal: &mut Terminal| {
+            let complete = terminal.take(|text| reader.feed(text))?;
+            Ok(complete || (limit == Limit::None && !reader.text.is_empty() && terminal.is_drained()))
+        };
+        self.attend(Source::Line, limit, attempt, |_| "a line of text".into())?;
+        self.trace(|terminal| format!("read {}", terminal.quote(&reader.text)));
+        Ok(reader.text)
+    }
+
+    pub(crate) fn read_byte(&mut self, limit: Limit) -> Result<Option<u8>, Fault> {
+        let mut byte = None;
+        let attempt = |terminal: &mut Terminal| {
+            byte = terminal.take_byte()?;
+            Ok(byte.is_some())
+        };
+        self.attend(Source::Line, limit, attempt, |_| "a character".into())?;
+        Ok(byte)
+    }
+
+    pub(super) fn take_byte(&mut self) -> Result<Option<u8>, Fault> {
+        let (mut sieve, mut found) = (self.sieve(), None);
+        self.take(|text| {
+            let at = text.iter().position(|byte| sieve.pass(*byte).inspect(|byte| found = Some(*byte)).is_some());
+            at.map(|at| at + 1)
+        })?;
+        Ok(found)
+    }
+
+    pub(super) fn search(&mut self, case: LetterCase, texts: &[&[u8]]) -> Result<Search, Fault> {
+        let (position, parser) = self.waits.left_off;
+        let goes_on = position == self.link.queue.head();
+        let escapes = self.waits.fresh_escapes().map(|fresh| if goes_on { parser } else { fresh });
+        Ok(Search::new(self.waits.matcher(case, texts)?, Sieve { escapes, ..self.sieve() }))
+    }
+
+    /// Calls `attempt` each time that something has happened, until it succeeds or the wait must end.
+    ///
+    /// `wanted` names what is waited for, should it turn out that it can never come.
+    pub(super) fn attend(
+        &mut self,
+        source: Source,
+        limit: Limit,
+        attempt: impl FnMut(&mut Terminal) -> Result<bool, Fault>,
+        wanted: impl Fn(&Terminal) -> String,
+    ) -> Result<Ending, Fault> {
+        self.polls.note_reading();
+        let ending = self.persist(source, limit, attempt);
+        if source != Source::Time {
+            self.waits.ending = ending.as_ref().ok().copied().flatten().unwrap_or(Ending::Other);
+        }
+        match ending? {
+            Some(ending) => Ok(ending),
+            None if matches!(limit, Limit::Time(_)) => Ok(Ending::Other),
+            None => Err(self.hopeless(source, &wanted(self))),
+        }
+    }
+
+    /// `None` if nothing more can come.
+    fn persist(
+        &mut self,
+        source: Source,
+        limit: Limit,
+        mut attempt: impl FnMut(&mut Terminal) -> Result<bool, Fault>,
+    ) -> Result<Option<Ending>, Fault> {
+        let start = self.elapsed();
+        let deadline = if let Limit::Time(time) = limit { Some(start.saturating_add(time)) } else { None };
+        let reads_line = matches!(source, Source::Line | Source::Either);
+        let reads_keys = matches!(source, Source::Keys | Source::Either) || limit == Limit::Key;
+        let silence = self.settings.time(Setting::IdleLimit).filter(|_| reads_line);
+        let pace = if source == Source::Time { Pace::Skippable } else { Pace::Real };
+        let mut has_slept = false;
+        loop {
+            if attempt(self)? {
+                return Ok(Some(Ending::Complete));
+            }
+            // No text follows a caller who has left, and the next caller must not be taken for the same one.
+            let caller_left = self.link.lost_carrier && !self.link.has_modem() && self.status() == Status::Offline;
+            self.react_to_carrier(source != Source::Time)?;
+            if (reads_line && caller_left && has_slept) || (limit == Limit::Key && self.next_key()?.is_some()) {
+                return Ok(Some(Ending::Other));
+            }
+            let now = self.elapsed();
+            let silent_until = silence.map(|silence| start.max(self.link.last_received).saturating_add(silence));
+            let exhausted = (!reads_line || self.is_drained()) && (!reads_keys || self.keyboard.has_ended());
+            if exhausted && source != Source::Time {
+                return Ok(silence.map(|_| Ending::Idle));
+            } else if has_slept && deadline.is_some_and(|deadline| now >= deadline) {
+                return Ok(Some(Ending::TimedOut));
+            } else if has_slept && silent_until.is_some_and(|time| now >= time) {
+                return Ok(Some(Ending::Idle));
+            }
+            let until = [deadline, silent_until, self.nudge_idle_line(now)].into_iter().flatten().min();
+            let insist = self.outbox.is_swamped();
+            if !self.nap(Nap { until, keys: reads_keys, insist, pace })? {
+                return Ok(None);
+            }
+            has_slept = true;
+        }
+    }
+
+    pub(super) fn is_drained(&self) -> bool {
+        self.status() == Status::Dead && self.link.queue.len() == 0 && self.outbox.is_empty()
+    }
+
+    /// The end of a wait that has no limit, and can never be satisfied.
+    pub(super) fn hopeless(&mut self, source: Source, wanted: &str) -> Fault {
+        let error = |reason: &str| Fault::fatal(format!("waiting for {wanted}, but {reason}"));
+        if source == Source::Keys {
+            return error("the keyboard's input has ended").hint("give the answers on stdin, one to a line");
+        } else if self.link.line.is_none() {
+            return error("there is no line").hint("name one with --line, such as --line telnet:HOST");
+        } else if self.status() == Status::Dead
+            && let Err(handled) = self.raise_carrier_loss(true)
+        {
+            return handled;
+        }
+        let reason = match (self.status(), self.link.has_modem()) {
+            (Status::Dead, true) => "there is no carrier",
+            (Status::Dead, false) => "the line has closed",
+            _ => "the host has nothing more to say",
+        };
+        error(reason).hint(self.last_received())
+    }
+
+    fn last_received(&self) -> String {
+        let text = self.journal.masked(self.recent.bytes());
+        match &text[text.len().saturating_sub(QUOTED)..] {
+            [] => "nothing was received".into(),
+            text => format!("the last text received was {}", self.quote(text)),
+        }
+    }
+}

@@ -1,0 +1,72 @@
+//! Everything outside the terminal but the line: the clock, the keyboard, stdout and chance.
+
+use crate::Fault;
+use jiff::Zoned;
+use polyscript_transports::line::{Endpoint, Line, Wake};
+use std::time::Duration;
+
+pub trait World {
+    fn kind(&self) -> Kind;
+
+    /// The time since the run began.
+    fn elapsed(&self) -> Duration;
+
+    fn local_time(&self) -> Zoned;
+
+    /// Sleeps until `wake` says, or until the keyboard has something if `keys` is set. Yields whether it has.
+    fn sleep(&mut self, wake: Wake, keys: bool, pace: Pace) -> Result<bool, Fault>;
+
+    /// Fails if the run must end: on a signal, or at a limit.
+    fn check(&mut self) -> Result<(), Fault>;
+
+    /// Appends what the keyboard has. False means that it has ended.
+    fn read_keys(&mut self, into: &mut Vec<u8>) -> bool;
+
+    fn set_key_mode(&mut self, _mode: KeyMode) {}
+
+    /// Writes to stdout.
+    fn write(&mut self, bytes: &[u8]) -> Result<(), Fault>;
+
+    /// Writes a line to stderr.
+    fn log(&mut self, _line: &str) {}
+
+    fn random(&mut self) -> u64;
+
+    /// Starts a connection of the script's own.
+    fn connect(&mut self, endpoint: &Endpoint) -> Result<Box<dyn Line>, String>;
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Kind {
+    /// Time passes only in [`World::sleep`].
+    pub simulated: bool,
+    /// A person types the keys, as opposed to a pipe.
+    pub live_keyboard: bool,
+    pub ansi_screen: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pace {
+    /// Something outside is waited for.
+    Real,
+    /// Only time is waited for, so a clock that was set may jump.
+    Skippable,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum KeyMode {
+    /// As the user's shell left it.
+    Lines,
+    /// Each key comes at once, without echo. Ctrl-C still interrupts.
+    Keys,
+    /// The same, and Ctrl-C is a key like any other.
+    AllKeys,
+}
+
+/// SplitMix64, whose sequence for a seed must never change: conformance cases depend on it.
+pub fn next_random(state: &mut u64) -> u64 {
+    *state = state.wrapping_add(0x9e37_79b9_7f4a_7c15);
+    let mixed = (*state ^ *state >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+    mixed ^ mixed >> 31
+}

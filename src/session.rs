@@ -1,0 +1,149 @@
+//! The options that say what a script is connected to, and the real terminal that they open.
+
+use jiff::civil::{DateTime, Time};
+use jiff::tz::TimeZone;
+use polyscript_runtime::terminal::{Connection, HostStep, Options, RealWorld, Terminal};
+use polyscript_transports::line::{Address, OpenError, Replay};
+use polyscript_transports::modem;
+use polyscript_transports::phone_book::{Field, PhoneBook};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+#[derive(Clone, Debug, Default, clap::Args)]
+pub struct SessionArgs {
+    /// What the script talks to: serial:PATH[,BAUD[,8N1]], tcp:HOST:PORT, telnet:HOST[:PORT], exec:COMMAND,
+    /// listen:[ADDR:]PORT, listen-telnet:[ADDR:]PORT, modem or replay:FILE
+    #[arg(long, value_parser = line_choice)]
+    pub line: Option<LineChoice>,
+    /// The numbers that the modem can dial, with their users and passwords (TOML)
+    #[arg(long, value_name = "FILE")]
+    pub phonebook: Option<PathBuf>,
+    /// With --line modem: a listen line whose callers make the modem ring
+    #[arg(long, value_name = "LINE", value_parser = answer_line)]
+    pub answer: Option<Address>,
+    /// Start at this local time, such as 1994-03-07T21:05:09; the script's sleeps then take no real time
+    #[arg(long, value_name = "TIME", value_parser = local_time)]
+    pub clock: Option<jiff::Zoned>,
+    /// Whether waits see escape sequences (raw) or skip them (plain)
+    #[arg(long = "match", value_name = "HOW", default_value = "raw")]
+    pub matching: Matching,
+    /// When the script ends, hand the line to the keyboard; Ctrl-] leaves
+    #[arg(long)]
+    pub interact: bool,
+    /// Show sends, waits and matches on stderr
+    #[arg(long)]
+    pub trace: bool,
+    /// End the run with an error after this many seconds
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum LineChoice {
+    Outside(Address),
+    Modem,
+    Replay(PathBuf),
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum Matching {
+    #[default]
+    Raw,
+    Plain,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct SessionError {
+    pub message: String,
+    pub hint: Option<String>,
+    /// The exit status: 2 for bad usage, 3 for a line that cannot be opened.
+    pub status: u8,
+}
+
+/// Reads the host's side from a case file.
+pub type ReadReplay<'a> = &'a dyn Fn(&Path) -> Result<Vec<HostStep>, String>;
+
+impl SessionArgs {
+    /// Opens the line, and takes over the signals that end a process.
+    pub fn open(&self, record: bool, replay: ReadReplay) -> Result<Terminal, SessionError> {
+        let phone_book = self.phonebook.as_deref().map(read_phone_book).transpose()?.unwrap_or_default();
+        let world = RealWorld::new(self.clock.clone(), self.timeout)
+            .map_err(|error| SessionError::line(format!("cannot set up the terminal: {error}")))?;
+        let wants_modem = self.phonebook.is_some() || self.answer.is_some();
+        let mut entry = None;
+        let connection = match self.line.as_ref().or(wants_modem.then_some(&LineChoice::Modem)) {
+            None => Connection::None,
+            Some(LineChoice::Modem) => Connection::Modem {
+                exchange: modem::exchange(phone_book.clone()),
+                incoming: self.answer.as_ref().map(Address::open).transpose()?,
+            },
+            Some(_) if self.answer.is_some() => return Err(SessionError::usage("--answer needs --line modem".into())),
+            Some(LineChoice::Replay(path)) => {
+                Connection::Direct(Box::new(Replay::new(replay(path).map_err(SessionError::line)?)))
+            }
+            Some(LineChoice::Outside(address)) => {
+                entry = phone_book.entries.iter().position(|entry| entry.line.as_ref() == Some(address));
+                Connection::Direct(address.open()?)
+            }
+        };
+        let (match_plain, interact, trace) = (self.matching == Matching::Plain, self.interact, self.trace);
+        Ok(Terminal::new(world.begin(), Options { connection, phone_book, entry, match_plain, interact, trace, record }))
+    }
+}
+
+impl SessionError {
+    fn usage(message: String) -> SessionError {
+        SessionError { message, hint: None, status: 2 }
+    }
+
+    fn line(message: String) -> SessionError {
+        SessionError { message, hint: None, status: 3 }
+    }
+}
+
+impl From<OpenError> for SessionError {
+    fn from(error: OpenError) -> SessionError {
+        SessionError { hint: error.hint.map(String::from), ..SessionError::line(error.message) }
+    }
+}
+
+fn read_phone_book(path: &Path) -> Result<PhoneBook, SessionError> {
+    let name = path.display();
+    let file = std::fs::read(path).map_err(|error| format!("cannot read the phone book {name}: {error}"));
+    let book = file.and_then(|file| PhoneBook::parse(&file).map_err(|problem| format!("{name}:{problem}")));
+    let mut book = book.map_err(SessionError::usage)?;
+    for entry in &mut book.entries {
+        if let Some(password) = entry.password_env.as_ref().and_then(|name| std::env::var(name).ok()) {
+            entry.password = Field::Text(password);
+        }
+    }
+    Ok(book)
+}
+
+fn line_choice(text: &str) -> Result<LineChoice, String> {
+    match text.split_once(':') {
+        None if text.eq_ignore_ascii_case("modem") => Ok(LineChoice::Modem),
+        Some(("replay", path)) if !path.is_empty() => Ok(LineChoice::Replay(path.into())),
+        _ if text.starts_with("replay") => Err("the file is missing, as in replay:call.toml".into()),
+        _ => text.parse().map(LineChoice::Outside),
+    }
+}
+
+fn answer_line(text: &str) -> Result<Address, String> {
+    match text.parse()? {
+        address @ Address::Listen(_) => Ok(address),
+        _ => Err("callers come on listen:[ADDR:]PORT or listen-telnet:[ADDR:]PORT".into()),
+    }
+}
+
+/// A date and time, a date, or a time today.
+fn local_time(text: &str) -> Result<jiff::Zoned, String> {
+    let today = |time: Time| jiff::Zoned::now().date().to_datetime(time);
+    let time = text.parse::<DateTime>().or_else(|_| text.parse().map(today));
+    time.and_then(|time| time.to_zoned(TimeZone::system())).map_err(|_| "give a time such as 1994-03-07T21:05:09".into())
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    time.filter(|time| !time.is_zero()).ok_or_else(|| "give a number of seconds above 0".into())
+}
