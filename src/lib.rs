@@ -1,1 +1,3 @@
 //! polyscript
+
+pub mod session;

@@ -23,7 +23,7 @@ pub struct SessionArgs {
     pub answer: Option<Address>,
     /// Start at this local time, such as 1994-03-07T21:05:09; the script's sleeps then take no real time
     #[arg(long, value_name = "TIME", value_parser = local_time)]
-    pub clock: Option<jiff::Zoned>,
+    pub clock: Option<jiff::ZonedDateTime>,
     /// Whether waits see escape sequences (raw) or skip them (plain)
     #[arg(long = "match", value_name = "HOW", default_value = "raw")]
     pub matching: Matching,
@@ -87,7 +87,10 @@ impl SessionArgs {
             }
         };
         let (match_plain, interact, trace) = (self.matching == Matching::Plain, self.interact, self.trace);
-        Ok(Terminal::new(world.begin(), Options { connection, phone_book, entry, match_plain, interact, trace, record }))
+        Ok(Terminal::new(
+            world.begin(),
+            Options { connection, phone_book, entry, match_plain, interact, trace, record },
+        ))
     }
 }
 
@@ -137,10 +140,11 @@ fn answer_line(text: &str) -> Result<Address, String> {
 }
 
 /// A date and time, a date, or a time today.
-fn local_time(text: &str) -> Result<jiff::Zoned, String> {
-    let today = |time: Time| jiff::Zoned::now().date().to_datetime(time);
+fn local_time(text: &str) -> Result<jiff::ZonedDateTime, String> {
+    let today = |time: Time| jiff::ZonedDateTime::now().date().to_datetime(time);
     let time = text.parse::<DateTime>().or_else(|_| text.parse().map(today));
-    time.and_then(|time| time.to_zoned(TimeZone::system())).map_err(|_| "give a time such as 1994-03-07T21:05:09".into())
+    time.and_then(|time| time.to_zoned_datetime(TimeZone::system()))
+        .map_err(|_| "give a time such as 1994-03-07T21:05:09".into())
 }
 
 fn seconds(text: &str) -> Result<Duration, String> {

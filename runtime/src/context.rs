@@ -28,7 +28,8 @@ pub struct Context {
 }
 
 impl Context {
-    pub fn new(terminal: Terminal, files: Files) -> Context {
+    pub fn new(mut terminal: Terminal, files: Files) -> Context {
+        terminal.attach(files.clone());
         Context {
             terminal,
             files,

@@ -79,7 +79,8 @@ impl PhoneBook {
     /// The entry for a number that the modem has dialled.
     pub fn listed(&self, number: &str) -> Result<&Entry, String> {
         let found = self.find_number(number.as_bytes()).map(|index| &self.entries[index]);
-        found.ok_or_else(|| format!("the phone book does not list the number {}", number.trim_start_matches(['T', 'P'])))
+        found
+            .ok_or_else(|| format!("the phone book does not list the number {}", number.trim_start_matches(['T', 'P'])))
     }
 }
 

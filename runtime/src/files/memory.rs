@@ -74,7 +74,7 @@ impl FileSystem for Memory {
     fn open(&self, path: &[u8], mode: OpenMode) -> io::Result<Box<dyn OpenFile>> {
         let node = match (mode, self.find(path)) {
             (OpenMode::Read | OpenMode::Update, found) => found?,
-            (OpenMode::CreateNew, _) | (_, Err(_)) => self.add(path, false)?,
+            (OpenMode::CreateNew | OpenMode::CreatePrivate, _) | (_, Err(_)) => self.add(path, false)?,
             (_, Ok(node)) => node,
         };
         match node.borrow().metadata {

@@ -64,6 +64,8 @@ pub enum OpenMode {
     Create,
     /// Writes a file that must not exist yet.
     CreateNew,
+    /// The same, and only its owner may read it.
+    CreatePrivate,
     /// Writes at the end of a file, which is made if need be.
     Append,
     /// Reads and writes a file that exists, from its start.

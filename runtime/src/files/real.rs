@@ -34,6 +34,7 @@ impl FileSystem for Real {
             OpenMode::Read => options.read(true),
             OpenMode::Create => options.write(true).create(true).truncate(true),
             OpenMode::CreateNew => options.write(true).create_new(true),
+            OpenMode::CreatePrivate => std::os::unix::fs::OpenOptionsExt::mode(options.write(true).create_new(true), 0o600),
             OpenMode::Append => options.append(true).create(true),
             OpenMode::Update => options.read(true).write(true),
             OpenMode::UpdateOrCreate => options.read(true).write(true).create(true),

@@ -22,7 +22,8 @@ pub fn call(op: DialOp, cx: &mut Context, arguments: Arguments) -> Yield {
         DialOp::FindEntry => {
             let name = arguments.text(0).trim_ascii();
             let mut indices = 0..terminal.entries().len();
-            number(indices.find(|index| terminal.entry_field(*index, EntryField::Name).eq_ignore_ascii_case(name))).into()
+            number(indices.find(|index| terminal.entry_field(*index, EntryField::Name).eq_ignore_ascii_case(name)))
+                .into()
         }
         DialOp::Entry => {
             let field = arguments.choice(1)?;

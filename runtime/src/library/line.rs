@@ -71,7 +71,7 @@ fn trigger(number: i64) -> Result<u8, Fault> {
 }
 
 /// The time until the clock next shows `HH:MM` or `HH:MM:SS`; none if it does now.
-fn time_until(now: &jiff::Zoned, text: &[u8]) -> Result<Duration, Fault> {
+fn time_until(now: &jiff::ZonedDateTime, text: &[u8]) -> Result<Duration, Fault> {
     let text = String::from_utf8_lossy(text);
     let wait = || {
         let parts: Vec<i8> = text.split(':').map(|part| part.trim().parse().ok()).collect::<Option<_>>()?;
@@ -81,7 +81,7 @@ fn time_until(now: &jiff::Zoned, text: &[u8]) -> Result<Duration, Fault> {
         let time = Time::new(if hour == 24 { 0 } else { hour }, minute, second, 0).ok()?;
         let is_past = time < now.time().with().subsec_nanosecond(0).build().ok()?;
         let day = if is_past { now.date().tomorrow().ok()? } else { now.date() };
-        let then = day.to_datetime(time).to_zoned(now.time_zone().clone()).ok()?;
+        let then = day.to_datetime(time).to_zoned_datetime(now.time_zone().clone()).ok()?;
         Some(Duration::try_from(now.duration_until(&then)).unwrap_or_default())
     };
     wait().ok_or_else(|| Fault::new(ErrorCode::RANGE, format!("{text:?} is not a time of day, such as \"23:10:30\"")))

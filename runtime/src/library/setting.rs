@@ -21,7 +21,9 @@ pub fn call(op: SettingOp, cx: &mut Context, arguments: Arguments) -> Yield {
     match op {
         SettingOp::Get => return Ok(terminal.setting(arguments.choice(0)?).into()),
         SettingOp::GetText => return Ok(Value::text(terminal.settings.text(arguments.choice(0)?))),
-        SettingOp::Kept => return Ok(Value::text(terminal.settings.kept(arguments.text(0)).unwrap_or(arguments.text(1)))),
+        SettingOp::Kept => {
+            return Ok(Value::text(terminal.settings.kept(arguments.text(0)).unwrap_or(arguments.text(1))));
+        }
         SettingOp::Set => terminal.change_setting(arguments.choice(0)?, arguments.int(1)),
         SettingOp::SetText => terminal.settings.set_text(arguments.choice(0)?, arguments.text(1)),
         SettingOp::Keep => terminal.settings.keep(arguments.text(0), arguments.text(1), false),
@@ -30,7 +32,9 @@ pub fn call(op: SettingOp, cx: &mut Context, arguments: Arguments) -> Yield {
             terminal.settings.keep(arguments.text(0), arguments.text(1), true);
         }
         SettingOp::StoreSettings => cx.state.setting.stored = Some(terminal.settings.clone()),
-        SettingOp::RestoreSettings => cx.state.setting.stored.clone().into_iter().for_each(|s| terminal.replace_settings(s)),
+        SettingOp::RestoreSettings => {
+            cx.state.setting.stored.clone().into_iter().for_each(|s| terminal.replace_settings(s))
+        }
         SettingOp::SaveSettings => save(&cx.files, arguments.text(0), &terminal.settings.to_file())
             .map_err(|error| failure("save", error.to_string()))?,
         SettingOp::LoadSettings => {
@@ -46,5 +50,7 @@ pub fn call(op: SettingOp, cx: &mut Context, arguments: Arguments) -> Yield {
 fn save(files: &Files, path: &[u8], text: &str) -> io::Result<()> {
     let draft = [path, format!(".{}.new", std::process::id()).as_bytes()].concat();
     let mut file = files.open(&draft, OpenMode::CreatePrivate)?;
-    file.write_all(text.as_bytes()).and_then(|()| files.rename(&draft, path)).inspect_err(|_| drop(files.remove(&draft)))
+    file.write_all(text.as_bytes())
+        .and_then(|()| files.rename(&draft, path))
+        .inspect_err(|_| drop(files.remove(&draft)))
 }

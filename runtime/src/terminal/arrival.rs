@@ -168,7 +168,11 @@ impl Terminal {
 
     fn screen_sieve(&self) -> Sieve {
         let is_on = |setting| self.settings.is_on(setting);
-        Sieve { strip_high_bit: is_on(Setting::StripHighBit), drop_nulls: is_on(Setting::StripNulls), ..Sieve::default() }
+        Sieve {
+            strip_high_bit: is_on(Setting::StripHighBit),
+            drop_nulls: is_on(Setting::StripNulls),
+            ..Sieve::default()
+        }
     }
 
     fn next_stop(&mut self) -> Position {

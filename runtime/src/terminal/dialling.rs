@@ -33,7 +33,13 @@ pub struct Dialler {
 
 impl Dialler {
     pub fn new(current: Option<usize>) -> Dialler {
-        Dialler { book: PhoneBook::default(), current, put_through: Rc::default(), in_software: false, reached_out: false }
+        Dialler {
+            book: PhoneBook::default(),
+            current,
+            put_through: Rc::default(),
+            in_software: false,
+            reached_out: false,
+        }
     }
 
     pub fn plug_in(&mut self, connection: Connection) -> Option<Box<dyn Line>> {

@@ -6,7 +6,7 @@ use super::screen::ESC;
 use super::waiting::{Limit, LineReader, Source};
 use super::{Pace, Terminal};
 use crate::{Fault, memory};
-use polyscript_ir::ops::{Arrivals, Echo, Ending, Setting};
+use polyscript_ir::ops::{Arrivals, Echo, Setting};
 use polyscript_ir::{CodePage, Event};
 use polyscript_transports::line::{Status, Wake};
 use std::collections::VecDeque;
@@ -55,7 +55,9 @@ impl Keyboard {
         let (key, length) = match start.utf8_chunks().next()?.valid().chars().next() {
             _ if code_page == CodePage::Raw => (first, 1),
             Some(character) => (code_page.encode(character).unwrap_or(b'?'), character.len_utf8()),
-            None if !self.ended && str::from_utf8(start).is_err_and(|error| error.error_len().is_none()) => return None,
+            None if !self.ended && str::from_utf8(start).is_err_and(|error| error.error_len().is_none()) => {
+                return None;
+            }
             None => (first, 1),
         };
         self.taken += length;
@@ -314,7 +316,11 @@ impl Terminal {
     }
 
     /// `enough` sees the unread bytes and the number taken so far, and says how many of them finish the read.
-    fn read_plain(&mut self, into: &mut Vec<u8>, enough: impl Fn(&[u8], usize) -> Option<usize>) -> Result<usize, Fault> {
+    fn read_plain(
+        &mut self,
+        into: &mut Vec<u8>,
+        enough: impl Fn(&[u8], usize) -> Option<usize>,
+    ) -> Result<usize, Fault> {
         let start = into.len();
         loop {
             let unread = self.keyboard.unread();

@@ -32,6 +32,7 @@ pub use sockets::Socket;
 pub use world::{KeyMode, Kind, Pace, World};
 
 pub(crate) use screen::{COLUMNS, ROWS};
+pub(crate) use settings::Settings;
 pub(crate) use waiting::Limit;
 
 use crate::Fault;
@@ -75,7 +76,10 @@ pub enum Connection {
     None,
     Direct(Box<dyn Line>),
     /// The software modem, with the line whose callers make it ring.
-    Modem { exchange: Exchange, incoming: Option<Box<dyn Line>> },
+    Modem {
+        exchange: Exchange,
+        incoming: Option<Box<dyn Line>>,
+    },
 }
 
 pub struct Terminal {
@@ -215,7 +219,7 @@ impl Terminal {
     }
 
     /// The local date and time.
-    pub fn now(&mut self) -> jiff::Zoned {
+    pub fn now(&mut self) -> jiff::ZonedDateTime {
         self.polls.note_clock_reading();
         self.world.local_time()
     }
@@ -223,6 +227,12 @@ impl Terminal {
     /// The time since the run began.
     pub fn elapsed(&self) -> Duration {
         self.world.elapsed()
+    }
+
+    /// [`Terminal::elapsed`], for a script that may be waiting in a loop for it to pass.
+    pub(crate) fn read_stopwatch(&mut self) -> Duration {
+        self.polls.note_clock_reading();
+        self.elapsed()
     }
 
     pub fn random(&mut self) -> u64 {

@@ -2,7 +2,7 @@
 
 use super::world::{KeyMode, Kind, Pace, World, next_random};
 use crate::{Cause, Fault};
-use jiff::Zoned;
+use jiff::ZonedDateTime;
 use polyscript_transports::line::{Endpoint, Interest, Line, Wake, connect_in_background};
 use rustix::buffer::spare_capacity;
 use rustix::event::Timespec;
@@ -24,7 +24,7 @@ pub struct RealWorld {
     kind: Kind,
     start: Instant,
     /// What a clock that was set showed at the start, and how far it has jumped since.
-    set_clock: Option<Zoned>,
+    set_clock: Option<ZonedDateTime>,
     skipped: Duration,
     limit: Option<Duration>,
     signal: Arc<AtomicUsize>,
@@ -39,7 +39,7 @@ impl RealWorld {
     /// Takes over the signals that end a process. Until [`RealWorld::begin`], they still end it at once.
     ///
     /// With a `clock`, time starts there and the script's sleeps take none. `limit` is on the run's real time.
-    pub fn new(clock: Option<Zoned>, limit: Option<Duration>) -> io::Result<RealWorld> {
+    pub fn new(clock: Option<ZonedDateTime>, limit: Option<Duration>) -> io::Result<RealWorld> {
         let (signalled, alarm) = io::pipe()?;
         let (signal, abrupt) = (Arc::default(), Arc::new(AtomicBool::new(true)));
         for number in [SIGINT, SIGTERM, SIGHUP, SIGQUIT] {
@@ -48,10 +48,8 @@ impl RealWorld {
             signal_hook::low_level::pipe::register(number, alarm.try_clone()?)?;
         }
         // A background job that touched the terminal's input would be stopped.
-        let live_keyboard = termios::tcgetpgrp(stdin()).map_or_else(
-            |_| termios::isatty(stdin()),
-            |foreground| foreground == rustix::process::getpgrp(),
-        );
+        let live_keyboard = termios::tcgetpgrp(stdin())
+            .map_or_else(|_| termios::isatty(stdin()), |foreground| foreground == rustix::process::getpgrp());
         let ansi_screen = termios::isatty(stdout()) && std::env::var_os("TERM").is_none_or(|name| name != "dumb");
         Ok(RealWorld {
             kind: Kind { simulated: false, live_keyboard, ansi_screen },
@@ -94,8 +92,8 @@ impl World for RealWorld {
         self.start.elapsed().saturating_add(self.skipped)
     }
 
-    fn local_time(&self) -> Zoned {
-        self.set_clock.as_ref().map_or_else(Zoned::now, |start| start.saturating_add(self.elapsed()))
+    fn local_time(&self) -> ZonedDateTime {
+        self.set_clock.as_ref().map_or_else(ZonedDateTime::now, |start| start.saturating_add(self.elapsed()))
     }
 
     fn sleep(&mut self, mut wake: Wake, keys: bool, pace: Pace) -> Result<bool, Fault> {

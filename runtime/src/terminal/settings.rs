@@ -149,7 +149,9 @@ impl Settings {
             settings.texts[index(TextSetting::NAMES, name)?] = bytes(value);
         }
         for folder in [TextSetting::DownloadFolder, TextSetting::UploadFolder] {
-            if settings.text(folder).starts_with(b"/") || settings.text(folder).split(|b| *b == b'/').any(|p| p == b"..") {
+            if settings.text(folder).starts_with(b"/")
+                || settings.text(folder).split(|b| *b == b'/').any(|p| p == b"..")
+            {
                 return Err(format!("{} is outside the root", folder.name()));
             }
         }
@@ -160,7 +162,8 @@ impl Settings {
 
     /// A value that no port has leaves that part as it is.
     fn port(&self, current: PortSettings) -> PortSettings {
-        let within = |setting, range: std::ops::RangeInclusive<i32>| Some(self.get(setting)).filter(|n| range.contains(n));
+        let within =
+            |setting, range: std::ops::RangeInclusive<i32>| Some(self.get(setting)).filter(|n| range.contains(n));
         PortSettings {
             baud: within(Setting::Baud, 1..=i32::MAX).map_or(current.baud, |baud| baud as u32),
             data_bits: within(Setting::DataBits, 5..=8).map_or(current.data_bits, |bits| bits as u8),

@@ -3,7 +3,7 @@
 use super::world::{Kind, Pace, World, next_random};
 use super::{Connection, Options, Terminal};
 use crate::Fault;
-use jiff::Zoned;
+use jiff::ZonedDateTime;
 use jiff::civil::DateTime;
 use jiff::tz::TimeZone;
 use polyscript_transports::line::{Endpoint, HostStep, Line, Replay, Wake};
@@ -143,8 +143,8 @@ impl World for SimulatedWorld {
         self.shared.now.get()
     }
 
-    fn local_time(&self) -> Zoned {
-        let start = self.simulation.clock.to_zoned(TimeZone::UTC).unwrap_or_default();
+    fn local_time(&self) -> ZonedDateTime {
+        let start = self.simulation.clock.to_zoned_datetime(TimeZone::UTC).unwrap_or_default();
         start.saturating_add(self.elapsed())
     }
 

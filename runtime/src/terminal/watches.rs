@@ -42,7 +42,8 @@ struct Scout {
 impl Watches {
     /// An empty reply cancels.
     pub fn set_reply(&mut self, text: &[u8], reply: &[u8]) {
-        let same = |watch: &Watch| matches!(watch.reaction, Reaction::Reply(_)) && watch.text.eq_ignore_ascii_case(text);
+        let same =
+            |watch: &Watch| matches!(watch.reaction, Reaction::Reply(_)) && watch.text.eq_ignore_ascii_case(text);
         let reaction = Reaction::Reply(reply.into());
         let watch = (!reply.is_empty()).then(|| Watch { text: text.into(), case: LetterCase::Ignore, reaction });
         self.replace(same, watch);
@@ -92,7 +93,11 @@ impl Watches {
             }
         }
         if downloads {
-            scouts.push(scout(LetterCase::Exact, Sieve::default(), (vec![ZMODEM_START.into()], vec![Reaction::Download])));
+            scouts.push(scout(
+                LetterCase::Exact,
+                Sieve::default(),
+                (vec![ZMODEM_START.into()], vec![Reaction::Download]),
+            ));
         }
         self.scouts = Some(scouts);
     }

@@ -1,7 +1,7 @@
 //! Everything outside the terminal but the line: the clock, the keyboard, stdout and chance.
 
 use crate::Fault;
-use jiff::Zoned;
+use jiff::ZonedDateTime;
 use polyscript_transports::line::{Endpoint, Line, Wake};
 use std::time::Duration;
 
@@ -11,7 +11,7 @@ pub trait World {
     /// The time since the run began.
     fn elapsed(&self) -> Duration;
 
-    fn local_time(&self) -> Zoned;
+    fn local_time(&self) -> ZonedDateTime;
 
     /// Sleeps until `wake` says, or until the keyboard has something if `keys` is set. Yields whether it has.
     fn sleep(&mut self, wake: Wake, keys: bool, pace: Pace) -> Result<bool, Fault>;

@@ -34,8 +34,10 @@ pub fn ports() -> Result<Vec<PortInfo>, OpenError> {
         SerialPortType::BluetoothPort => "Bluetooth".into(),
         SerialPortType::Unknown => String::new(),
     };
-    let mut ports: Vec<_> =
-        found.into_iter().map(|port| PortInfo { path: port.port_name, description: describe(port.port_type) }).collect();
+    let mut ports: Vec<_> = found
+        .into_iter()
+        .map(|port| PortInfo { path: port.port_name, description: describe(port.port_type) })
+        .collect();
     ports.sort_by(|a, b| a.path.cmp(&b.path));
     Ok(ports)
 }

@@ -35,7 +35,8 @@ pub fn parse(line: &[u8]) -> Vec<Command> {
             b'=' => Command::Assign(number(&mut rest)),
             b'?' => Command::Query,
             b'A'..=b'Z' => Command::Basic(first, number(&mut rest)),
-            b'&' | b'\\' | b'%' | b'#' | b'*' | b'"' | b'-' | b')' | b'$' | b':' | b'@' => match rest.split_off_first() {
+            b'&' | b'\\' | b'%' | b'#' | b'*' | b'"' | b'-' | b')' | b'$' | b':' | b'@' => match rest.split_off_first()
+            {
                 Some(&letter @ b'A'..=b'Z') if first == b'&' => {
                     number(&mut rest);
                     if letter == b'Z' { stored_number(&mut rest) } else { Command::Ampersand(letter) }

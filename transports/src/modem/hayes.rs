@@ -42,8 +42,12 @@ const GUARD_TIME: usize = 12;
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Mode {
     Idle,
-    Ringing { next: Duration },
-    Dialling { until: Duration },
+    Ringing {
+        next: Duration,
+    },
+    Dialling {
+        until: Duration,
+    },
     Online,
     /// Taking commands, with the call still up.
     Escaped,

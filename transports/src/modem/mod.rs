@@ -136,7 +136,8 @@ impl Line for Modem {
 
     fn watch<'a>(&'a self, interest: Interest, wake: &mut Wake<'a>) {
         let online = self.hayes.is_online();
-        if (interest.write && !online) || (interest.read && (self.hayes.has_output() || online && !self.held.is_empty()))
+        if (interest.write && !online)
+            || (interest.read && (self.hayes.has_output() || online && !self.held.is_empty()))
         {
             wake.at_once();
         }

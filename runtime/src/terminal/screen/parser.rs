@@ -9,9 +9,15 @@ const MOST_PARAMETERS: usize = 16;
 pub enum Token {
     Text(u8),
     Control(u8),
-    Escape { intermediate: Option<u8>, last: u8 },
+    Escape {
+        intermediate: Option<u8>,
+        last: u8,
+    },
     /// `ESC [`, whose numbers are in [`Parser::parameters`].
-    Sequence { marker: Option<u8>, last: u8 },
+    Sequence {
+        marker: Option<u8>,
+        last: u8,
+    },
     /// The two bytes that [`Parser::expect_address`] asked for, each less 32.
     Address(usize, usize),
 }

@@ -85,7 +85,11 @@ impl Screen {
             (b'S', _) => self.scroll_up(self.region.start, count(0)),
             (b'T', _) => self.scroll_down(self.region.start, count(0)),
             (b'@' | b'P', _) => {
-                if last == b'@' { self.grid.insert(place, count(0)) } else { self.grid.delete(place, count(0)) }
+                if last == b'@' {
+                    self.grid.insert(place, count(0))
+                } else {
+                    self.grid.delete(place, count(0))
+                }
                 self.output.touch(row..row + 1);
             }
             (b'b', _) => {
