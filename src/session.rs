@@ -2,8 +2,8 @@
 
 use jiff::civil::{DateTime, Time};
 use jiff::tz::TimeZone;
-use polyscript_runtime::terminal::{Connection, HostStep, Options, RealWorld, Terminal};
-use polyscript_transports::line::{Address, OpenError, Replay};
+use polyscript_runtime::terminal::{Connection, Options, RealWorld, Simulation, Terminal};
+use polyscript_transports::line::{Address, OpenError};
 use polyscript_transports::modem;
 use polyscript_transports::phone_book::{Field, PhoneBook};
 use std::path::{Path, PathBuf};
@@ -60,13 +60,13 @@ pub struct SessionError {
     pub status: u8,
 }
 
-/// Reads the host's side from a case file.
-pub type ReadReplay<'a> = &'a dyn Fn(&Path) -> Result<Vec<HostStep>, String>;
+/// Reads the host, the kind of line and the phone book from a case file.
+pub type ReadReplay<'a> = &'a dyn Fn(&Path) -> Result<Simulation, String>;
 
 impl SessionArgs {
     /// Opens the line, and takes over the signals that end a process.
     pub fn open(&self, record: bool, replay: ReadReplay) -> Result<Terminal, SessionError> {
-        let phone_book = self.phonebook.as_deref().map(read_phone_book).transpose()?.unwrap_or_default();
+        let mut phone_book = self.phonebook.as_deref().map(read_phone_book).transpose()?.unwrap_or_default();
         let world = RealWorld::new(self.clock.clone(), self.timeout)
             .map_err(|error| SessionError::line(format!("cannot set up the terminal: {error}")))?;
         let wants_modem = self.phonebook.is_some() || self.answer.is_some();
@@ -79,7 +79,11 @@ impl SessionArgs {
             },
             Some(_) if self.answer.is_some() => return Err(SessionError::usage("--answer needs --line modem".into())),
             Some(LineChoice::Replay(path)) => {
-                Connection::Direct(Box::new(Replay::new(replay(path).map_err(SessionError::line)?)))
+                let options = replay(path).and_then(|case| case.options()).map_err(SessionError::line)?;
+                if self.phonebook.is_none() {
+                    phone_book = options.phone_book;
+                }
+                options.connection
             }
             Some(LineChoice::Outside(address)) => {
                 entry = phone_book.entries.iter().position(|entry| entry.line.as_ref() == Some(address));

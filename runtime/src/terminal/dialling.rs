@@ -116,12 +116,14 @@ impl Terminal {
         if !self.link.has_modem() {
             return Ok(self.status() == Status::Online);
         }
-        // A recording plays back on a direct line, where none of this is said.
-        let transcript = self.journal.transcript.take();
+        // A call through a real modem plays back on a direct line, where none of this is said.
+        self.mute_recording(!self.dialler.in_software);
         let connected = self.place_call(number);
-        self.journal.transcript = transcript;
-        let queue = &self.link.queue;
-        self.journal.record_received(self.world.elapsed(), queue.between(queue.head(), queue.end()));
+        self.mute_recording(false);
+        if let Some(recorder) = self.recorder.as_ref().filter(|_| !self.dialler.in_software) {
+            let queue = &self.link.queue;
+            recorder.add(self.elapsed(), super::HostStep::Send(queue.between(queue.head(), queue.end()).into()));
+        }
         self.dialler.put_through.take();
         self.dialler.current = self.dialler.book.find_number(number);
         connected

@@ -97,7 +97,6 @@ impl Terminal {
         if echo == Echo::Hidden {
             self.add_secret(&reader.text);
         }
-        self.journal.record_keys(&reader.text, b"\n");
         Ok(reader.text)
     }
 
@@ -110,7 +109,6 @@ impl Terminal {
             Ok(key.is_some())
         };
         self.attend(Source::Keys, limit.into(), attempt, |_| "a key".into())?;
-        self.journal.record_keys(key.as_slice(), b"");
         Ok(key)
     }
 
@@ -179,6 +177,7 @@ impl Terminal {
         let attempt = |terminal: &mut Terminal| {
             terminal.let_arrive_at_prompt(Arrivals::Keep)?;
             let key = std::iter::from_fn(|| terminal.pop_key()).find(|key| matches!(*key, b'\r' | ESC));
+            terminal.record_keys(key.as_slice());
             accepted = key == Some(b'\r');
             Ok(key.is_some() || terminal.keyboard.has_ended())
         };
@@ -210,8 +209,15 @@ impl Terminal {
         Ok(())
     }
 
-    /// The next key for the script. Escape may interrupt it instead.
+    /// The next key for the script.
     pub(super) fn next_key(&mut self) -> Result<Option<u8>, Fault> {
+        let typed = self.keyboard.pressed.is_empty();
+        let key = self.key_or_escape()?;
+        self.record_keys(key.filter(|_| typed).as_slice());
+        Ok(key)
+    }
+
+    fn key_or_escape(&mut self) -> Result<Option<u8>, Fault> {
         let key = self.pop_key();
         if key == Some(ESC) && (!self.kind.live_keyboard || self.keyboard.unread().is_empty()) {
             self.raise(Event::Escape, true)?;
@@ -263,7 +269,7 @@ impl Terminal {
         let live = self.kind.live_keyboard;
         loop {
             let mut shown = Vec::new();
-            match self.next_key()? {
+            match self.key_or_escape()? {
                 None if self.keyboard.has_ended() && !line.text.is_empty() => break,
                 None => return Ok(false),
                 Some(b'\r') => break,
@@ -288,6 +294,7 @@ impl Terminal {
                 self.print(&shown)?;
             }
         }
+        self.record_keys(&[&line.text[..], b"\r"].concat());
         self.print(b"\r\n").map(|()| true)
     }
 
@@ -328,6 +335,7 @@ impl Terminal {
             let part = &unread[..end.unwrap_or(unread.len())];
             memory::admit(into.len() + part.len())?;
             into.extend_from_slice(part);
+            self.recorder.iter().for_each(|recorder| recorder.add_keys(part));
             self.keyboard.taken += part.len();
             if end.is_some() || self.keyboard.ended {
                 return Ok(into.len() - start);

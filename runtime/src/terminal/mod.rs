@@ -15,6 +15,7 @@ mod polling;
 mod pump;
 mod queue;
 mod real;
+mod recording;
 mod screen;
 mod settings;
 mod sieve;
@@ -66,7 +67,7 @@ pub struct Options {
     pub interact: bool,
     /// Sends, waits and matches go to [`World::log`].
     pub trace: bool,
-    /// [`Terminal::transcript`] is kept.
+    /// [`Terminal::recording`] is kept.
     pub record: bool,
 }
 
@@ -97,7 +98,10 @@ pub struct Terminal {
     dialler: dialling::Dialler,
     keyboard: keyboard::Keyboard,
     transfers: transfer::Transfers,
-    journal: journal::Journal,
+    recorder: Option<recording::Recorder>,
+    secrets: FxHashSet<Vec<u8>>,
+    tracing: bool,
+    random: u64,
     interact: bool,
     armed: [bool; Event::ALL.len()],
     flushed: Duration,
@@ -112,9 +116,17 @@ pub struct Terminal {
 
 impl Terminal {
     pub fn new(world: Box<dyn World>, options: Options) -> Terminal {
-        let kind = world.kind();
+        let (kind, seed, match_plain) = (world.kind(), world.seed(), options.match_plain);
+        let recorder = options.record.then(|| {
+            let clock = world.local_time().datetime().round(jiff::Unit::Second).unwrap_or_default();
+            recording::Recorder::new(Simulation { clock, seed, match_plain, ..Simulation::default() })
+        });
+        let connection = match &recorder {
+            Some(recorder) => recorder.tap_connection(options.connection),
+            None => options.connection,
+        };
         let mut dialler = dialling::Dialler::new(options.entry);
-        let line = dialler.plug_in(options.connection);
+        let line = dialler.plug_in(connection);
         let settings = settings::Settings::new(line.as_ref().and_then(|line| line.port()).unwrap_or_default());
         let mut terminal = Terminal {
             world,
@@ -124,12 +136,15 @@ impl Terminal {
             parked: None,
             outbox: Default::default(),
             recent: Default::default(),
-            waits: waiting::Waits::new(options.match_plain),
+            waits: waiting::Waits::new(match_plain),
             polls: Default::default(),
             dialler,
             keyboard: Default::default(),
             transfers: Default::default(),
-            journal: journal::Journal::new(options.trace, options.record),
+            recorder,
+            secrets: Default::default(),
+            tracing: options.trace,
+            random: seed,
             interact: options.interact,
             armed: Default::default(),
             flushed: Duration::ZERO,
@@ -235,8 +250,12 @@ impl Terminal {
         self.elapsed()
     }
 
+    /// SplitMix64, whose sequence for a seed must never change: recorded calls depend on it.
     pub fn random(&mut self) -> u64 {
-        self.world.random()
+        self.random = self.random.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        let mixed = (self.random ^ self.random >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+        mixed ^ mixed >> 31
     }
 
     /// How the latest wait or read, of the line or the keyboard, ended.

@@ -33,7 +33,7 @@ enum Item {
 #[derive(Clone, Copy)]
 pub struct Manner {
     pub echo: bool,
-    /// Part of the transcript, as what a person types is not.
+    /// Traced and recorded, as what a person types is not.
     pub scripted: bool,
     pub after_byte: Option<Duration>,
     pub after_line: Option<Duration>,
@@ -234,7 +234,15 @@ impl Terminal {
 
     fn transmit(&mut self, bytes: &[u8], manner: Manner, now: Duration) -> usize {
         let taken = match &mut self.link.line {
-            Some(line) => line.send(now, bytes),
+            Some(line) => match &self.recorder {
+                Some(recorder) if !manner.scripted => {
+                    recorder.mute(true);
+                    let taken = line.send(now, bytes);
+                    recorder.mute(false);
+                    taken
+                }
+                _ => line.send(now, bytes),
+            },
             None => {
                 self.warn("there is no line, so nothing is sent; name one with --line");
                 bytes.len()
@@ -245,9 +253,6 @@ impl Terminal {
             self.link.last_sent = now;
             self.polls.note_activity();
             self.outbox.paused_until = manner.pause_after(sent).map(|pause| now.saturating_add(pause));
-            if manner.scripted {
-                self.journal.record_sent(now, sent);
-            }
             if manner.echo && self.settings.is_on(Setting::ShowIncoming) {
                 self.screen.show_local(sent);
             }

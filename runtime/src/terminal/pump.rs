@@ -97,7 +97,6 @@ impl Terminal {
         let came = !text.is_empty();
         if came {
             self.link.last_received = now;
-            self.journal.record_received(now, text);
             self.polls.note_activity();
         }
         self.follow_carrier();
@@ -110,9 +109,6 @@ impl Terminal {
         if std::mem::replace(&mut self.link.online, online) != online {
             self.link.lost_carrier = !online;
             self.trace(|_| if online { "carrier up" } else { "carrier lost" }.into());
-            if self.status() == Status::Dead && !self.link.has_modem() {
-                self.journal.record_close(self.elapsed());
-            }
         }
     }
 

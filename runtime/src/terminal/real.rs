@@ -1,6 +1,6 @@
 //! The real world: the system's clock, stdin, stdout and signals.
 
-use super::world::{KeyMode, Kind, Pace, World, next_random};
+use super::world::{KeyMode, Kind, Pace, World};
 use crate::{Cause, Fault};
 use jiff::ZonedDateTime;
 use polyscript_transports::line::{Endpoint, Interest, Line, Wake, connect_in_background};
@@ -32,7 +32,6 @@ pub struct RealWorld {
     /// A signal ends the process on the spot. Set while there is nothing to clean up, and no loop to notice it.
     abrupt: Arc<AtomicBool>,
     key_mode: KeyMode,
-    random: u64,
 }
 
 impl RealWorld {
@@ -61,7 +60,6 @@ impl RealWorld {
             signalled,
             abrupt,
             key_mode: KeyMode::Lines,
-            random: RandomState::new().hash_one(()),
         })
     }
 
@@ -156,8 +154,9 @@ impl World for RealWorld {
         let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
     }
 
-    fn random(&mut self) -> u64 {
-        next_random(&mut self.random)
+    fn seed(&self) -> u64 {
+        // Few enough bits for a TOML integer.
+        RandomState::new().hash_one(()) >> 1
     }
 
     fn connect(&mut self, endpoint: &Endpoint) -> Result<Box<dyn Line>, String> {

@@ -1,6 +1,6 @@
 //! A world in which time costs nothing, the host follows a script and the screen is kept for inspection.
 
-use super::world::{Kind, Pace, World, next_random};
+use super::world::{Kind, Pace, World};
 use super::{Connection, Options, Terminal};
 use crate::Fault;
 use jiff::ZonedDateTime;
@@ -49,6 +49,37 @@ impl Default for Simulation {
     }
 }
 
+impl Simulation {
+    /// The scripted host with its modem and phone book, for a terminal in any world.
+    pub fn options(&self) -> Result<Options, String> {
+        self.wire_up().map(|(options, _)| options)
+    }
+
+    fn wire_up(&self) -> Result<(Options, Option<Replay>), String> {
+        let book = self.phone_book.as_deref().unwrap_or_default();
+        let phone_book = PhoneBook::parse(book.as_bytes()).map_err(|problem| format!("phone book:{problem}"))?;
+        let host = self.host.clone().map(Replay::new);
+        let boxed = |host: Replay| Box::new(host) as Box<dyn Line>;
+        let connection = match self.line {
+            SimulatedLine::Direct => host.clone().map(boxed).map_or(Connection::None, Connection::Direct),
+            SimulatedLine::Modem => {
+                let (host, book) = (host.clone(), phone_book.clone());
+                let exchange = move |number: &str| {
+                    book.listed(number)?;
+                    host.as_ref().and_then(Replay::call_again).map(boxed).ok_or_else(|| "nobody answers".into())
+                };
+                Connection::Modem { exchange: Box::new(exchange), incoming: None }
+            }
+            SimulatedLine::Answer => Connection::Modem {
+                exchange: Box::new(|_| Err("nobody answers".into())),
+                incoming: host.clone().map(boxed),
+            },
+        };
+        let options = Options { connection, phone_book, match_plain: self.match_plain, ..Options::default() };
+        Ok((options, host))
+    }
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum SimulatedLine {
@@ -88,26 +119,7 @@ impl Observer {
 impl Terminal {
     /// Fails only on a phone book that cannot be read.
     pub fn simulated(simulation: Simulation) -> Result<(Terminal, Observer), String> {
-        let book = simulation.phone_book.as_deref().unwrap_or_default();
-        let phone_book = PhoneBook::parse(book.as_bytes()).map_err(|problem| format!("phone book:{problem}"))?;
-        let host = simulation.host.clone().map(Replay::new);
-        let boxed = |host: Replay| Box::new(host) as Box<dyn Line>;
-        let connection = match simulation.line {
-            SimulatedLine::Direct => host.clone().map(boxed).map_or(Connection::None, Connection::Direct),
-            SimulatedLine::Modem => {
-                let (host, book) = (host.clone(), phone_book.clone());
-                let exchange = move |number: &str| {
-                    book.listed(number)?;
-                    host.as_ref().and_then(Replay::call_again).map(boxed).ok_or_else(|| "nobody answers".into())
-                };
-                Connection::Modem { exchange: Box::new(exchange), incoming: None }
-            }
-            SimulatedLine::Answer => Connection::Modem {
-                exchange: Box::new(|_| Err("nobody answers".into())),
-                incoming: host.clone().map(boxed),
-            },
-        };
-        let options = Options { connection, phone_book, match_plain: simulation.match_plain, ..Options::default() };
+        let (options, host) = simulation.wire_up()?;
         let shared = Rc::default();
         let world = SimulatedWorld { simulation, host: host.clone(), shared: Rc::clone(&shared), steps: 0 };
         Ok((Terminal::new(Box::new(world), options), Observer { host, shared }))
@@ -181,8 +193,8 @@ impl World for SimulatedWorld {
         Ok(())
     }
 
-    fn random(&mut self) -> u64 {
-        next_random(&mut self.simulation.seed)
+    fn seed(&self) -> u64 {
+        self.simulation.seed
     }
 
     fn connect(&mut self, endpoint: &Endpoint) -> Result<Box<dyn Line>, String> {

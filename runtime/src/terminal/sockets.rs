@@ -33,7 +33,10 @@ impl Terminal {
         let endpoint = Endpoint { host: host.into(), port, framing };
         self.trace(|_| format!("connect to {endpoint}"));
         let mut line = match self.world.connect(&endpoint) {
-            Ok(line) => line,
+            Ok(line) => match &self.recorder {
+                Some(recorder) if self.link.line.is_none() => recorder.tap(line),
+                _ => line,
+            },
             Err(reason) => return Ok(Err(reason)),
         };
         let mut received = Vec::new();

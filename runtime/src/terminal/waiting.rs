@@ -265,7 +265,7 @@ impl Terminal {
     }
 
     fn last_received(&self) -> String {
-        let text = self.journal.masked(self.recent.bytes());
+        let text = self.mask_bytes(self.recent.bytes());
         match &text[text.len().saturating_sub(QUOTED)..] {
             [] => "nothing was received".into(),
             text => format!("the last text received was {}", self.quote(text)),

@@ -30,7 +30,8 @@ pub trait World {
     /// Writes a line to stderr.
     fn log(&mut self, _line: &str) {}
 
-    fn random(&mut self) -> u64;
+    /// Where the random numbers start.
+    fn seed(&self) -> u64;
 
     /// Starts a connection of the script's own.
     fn connect(&mut self, endpoint: &Endpoint) -> Result<Box<dyn Line>, String>;
@@ -61,12 +62,4 @@ pub enum KeyMode {
     Keys,
     /// The same, and Ctrl-C is a key like any other.
     AllKeys,
-}
-
-/// SplitMix64, whose sequence for a seed must never change: conformance cases depend on it.
-pub fn next_random(state: &mut u64) -> u64 {
-    *state = state.wrapping_add(0x9e37_79b9_7f4a_7c15);
-    let mixed = (*state ^ *state >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-    mixed ^ mixed >> 31
 }
