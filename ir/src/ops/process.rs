@@ -1,8 +1,24 @@
-//! Operations: process.
+//! This process and others. A command is cut into words at spaces outside double quotes, and no shell reads it.
 
 operations! {
     pub enum ProcessOp in "process" {
-        /// Marks a group that has no rows yet.
-        Unassigned() -> Nothing, Acts;
+        /// The script's arguments, with a space between them.
+        CommandLine() -> Text, Reads;
+        /// The environment variable with this name, or `NAME=value` for the one with this number, from 0.
+        Environment(which: Dynamic) -> TextOrUndef, Reads;
+        /// The name of this machine.
+        HostName() -> Text, Reads;
+        /// The value under a dotted key in the configuration file.
+        Configuration(key: Text) -> Dynamic, Acts;
+        /// Starts a program, and yields its process number, or 0.
+        Start(command: Text) -> Int64, Acts;
+        /// Waits for a process to end, and yields its status; an error after `seconds`, unless that is negative.
+        Await(process: Int64, seconds: Int64) -> Int64, Acts;
+        /// The status of a process that has just been found to have ended.
+        Reap(process: Int64) -> IntOrUndef, Acts;
+        /// Ends a process, and yields whether it could.
+        Kill(process: Int64) -> Bool, Acts;
+        /// Copies this process. Yields 0 in the copy, and the copy's number in the original.
+        Fork() -> Int64, Acts;
     }
 }

@@ -4,6 +4,7 @@
 //! resolved path is bytes with `/` between its parts, relative to the root, which is the empty path. Only
 //! [`Files::native`] without confinement yields an absolute one.
 
+mod confined;
 mod memory;
 mod path;
 mod real;
@@ -124,6 +125,11 @@ impl Files {
 
     pub fn new(system: impl FileSystem + 'static) -> Files {
         Files { system: Rc::new(system), current: Rc::default() }
+    }
+
+    /// The same files, for a script that could make up a resolved path of its own: each one is checked again.
+    pub fn confined(self) -> Files {
+        Files::new(confined::Confined(self))
     }
 
     /// The resolved path that native relative names start from.

@@ -2,8 +2,11 @@
 #![allow(clippy::disallowed_methods, clippy::disallowed_types, reason = "this is the real side of the trait")]
 
 use super::{Change, FileSystem, Link, Lock, Metadata, OpenFile, OpenMode};
-use rustix::fs::{AtFlags, CWD, FlockOperation, Timespec, Timestamps, UTIME_OMIT};
-use rustix::io::Errno;
+use rustix::fs::{AtFlags, CWD, Timespec, Timestamps, UTIME_OMIT};
+use nix::errno::Errno;
+use nix::fcntl::{FcntlArg, FlockArg, fcntl, flock};
+use nix::libc;
+use std::os::fd::AsRawFd;
 use std::ffi::OsStr;
 use std::fs::{self, File, Permissions};
 use std::io::{self, ErrorKind};
@@ -116,18 +119,24 @@ impl OpenFile for File {
     }
 
     fn try_lock(&mut self, lock: Lock, range: Option<Range<u64>>) -> io::Result<bool> {
-        let operation = match lock {
-            Lock::Shared => FlockOperation::NonBlockingLockShared,
-            Lock::Exclusive => FlockOperation::NonBlockingLockExclusive,
-            Lock::Release => FlockOperation::NonBlockingUnlock,
+        let (whole, part) = match lock {
+            Lock::Shared => (FlockArg::LockSharedNonblock, libc::F_RDLCK),
+            Lock::Exclusive => (FlockArg::LockExclusiveNonblock, libc::F_WRLCK),
+            Lock::Release => (FlockArg::UnlockNonblock, libc::F_UNLCK),
         };
+        let offset = |offset: u64| offset.try_into().unwrap_or(libc::off_t::MAX);
         let outcome = match range {
-            None => rustix::fs::flock(&*self, operation),
-            Some(_) => rustix::fs::fcntl_lock(&*self, operation),
+            None => flock(self.as_raw_fd(), whole),
+            Some(Range { start, end }) => {
+                let (l_start, l_len) = (offset(start), offset(end) - offset(start));
+                let region = libc::flock { l_type: part as _, l_whence: libc::SEEK_SET as _, l_start, l_len, l_pid: 0 };
+                fcntl(self.as_raw_fd(), FcntlArg::F_SETLK(&region)).map(drop)
+            }
         };
         match outcome {
-            Ok(()) => Ok(true),
-            Err(Errno::AGAIN | Errno::ACCESS) => Ok(false),
+            Err(Errno::EAGAIN | Errno::EACCES) => Ok(false),
+            // A region cannot be locked for what the file was not opened for, and then nothing needs guarding.
+            Ok(()) | Err(Errno::EBADF) => Ok(true),
             Err(other) => Err(other.into()),
         }
     }

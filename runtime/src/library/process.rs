@@ -1,12 +1,136 @@
-//! The process operations.
+//! The environment, the configuration, and other processes.
 
+use super::dynamic::to_number;
+use super::folder::native_path;
 use super::{Arguments, Yield};
-use crate::{Context, ErrorCode, Fault};
+use crate::{Context, ErrorCode, Fault, Value};
 use polyscript_ir::ops::ProcessOp;
+use rustix::process::{Pid, Signal, WaitOptions, kill_process, waitpid};
+use std::ffi::OsStr;
+use std::os::unix::ffi::{OsStrExt, OsStringExt};
+use std::process::Command;
+use std::time::{Duration, Instant};
 
-#[derive(Default)]
-pub struct State {}
+const TIMED_OUT: ErrorCode = ErrorCode(54);
 
-pub fn call(op: ProcessOp, _cx: &mut Context, _arguments: Arguments) -> Yield {
-    Err(Fault::new(ErrorCode::NOT_AVAILABLE, format!("{op:?} is not available")))
+/// Names the configuration file, in place of [`CONFIGURATION_FILE`] in the root.
+const CONFIGURATION_VARIABLE: &str = "POLYSCRIPT_CONF";
+const CONFIGURATION_FILE: &[u8] = b"polyscript.toml";
+
+/// The status of a program that could not be started.
+const NOT_STARTED: i64 = 1;
+
+pub fn call(op: ProcessOp, cx: &mut Context, arguments: Arguments) -> Yield {
+    use ProcessOp::*;
+    if matches!(op, Start | Await | Reap | Kill | Fork) && cx.permissions.sandbox {
+        return Err(Fault::new(ErrorCode::NOT_AVAILABLE, "`--sandbox` allows no programs and no signals"));
+    }
+    // Zero and negative numbers would mean whole groups of processes.
+    let process = i32::try_from(arguments.int(0)).ok().filter(|number| *number > 0).and_then(Pid::from_raw);
+    Ok(match op {
+        CommandLine => cx.arguments.join(&b' ').into(),
+        Environment => environment(arguments.value(0)).into(),
+        HostName => Value::text(rustix::system::uname().nodename().to_bytes()),
+        Configuration => configuration(cx, &String::from_utf8_lossy(arguments.text(0)))?,
+        Start => start(cx, arguments.text(0))?.into(),
+        Await => process.map_or(Ok(NOT_STARTED), |process| wait(cx, process, arguments.int(1)))?.into(),
+        Reap => process.map_or(Some(NOT_STARTED), |process| reap(process).unwrap_or(None)).into(),
+        Kill => process.is_some_and(|process| kill_process(process, Signal::KILL).is_ok()).into(),
+        Fork => fork(cx)?.into(),
+    })
+}
+
+fn environment(which: &Value) -> Option<Vec<u8>> {
+    match which.as_text() {
+        Some(name) => std::env::var_os(OsStr::from_bytes(name)).map(OsStringExt::into_vec),
+        None => {
+            let (name, value) = std::env::vars_os().nth(usize::try_from(to_number(which)?.int()).ok()?)?;
+            Some([name.as_bytes(), value.as_bytes()].join(&b'='))
+        }
+    }
+}
+
+/// A key is hidden, with everything under it, by a key of the same name after a `$`.
+fn configuration(cx: &Context, key: &str) -> Yield {
+    let missing = |cause: &str| Fault::new(ErrorCode::RANGE, format!("cannot read the setting `{key}`: {cause}"));
+    let path = match std::env::var_os(CONFIGURATION_VARIABLE) {
+        Some(name) => native_path(cx, name.as_bytes()),
+        None => Ok(CONFIGURATION_FILE.to_vec()),
+    };
+    let text = path.and_then(|path| cx.files.read(&path)).map_err(|_| {
+        missing("there is no configuration file").hint(format!("`{CONFIGURATION_VARIABLE}` names a TOML file"))
+    })?;
+    let table = toml::from_slice(&text).map_err(|cause: toml::de::Error| missing(cause.message()))?;
+    let top = toml::Value::Table(table);
+    match key.split('.').try_fold(&top, |at, part| at.get(part).filter(|_| at.get(format!("${part}")).is_none())) {
+        Some(toml::Value::String(text)) => Ok(Value::text(text.as_bytes())),
+        Some(toml::Value::Integer(n)) => Ok(Value::Int(*n)),
+        Some(toml::Value::Float(real)) => Ok(Value::Real(*real)),
+        Some(toml::Value::Boolean(truth)) => Ok(Value::Int(-i64::from(*truth))),
+        _ => Err(missing("it is hidden, or is not a text or a number in the configuration")),
+    }
+}
+
+/// Another process must find the files and the output as the script has left them.
+fn share_the_world(cx: &mut Context) -> Result<(), Fault> {
+    cx.state.stream.flush()?;
+    cx.terminal.release_console()
+}
+
+fn start(cx: &mut Context, command_line: &[u8]) -> Result<i64, Fault> {
+    share_the_world(cx)?;
+    let words = words(command_line);
+    let Some((program, rest)) = words.split_first() else { return Ok(0) };
+    let mut command = Command::new(OsStr::from_bytes(program));
+    command.args(rest.iter().map(|word| OsStr::from_bytes(word)));
+    if let Some(folder) = cx.files.host_path(&cx.files.current_folder()) {
+        command.current_dir(folder);
+    }
+    Ok(command.spawn().map_or(0, |child| child.id().into()))
+}
+
+fn words(command_line: &[u8]) -> Vec<Vec<u8>> {
+    let mut is_quoted = false;
+    let is_gap = |byte: &u8| {
+        is_quoted ^= *byte == b'"';
+        *byte == b' ' && !is_quoted
+    };
+    let words = command_line.split(is_gap).filter(|word| !word.is_empty());
+    words.map(|word| word.iter().copied().filter(|byte| *byte != b'"').collect()).collect()
+}
+
+/// The status of a child that has ended. One that a signal ended has 128 more than the signal's number.
+fn reap(process: Pid) -> rustix::io::Result<Option<i64>> {
+    let ended = waitpid(Some(process), WaitOptions::NOHANG)?;
+    Ok(ended.map(|(_, status)| status.exit_status().or(status.terminating_signal().map(|n| n + 128)).unwrap_or(0).into()))
+}
+
+/// Other programs run in real time, whatever the script's clock does.
+fn wait(cx: &mut Context, process: Pid, seconds: i64) -> Result<i64, Fault> {
+    let (began, limit) = (Instant::now(), u64::try_from(seconds).map_or(Duration::MAX, Duration::from_secs));
+    loop {
+        if let Some(status) = reap(process).unwrap_or(Some(NOT_STARTED)) {
+            return Ok(status);
+        }
+        if began.elapsed() >= limit {
+            return Err(Fault::new(TIMED_OUT, format!("the program did not end within {seconds} seconds")));
+        }
+        cx.terminal.checkpoint()?;
+        std::thread::sleep((began.elapsed() / 8).clamp(Duration::from_micros(100), Duration::from_millis(20)));
+    }
+}
+
+fn fork(cx: &mut Context) -> Result<i64, Fault> {
+    if cx.terminal.is_simulated() {
+        return Err(Fault::new(ErrorCode::NOT_AVAILABLE, "a simulated run cannot fork"));
+    }
+    share_the_world(cx)?;
+    // SAFETY: the copy has only this thread, so it must need no lock that another thread holds. A run on a real
+    // terminal starts no thread that takes one, and the C library makes its allocator safe across a fork.
+    #[allow(unsafe_code)]
+    match unsafe { nix::unistd::fork() } {
+        Ok(nix::unistd::ForkResult::Parent { child }) => Ok(child.as_raw().into()),
+        Ok(nix::unistd::ForkResult::Child) => Ok(0),
+        Err(cause) => Err(Fault::new(ErrorCode::MEMORY, format!("cannot fork: {cause}"))),
+    }
 }

@@ -1,0 +1,58 @@
+//! Finding and replacing one text in another.
+
+use super::is_undefined;
+use crate::library::dynamic::{text_of, to_int, to_number};
+use crate::library::{Arguments, Yield};
+use crate::{Value, memory};
+use memchr::memmem;
+use polyscript_ir::ops::{LetterCase, StringOp};
+use std::borrow::Cow;
+
+pub fn call(op: StringOp, arguments: Arguments, case: LetterCase) -> Yield {
+    let texts = if op == StringOp::Replace { 3 } else { 2 };
+    if arguments.from(0).take(texts).any(is_undefined) {
+        return Ok(Value::Undef);
+    }
+    let (text, part) = (text_of(arguments.value(0)), text_of(arguments.value(1)));
+    let part = folded(&part, case);
+    let offset = |position| to_int(arguments.value(position)).max(1) as usize - 1;
+    let limit = |position| to_number(arguments.value(position)).map_or(usize::MAX, |it| it.int().max(0) as usize);
+    Ok(match op {
+        StringOp::Find => {
+            let start = offset(2);
+            text.get(start..).and_then(|rest| find(&folded(rest, case), &part)).map(|at| start + at + 1).into()
+        }
+        StringOp::FindLast => {
+            let end = limit(2).checked_sub(1).map(|start| start.saturating_add(part.len()).min(text.len()));
+            end.and_then(|end| memmem::rfind(&folded(&text[..end], case), &part)).map(|at| at + 1).into()
+        }
+        _ => {
+            let (new, start) = (text_of(arguments.value(2)), offset(4).min(text.len()));
+            let (mut out, mut copied) = (Vec::new(), 0);
+            let count = if part.is_empty() { 0 } else { limit(3) };
+            for at in memmem::find_iter(&folded(&text[start..], case), &part).take(count) {
+                memory::admit(out.len() + new.len())?;
+                out.extend_from_slice(&text[copied..start + at]);
+                out.extend_from_slice(&new);
+                copied = start + at + part.len();
+            }
+            out.extend_from_slice(&text[copied..]);
+            out.into()
+        }
+    })
+}
+
+/// Where `part` first stands. Setting up a fast search costs more than a short text takes.
+#[inline]
+pub fn find(text: &[u8], part: &[u8]) -> Option<usize> {
+    const SHORT: usize = 64;
+    match part {
+        [byte] => memchr::memchr(*byte, text),
+        [first, ..] if text.len() <= SHORT => text.windows(part.len()).position(|it| it[0] == *first && it == part),
+        _ => memmem::find(text, part),
+    }
+}
+
+fn folded(text: &[u8], case: LetterCase) -> Cow<'_, [u8]> {
+    if case == LetterCase::Exact { text.into() } else { text.to_ascii_lowercase().into() }
+}
