@@ -2,15 +2,15 @@
 #![allow(clippy::disallowed_methods, clippy::disallowed_types, reason = "this is the real side of the trait")]
 
 use super::{Change, FileSystem, Link, Lock, Metadata, OpenFile, OpenMode};
-use rustix::fs::{AtFlags, CWD, Timespec, Timestamps, UTIME_OMIT};
 use nix::errno::Errno;
 use nix::fcntl::{FcntlArg, FlockArg, fcntl, flock};
 use nix::libc;
-use std::os::fd::AsRawFd;
+use rustix::fs::{AtFlags, CWD, Timespec, Timestamps, UTIME_OMIT};
 use std::ffi::OsStr;
 use std::fs::{self, File, Permissions};
 use std::io::{self, ErrorKind};
 use std::ops::Range;
+use std::os::fd::AsRawFd;
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
@@ -37,7 +37,9 @@ impl FileSystem for Real {
             OpenMode::Read => options.read(true),
             OpenMode::Create => options.write(true).create(true).truncate(true),
             OpenMode::CreateNew => options.write(true).create_new(true),
-            OpenMode::CreatePrivate => std::os::unix::fs::OpenOptionsExt::mode(options.write(true).create_new(true), 0o600),
+            OpenMode::CreatePrivate => {
+                std::os::unix::fs::OpenOptionsExt::mode(options.write(true).create_new(true), 0o600)
+            }
             OpenMode::Append => options.append(true).create(true),
             OpenMode::Update => options.read(true).write(true),
             OpenMode::UpdateOrCreate => options.read(true).write(true).create(true),

@@ -97,7 +97,8 @@ fn seconds(time: DateTime) -> Option<i64> {
 fn compose([year, month, day, hour, minute, second]: [Option<i64>; 6]) -> Option<i64> {
     let months = year.unwrap_or(1970).checked_mul(12)?.checked_add(month.unwrap_or(1))?.checked_sub(1)?;
     let first = Date::new(months.div_euclid(12).try_into().ok()?, months.rem_euclid(12) as i8 + 1, 1).ok()?;
-    let parts = [(day.unwrap_or(1), DAY), (hour.unwrap_or(0), 3600), (minute.unwrap_or(0), 60), (second.unwrap_or(0), 1)];
+    let parts =
+        [(day.unwrap_or(1), DAY), (hour.unwrap_or(0), 3600), (minute.unwrap_or(0), 60), (second.unwrap_or(0), 1)];
     parts.iter().try_fold(seconds(first.into())? - DAY, |sum, (count, unit)| sum.checked_add(count.checked_mul(*unit)?))
 }
 

@@ -101,7 +101,11 @@ fn of_real(op: MathOp, modes: &dynamic::State, x: f64) -> Yield {
         Csch => over(x.sinh()),
         _ => f64::NAN,
     };
-    if result.is_nan() { modes.out_of_domain("the function has no value for this number") } else { Ok(Value::number(result)) }
+    if result.is_nan() {
+        modes.out_of_domain("the function has no value for this number")
+    } else {
+        Ok(Value::number(result))
+    }
 }
 
 fn of_several(op: MathOp, modes: &dynamic::State, first: Number, arguments: Arguments) -> Yield {

@@ -102,7 +102,8 @@ fn words(command_line: &[u8]) -> Vec<Vec<u8>> {
 /// The status of a child that has ended. One that a signal ended has 128 more than the signal's number.
 fn reap(process: Pid) -> rustix::io::Result<Option<i64>> {
     let ended = waitpid(Some(process), WaitOptions::NOHANG)?;
-    Ok(ended.map(|(_, status)| status.exit_status().or(status.terminating_signal().map(|n| n + 128)).unwrap_or(0).into()))
+    Ok(ended
+        .map(|(_, status)| status.exit_status().or(status.terminating_signal().map(|n| n + 128)).unwrap_or(0).into()))
 }
 
 /// Other programs run in real time, whatever the script's clock does.

@@ -66,7 +66,8 @@ impl Listing {
             memory::admit(size_of_val(&entries[..])).map_err(|_| ErrorKind::OutOfMemory)?;
         }
         entries.sort_by(|a, b| a.name.cmp(&b.name));
-        if let Some(key) = [BySize, ByCreated, ByAccessed, ByModified, ByName, ByPath].into_iter().find(|key| has(*key)) {
+        if let Some(key) = [BySize, ByCreated, ByAccessed, ByModified, ByName, ByPath].into_iter().find(|key| has(*key))
+        {
             entries.sort_by(|a, b| a.rank(key).cmp(&b.rank(key)));
             if !has(Ascending) {
                 entries.reverse();

@@ -41,15 +41,21 @@ pub fn call(op: FolderOp, cx: &mut Context, arguments: Arguments) -> Yield {
             if name.is_undef() { Value::Undef } else { describe(op, found.ok()) }
         }
         SetAttribute => set_attribute(cx, name, arguments.choice(1)?, arguments.value(2))?.into(),
-        Remove => if_present(cx, name, |path| cx.files.remove(path)).map_err(failure(CANNOT_DELETE, "delete", name))?.into(),
-        RemoveTree => if_present(cx, name, |path| remove_tree(cx, path)).map_err(failure(CANNOT_DELETE, "delete", name))?.into(),
+        Remove => {
+            if_present(cx, name, |path| cx.files.remove(path)).map_err(failure(CANNOT_DELETE, "delete", name))?.into()
+        }
+        RemoveTree => {
+            if_present(cx, name, |path| remove_tree(cx, path)).map_err(failure(CANNOT_DELETE, "delete", name))?.into()
+        }
         Rename | CopyFile => {
             let transfer = |from: &[u8]| {
                 let to = native_path(cx, arguments.text(1))?;
                 make_parents(cx, &to)?;
                 if op == Rename { cx.files.rename(from, &to) } else { cx.files.copy(from, &to) }
             };
-            if_present(cx, name, transfer).map_err(failure(CANNOT_WRITE, if op == Rename { "rename" } else { "copy" }, name))?.into()
+            if_present(cx, name, transfer)
+                .map_err(failure(CANNOT_WRITE, if op == Rename { "rename" } else { "copy" }, name))?
+                .into()
         }
         MakeFolder => {
             let made = native_path(cx, name).and_then(|path| cx.files.make_folders(&path));
@@ -60,7 +66,11 @@ pub fn call(op: FolderOp, cx: &mut Context, arguments: Arguments) -> Yield {
         OpenListing => {
             listings.require_free(arguments.int(3))?;
             let listing = Listing::read(cx, name, arguments.text(1), arguments.int(2));
-            cx.state.folder.listings.insert(arguments.int(3), listing.map_err(failure(CANNOT_LIST, "list", name))?).into()
+            cx.state
+                .folder
+                .listings
+                .insert(arguments.int(3), listing.map_err(failure(CANNOT_LIST, "list", name))?)
+                .into()
         }
         AllotListing => listings.allot(arguments.value(0)),
         NextName => listings.get(number)?.next_name().map(Value::text).into(),

@@ -42,8 +42,10 @@ impl Stream {
 
     pub fn write(&mut self, bytes: &[u8], terminal: &mut Terminal) -> Result<(), Fault> {
         match &mut self.channel {
-            Channel::Socket(socket) if terminal.socket_send(socket, bytes)? => Ok(()),
-            Channel::Socket(_) => Err(Fault::new(CANNOT_PRINT, "cannot send: the other end has closed the socket")),
+            Channel::Socket(socket) => {
+                let closed = || Fault::new(CANNOT_PRINT, "cannot send: the other end has closed the socket");
+                terminal.socket_send(socket, bytes)?.then_some(()).ok_or_else(closed)
+            }
             Channel::File(_) if self.mode == StreamMode::Input => Ok(()),
             Channel::File(_) => {
                 if !self.incoming.is_empty() {

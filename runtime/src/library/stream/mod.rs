@@ -115,7 +115,8 @@ fn open(cx: &mut Context, name: &[u8], mode: StreamMode, number: i64, record: i6
         StreamMode::Socket => connect(cx, name)?,
     };
     let name = String::from_utf8_lossy(name);
-    let channel = channel.map_err(|cause| Fault::new(ErrorCode::CANNOT_OPEN, format!("cannot open `{name}`: {cause}")))?;
+    let channel =
+        channel.map_err(|cause| Fault::new(ErrorCode::CANNOT_OPEN, format!("cannot open `{name}`: {cause}")))?;
     cx.state.stream.streams.insert(number, Stream::new(channel, mode, record as u64));
     Ok(())
 }

@@ -49,7 +49,9 @@ impl<T> Numbered<T> {
 
     /// The number, or the lowest free one in place of 0.
     pub fn allot(&self, number: &Value) -> Value {
-        to_number(number).map(|number| if number.int() == 0 { self.free_from(1).unwrap_or(0) } else { number.int() }).into()
+        to_number(number)
+            .map(|number| if number.int() == 0 { self.free_from(1).unwrap_or(0) } else { number.int() })
+            .into()
     }
 
     pub fn iter_mut(&mut self) -> impl Iterator<Item = &mut T> {

@@ -160,7 +160,9 @@ impl Directive {
         };
         match (self.is_alternate, digits.contains('.')) {
             (true, false) => digits.push('.'),
-            (false, true) if letter == b'g' => digits.truncate(digits.trim_end_matches('0').trim_end_matches('.').len()),
+            (false, true) if letter == b'g' => {
+                digits.truncate(digits.trim_end_matches('0').trim_end_matches('.').len())
+            }
             _ => {}
         }
         exponent.map_or(digits.clone(), |exponent| format!("{digits}e{exponent:+03}"))

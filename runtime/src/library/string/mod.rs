@@ -20,7 +20,11 @@ pub fn call(op: StringOp, cx: &mut Context, arguments: Arguments) -> Yield {
     let (value, text) = (arguments.value(0), arguments.text(0));
     Ok(match op {
         Length | Left | Right | Middle | Rest | Code | Spell | Upper | Lower | Trim | TrimStart | TrimEnd | Reverse => {
-            if is_undefined(value) { Value::Undef } else { of_text(op, &text_of(value), arguments) }
+            if is_undefined(value) {
+                Value::Undef
+            } else {
+                of_text(op, &text_of(value), arguments)
+            }
         }
         Find | FindLast | Replace => search::call(op, arguments, cx.state.dynamic.letter_case())?,
         Chomp => text.strip_suffix(b"\n").map_or_else(|| value.clone(), Value::text),
@@ -64,7 +68,9 @@ pub fn call(op: StringOp, cx: &mut Context, arguments: Arguments) -> Yield {
         Which => which(value, arguments.from(1).filter_map(Value::as_text).collect())?,
         DescribeError => {
             let latest = cx.error.as_ref().map_or(0, |(code, _)| code.0);
-            describe_error(to_number(value).map_or(latest, |code| code.int())).map(|it| Value::text(it.as_bytes())).into()
+            describe_error(to_number(value).map_or(latest, |code| code.int()))
+                .map(|it| Value::text(it.as_bytes()))
+                .into()
         }
     })
 }

@@ -60,7 +60,9 @@ pub fn unpack(mut record: &[u8], layout: &[u8], count: usize) -> Yield {
     for field in fields(layout) {
         values.push(match field {
             Field::Signed(size) | Field::Unsigned(size) => Value::Int(integer(take(&mut record, size))),
-            Field::Real => take(&mut record, 8).try_into().ok().map(|bytes| Value::Real(f64::from_le_bytes(bytes))).into(),
+            Field::Real => {
+                take(&mut record, 8).try_into().ok().map(|bytes| Value::Real(f64::from_le_bytes(bytes))).into()
+            }
             Field::Fixed(size) => {
                 let mut text = Vec::new();
                 fit(&mut text, take(&mut record, size), size, 0)?;

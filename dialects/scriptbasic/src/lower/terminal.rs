@@ -1,0 +1,168 @@
+//! Calls into the `term` module.
+
+use super::Lowering;
+use super::convert::{convert, masked, milliseconds};
+use crate::parse::syntax::{self, Name};
+use crate::term::{self, Directive, Member, Operation, Slot};
+use polyscript_common::nearest;
+use polyscript_ir::ops::{Operand, StringOp};
+use polyscript_ir::{Diagnostic, Expr, Handler, Load, ScriptSource, Span, Stmt, StmtKind, Type};
+
+const PREFIX: &str = "term::";
+
+impl Lowering {
+    pub(super) fn term_member(&self, key: &str) -> Option<Member> {
+        term::member(key.strip_prefix(PREFIX).filter(|_| self.imports_term)?)
+    }
+
+    /// A constant of the module, or a function that needs no arguments and so no brackets.
+    pub(super) fn term_value(&mut self, name: &Name) -> Option<Expr> {
+        let bare = without_prefix(&name.text).filter(|_| self.imports_term)?;
+        Some(match (term::member(bare), term::constant(bare)) {
+            (Some(member), _) => self.term_call_for_value(name, member, &[], name.span),
+            (_, Some(number)) => Expr::int(number, name.span),
+            _ => {
+                let problem = self.unknown_term_member(&name.text, name.span)?;
+                self.report(problem);
+                Expr::undef(name.span)
+            }
+        })
+    }
+
+    /// The error for a name that looks like a member of the module and is not defined.
+    pub(super) fn unknown_term_member(&self, name: &str, span: Span) -> Option<Diagnostic> {
+        let bare = without_prefix(name)?;
+        if !self.imports_term {
+            return Some(
+                Diagnostic::error(span, format!("unknown function `{name}`")).hint("add the line `import term.bas`"),
+            );
+        }
+        let known = term::short_names().map(String::from).chain(term::exposed().map(term::full_name));
+        let suggestion = nearest(bare, known).map(|known| format!("{PREFIX}{known}"));
+        Some(Diagnostic::error(span, format!("the module `term` has no `{bare}`")).suggest(suggestion))
+    }
+
+    pub(super) fn term_call_for_value(
+        &mut self,
+        name: &Name,
+        member: Member,
+        arguments: &[syntax::Expr],
+        span: Span,
+    ) -> Expr {
+        match member {
+            Member::Operation(operation) if !self.has_arity(&name.text, operation.arity(), arguments.len(), span) => {}
+            Member::Operation(operation) if operation.op.signature().result.ty != Type::Nothing => {
+                let arguments = self.values(arguments);
+                return masked(self.term_operation(operation, arguments, span));
+            }
+            Member::Operation(operation) => {
+                let hidden = self.hidden(operation.op.signature().name, arguments.len(), span);
+                let reads =
+                    hidden.parameters.iter().map(|parameter| Expr::read(&self.program, *parameter, span)).collect();
+                let body = vec![StmtKind::Do(self.term_operation(operation, reads, span)).at(span)];
+                return self.call_hidden(hidden, body, arguments, span);
+            }
+            Member::Directive(_) => {
+                self.report(Diagnostic::error(span, format!("`{}` is a statement, and has no value", name.text)))
+            }
+        }
+        Expr::undef(span)
+    }
+
+    pub(super) fn term_statement(
+        &mut self,
+        name: &Name,
+        member: Member,
+        arguments: &[syntax::Expr],
+        span: Span,
+    ) -> Option<Stmt> {
+        let kind = match member {
+            Member::Operation(operation) if self.has_arity(&name.text, operation.arity(), arguments.len(), span) => {
+                let arguments = self.values(arguments);
+                StmtKind::Do(self.term_operation(operation, arguments, span))
+            }
+            Member::Directive(directive) if self.has_arity(&name.text, directive.arity(), arguments.len(), span) => {
+                self.directive(directive, arguments, span)?
+            }
+            _ => return None,
+        };
+        Some(kind.at(span))
+    }
+
+    fn term_operation(&mut self, operation: Operation, arguments: Vec<Expr>, span: Span) -> Expr {
+        let (signature, mut arguments) = (operation.op.signature(), arguments.into_iter());
+        let mut operands = Vec::new();
+        while let Some(operand) = signature.operand(operands.len()) {
+            let slot = operation.slot(operands.len());
+            let argument = if matches!(slot, Slot::Fixed(_)) { None } else { arguments.next() };
+            operands.push(match (argument, slot) {
+                (Some(argument), _) => self.term_operand(operand, argument),
+                (None, Slot::Argument) => break,
+                _ if operand.shape.ty == Type::Text => Expr::text("", span),
+                (None, Slot::Optional(number) | Slot::Fixed(number)) => {
+                    convert(Expr::int(number, span), operand.shape.ty)
+                }
+            });
+        }
+        Expr::op(operation.op, operands, span)
+    }
+
+    fn term_operand(&mut self, operand: &Operand, argument: Expr) -> Expr {
+        let (choices, span) = (operand.shape.choices, argument.span);
+        if choices.is_empty() {
+            return if term::is_time(operand) { milliseconds(argument) } else { convert(argument, operand.shape.ty) };
+        }
+        let Some(name) = argument.as_text() else {
+            let names = choices.iter().map(|name| Expr::text(name, span));
+            return Expr::op(StringOp::Which, std::iter::once(argument).chain(names).collect::<Vec<_>>(), span);
+        };
+        choice(&String::from_utf8_lossy(name), choices, span).unwrap_or_else(|problem| {
+            self.report(*problem);
+            Expr::int(0, span)
+        })
+    }
+
+    /// `None` for one that acts while the script is read, or is wrong.
+    fn directive(&mut self, directive: Directive, arguments: &[syntax::Expr], span: Span) -> Option<StmtKind> {
+        let mut given =
+            |position: usize, ty| convert(arguments.get(position).map_or(Expr::undef(span), |it| self.value(it)), ty);
+        Some(match directive {
+            Directive::Load(transfer) => {
+                let source = ScriptSource::File { path: given(0, Type::Text), entry: given(1, Type::Text) };
+                StmtKind::Load(Box::new(Load { source, transfer }))
+            }
+            Directive::Exit => StmtKind::Exit(given(0, Type::Int64)),
+            Directive::PopAll => StmtKind::GosubPopAll,
+            Directive::On(event) => match arguments.first().map(syntax::Expr::as_name) {
+                None => StmtKind::On(event, Handler::Off),
+                Some(Some(label)) => StmtKind::On(event, Handler::Goto(self.label(label))),
+                Some(None) => {
+                    self.report(Diagnostic::error(arguments[0].span, "expected the name of a label"));
+                    return None;
+                }
+            },
+            Directive::CodePage => {
+                let name = given(0, Type::Text);
+                let (text, names) = (name.as_text().unwrap_or_default(), term::CODE_PAGES.map(|(name, _)| name));
+                match choice(&String::from_utf8_lossy(text), &names, name.span) {
+                    Ok(number) => self.program.code_page = term::CODE_PAGES[number.as_int()? as usize].1,
+                    Err(problem) => self.report(*problem),
+                }
+                return None;
+            }
+        })
+    }
+}
+
+/// The number of the choice with this name in any letter case.
+pub fn choice(name: &str, choices: &[&str], span: Span) -> Result<Expr, Box<Diagnostic>> {
+    let position = choices.iter().position(|known| known.eq_ignore_ascii_case(name));
+    position.map(|number| Expr::int(number as i64, span)).ok_or_else(|| {
+        let problem = Diagnostic::error(span, format!("`{name}` is not one of the choices here"));
+        Box::new(problem.hint(format!("they are {}", choices.join(", "))).suggest(nearest(name, choices)))
+    })
+}
+
+fn without_prefix(name: &str) -> Option<&str> {
+    name.split_at_checked(PREFIX.len()).filter(|(prefix, _)| prefix.eq_ignore_ascii_case(PREFIX)).map(|(_, rest)| rest)
+}
