@@ -29,8 +29,8 @@ operations! {
         OrZero(value: Dynamic) -> Number, Pure;
         /// The number with the other sign.
         Negate(value: Dynamic) -> NumberIfDefined, Modal;
-        /// The value as a number.
-        Plus(value: Dynamic) -> NumberIfDefined, Modal;
+        /// The value as an integer; undefined stays so.
+        Plus(value: Dynamic) -> IntIfDefined, Modal;
         /// The bits that both have.
         And(left: Dynamic, right: Dynamic) -> IntIfDefined, Modal;
         /// The bits that either has.

@@ -5,7 +5,7 @@ use super::{Failure, Lowering};
 use crate::parse::syntax::{self, ExprKind, Name};
 use crate::vocabulary::{Binary, Function, Meaning, Operator};
 use polyscript_ir::ops::{DynamicOp, Effect, PatternOp, StringOp};
-use polyscript_ir::{Block, Constant, Diagnostic, Expr, Index, Op, Place, Span, Type};
+use polyscript_ir::{Block, Constant, Diagnostic, Expr, Index, Op, Place, Severity, Span, Type};
 
 impl Lowering {
     /// The result fits [`Type::Dynamic`].
@@ -19,7 +19,13 @@ impl Lowering {
             }),
             ExprKind::Call(name, arguments) => self.call_for_value(name, arguments, span),
             ExprKind::BuiltIn(function, arguments) => self.built_in(function, arguments, span),
-            ExprKind::Prefix(op, operand) => prefix(*op, self.value(operand), span),
+            ExprKind::Prefix(op, operand) => {
+                let operand = self.value(operand);
+                if *op == DynamicOp::Plus && !operand.ty.is_int() {
+                    self.report(Diagnostic::new(Severity::Advice, span, "a leading `+` drops the number's fraction"));
+                }
+                prefix(*op, operand, span)
+            }
             ExprKind::Chain(first, links) => self.chain(first, links, span),
             ExprKind::Extension(mark) => self.extension(mark),
         }

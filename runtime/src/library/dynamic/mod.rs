@@ -87,7 +87,7 @@ pub fn call(op: DynamicOp, cx: &mut Context, arguments: Arguments) -> Yield {
             (Not, Some(number)) => Value::Int(!number.int()),
             (Negate, Some(Number::Int(n))) => Value::Int(n.wrapping_neg()),
             (Negate, Some(Number::Real(real))) => Value::number(-real),
-            (_, Some(number)) => number.narrowed().into(),
+            (_, Some(number)) => Value::Int(number.int()),
         },
         Equal | NotEqual | Less | LessEqual | Greater | GreaterEqual => compare(op, state, value, right)?.into(),
         Truth => truth(value).into(),
