@@ -68,8 +68,9 @@ impl Lowering {
             Action::Gosub => StmtKind::Gosub(label()?),
             Action::Return => StmtKind::GosubReturn,
             Action::Pop => StmtKind::GosubPop,
-            Action::Stop if !is_top_level => StmtKind::Exit(Expr::int(0, phrase.span)),
-            Action::Stop | Action::Leave => StmtKind::Return,
+            Action::End if is_top_level => StmtKind::Return,
+            Action::Stop | Action::End => StmtKind::Exit(Expr::int(0, phrase.span)),
+            Action::Leave => StmtKind::Return,
             Action::OnErrorGoto => StmtKind::On(Event::Error, label().map_or(Handler::Off, Handler::GotoOnce)),
             Action::OnErrorResume => {
                 StmtKind::On(Event::Error, label().map_or(Handler::SkipOnce, Handler::RecoverOnce))
