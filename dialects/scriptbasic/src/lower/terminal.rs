@@ -6,7 +6,7 @@ use crate::parse::syntax::{self, Name};
 use crate::term::{self, Directive, Member, Operation, Slot};
 use polyscript_common::nearest;
 use polyscript_ir::ops::{Operand, StringOp};
-use polyscript_ir::{Diagnostic, Expr, Handler, Load, ScriptSource, Span, Stmt, StmtKind, Type};
+use polyscript_ir::{Diagnostic, ErrorStatus, Expr, Handler, Load, ScriptSource, Span, Stmt, StmtKind, Type};
 
 const PREFIX: &str = "term::";
 
@@ -141,6 +141,10 @@ impl Lowering {
                     return None;
                 }
             },
+            Directive::PlainErrors => {
+                self.program.error_status = ErrorStatus::One;
+                return None;
+            }
             Directive::CodePage => {
                 let name = given(0, Type::Text);
                 let (text, names) = (name.as_text().unwrap_or_default(), term::CODE_PAGES.map(|(name, _)| name));

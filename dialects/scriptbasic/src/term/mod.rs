@@ -3,6 +3,8 @@
 //!
 //! An operand named `milliseconds` is given in seconds, and a choice by its name.
 
+#[cfg(test)]
+mod reference;
 mod short;
 
 pub use short::{DIRECTIVES, SHORT};
@@ -45,6 +47,7 @@ pub enum Directive {
     Exit,
     PopAll,
     CodePage,
+    PlainErrors,
 }
 
 /// The member with this name, which is what follows `term::`, in any letter case.
@@ -123,7 +126,7 @@ impl Directive {
         match self {
             Directive::Load(_) => 1..=2,
             Directive::On(_) | Directive::Exit => 0..=1,
-            Directive::PopAll => 0..=0,
+            Directive::PopAll | Directive::PlainErrors => 0..=0,
             Directive::CodePage => 1..=1,
         }
     }

@@ -72,4 +72,5 @@ pub static DIRECTIVES: &[Row] = &[
     Row { name: "Exit", directive: Directive::Exit },
     Row { name: "PopAll", directive: Directive::PopAll },
     Row { name: "CodePage", directive: Directive::CodePage },
+    Row { name: "PlainErrors", directive: Directive::PlainErrors },
 ];
