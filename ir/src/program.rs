@@ -43,6 +43,8 @@ pub struct Program {
     pub labels: Vec<String>,
     pub linkage: Linkage,
     pub error_status: ErrorStatus,
+    /// How many gosubs may be active in a run of this program, if the language sets a limit. One more is an error.
+    pub gosub_limit: Option<u32>,
     /// What the bytes above 127 look like on the screen.
     pub code_page: CodePage,
 }
@@ -127,6 +129,7 @@ impl Program {
             labels: Vec::new(),
             linkage,
             error_status: ErrorStatus::One,
+            gosub_limit: None,
             code_page,
         };
         program.add_procedure("main", None, Span::default());

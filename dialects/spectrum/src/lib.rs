@@ -1,1 +1,29 @@
-//! The spectrum dialect.
+//! Spectrum 2.5.3 scripts, from the Apple IIGS.
+//!
+//! [`commands`] and [`items`] are the tables of the language: a row gives a name, what follows it, and its lowering.
+//! [`parse`] cuts lines into statements by those rows, and [`lower`] holds what the rows share.
+//!
+//! A replacement item outside quotes is read as script, so a value can change the shape of its statement. Such a
+//! statement is compiled ahead for values that are one word each, and any other value sends its text through the
+//! loader, back to this crate. This crate does no I/O and knows no other dialect.
+
+mod commands;
+mod items;
+mod lower;
+mod parse;
+
+pub use lower::lower;
+pub use parse::likeness;
+
+use polyscript_common::Feature;
+use polyscript_ir::CodePage;
+
+pub const CODE_PAGE: CodePage = CodePage::MacRoman;
+
+/// The most bytes that a variable holds.
+const LONGEST_STRING: i64 = 256;
+
+/// Every command and replacement item of the manual.
+pub fn features() -> Vec<Feature> {
+    commands::features().chain(items::features()).collect()
+}

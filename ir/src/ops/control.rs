@@ -12,6 +12,8 @@ operations! {
         ClearError() -> Nothing, Acts;
         /// Shows a warning at this statement, once for each different message.
         Warn(message: Text) -> Nothing, Acts;
+        /// How many gosubs have not returned.
+        GosubDepth() -> Int32, Reads;
         /// The global of this name in any script that is running, or undefined.
         Global(name: Text) -> Dynamic, Reflects;
         /// Sets the dynamic global of this name, and makes it if no script has it.

@@ -1,8 +1,26 @@
-//! Operations: dialog.
+//! Questions for the person at the keyboard, put as prompts on the screen.
+
+choice! {
+    /// The files that a person may pick from.
+    pub enum Pickable { Any, Text, Programs }
+}
 
 operations! {
     pub enum DialogOp in "dialog" {
-        /// Marks a group that has no rows yet.
-        Unassigned() -> Nothing, Acts;
+        /// Which button was chosen, from 1. One that begins with `^` is the default, taken at the limit unless that
+        /// is 0. `#0` to `#6` stand for the usual words, and `##` and `**` for one such character.
+        Ask(question: Text, milliseconds: Int64; buttons: Text) -> Int32, Waits;
+        /// The name of a file that exists, or empty text. Prefix 8 becomes its folder.
+        PickFile(prompt: Text, kind: Pickable) -> Text, Waits;
+        /// The full names of files that exist, each ended by a carriage return.
+        PickFiles(prompt: Text, kind: Pickable) -> Text, Waits;
+        /// The name for a new file, or empty text. Prefix 8 becomes its folder.
+        NameFile(prompt: Text, suggestion: Text) -> Text, Waits;
+        /// Shows a message on a line of its own.
+        Notice(message: Text) -> Nothing, Acts;
+        /// Draws an empty frame, and leaves the cursor where it was.
+        Frame(left: Int64, right: Int64, top: Int64, bottom: Int64) -> Nothing, Acts;
+        /// Runs the program at a resolved path, if programs are allowed.
+        Launch(path: Text) -> Nothing, Waits;
     }
 }

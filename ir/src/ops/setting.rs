@@ -91,7 +91,14 @@ choice! {
 
 choice! {
     /// A setting that holds text. Folders are resolved paths, and empty for the root.
-    pub enum TextSetting { DialList, InitString, DownloadFolder, UploadFolder }
+    pub enum TextSetting {
+        DialList,
+        InitString,
+        DownloadFolder,
+        UploadFolder,
+        /// What is sent for each carriage return while a socket is the line, unless it is empty.
+        SocketLineEnd,
+    }
 }
 
 operations! {

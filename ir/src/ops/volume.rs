@@ -1,8 +1,130 @@
-//! Operations: volume.
+//! Operations on files with GS/OS names, such as `:Hard:Notes:X` or `21:X`.
+//!
+//! A `name` is as a script wrote it, and a `path` is resolved. Open files and catalogs are numbered from 0 to 9, and
+//! positions count from 1. Trouble with the disk is an error unless [`VolumeOp::RaiseTrouble`] says otherwise; then it
+//! is noted, and operations that touch the disk do nothing until [`VolumeOp::TakeTrouble`].
+
+use super::LetterCase;
+
+choice! {
+    /// What a name must stand for.
+    pub enum Located {
+        /// A file that exists.
+        File,
+        /// A folder that exists.
+        Folder,
+        /// Anything in a folder that exists.
+        Place,
+        /// A folder that exists, or anything in one, which stands for that folder.
+        Enclosing,
+    }
+}
+
+choice! {
+    /// A way to spell a resolved path for a script.
+    pub enum Spelling {
+        /// `:A:B:` for `A/B`.
+        AsFolder,
+        /// `:A:B` for `A/B`.
+        AsFile,
+        /// `:A:` for `A/B`.
+        Parent,
+        /// `B` for `A/B`.
+        LastPart,
+    }
+}
+
+choice! {
+    /// A place in an open file.
+    pub enum FileMark {
+        /// Where the next read or write goes.
+        Wanted,
+        /// The same, but no further than just after the end.
+        Actual,
+        /// The last byte.
+        Last,
+    }
+}
 
 operations! {
     pub enum VolumeOp in "volume" {
-        /// Marks a group that has no rows yet.
-        Unassigned() -> Nothing, Acts;
+        /// The resolved path for a name.
+        Locate(name: Text, what: Located) -> Text, Acts;
+        /// A resolved path on a line for each line of `names`, looked for first in the folder at `path`.
+        LocateAll(path: Text, names: Text) -> Text, Acts;
+        /// A resolved path as a script spells it.
+        Spell(path: Text, spelling: Spelling) -> Text, Pure;
+        /// The resolved path of the script that is running.
+        ScriptPath() -> Text, Reads;
+        /// The resolved path of the file that was last read or written whole, or picked.
+        LastUsed() -> Text, Reads;
+        /// The resolved path of a prefix. Names without a folder start at prefix 8.
+        Prefix(prefix: Int64) -> Text, Reads;
+        /// Points a prefix at a folder. Prefixes 1 and 9 cannot change.
+        SetPrefix(prefix: Int64, name: Text) -> Nothing, Acts;
+        /// Whether there is such a file or folder.
+        Exists(name: Text) -> Bool, Reads;
+        /// Removes a file or an empty folder.
+        Delete(name: Text) -> Nothing, Acts;
+        /// Renames or moves a file or a folder. Nothing may have the new name.
+        Rename(name: Text, new: Text) -> Nothing, Acts;
+        /// Copies a file.
+        Copy(name: Text, new: Text) -> Nothing, Acts;
+        /// Makes a folder.
+        MakeFolder(name: Text) -> Nothing, Acts;
+        /// The bytes in a file.
+        FileSize(name: Text) -> Int64, Acts;
+        /// The bytes that the disk with this folder has free, or in all; at most 4294967295.
+        Space(name: Text, free: Bool) -> Int64, Acts;
+        /// The name, type, length, access and dates of a file, in fixed columns.
+        Describe(name: Text, long_years: Bool) -> Text, Acts;
+        /// Gives a file the hexadecimal type `TT` or `TT/AAAA` until the run ends.
+        SetType(name: Text, types: Text) -> Nothing, Acts;
+        /// A line that describes each entry of a folder, each ended by a carriage return.
+        Listing(name: Text) -> Text, Acts;
+        /// The full name, with its last part made legal for ProDOS.
+        LegalName(name: Text) -> Text, Acts;
+        /// The next path that is not taken, in a series that is numbered up to 99.
+        NextInSeries(path: Text) -> Text, Acts;
+        /// The whole of a file.
+        ReadAll(name: Text) -> Text, Acts;
+        /// Makes a file with this text, or adds it to the file's end.
+        WriteAll(name: Text, text: Text, append: Bool) -> Nothing, Acts;
+        /// Opens a file, at its start or its end, and makes it if need be.
+        OpenFile(file: Int64, name: Text, at_end: Bool) -> Nothing, Acts;
+        /// Closes a file, if it is open.
+        CloseFile(file: Int64) -> Nothing, Acts;
+        /// Closes every file.
+        CloseFiles() -> Nothing, Acts;
+        /// Reads up to a line end, which is dropped, or `limit` bytes.
+        ReadRecord(file: Int64, limit: Int64) -> Text, Acts;
+        /// Reads `count` bytes, or as many as are left.
+        ReadBytes(file: Int64, count: Int64) -> Text, Acts;
+        /// Whether the latest read of a file or catalog went past its end.
+        RanOut() -> Bool, Reads;
+        /// Writes the text, after carriage returns if the position is past the end.
+        WriteBytes(file: Int64, text: Text) -> Nothing, Acts;
+        /// Says where the next read or write goes.
+        Seek(file: Int64, position: Int64) -> Nothing, Acts;
+        /// Moves to just after the next place where the text stands, and yields whether there is one.
+        Search(file: Int64, case: LetterCase, text: Text) -> Bool, Acts;
+        /// A position in a file; 0 if it is not open.
+        Mark(file: Int64, mark: FileMark) -> Int64, Reads;
+        /// Opens a folder, to read its entries.
+        OpenCatalog(catalog: Int64, name: Text) -> Nothing, Acts;
+        /// Describes the next entry; empty text after the last.
+        ReadCatalog(catalog: Int64, long_years: Bool) -> Text, Acts;
+        /// Closes a catalog, if it is open.
+        CloseCatalog(catalog: Int64) -> Nothing, Acts;
+        /// Closes every catalog.
+        CloseCatalogs() -> Nothing, Acts;
+        /// Says whether trouble with the disk is an error.
+        RaiseTrouble(on: Bool) -> Nothing, Acts;
+        /// Whether trouble has been noted.
+        Troubled() -> Bool, Reads;
+        /// The same, and forgets it.
+        TakeTrouble() -> Bool, Acts;
+        /// The GS/OS code of the latest trouble, as `$` and four hexadecimal digits.
+        TroubleCode() -> Text, Reads;
     }
 }

@@ -21,6 +21,8 @@ pub fn call(op: ControlOp, cx: &mut Context, arguments: Arguments) -> Yield {
         ControlOp::ErrorMessage => Value::text(cx.error.as_ref().map_or(b"", |(_, message)| message.as_bytes())),
         ControlOp::ClearError => drop(cx.error.take()).into(),
         ControlOp::Warn => cx.terminal.warn(message(0)).into(),
-        ControlOp::Global | ControlOp::SetGlobal => return Err(Fault::fatal("only a running script has globals")),
+        ControlOp::GosubDepth | ControlOp::Global | ControlOp::SetGlobal => {
+            return Err(Fault::fatal("only a running script has gosubs and globals"));
+        }
     })
 }

@@ -87,10 +87,8 @@ pub(crate) struct State {
     pub stream: stream::State,
     pub folder: folder::State,
     pub pattern: pattern::State,
-    pub phrase: phrase::State,
     pub editor: editor::State,
     pub volume: volume::State,
     pub socket: socket::State,
-    pub dialog: dialog::State,
     pub replace: replace::State,
 }

@@ -1,12 +1,100 @@
-//! The replace operations.
+//! Statements whose text is completed at run time, the values that go into them, and their trace.
 
 use super::{Arguments, Yield};
-use crate::{Context, ErrorCode, Fault};
-use polyscript_ir::ops::ReplaceOp;
+use crate::files::OpenMode;
+use crate::{Context, Fault, Value, memory};
+use polyscript_ir::ops::{Choice, ReplaceOp, Tracing, separates_words};
+use rustc_hash::FxHashMap;
+use std::io::Write;
+use std::time::Duration;
 
 #[derive(Default)]
-pub struct State {}
+pub struct State {
+    notes: FxHashMap<Vec<u8>, Value>,
+    /// What the stopwatch showed when it last stopped.
+    counted: Duration,
+    running_since: Option<Duration>,
+    tracing: Option<Tracing>,
+    trace_path: Vec<u8>,
+    trace_times: bool,
+}
 
-pub fn call(op: ReplaceOp, _cx: &mut Context, _arguments: Arguments) -> Yield {
-    Err(Fault::new(ErrorCode::NOT_AVAILABLE, format!("{op:?} is not available")))
+pub fn call(op: ReplaceOp, cx: &mut Context, arguments: Arguments) -> Yield {
+    let state = &mut cx.state.replace;
+    Ok(match op {
+        ReplaceOp::IsWord => {
+            let ends_word = |byte: &u8| separates_words(*byte) || *byte == b';' || arguments.text(1).contains(byte);
+            (!matches!(arguments.text(0), b"" | b"#") && !arguments.text(0).iter().any(ends_word)).into()
+        }
+        ReplaceOp::Escape => {
+            let copies = |byte: &u8| std::iter::repeat_n(*byte, 1 + usize::from(arguments.text(1).contains(byte)));
+            arguments.text(0).iter().flat_map(copies).collect::<Vec<u8>>().into()
+        }
+        ReplaceOp::Note => drop(state.notes.insert(arguments.text(0).to_vec(), arguments.value(1).clone())).into(),
+        ReplaceOp::Noted => state.notes.get(arguments.text(0)).cloned().unwrap_or_else(|| Value::text(b"")),
+        ReplaceOp::RunStopwatch => state.set_stopwatch(cx.terminal.elapsed(), arguments.bool(0)).into(),
+        ReplaceOp::ClearStopwatch => {
+            state.set_stopwatch(cx.terminal.elapsed(), state.running_since.is_some());
+            state.counted = Duration::ZERO;
+            Value::Undef
+        }
+        ReplaceOp::Stopwatch => (state.stopwatch(cx.terminal.read_stopwatch()).as_secs() as i64).into(),
+        ReplaceOp::FreeMemory => memory::available().min(u32::MAX as usize).into(),
+        ReplaceOp::UserName if cx.terminal.is_simulated() => Value::text(b"user"),
+        ReplaceOp::UserName => {
+            ["USER", "LOGNAME"].into_iter().find_map(|name| std::env::var(name).ok()).unwrap_or_default().into()
+        }
+        ReplaceOp::SetTracing => {
+            (state.tracing, state.trace_path) = (Some(arguments.choice(0)?), arguments.text(1).to_vec());
+            if state.tracing == Some(Tracing::File) {
+                write_trace(cx, OpenMode::Create, b"");
+            }
+            Value::Undef
+        }
+        ReplaceOp::SetTraceTimes => {
+            state.trace_times = arguments.bool(0);
+            Value::Undef
+        }
+        ReplaceOp::Destination => state.tracing.unwrap_or(Tracing::Off).number().into(),
+        ReplaceOp::TracePath => Value::text(&state.trace_path),
+        ReplaceOp::Trace => trace(cx, arguments.text(0))?.into(),
+    })
+}
+
+impl State {
+    fn stopwatch(&self, now: Duration) -> Duration {
+        self.counted + self.running_since.map_or(Duration::ZERO, |since| now.saturating_sub(since))
+    }
+
+    fn set_stopwatch(&mut self, now: Duration, running: bool) {
+        (self.counted, self.running_since) = (self.stopwatch(now), running.then_some(now));
+    }
+}
+
+fn trace(cx: &mut Context, statement: &[u8]) -> Result<(), Fault> {
+    let mut line = b"DEBUG --> ".to_vec();
+    if cx.state.replace.trace_times {
+        line.extend(format!("[{:.3}] ", cx.terminal.elapsed().as_secs_f64()).bytes());
+    }
+    for byte in cx.terminal.mask_bytes(statement) {
+        if byte < b' ' { line.extend([b'^', byte | 0x40]) } else { line.push(byte) }
+    }
+    line.push(b'\r');
+    match cx.state.replace.tracing.unwrap_or(Tracing::Off) {
+        Tracing::Off => {}
+        Tracing::Screen => super::dialog::say(cx, line.trim_ascii_end())?,
+        Tracing::Scrollback => cx.terminal.capture.scrollback.push(&line),
+        Tracing::File => write_trace(cx, OpenMode::Append, &line),
+        Tracing::External => cx.terminal.warn("tracing to an external command is not available"),
+    }
+    Ok(())
+}
+
+/// A file that cannot be written ends the tracing, and not the script.
+fn write_trace(cx: &mut Context, mode: OpenMode, text: &[u8]) {
+    let state = &mut cx.state.replace;
+    if let Err(error) = cx.files.open(&state.trace_path, mode).and_then(|mut file| file.write_all(text)) {
+        (state.tracing, state.trace_path) = (None, Vec::new());
+        cx.terminal.warn(format!("cannot write the trace, so tracing stops: {error}"));
+    }
 }

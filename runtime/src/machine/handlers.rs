@@ -10,6 +10,7 @@ use polyscript_ir::Event;
 pub(super) struct Handlers {
     installed: Vec<Installed>,
     gosubs: Vec<(u32, Target)>,
+    gosub_limit: usize,
     interrupted: Vec<(usize, ResumePoint)>,
     /// How many handlers are installed for each event.
     counts: [usize; Event::ALL.len()],
@@ -24,10 +25,18 @@ struct Installed {
 }
 
 impl Handlers {
+    pub fn new(gosub_limit: Option<u32>) -> Handlers {
+        Handlers { gosub_limit: gosub_limit.map_or(MAX_CALL_DEPTH, |limit| limit as usize), ..Handlers::default() }
+    }
+
+    pub fn gosub_depth(&self) -> usize {
+        self.gosubs.len()
+    }
+
     /// Fails if there are too many.
     #[inline]
     pub fn push_gosub(&mut self, depth: usize, back: usize) -> bool {
-        let has_room = self.gosubs.len() < MAX_CALL_DEPTH;
+        let has_room = self.gosubs.len() < self.gosub_limit;
         if has_room {
             self.gosubs.push((depth as u32, Target(back as u32)));
         }

@@ -57,7 +57,7 @@ pub fn run(program: Program, cx: &mut Context, loader: &mut dyn Loader) -> Resul
         base: 0,
         globals: 0,
         pc: 0,
-        handlers: Handlers::default(),
+        handlers: Handlers::new(program.gosub_limit),
         linker: Linker::default(),
         scratch: Vec::new(),
         cx,

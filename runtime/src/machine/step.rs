@@ -139,7 +139,8 @@ impl Machine<'_> {
             I::Unwind {} => self.unwind(self.callers.len()),
             I::Gosub { target } => {
                 if !self.handlers.push_gosub(self.callers.len(), self.pc) {
-                    return Err(overflow(format_args!("more than {MAX_CALL_DEPTH} gosubs have not returned")).into());
+                    let limit = self.handlers.gosub_depth();
+                    return Err(overflow(format_args!("more than {limit} gosubs have not returned")).into());
                 }
                 self.go(true, target);
             }
@@ -179,6 +180,7 @@ impl Machine<'_> {
     fn operate(&mut self, op: Op, operands: &[u32]) -> Result<Value, Fault> {
         let arguments = Arguments::new(&self.stack[self.base..], operands);
         match op {
+            Op::Control(ControlOp::GosubDepth) => Ok(self.handlers.gosub_depth().into()),
             Op::Control(ControlOp::Global) => Ok(self.linker.global(arguments.text(0), &self.stack)),
             Op::Control(ControlOp::SetGlobal) => {
                 let (name, value) = (arguments.value(0).clone(), arguments.value(1).clone());

@@ -143,7 +143,10 @@ impl Terminal {
 
     pub(super) fn queue_text(&mut self, text: &[u8], manner: Manner) {
         let mut bytes = Vec::with_capacity(text.len());
-        if self.settings.is_on(Setting::SendLineFeeds) {
+        let line_end = self.settings.text(polyscript_ir::ops::TextSetting::SocketLineEnd);
+        if self.parked.is_some() && !line_end.is_empty() {
+            bytes = text.split(|byte| *byte == b'\r').collect::<Vec<_>>().join(line_end);
+        } else if self.settings.is_on(Setting::SendLineFeeds) {
             for (at, &byte) in text.iter().enumerate() {
                 bytes.push(byte);
                 bytes.extend((byte == b'\r' && text.get(at + 1) != Some(&b'\n')).then_some(b'\n'));

@@ -16,6 +16,8 @@ pub struct Link {
     pub lost_carrier: bool,
     pub last_received: Duration,
     pub last_sent: Duration,
+    /// Text that is queued after the last that the line had to give.
+    pub farewell: Vec<u8>,
 }
 
 impl Link {
@@ -27,6 +29,7 @@ impl Link {
             lost_carrier: false,
             last_received: Duration::ZERO,
             last_sent: Duration::ZERO,
+            farewell: Vec::new(),
         }
     }
 
@@ -93,7 +96,12 @@ impl Terminal {
             self.drop_oldest();
         }
         let Some(line) = &mut self.link.line else { return false };
-        let text = self.link.queue.fill(|bytes| line.receive(now, bytes));
+        let text = self.link.queue.fill(|bytes| {
+            line.receive(now, bytes);
+            if !self.link.farewell.is_empty() && line.status() == Status::Dead {
+                bytes.append(&mut self.link.farewell);
+            }
+        });
         let came = !text.is_empty();
         if came {
             self.link.last_received = now;

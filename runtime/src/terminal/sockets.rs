@@ -11,6 +11,8 @@ use std::time::Duration;
 pub struct Socket {
     /// What has been read, for the owner to take from.
     pub received: Vec<u8>,
+    /// Text that is queued when the far end closes, if the socket is the line by then.
+    pub farewell: Vec<u8>,
     line: Option<Box<dyn Line>>,
 }
 
@@ -43,7 +45,7 @@ impl Terminal {
         while line.status() == Status::Offline && self.sleep_on(&*line, Interest { read: true, write: false }, None)? {
             line.receive(self.elapsed(), &mut received);
         }
-        Ok(line.take_notice().map_or(Ok(Socket { received, line: Some(line) }), Err))
+        Ok(line.take_notice().map_or(Ok(Socket { received, farewell: Vec::new(), line: Some(line) }), Err))
     }
 
     /// Says whether the connection was open to take the bytes.
@@ -89,12 +91,13 @@ impl Terminal {
         self.push_outbox();
         self.outbox.clear();
         let previous = self.parked.take().map(|usual| {
-            let Link { line, queue, .. } = std::mem::replace(&mut self.link, usual);
-            Socket { received: queue.between(queue.head(), queue.end()).into(), line }
+            let Link { line, queue, farewell, .. } = std::mem::replace(&mut self.link, usual);
+            Socket { received: queue.between(queue.head(), queue.end()).into(), farewell, line }
         });
         if let Some(mut socket) = socket {
             self.parked = Some(std::mem::replace(&mut self.link, Link::new(socket.line.take())));
             self.link.queue.insert(&socket.received);
+            self.link.farewell = std::mem::take(&mut socket.farewell);
         }
         self.recent.clear();
         self.watches.restart();

@@ -1,0 +1,129 @@
+//! Files, folders, catalogs and prefixes.
+
+use super::disk::{on_disk, or_trouble, then_on_disk};
+use super::prelude::*;
+use super::screen::show;
+
+const COUNT: Parameter = number(1, LONGEST_STRING).optional();
+/// Any file; text; text or a word processor's; an application; text or Teach.
+const FILE_KIND: Parameter = number(0, 4);
+const RESOURCE_FORK: i64 = 2;
+const CURRENT_PREFIXES: [i64; 2] = [8, 0];
+
+pub const COMMANDS: &[Command] = &[
+    command("Set DiskErrors", &[SWITCH], |l, a| {
+        l.note(Usage::DiskErrors);
+        l.set(State::DiskErrorsOff, a.on(0).negated());
+        l.act(VolumeOp::RaiseTrouble, [a.on(0)]);
+    }),
+    command("Set SFPrefix", &[TEXT], |l, a| {
+        let [current, working] = CURRENT_PREFIXES;
+        on_disk(l, |l| {
+            l.act(VolumeOp::SetPrefix, [int(current), a.at(0)]);
+            l.act(VolumeOp::SetPrefix, [int(working), text(format!("{current}:"))]);
+        });
+    }),
+    command("Set GSPrefix", &[number(0, 31), TEXT], |l, a| act(l, VolumeOp::SetPrefix, [a.at(0), a.at(1)])),
+    command("Delete File", &[TEXT], |l, a| act(l, VolumeOp::Delete, [a.at(0)])),
+    command("Delete", &[TEXT], |l, a| act(l, VolumeOp::Delete, [a.at(0)])),
+    command("Rename File", &[TEXT, TEXT], |l, a| act(l, VolumeOp::Rename, [a.at(0), a.at(1)])),
+    command("Rename", &[TEXT, TEXT], |l, a| act(l, VolumeOp::Rename, [a.at(0), a.at(1)])),
+    command("Copy File", &[TEXT, TEXT, number(1, 3).optional()], |l, a| on_disk(l, |l| copy(l, a))),
+    command("Create Folder", &[TEXT], |l, a| act(l, VolumeOp::MakeFolder, [a.at(0)])),
+    command("Get FileSize", &[TEXT, OUTPUT], |l, a| {
+        ask(l, a, op(IntOp::Min, [op(VolumeOp::FileSize, [a.at(0)]), int(LARGEST_NATURAL)]));
+    }),
+    command("Get VolumeSize", &[TEXT, OUTPUT], |l, a| ask(l, a, op(VolumeOp::Space, [a.at(0), truth(false)]))),
+    command("Get VolumeFree", &[TEXT, OUTPUT], |l, a| ask(l, a, op(VolumeOp::Space, [a.at(0), truth(true)]))),
+    command("Get FileInfo", &[TEXT, OUTPUT], |l, a| ask(l, a, op(VolumeOp::Describe, [a.at(0), truth(false)]))),
+    command("Get FileInfo2", &[TEXT, OUTPUT], |l, a| ask(l, a, op(VolumeOp::Describe, [a.at(0), truth(true)]))),
+    command("Set FileInfo", &[TEXT, TEXT], |l, a| act(l, VolumeOp::SetType, [a.at(0), a.at(1)])),
+    command("JudgeName", &[TEXT, OUTPUT], |l, a| ask(l, a, op(VolumeOp::LegalName, [a.at(0)]))),
+    command("Show Catalog", &[TEXT], |l, a| then_on_disk(l, op(VolumeOp::Listing, [a.at(0)]), show)),
+    command("Record Catalog", &[TEXT], |l, a| {
+        then_on_disk(l, op(VolumeOp::Listing, [a.at(0)]), |l, lines| l.act(CaptureOp::Record, [lines]));
+    }),
+    command("ShowRecord Catalog", &[TEXT], |l, a| {
+        then_on_disk(l, op(VolumeOp::Listing, [a.at(0)]), |l, lines| {
+            show(l, lines.clone());
+            l.act(CaptureOp::Record, [lines]);
+        });
+    }),
+    command("Show File", &[TEXT, VALUE.optional(), VALUE.optional()], |l, a| {
+        then_on_disk(l, op(VolumeOp::ReadAll, [a.at(0)]), |l, whole| {
+            let head = a.given(2).into_iter().fold(whole, |whole, stop| slice(whole, int(1), stop));
+            show(l, a.given(1).into_iter().fold(head, |head, start| tail(head, op(IntOp::Max, [start, int(1)]))));
+        });
+    }),
+    command("Get File", &[TEXT, FILE_KIND, OUTPUT], |l, a| {
+        picked(l, a, op(DialogOp::PickFile, [a.at(0), pickable(a)]))
+    }),
+    command("Put File", &[TEXT, TEXT.optional(), OUTPUT], |l, a| {
+        picked(l, a, op(DialogOp::NameFile, [a.at(0), a.or(1, text("Untitled"))]));
+    }),
+    command("Get Multifile", &[TEXT, FILE_KIND, DIGIT], |l, a| {
+        let names = l.hold("names", op(DialogOp::PickFiles, [a.at(0), pickable(a)]));
+        l.act(EditorOp::Load, [a.at(2), names.clone()]);
+        l.fails_if(is_empty(names));
+    }),
+    command("Open File", &[DIGIT, TEXT], |l, a| act(l, VolumeOp::OpenFile, [a.at(0), a.at(1), truth(false)])),
+    command("Append File", &[DIGIT, TEXT], |l, a| act(l, VolumeOp::OpenFile, [a.at(0), a.at(1), truth(true)])),
+    command("Read File", &[DIGIT, OUTPUT, COUNT], |l, a| match a.given(2) {
+        Some(count) => read(l, a, op(VolumeOp::ReadBytes, [a.at(0), count])),
+        None => read(l, a, op(VolumeOp::ReadRecord, [a.at(0), int(LONGEST_STRING)])),
+    }),
+    command("Write File", &[DIGIT, TEXT, COUNT], |l, a| {
+        let written = a.given(2).into_iter().fold(a.at(1), |whole, count| slice(whole, int(1), count));
+        act(l, VolumeOp::WriteBytes, [a.at(0), written]);
+    }),
+    command("Set FilePos", &[DIGIT, number(1, LARGEST_NATURAL)], |l, a| act(l, VolumeOp::Seek, [a.at(0), a.at(1)])),
+    command("Search File", &[DIGIT, TEXT], |l, a| {
+        l.fails_unless(op(VolumeOp::Search, [a.at(0), l.case(), a.at(1)]));
+        or_trouble(l);
+    }),
+    command("Close File", &[DIGIT.optional()], |l, a| close(l, a, VolumeOp::CloseFile, VolumeOp::CloseFiles)),
+    command("Open Catalog", &[DIGIT, TEXT], |l, a| act(l, VolumeOp::OpenCatalog, [a.at(0), a.at(1)])),
+    command("Read Catalog", &[DIGIT, OUTPUT], |l, a| read(l, a, op(VolumeOp::ReadCatalog, [a.at(0), truth(false)]))),
+    command("Read Catalog2", &[DIGIT, OUTPUT], |l, a| read(l, a, op(VolumeOp::ReadCatalog, [a.at(0), truth(true)]))),
+    command("Close Catalog", &[DIGIT.optional()], |l, a| close(l, a, VolumeOp::CloseCatalog, VolumeOp::CloseCatalogs)),
+];
+
+fn act(l: &mut Lowering, operation: VolumeOp, operands: impl Into<Vec<Expr>>) {
+    on_disk(l, |l| l.act(operation, operands));
+}
+
+fn ask(l: &mut Lowering, a: &Arguments, answer: Expr) {
+    on_disk(l, |l| l.yields(a, answer));
+}
+
+fn read(l: &mut Lowering, a: &Arguments, record: Expr) {
+    l.yields(a, record);
+    l.fails_if(op(VolumeOp::RanOut, []));
+    or_trouble(l);
+}
+
+fn close(l: &mut Lowering, a: &Arguments, one: VolumeOp, all: VolumeOp) {
+    match a.given(0) {
+        Some(number) => act(l, one, [number]),
+        None => act(l, all, []),
+    }
+}
+
+/// Files here have no resource fork, so copying only that checks the two names and changes nothing.
+fn copy(l: &mut Lowering, a: &Arguments) {
+    let Some(forks) = a.given(2) else { return l.act(VolumeOp::Copy, [a.at(0), a.at(1)]) };
+    for name in [a.at(0), a.at(1)] {
+        l.act(VolumeOp::Locate, [name, pick(Located::File)]);
+    }
+    l.when(is_not(forks, RESOURCE_FORK), |l| l.act(VolumeOp::Copy, [a.at(0), a.at(1)]));
+}
+
+fn pickable(a: &Arguments) -> Expr {
+    select(a.at(1), [Pickable::Any, Pickable::Text, Pickable::Text, Pickable::Programs, Pickable::Text].map(pick))
+}
+
+fn picked(l: &mut Lowering, a: &Arguments, name: Expr) {
+    let name = l.hold("name", name);
+    l.yields(a, name.clone());
+    l.fails_if(is_empty(name));
+}

@@ -1,0 +1,222 @@
+//! Statements that only their values can give a shape, and that go through the loader.
+//!
+//! The script puts their text in `Pending`, with each item outside quotes replaced and everything inside quotes as it
+//! was written, so a value in a string never becomes script. It then loads that text until none is left. Each load is
+//! a *fragment*: the first statement, which leaves the rest in `Pending`. A fragment cannot jump into its script, so it
+//! sets `Signal`, and one routine of the script's, the dispatcher, does what that asks.
+
+use super::expressions::*;
+use super::facts::Openness;
+use super::state::element;
+use super::{Lowering, Routine, State, Usage};
+use crate::parse::{Marks, Quoting, Word, first_statement};
+use polyscript_ir::ops::{ControlOp, ReplaceOp, TextOp};
+use polyscript_ir::{Event, Expr, Handler, LabelId, Load, Resume, ScriptSource, StmtKind, Transfer, Type};
+
+/// Sites that are loads are numbered from here, clear of those that are a `For`'s place in the file.
+const FIRST_LOAD_SITE: i64 = 1 << 30;
+
+/// The first byte of loaded text says what it is for.
+const STATEMENT: u8 = b'S';
+const EXPANSION: u8 = b'E';
+
+/// Something that only the script itself can do.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Signal {
+    /// A condition did not hold, so the rest of the line does not run.
+    Skip,
+    /// Goes on at `Site`, with `Pending`.
+    Continue,
+    /// Goes to `Target`.
+    Goto,
+    Gosub,
+    Return,
+    Pop,
+    PopAll,
+    Resume,
+    ResumeNext,
+    /// Sends the event to its `HandlerTarget`.
+    Handle(Event),
+    /// Chains to `ChainPath`, at `ChainEntry`.
+    Chain,
+    Chainback,
+}
+
+impl Signal {
+    fn all() -> impl Iterator<Item = (i64, Signal)> {
+        use Signal::*;
+        let simple = [Skip, Continue, Goto, Gosub, Return, Pop, PopAll, Resume, ResumeNext, Chain, Chainback];
+        (1..).zip(simple.into_iter().chain(Event::ALL.map(Handle)))
+    }
+
+    fn number(self) -> i64 {
+        Signal::all().find(|(_, signal)| *signal == self).map_or(0, |(number, _)| number)
+    }
+}
+
+impl Lowering {
+    /// Lowers text from the loader: a byte for its purpose, the three marks to read it with, and the text itself.
+    pub(super) fn loaded(&mut self, code: &[u8]) {
+        let Some(([purpose, marks @ ..], body)) = code.split_first_chunk::<4>() else { return };
+        self.marks = Marks::from_bytes(*marks);
+        if *purpose == EXPANSION {
+            let expansion = join(self.marks.pieces(body).map(|piece| self.piece(piece)));
+            self.set(State::Expansion, expansion);
+        } else {
+            self.fragment(first_statement(code, code.len() - body.len()..code.len(), self.marks));
+        }
+    }
+
+    /// The value with the items in it replaced.
+    pub fn expansion(&mut self, value: Expr) -> Expr {
+        self.found.get_mut().raise(Openness::Elastic);
+        self.note(Usage::Capture);
+        self.note(Usage::PhoneItems);
+        let value = op(ReplaceOp::Escape, [value, text([self.marks.token])]);
+        self.load_text(join([text([EXPANSION]), text(self.marks.bytes()), value]));
+        self.get(State::Expansion)
+    }
+
+    /// Does it, or in a fragment asks the script to.
+    pub fn control(&mut self, signal: Signal) {
+        self.note_flow(self.marks);
+        if matches!(signal, Signal::Resume | Signal::ResumeNext) {
+            self.found.get_mut().resumes = true;
+        }
+        if self.is_fragment {
+            return self.set(State::Signal, int(signal.number()));
+        }
+        let kind = match signal {
+            Signal::Skip => StmtKind::Goto(self.line_end()),
+            Signal::Continue => StmtKind::Goto(self.routine(Routine::Continue)),
+            Signal::Goto => StmtKind::Goto(self.routine(Routine::JumpTable)),
+            Signal::Gosub => StmtKind::Gosub(self.routine(Routine::JumpTable)),
+            Signal::Return => StmtKind::GosubReturn,
+            Signal::Pop => StmtKind::GosubPop,
+            Signal::PopAll => StmtKind::GosubPopAll,
+            Signal::Resume => StmtKind::Resume(Resume::Retry),
+            Signal::ResumeNext => StmtKind::Resume(Resume::Next),
+            Signal::Chain => return self.call_chained(),
+            Signal::Chainback => StmtKind::Return,
+            Signal::Handle(event) => {
+                let relay = self.routine(Routine::Relay(event));
+                let on = |handler| move |l: &mut Lowering| l.emit(StmtKind::On(event, handler));
+                return self.branch(
+                    is(self.get(State::HandlerTarget(event)), 0),
+                    on(Handler::Off),
+                    on(Handler::Goto(relay)),
+                );
+            }
+        };
+        self.emit(kind);
+    }
+
+    /// Runs the statements in a text as the next ones on this line.
+    pub(super) fn load(&mut self, statements: Expr) {
+        if self.is_fragment {
+            self.set(State::Pending, join([statements, text(";"), self.get(State::Pending)]));
+            return self.emit(StmtKind::Return);
+        }
+        let (again, site) = (self.new_label("load"), FIRST_LOAD_SITE + self.load_sites.len() as i64);
+        self.load_sites.push((site, again));
+        self.set(State::Pending, statements);
+        self.emit(StmtKind::Label(again));
+        let round = self.nested(|l| {
+            l.set(State::Site, int(site));
+            l.set(State::LabelsAfter, l.labels_after());
+            let marks = if l.known.is_open() { l.get(State::Marks) } else { text(l.marks.bytes()) };
+            // Each site has its own copy, which is still there for Resume after a handler has loaded other text.
+            let fragment =
+                l.hold_nth("fragment", l.load_sites.len(), join([text([STATEMENT]), marks, l.get(State::Pending)]));
+            let load = l.nested(|l| l.load_text(fragment));
+            l.emit(StmtKind::Group(load));
+            l.when(is(l.get(State::Signal), Signal::Skip.number()), |l| {
+                l.set(State::Signal, int(0));
+                l.control(Signal::Skip);
+            });
+            let dispatcher = l.routine(Routine::Dispatcher);
+            l.when(is_not(l.get(State::Signal), 0), |l| l.emit(StmtKind::Goto(dispatcher)));
+        });
+        self.emit(StmtKind::While(is_empty(self.get(State::Pending)).negated(), round));
+    }
+
+    /// The text of these words for the loader. `pinned` is a string whose value is needed, if no other is.
+    pub(super) fn respelled(&mut self, words: &[Word], pinned: Option<&Word>) -> Expr {
+        let marks = self.marks;
+        let escape = |value: Expr| match value.as_text() {
+            Some(bytes) => text(marks.escape(bytes)),
+            None if value.ty.is_int() => value,
+            None => op(ReplaceOp::Escape, [value, text([marks.token, marks.replacement])]),
+        };
+        let pinned = pinned.filter(|_| !words.iter().any(|word| word.is_elastic(marks)));
+        let (mut parts, mut written) = (Vec::new(), words.first().map_or(0, |word| word.range.start));
+        for word in words {
+            parts.push(text(&self.source.text[written..word.range.start]));
+            written = word.range.end;
+            if word.is_elastic(marks) {
+                parts.extend(marks.pieces(word.text).map(|piece| escape(self.piece(piece))));
+            } else if pinned.is_some_and(|pinned| pinned.range == word.range) && word.quoting != Quoting::Bare {
+                let value = self.hold("name", self.expanded(word));
+                let is_word = op(ReplaceOp::IsWord, [value.clone(), text([marks.quote])]);
+                self.when(is_word.negated(), |l| l.raise(join([text("`"), value.clone(), text("` is not one word")])));
+                parts.push(escape(value));
+            } else {
+                parts.push(text(&self.source.text[word.range.clone()]));
+            }
+        }
+        join(parts)
+    }
+
+    /// Whether the marks in force are other than those that the statement was read with.
+    pub(super) fn marks_differ(&self) -> Expr {
+        op(TextOp::Identical, [self.get(State::Marks), text(self.marks.bytes())]).negated()
+    }
+
+    pub(super) fn dispatcher(&mut self) {
+        let asked = self.hold("signal", self.get(State::Signal));
+        self.set(State::Signal, int(0));
+        let chains = self.known.is_open();
+        let possible = |(_, signal): &(i64, Signal)| match signal {
+            Signal::Skip | Signal::Continue => false,
+            Signal::Chain => chains,
+            _ => true,
+        };
+        let serve = |l: &mut Lowering, signal| match signal {
+            Signal::Gosub | Signal::Chain => l.keeping_place(signal),
+            _ => l.control(signal),
+        };
+        let cases = Signal::all().filter(possible).map(|(number, signal)| (number, self.nested(|l| serve(l, signal))));
+        let cases = cases.collect();
+        self.switch(asked, cases, Vec::new());
+        self.control(Signal::Continue);
+    }
+
+    /// Goes on at `Site`.
+    pub(super) fn continue_table(&mut self) {
+        let loops = self.loop_bodies.iter().map(|(start, label)| (i64::from(*start), *label));
+        let sites = loops.chain(self.load_sites.iter().copied()).collect();
+        self.goto_site(self.get(State::Site), sites);
+    }
+
+    pub(super) fn goto_site(&mut self, site: Expr, labels: Vec<(i64, LabelId)>) {
+        let case = |(site, label)| (site, self.nested(|l| l.emit(StmtKind::Goto(label))));
+        let cases = labels.into_iter().map(case).collect();
+        self.switch(site, cases, Vec::new());
+        self.stop();
+    }
+
+    fn load_text(&mut self, code: Expr) {
+        self.emit(StmtKind::Load(Box::new(Load { source: ScriptSource::Text(code), transfer: Transfer::Call })));
+    }
+
+    /// Whatever runs before control comes back may load statements of its own.
+    fn keeping_place(&mut self, signal: Signal) {
+        let [texts, sites] = ["kept_pending", "kept_sites"].map(|name| self.temporary(name, 0, Type::Dynamic));
+        let depth = if signal == Signal::Gosub { op(ControlOp::GosubDepth, []) } else { int(0) };
+        self.emit(StmtKind::Assign(element(texts, depth.clone()), self.get(State::Pending)));
+        self.emit(StmtKind::Assign(element(sites, depth.clone()), self.get(State::Site)));
+        self.control(signal);
+        self.set(State::Pending, to_text(self.read(element(texts, depth.clone()))));
+        self.set(State::Site, to_int(self.read(element(sites, depth))));
+    }
+}

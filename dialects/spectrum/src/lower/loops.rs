@@ -1,0 +1,184 @@
+//! `For` and `Next`. The ten loops are global, and a `Next` goes back to whichever `For` of its number ran last.
+
+use super::expressions::*;
+use super::loader::Signal;
+use super::state::LoopPart::{self, Pending, Site, Step, Stop, Value};
+use super::{Lowering, Routine, State};
+use polyscript_ir::ops::IntOp;
+use polyscript_ir::{Expr, LabelId, StmtKind};
+
+/// A loop with more labels than this in its body is not examined further.
+const MOST_LABELS: usize = 64;
+
+#[derive(Default)]
+pub struct LoopFacts {
+    loops: [Uses; 10],
+    /// Where each Gosub stands in the file.
+    pub gosubs: Vec<u32>,
+}
+
+/// What a script does with one loop number.
+#[derive(Default)]
+struct Uses {
+    heads: Vec<Head>,
+    /// Where each `Next` stands in the file.
+    ends: Vec<u32>,
+    /// The loop is cleared or stored.
+    meddled: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Head {
+    start: u32,
+    /// Where the `If` that governs it stops governing.
+    governed_until: Option<u32>,
+    /// The stop and the signed step, if they are constants.
+    course: Option<(i64, i64)>,
+}
+
+impl Uses {
+    fn head_before(&self, position: u32) -> Option<Head> {
+        self.heads[..self.heads.partition_point(|head| head.start < position)].last().copied()
+    }
+}
+
+impl Lowering {
+    pub fn begin_loop(&mut self, number: u8, start: Expr, stop: Expr, step: Expr) {
+        self.note_flow(self.marks);
+        let part = |part| State::Loop(part, number);
+        let (start, stop) = (self.hold("start", start), self.hold("stop", stop));
+        let step = choose(less(stop.clone(), start.clone()), times(step.clone(), -1), step);
+        let course = stop.as_int().zip(step.as_int());
+        let head = Head { start: self.span.start, governed_until: self.governed_until, course };
+        self.found.get_mut().loops.loops[usize::from(number)].heads.push(head);
+        if course.is_none() || !self.paired[usize::from(number)] {
+            self.set(part(Step), step);
+            self.set(part(Stop), stop);
+        }
+        self.set(part(Value), start);
+        if self.is_fragment {
+            self.set(part(Site), self.get(State::Site));
+            return self.set(part(Pending), self.get(State::Pending));
+        }
+        let (site, body) = (int(head.start.into()), self.loop_body(head.start));
+        let mut after = self.nested(|l| l.emit(StmtKind::Label(body)));
+        if !self.paired[usize::from(number)] {
+            // In an open script a loaded `For` records its own site. In any other it stands for this statement.
+            let record = self.nested(|l| l.set(part(Site), site));
+            if self.known.is_open() { self.block.extend(record) } else { drop(after.splice(..0, record)) }
+        }
+        self.after_command = after;
+    }
+
+    pub fn end_loop(&mut self, number: u8) {
+        self.note_flow(self.marks);
+        self.found.get_mut().loops.loops[usize::from(number)].ends.push(self.span.start);
+        let part = |part| State::Loop(part, number);
+        let uses = &self.known.loops.loops[usize::from(number)];
+        let head = uses.head_before(self.span.start).filter(|_| self.paired[usize::from(number)]);
+        let value = self.get(part(Value));
+        if let Some(Head { start, course: Some((stop, step)), .. }) = head {
+            self.set(part(Value), plus(value.clone(), step));
+            let in_range = if step > 0 { IntOp::LessEqual } else { IntOp::GreaterEqual };
+            let body = self.loop_body(start);
+            self.when(op(in_range, [value.clone(), int(stop)]), |l| l.emit(StmtKind::Goto(body)));
+            if stop + step < 0 {
+                self.set(part(Value), op(IntOp::Max, [value, int(0)]));
+            }
+            return;
+        }
+        let (step, stop) = (self.get(part(Step)), self.get(part(Stop)));
+        self.set(part(Value), op(IntOp::Add, [value.clone(), step.clone()]));
+        let going = |sign, in_range| op(sign, [step.clone(), int(0)]).and(op(in_range, [value.clone(), stop.clone()]));
+        let again = going(IntOp::Greater, IntOp::LessEqual).or(going(IntOp::Less, IntOp::GreaterEqual));
+        self.when(again, |l| match head {
+            Some(head) => {
+                let body = l.loop_body(head.start);
+                l.emit(StmtKind::Goto(body));
+            }
+            None => l.repeat_latest(number),
+        });
+        self.set(part(Step), int(0));
+        self.set(part(Value), op(IntOp::Max, [value, int(0)]));
+    }
+
+    pub fn clear_loop(&mut self, number: u8) {
+        self.found.get_mut().loops.loops[usize::from(number)].meddled = true;
+        for part in [Value, Step] {
+            self.set(State::Loop(part, number), int(0));
+        }
+    }
+
+    /// Copies the state of every loop that the script can have.
+    pub fn copy_loops(&mut self, from: fn(LoopPart, u8) -> State, to: fn(LoopPart, u8) -> State) {
+        for number in 0..10 {
+            self.found.get_mut().loops.loops[usize::from(number)].meddled = true;
+            let is_used = !self.known.loops.loops[usize::from(number)].heads.is_empty();
+            if is_used || self.known.surveying || self.known.is_open() {
+                for part in [Value, Stop, Step, Site, Pending] {
+                    self.set(to(part, number), self.get(from(part, number)));
+                }
+            }
+        }
+    }
+
+    /// For each loop number, whether every `Next` belongs to the `For` that stands before it.
+    pub(super) fn pair_loops(&self) -> [bool; 10] {
+        let known = &self.known;
+        let is_sealed = |start: u32, end: u32| {
+            let gosubs = &known.loops.gosubs;
+            let calls = gosubs.get(gosubs.partition_point(|at| *at < start)).is_some_and(|at| *at < end);
+            let mut labels = self.labels.before(start)..self.labels.before(end);
+            let from_inside =
+                |label| known.references.get(&label).is_none_or(|(first, last)| start < *first && *last < end);
+            !calls
+                && !known.has_handlers
+                && !known.computes_labels
+                && labels.len() <= MOST_LABELS
+                && labels.all(from_inside)
+        };
+        known.loops.loops.each_ref().map(|uses| {
+            let is_paired = |end: &u32| {
+                uses.head_before(*end).is_some_and(|head| {
+                    head.governed_until.is_none_or(|until| *end < until)
+                        && (uses.heads.len() == 1 || is_sealed(head.start, *end))
+                })
+            };
+            !known.surveying && !known.is_open() && !uses.meddled && uses.ends.iter().all(is_paired)
+        })
+    }
+
+    /// The label after the `For` that stands at this place in the file.
+    fn loop_body(&mut self, start: u32) -> LabelId {
+        let program = &mut self.variables.get_mut().program;
+        *self.loop_bodies.entry(start).or_insert_with(|| program.add_label("loop"))
+    }
+
+    fn repeat_latest(&mut self, number: u8) {
+        let site = self.get(State::Loop(Site, number));
+        if self.is_fragment {
+            self.set(State::Pending, self.get(State::Loop(Pending, number)));
+            self.set(State::Site, site);
+            self.control(Signal::Continue);
+            return self.emit(StmtKind::Return);
+        }
+        if !self.known.loops.loops[usize::from(number)].heads.is_empty() || self.known.is_open() {
+            let repeat = self.routine(Routine::Repeat(number));
+            self.emit(StmtKind::Goto(repeat));
+        }
+    }
+
+    /// Goes to the body of whichever `For` of this number ran last.
+    pub(super) fn repeat_table(&mut self, number: u8) {
+        let site = self.get(State::Loop(Site, number));
+        if self.known.is_open() {
+            self.set(State::Pending, self.get(State::Loop(Pending, number)));
+            self.set(State::Site, site);
+            return self.control(Signal::Continue);
+        }
+        let starts: Vec<u32> =
+            self.known.loops.loops[usize::from(number)].heads.iter().map(|head| head.start).collect();
+        let bodies: Vec<_> = starts.into_iter().map(|start| (start.into(), self.loop_body(start))).collect();
+        self.goto_site(site, bodies);
+    }
+}

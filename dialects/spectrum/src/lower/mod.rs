@@ -1,0 +1,321 @@
+//! Lines of statements to the IR.
+//!
+//! A script is lowered twice. The first pass is thrown away but for its [`Facts`], and by them the second leaves out
+//! whatever this script cannot need: a flag that nothing tests, the table of labels, the way to the loader.
+
+mod arguments;
+mod chain;
+pub mod expressions;
+mod facts;
+mod labels;
+mod lines;
+mod loader;
+mod loops;
+mod state;
+mod values;
+
+pub use arguments::{Arguments, bounded};
+pub use facts::Usage;
+pub use labels::{Jump, Search};
+pub use loader::Signal;
+pub use state::{LoopPart, State};
+
+use crate::CODE_PAGE;
+use crate::parse::{self, Line, Marks};
+use expressions::*;
+use facts::{Facts, Openness};
+use indexmap::IndexMap;
+use labels::Labels;
+use polyscript_common::{Lowered, MAX_ERRORS, Request, Role, Source};
+use polyscript_ir::ops::{CaptureOp, CaptureSwitch, ControlOp, IntOp, Setting, SettingOp};
+use polyscript_ir::{
+    Block, Case, Diagnostic, Event, Expr, LabelId, Linkage, Op, ProcId, Program, Span, Stmt, StmtKind, Switch,
+};
+use rustc_hash::FxHashMap;
+use state::Variables;
+use std::cell::RefCell;
+
+/// The number that an error of the language's own has.
+const SCRIPT_ERROR: i64 = 50;
+
+/// How many Gosubs can be active.
+const GOSUB_LIMIT: u32 = 16;
+
+/// The `Emulation` setting for the IIGS's own displays.
+pub const NATIVE_DISPLAY: i64 = 4;
+
+pub fn lower(request: Request) -> Lowered {
+    let Request { source, role, entry, .. } = request;
+    let code = source.text.clone();
+    if role == Role::Fragment {
+        let mut lowering = Lowering::new(source, role, Facts { openness: Openness::Open, ..Facts::default() });
+        lowering.loaded(&code);
+        return lowering.finish();
+    }
+    let lines = parse::script(&code);
+    let mut survey = Lowering::new(source.clone(), role, Facts { surveying: true, ..Facts::default() });
+    survey.script(&lines, role, entry);
+    let mut lowering = Lowering::new(source, role, survey.found.into_inner().settle());
+    lowering.script(&lines, role, entry);
+    lowering.finish()
+}
+
+pub struct Lowering {
+    source: Source,
+    /// This is a statement that was made at run time.
+    is_fragment: bool,
+    /// What the first pass found.
+    known: Facts,
+    /// What this pass finds. Building an expression adds to it, and to `variables`.
+    found: RefCell<Facts>,
+    variables: RefCell<Variables>,
+    diagnostics: Vec<Diagnostic>,
+    labels: Labels,
+    label_ids: FxHashMap<usize, LabelId>,
+    /// By the place of each `For` in the file.
+    loop_bodies: IndexMap<u32, LabelId>,
+    paired: [bool; 10],
+    load_sites: Vec<(i64, LabelId)>,
+    routines: IndexMap<Routine, (LabelId, Span)>,
+    keeps_else_flag: bool,
+
+    /// The block being filled.
+    block: Block,
+    /// The command being lowered, and the marks that it was read with.
+    span: Span,
+    marks: Marks,
+    /// Where the line ends, if a test governs the command.
+    governed_until: Option<u32>,
+    /// What follows the command, whether it ran as compiled or through the loader.
+    after_command: Block,
+    statement_end: Option<LabelId>,
+    line_end: Option<LabelId>,
+}
+
+/// Code that statements share. It stands after the end of the script.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Routine {
+    JumpTable,
+    Dispatcher,
+    Continue,
+    /// Repeats the loop with this number.
+    Repeat(u8),
+    /// Enters a handler whose label was named by a value.
+    Relay(Event),
+    /// Enters the trigger handler at this label.
+    Trigger(LabelId),
+}
+
+impl Lowering {
+    pub fn emit(&mut self, kind: StmtKind) {
+        let (mut stmt, span) = (kind.at(self.span), self.span);
+        stmt.expressions_mut(&mut |expr| expr.walk_mut(&mut |expr| expr.span = span));
+        self.block.push(stmt);
+    }
+
+    /// Does an operation for its effect.
+    pub fn act(&mut self, operation: impl Into<Op>, operands: impl Into<Vec<Expr>>) {
+        self.emit(StmtKind::Do(op(operation, operands)));
+    }
+
+    pub fn configure(&mut self, setting: Setting, value: Expr) {
+        self.act(SettingOp::Set, [pick(setting), value]);
+    }
+
+    /// Keeps a preference with the settings.
+    pub fn keep(&mut self, name: &str, value: Expr) {
+        self.act(SettingOp::Keep, [text(name), spelled(value)]);
+    }
+
+    pub fn when(&mut self, condition: Expr, then: impl FnOnce(&mut Lowering)) {
+        self.branch(condition, then, |_| {});
+    }
+
+    /// Lowers only the side that a constant condition takes.
+    pub fn branch(&mut self, condition: Expr, then: impl FnOnce(&mut Lowering), otherwise: impl FnOnce(&mut Lowering)) {
+        match condition.as_bool() {
+            Some(true) => then(self),
+            Some(false) => otherwise(self),
+            None => {
+                let (then, otherwise) = (self.nested(then), self.nested(otherwise));
+                self.emit_if(condition, then, otherwise);
+            }
+        }
+    }
+
+    /// Raises an error that the script can catch.
+    pub fn raise(&mut self, message: Expr) {
+        self.act(ControlOp::Fail, [int(SCRIPT_ERROR), message]);
+    }
+
+    /// Ends the script, and every script that chained to it.
+    pub fn stop(&mut self) {
+        self.emit(StmtKind::Exit(int(0)));
+    }
+
+    /// Redefines a mark.
+    pub fn change_mark(&mut self, mark: parse::Mark, byte: u8) {
+        let found = self.found.get_mut();
+        found.changes_marks = true;
+        if self.governed_until.is_some() {
+            found.raise(Openness::Open);
+        }
+        self.set(State::Marks, text(self.marks.with(mark, byte).bytes()));
+    }
+
+    pub fn marks(&self) -> Marks {
+        self.marks
+    }
+
+    pub fn note(&self, usage: Usage) {
+        self.found.borrow_mut().usage.insert(usage);
+    }
+
+    /// Whether anything that runs with this script can do that.
+    pub fn uses(&self, usage: Usage) -> bool {
+        self.known.surveying || self.known.is_open() || self.known.usage.contains(&usage)
+    }
+
+    fn new(source: Source, role: Role, known: Facts) -> Lowering {
+        let linkage = if matches!(role, Role::Main | Role::Restarted) { Linkage::Fresh } else { Linkage::Shared };
+        let program = Program { gosub_limit: Some(GOSUB_LIMIT), ..Program::new(CODE_PAGE, linkage) };
+        Lowering {
+            span: source.span(0..0),
+            source,
+            is_fragment: role == Role::Fragment,
+            known,
+            found: RefCell::default(),
+            variables: RefCell::new(Variables::new(program)),
+            diagnostics: Vec::new(),
+            labels: Labels::default(),
+            label_ids: FxHashMap::default(),
+            loop_bodies: IndexMap::new(),
+            paired: [false; 10],
+            load_sites: Vec::new(),
+            routines: IndexMap::new(),
+            keeps_else_flag: true,
+            block: Vec::new(),
+            marks: Marks::USUAL,
+            governed_until: None,
+            after_command: Vec::new(),
+            statement_end: None,
+            line_end: None,
+        }
+    }
+
+    fn script(&mut self, lines: &[Line], role: Role, entry: &[u8]) {
+        self.labels = Labels::of(lines);
+        self.paired = self.pair_loops();
+        self.prologue(role);
+        if !entry.is_empty() {
+            self.jump(Jump::Goto, Search::Top, text(entry));
+        }
+        self.lines(lines);
+        (self.span, self.marks) = (self.source.span(0..0), Marks::USUAL);
+        if !self.known.surveying && (role == Role::Called || !self.routines.is_empty()) {
+            self.stop();
+            self.routines();
+        }
+    }
+
+    fn prologue(&mut self, role: Role) {
+        if role == Role::Called {
+            self.found.get_mut().raise(Openness::Open);
+            return self.take_over();
+        }
+        if role == Role::Main {
+            self.configure(Setting::Emulation, int(NATIVE_DISPLAY));
+            for setting in [Setting::RemoveLineFeeds, Setting::StripNulls, Setting::EscapeStops] {
+                self.configure(setting, int(1));
+            }
+            self.configure(Setting::TextShown, int(0));
+            if self.uses(Usage::Capture) {
+                self.act(CaptureOp::SetCapture, [pick(CaptureSwitch::Recording), truth(true)]);
+            }
+        }
+        if self.known.is_open() {
+            self.set(State::Marks, text(Marks::USUAL.bytes()));
+        }
+        self.publish_labels();
+    }
+
+    /// A routine can call for others, which are added behind it.
+    fn routines(&mut self) {
+        let mut next = 0;
+        while let Some((&routine, &(label, span))) = self.routines.get_index(next) {
+            self.span = span;
+            self.emit(StmtKind::Label(label));
+            match routine {
+                Routine::JumpTable => self.jump_table(),
+                Routine::Dispatcher => self.dispatcher(),
+                Routine::Continue => self.continue_table(),
+                Routine::Repeat(number) => self.repeat_table(number),
+                Routine::Trigger(handler) => self.enter_handler(Event::Trigger, handler),
+                Routine::Relay(event) => {
+                    self.set(State::Target, self.get(State::HandlerTarget(event)));
+                    let table = self.routine(Routine::JumpTable);
+                    self.enter_handler(event, table);
+                }
+            }
+            next += 1;
+        }
+    }
+
+    fn finish(mut self) -> Lowered {
+        // A `For` that turned out to be an error has no body, but a `Next` may name it.
+        let mut placed = vec![false; self.variables.get_mut().program.labels.len()];
+        polyscript_ir::walk(&self.block, &mut |stmt| {
+            if let StmtKind::Label(label) = stmt.kind {
+                placed[label.index()] = true;
+            }
+        });
+        let missing = self.loop_bodies.values().filter(|label| !placed[label.index()]);
+        self.block.extend(missing.map(|label| StmtKind::Label(*label).at(self.span)));
+        let mut program = self.variables.into_inner().program;
+        program[ProcId::MAIN].body = self.block;
+        Lowered { program, diagnostics: self.diagnostics }
+    }
+
+    fn nested(&mut self, fill: impl FnOnce(&mut Lowering)) -> Block {
+        let outer = std::mem::take(&mut self.block);
+        fill(self);
+        std::mem::replace(&mut self.block, outer)
+    }
+
+    fn emit_if(&mut self, condition: Expr, then: Block, otherwise: Block) {
+        self.emit(Stmt::branch(condition, then, otherwise, self.span).kind);
+    }
+
+    fn switch(&mut self, subject: Expr, cases: Vec<(i64, Block)>, otherwise: Block) {
+        let cases = cases.into_iter().map(|(value, body)| Case { values: vec![int(value)], body }).collect();
+        self.emit(StmtKind::Switch(Box::new(Switch { subject, equality: IntOp::Equal.into(), cases, otherwise })));
+    }
+
+    /// Reports a problem to `check`, and raises it when a run gets here.
+    fn defer(&mut self, problem: Diagnostic) {
+        let hint = problem.hint.as_ref().map(|hint| format!("\n{hint}"));
+        self.raise(text(format!("{}{}", problem.title, hint.unwrap_or_default())));
+        self.diagnostics.push(problem);
+    }
+
+    /// A suggestion takes far longer than a statement, and nobody reads thousands.
+    fn may_suggest(&self) -> bool {
+        !self.known.surveying && self.diagnostics.len() < MAX_ERRORS
+    }
+
+    fn new_label(&mut self, name: &str) -> LabelId {
+        self.variables.get_mut().program.add_label(name)
+    }
+
+    fn routine(&mut self, routine: Routine) -> LabelId {
+        let name = match routine {
+            Routine::JumpTable => "jump",
+            Routine::Dispatcher => "dispatch",
+            Routine::Continue => "continue",
+            Routine::Repeat(_) => "repeat",
+            Routine::Relay(_) | Routine::Trigger(_) => "handler",
+        };
+        let program = &mut self.variables.get_mut().program;
+        self.routines.entry(routine).or_insert_with(|| (program.add_label(name), self.span)).0
+    }
+}

@@ -1,0 +1,200 @@
+//! Replacement items as expressions, and the variables behind them.
+//!
+//! A variable is text by definition. One that spells a plain number holds the integer, so it is not parsed again.
+
+use super::Lowering;
+use super::expressions::*;
+use super::facts::Contents;
+use crate::LONGEST_STRING;
+use crate::parse::{Piece, Word};
+use polyscript_ir::ops::{DynamicOp, IntOp, LetterCase, PhraseOp, TextOp, natural};
+use polyscript_ir::{Expr, ExprKind, Op, StmtKind, VarId};
+
+/// A variable that a command names.
+#[derive(Clone)]
+pub struct Variable {
+    id: VarId,
+    /// In small letters.
+    key: Vec<u8>,
+}
+
+impl Variable {
+    pub fn is_numbered(&self) -> bool {
+        self.key[0].is_ascii_digit()
+    }
+}
+
+impl Lowering {
+    pub fn variable(&self, name: &[u8]) -> Variable {
+        Variable { id: self.variables.borrow_mut().named(name, self.span), key: name.to_ascii_lowercase() }
+    }
+
+    /// The ten variables that always exist. One that was never assigned is undefined, and reads as empty.
+    pub fn numbered_variables(&self) -> impl Iterator<Item = (u8, Variable)> + use<> {
+        let all: Vec<_> = (0..10).map(|digit| (digit, self.variable(&[b'0' + digit]))).collect();
+        all.into_iter()
+    }
+
+    /// The variable as it is held: undefined, an integer or text.
+    pub fn held(&self, variable: &Variable) -> Expr {
+        self.read(variable.id)
+    }
+
+    pub fn contents(&self, variable: &Variable) -> Expr {
+        to_text(self.held(variable))
+    }
+
+    /// The number in a variable, where an empty one counts as 0.
+    pub fn count_in(&self, variable: &Variable) -> Expr {
+        let held = self.held(variable);
+        if !self.may_hold(&variable.key).text {
+            return to_int(held);
+        }
+        let contents = self.contents(variable);
+        let parsed = choose(is_empty(contents.clone()), int(0), op(PhraseOp::Number, [contents]));
+        choose(op(DynamicOp::IsText, [held.clone()]), parsed, to_int(held))
+    }
+
+    /// Gives a variable a number, or text that is cut to the longest string.
+    pub fn assign(&mut self, variable: &Variable, value: Expr) {
+        let plain = |bytes: &[u8]| natural(bytes).filter(|number| number.to_string().as_bytes() == bytes);
+        let value = match (value.as_text(), value.as_op(TextOp::Decimal)) {
+            _ if value.ty.is_int() => value,
+            (Some(bytes), _) => {
+                plain(bytes).map_or_else(|| text(&bytes[..bytes.len().min(LONGEST_STRING as usize)]), int)
+            }
+            (_, Some([number])) => number.clone(),
+            _ => {
+                let number = self.sole_number(&value);
+                let cut = if is_short(&value) { value } else { op(TextOp::Clip, [value, int(LONGEST_STRING)]) };
+                let compact = op(DynamicOp::Compact, [cut]);
+                number
+                    .into_iter()
+                    .fold(compact, |other, held| choose(op(DynamicOp::IsInt, [held.clone()]), held, other))
+            }
+        };
+        self.assign_held(variable, value);
+    }
+
+    /// Gives a variable what another one held.
+    pub fn assign_held(&mut self, variable: &Variable, value: Expr) {
+        self.record(variable, Contents { numbers: value.as_text().is_none(), text: !value.ty.is_int() });
+        self.emit(StmtKind::Assign(variable.id.into(), value));
+    }
+
+    pub fn undefine(&mut self, variable: &Variable) {
+        self.emit(StmtKind::Clear(variable.id.into()));
+    }
+
+    pub fn swap(&mut self, left: &Variable, right: &Variable) {
+        for variable in [left, right] {
+            self.when(is_undefined(self.held(variable)), |l| l.assign(variable, text("")));
+            self.record(variable, Contents { numbers: true, text: true });
+        }
+        self.emit(StmtKind::Swap(left.id.into(), right.id.into()));
+    }
+
+    /// The text of a word, with its items replaced.
+    pub fn expanded(&self, word: &Word) -> Expr {
+        join(self.marks.pieces(word.text).map(|piece| self.piece(piece)))
+    }
+
+    /// Text, or a number for an item that is always one.
+    pub fn piece(&self, piece: Piece) -> Expr {
+        let stays = |keyword: &str, name: &[u8]| text([&[self.marks.replacement], keyword.as_bytes(), name].concat());
+        match piece {
+            Piece::Text(bytes) => text(bytes),
+            Piece::Byte(byte) => text([byte]),
+            Piece::Item(item, number) => item.value(self, number),
+            Piece::Value(name) => self.longest_defined(name, stays("", name), |contents| contents),
+            Piece::Length(name) => self.longest_defined(name, stays(crate::items::LENGTH, name), length),
+        }
+    }
+
+    /// The variable, if this text is what one holds whenever it is defined.
+    pub fn sole_variable(&self, value: &Expr) -> Option<Expr> {
+        let defined = match &value.kind {
+            ExprKind::Choose(arms) if arms[0].as_op(DynamicOp::IsUndef).is_some() => &arms[2],
+            _ => value,
+        };
+        defined.as_op(DynamicOp::ToText)?.first().filter(|held| held.as_variable().is_some()).cloned()
+    }
+
+    /// The number that text spells; an error at run time if it spells none.
+    pub fn number(&self, value: Expr) -> Expr {
+        if let Some([number]) = value.as_op(TextOp::Decimal) {
+            return number.clone();
+        }
+        let number = self.sole_number(&value);
+        let parsed = op(PhraseOp::Number, [value]);
+        number
+            .into_iter()
+            .fold(parsed, |parsed, held| choose(op(DynamicOp::IsInt, [held.clone()]), to_int(held), parsed))
+    }
+
+    /// Whether two texts are the same. Where both are numbers, neither is spelled out.
+    pub fn same(&self, left: Expr, right: Expr) -> Expr {
+        let as_number = |side: &Expr| match (side.as_text(), side.as_op(TextOp::Decimal)) {
+            (Some(bytes), _) => natural(bytes).filter(|n| n.to_string().as_bytes() == bytes).map(|n| (None, int(n))),
+            (_, Some([number])) => Some((None, number.clone())),
+            _ => self.sole_number(side).map(|held| (Some(op(DynamicOp::IsInt, [held.clone()])), to_int(held))),
+        };
+        let numbers = as_number(&left).zip(as_number(&right));
+        let case = self.case();
+        let as_text = match case.as_int() {
+            Some(case) if case == LetterCase::Ignore as i64 => op(TextOp::Same, [left, right]),
+            _ => op(TextOp::Equal, [case, left, right]),
+        };
+        let Some(((left_is, left), (right_is, right))) = numbers else { return as_text };
+        let both = left_is.into_iter().chain(right_is).reduce(Expr::and).unwrap_or(truth(true));
+        choose(both, op(IntOp::Equal, [left, right]), as_text)
+    }
+
+    /// Like [`sole_variable`](Self::sole_variable), if that variable is ever given a number.
+    fn sole_number(&self, value: &Expr) -> Option<Expr> {
+        let held = self.sole_variable(value)?;
+        let variables = self.variables.borrow();
+        let name = variables.program[held.as_variable()?].name.trim_start_matches("var_").to_ascii_lowercase();
+        self.may_hold(name.as_bytes()).numbers.then_some(held)
+    }
+
+    fn may_hold(&self, key: &[u8]) -> Contents {
+        let assigned = self.known.variables.get(key).copied().unwrap_or_default();
+        Contents { numbers: assigned.numbers || self.known.is_open(), text: assigned.text || self.known.is_open() }
+    }
+
+    fn record(&mut self, variable: &Variable, given: Contents) {
+        let contents = self.found.get_mut().variables.entry(variable.key.clone()).or_default();
+        contents.numbers |= given.numbers;
+        contents.text |= given.text;
+    }
+
+    /// Shows the defined variable with the longest name that `name` begins with, and then the rest of `name`.
+    fn longest_defined(&self, name: &[u8], otherwise: Expr, show: fn(Expr) -> Expr) -> Expr {
+        if name[0].is_ascii_digit() {
+            return show(self.contents(&self.variable(name)));
+        }
+        let key = name.to_ascii_lowercase();
+        let may_exist = |length: &usize| match self.known.surveying {
+            true => *length == name.len(),
+            false => self.known.is_open() || self.known.variables.contains_key(&key[..*length]),
+        };
+        (1..=name.len()).filter(may_exist).fold(otherwise, |shorter, length| {
+            let variable = self.variable(&name[..length]);
+            let shown = join([show(self.contents(&variable)), text(&name[length..])]);
+            choose(is_undefined(self.held(&variable)), shorter, shown)
+        })
+    }
+}
+
+/// Whether the text is sure to fit in a variable.
+fn is_short(value: &Expr) -> bool {
+    match &value.kind {
+        ExprKind::Op(Op::Text(TextOp::Slice | TextOp::Upper | TextOp::Lower), operands) => is_short(&operands[0]),
+        ExprKind::Op(Op::Text(TextOp::Byte | TextOp::Decimal) | Op::Dynamic(DynamicOp::ToText), _) => true,
+        // A read of the line or the keyboard has its own limit.
+        ExprKind::Op(Op::Line(_) | Op::Keys(_), _) => true,
+        ExprKind::Choose(arms) => arms[1..].iter().all(is_short),
+        _ => value.as_text().is_some_and(|bytes| bytes.len() as i64 <= LONGEST_STRING),
+    }
+}
