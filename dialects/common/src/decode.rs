@@ -147,6 +147,12 @@ pub fn decode(bytes: &[u8], code_page: CodePage, stated: Option<Encoding>) -> Re
     Ok(Decoded { text, replaced })
 }
 
+/// The same for a file that is meant to be Unicode. Bytes that are not UTF-8 are taken for Latin-1.
+pub fn decode_text(bytes: &[u8]) -> Result<String, Undecodable> {
+    let text = decode(bytes, CodePage::Raw, None)?.text;
+    Ok(String::from_utf8(text).unwrap_or_else(|error| error.as_bytes().iter().copied().map(char::from).collect()))
+}
+
 /// Other tables than ours give some bytes these characters.
 fn look_alike(character: char, code_page: CodePage) -> Option<u8> {
     code_page.encode(match character {

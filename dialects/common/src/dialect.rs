@@ -11,6 +11,8 @@ pub struct Request<'a> {
     pub entry: &'a [u8],
     /// Every variable must be declared, in a language where that is optional.
     pub declared: bool,
+    /// The program is for a writer. Paths that only make code at run time may be left out, with a warning.
+    pub translating: bool,
     pub includes: &'a mut dyn Includes,
 }
 

@@ -2,12 +2,14 @@
 //!
 //! Nothing here does I/O. Included files come through [`Includes`].
 
+mod build;
 mod decode;
 mod dialect;
 mod source;
 mod suggest;
 
-pub use decode::{Decoded, Encoding, MAX_SOURCE, Undecodable, decode};
+pub use build::{Build, Site};
+pub use decode::{Decoded, Encoding, MAX_SOURCE, Undecodable, decode, decode_text};
 pub use dialect::{Feature, Includes, Lowered, NoIncludes, Request, Role, Support};
 pub use source::{Source, Sources};
 pub use suggest::nearest;

@@ -14,6 +14,10 @@ operations! {
         Warn(message: Text) -> Nothing, Acts;
         /// How many gosubs have not returned.
         GosubDepth() -> Int32, Reads;
+        /// Starts the one timer that several waits share. Zero stops it.
+        SetTimer(milliseconds: Int64) -> Nothing, Acts;
+        /// What is left of the timer, as a limit for a wait: at least 1 millisecond, or 0 if it is stopped.
+        TimeLeft() -> Int64, Reads;
         /// The global of this name in any script that is running, or undefined.
         Global(name: Text) -> Dynamic, Reflects;
         /// Sets the dynamic global of this name, and makes it if no script has it.

@@ -50,6 +50,16 @@ operations! {
 }
 
 impl IntOp {
+    pub fn comparing(relation: super::Relation) -> IntOp {
+        use IntOp::*;
+        [Equal, NotEqual, Less, LessEqual, Greater, GreaterEqual][relation as usize]
+    }
+
+    /// For a comparison, which one it is.
+    pub fn relation(self) -> Option<super::Relation> {
+        <super::Relation as super::Choice>::ALL.iter().copied().find(|relation| IntOp::comparing(*relation) == self)
+    }
+
     /// For a comparison, the one that holds exactly when it does not.
     pub fn opposite(self) -> Option<IntOp> {
         Some(match self {

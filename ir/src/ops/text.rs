@@ -54,6 +54,8 @@ operations! {
         Insert(text: Text, part: Text, start: Int64, limit: Int64) -> Text, Pure;
         /// The text with `count` bytes from `start` set to the first of `fill`; at most `limit` bytes.
         Fill(text: Text, fill: Text, start: Int64, count: Int64, limit: Int64) -> Text, Pure;
+        /// The keys, with each `` `SSAA `` (a PC's scan code and ASCII code, in hexadecimal) as its ASCII byte, if any.
+        ScanCodes(keys: Text) -> Text, Pure;
         /// The text with a line feed after each carriage return.
         AddLineFeeds(text: Text) -> Text, Pure;
     }

@@ -43,3 +43,30 @@ operations! {
         GuessedName() -> Text, Reads;
     }
 }
+
+impl Protocol {
+    /// The letter and the name by which a script picks each protocol from a menu.
+    pub const MENU: &[(Protocol, &str, &str)] = &[
+        (Protocol::Zmodem, "Z", "Zmodem"),
+        (Protocol::Ymodem, "Y", "Ymodem"),
+        (Protocol::YmodemG, "G", "Ymodem-G"),
+        (Protocol::YmodemBatch, "B", "Batch Ymodem"),
+        (Protocol::Xmodem, "X", "Xmodem"),
+        (Protocol::XmodemCrc, "X", "Xmodem-CRC"),
+        (Protocol::Xmodem1k, "O", "Xmodem-1K"),
+        (Protocol::XmodemRelaxed, "R", "Relaxed Xmodem"),
+        (Protocol::Telink, "T", "Telink"),
+        (Protocol::Sealink, "S", "SEAlink"),
+        (Protocol::Modem7, "M", "Modem7"),
+        (Protocol::Kermit, "K", "Kermit"),
+        (Protocol::CompuServeB, "C", "CIS Quick B"),
+        (Protocol::Text, "A", "ASCII"),
+    ];
+
+    /// From a letter or a name in [`MENU`](Self::MENU), in any letter case.
+    pub fn named(text: &[u8]) -> Protocol {
+        let is_it = |word: &str| word.as_bytes().eq_ignore_ascii_case(text.trim_ascii());
+        let row = Protocol::MENU.iter().find(|(_, letter, name)| is_it(letter) || is_it(name));
+        row.map_or(Protocol::External, |(protocol, ..)| *protocol)
+    }
+}

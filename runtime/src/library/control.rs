@@ -1,8 +1,15 @@
-//! Errors and warnings.
+//! Errors, warnings and the timer.
 
 use super::{Arguments, Yield};
 use crate::{Context, ErrorCode, Fault, Value};
 use polyscript_ir::ops::ControlOp;
+use std::time::Duration;
+
+#[derive(Default)]
+pub struct State {
+    /// When the timer runs out, from the start of the run.
+    deadline: Option<Duration>,
+}
 
 pub fn call(op: ControlOp, cx: &mut Context, arguments: Arguments) -> Yield {
     let message = |position| String::from_utf8_lossy(arguments.text(position));
@@ -23,6 +30,15 @@ pub fn call(op: ControlOp, cx: &mut Context, arguments: Arguments) -> Yield {
         ControlOp::Warn => cx.terminal.warn(message(0)).into(),
         ControlOp::GosubDepth | ControlOp::Global | ControlOp::SetGlobal => {
             return Err(Fault::fatal("only a running script has gosubs and globals"));
+        }
+        ControlOp::SetTimer => {
+            let length = u64::try_from(arguments.int(0)).ok().filter(|length| *length > 0).map(Duration::from_millis);
+            cx.state.control.deadline = length.map(|length| cx.terminal.elapsed().saturating_add(length));
+            Value::Undef
+        }
+        ControlOp::TimeLeft => {
+            let left = cx.state.control.deadline.map(|deadline| deadline.saturating_sub(cx.terminal.elapsed()));
+            left.map_or(0, |left| left.as_millis().max(1) as i64).into()
         }
     })
 }

@@ -80,6 +80,7 @@ library! {
 #[derive(Default)]
 pub(crate) struct State {
     pub dynamic: dynamic::State,
+    pub control: control::State,
     pub disk: disk::State,
     pub setting: setting::State,
     pub transfer: transfer::State,

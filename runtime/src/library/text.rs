@@ -59,6 +59,7 @@ pub fn call(op: TextOp, _cx: &mut Context, arguments: Arguments) -> Yield {
             }
             _ => arguments.value(0).clone(),
         },
+        TextOp::ScanCodes => scan_codes(text(0)).into(),
         TextOp::AddLineFeeds => {
             memory::admit(text(0).len() * 2)?;
             text(0).split(|byte| *byte == b'\r').collect::<Vec<_>>().join(&b"\r\n"[..]).into()
@@ -113,6 +114,17 @@ fn overlay(text: &[u8], start: usize, replaced: usize, new: impl ExactSizeIterat
     let before = text.iter().copied().chain(std::iter::repeat(b' ')).take(at);
     let after = text.iter().copied().skip(at.saturating_add(replaced));
     Ok(before.chain(new).chain(after).take(limit).collect::<Vec<_>>().into())
+}
+
+fn scan_codes(mut rest: &[u8]) -> Vec<u8> {
+    let mut keys = Vec::new();
+    while let [first, after @ ..] = rest {
+        let digits = after.get(..4).filter(|digits| *first == b'`' && digits.iter().all(u8::is_ascii_hexdigit));
+        let code = digits.and_then(|digits| u16::from_str_radix(str::from_utf8(digits).ok()?, 16).ok());
+        keys.extend(code.map_or(Some(*first), |code| Some(code as u8).filter(|ascii| *ascii != 0)));
+        rest = &after[if code.is_some() { 4 } else { 0 }..];
+    }
+    keys
 }
 
 fn leading_number(text: &[u8]) -> i32 {

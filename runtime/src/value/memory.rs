@@ -41,3 +41,11 @@ pub(crate) fn take(bytes: usize) {
 pub(crate) fn give_back(bytes: usize) {
     USED.set(USED.get() - bytes);
 }
+
+/// Does something with only this much more memory to take.
+pub(crate) fn within<T>(bytes: usize, work: impl FnOnce() -> T) -> T {
+    let limit = LIMIT.replace(USED.get() + bytes);
+    let result = work();
+    LIMIT.set(limit);
+    result
+}

@@ -1,0 +1,27 @@
+//! Commands for the system's shell.
+
+use crate::{Context, ErrorCode, Fault};
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+use std::process::Command;
+
+pub fn run(cx: &mut Context, line: &[u8]) -> Result<(), Fault> {
+    if !cx.permissions.allow_exec {
+        let message = format!("the script wants to run a program: `{}`", String::from_utf8_lossy(line));
+        return Err(Fault::new(ErrorCode::NOT_AVAILABLE, message).hint("`--allow-exec` lets it"));
+    }
+    let folder = (cx.files.host_path(&cx.state.disk.current))
+        .ok_or_else(|| Fault::new(ErrorCode::NOT_AVAILABLE, "a program cannot run among files that are in memory"))?;
+    let mut command = Command::new("sh");
+    command.current_dir(folder);
+    if !line.is_empty() {
+        command.arg("-c").arg(OsStr::from_bytes(line));
+    }
+    let failed = |error| Fault::new(ErrorCode::OTHER, format!("cannot start the shell: {error}"));
+    if cx.terminal.is_simulated() {
+        let output = command.output().map_err(failed)?;
+        return cx.terminal.write_output(&output.stdout);
+    }
+    cx.terminal.release_console()?;
+    command.status().map(drop).map_err(failed)
+}
