@@ -1,3 +1,16 @@
-//! polyscript
+//! Runs, checks and translates scripts in TMScript, TWScript, VTKermit SCRIPT, Spectrum and ScriptBasic.
 
-pub mod session;
+#[doc(hidden)]
+pub mod cli;
+mod dialect;
+#[doc(hidden)]
+pub mod engine;
+mod execute;
+mod problem;
+mod report;
+mod script;
+mod workspace;
+
+pub use dialect::Dialect;
+
+use problem::Problem;

@@ -1,8 +1,10 @@
 //! The options that say what a script is connected to, and the real terminal that they open.
 
+use crate::Problem;
+use crate::problem::NO_LINE;
 use jiff::civil::{DateTime, Time};
 use jiff::tz::TimeZone;
-use polyscript_runtime::terminal::{Connection, Options, RealWorld, Simulation, Terminal};
+use polyscript_runtime::terminal::{Connection, Options, RealWorld, Terminal};
 use polyscript_transports::line::{Address, OpenError};
 use polyscript_transports::modem;
 use polyscript_transports::phone_book::{Field, PhoneBook};
@@ -52,23 +54,12 @@ pub enum Matching {
     Plain,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct SessionError {
-    pub message: String,
-    pub hint: Option<String>,
-    /// The exit status: 2 for bad usage, 3 for a line that cannot be opened.
-    pub status: u8,
-}
-
-/// Reads the host, the kind of line and the phone book from a case file.
-pub type ReadReplay<'a> = &'a dyn Fn(&Path) -> Result<Simulation, String>;
-
 impl SessionArgs {
     /// Opens the line, and takes over the signals that end a process.
-    pub fn open(&self, record: bool, replay: ReadReplay) -> Result<Terminal, SessionError> {
+    pub fn open(&self, record: bool) -> Result<Terminal, Problem> {
         let mut phone_book = self.phonebook.as_deref().map(read_phone_book).transpose()?.unwrap_or_default();
         let world = RealWorld::new(self.clock.clone(), self.timeout)
-            .map_err(|error| SessionError::line(format!("cannot set up the terminal: {error}")))?;
+            .map_err(|error| line_problem(format!("cannot set up the terminal: {error}")))?;
         let wants_modem = self.phonebook.is_some() || self.answer.is_some();
         let mut entry = None;
         let connection = match self.line.as_ref().or(wants_modem.then_some(&LineChoice::Modem)) {
@@ -77,9 +68,10 @@ impl SessionArgs {
                 exchange: modem::exchange(phone_book.clone()),
                 incoming: self.answer.as_ref().map(Address::open).transpose()?,
             },
-            Some(_) if self.answer.is_some() => return Err(SessionError::usage("--answer needs --line modem".into())),
+            Some(_) if self.answer.is_some() => return Err(Problem::usage("--answer needs --line modem")),
             Some(LineChoice::Replay(path)) => {
-                let options = replay(path).and_then(|case| case.options()).map_err(SessionError::line)?;
+                let options =
+                    polyscript_conformance::replay(path).and_then(|case| case.options()).map_err(line_problem)?;
                 if self.phonebook.is_none() {
                     phone_book = options.phone_book;
                 }
@@ -98,27 +90,29 @@ impl SessionArgs {
     }
 }
 
-impl SessionError {
-    fn usage(message: String) -> SessionError {
-        SessionError { message, hint: None, status: 2 }
-    }
+/// A line for each serial port.
+pub fn ports() -> Result<String, Problem> {
+    let ports = polyscript_transports::line::ports()?;
+    let lines: String =
+        ports.iter().map(|port| format!("{}  {}", port.path, port.description).trim_end().to_owned() + "\n").collect();
+    Ok(if ports.is_empty() { "no serial ports were found\n".into() } else { lines })
+}
 
-    fn line(message: String) -> SessionError {
-        SessionError { message, hint: None, status: 3 }
+fn line_problem(message: String) -> Problem {
+    Problem { message, hint: None, status: NO_LINE }
+}
+
+impl From<OpenError> for Problem {
+    fn from(error: OpenError) -> Problem {
+        Problem { hint: error.hint.map(String::from), ..line_problem(error.message) }
     }
 }
 
-impl From<OpenError> for SessionError {
-    fn from(error: OpenError) -> SessionError {
-        SessionError { hint: error.hint.map(String::from), ..SessionError::line(error.message) }
-    }
-}
-
-fn read_phone_book(path: &Path) -> Result<PhoneBook, SessionError> {
+fn read_phone_book(path: &Path) -> Result<PhoneBook, Problem> {
     let name = path.display();
     let file = std::fs::read(path).map_err(|error| format!("cannot read the phone book {name}: {error}"));
     let book = file.and_then(|file| PhoneBook::parse(&file).map_err(|problem| format!("{name}:{problem}")));
-    let mut book = book.map_err(SessionError::usage)?;
+    let mut book = book.map_err(Problem::usage)?;
     for entry in &mut book.entries {
         if let Some(password) = entry.password_env.as_ref().and_then(|name| std::env::var(name).ok()) {
             entry.password = Field::Text(password);

@@ -1,0 +1,113 @@
+//! Runs a script in a case's world, and notes all that can be seen of it.
+
+use crate::{Case, Entry, Flag, Phase};
+use polyscript_runtime::files::{Files, join};
+use polyscript_runtime::terminal::Terminal;
+use polyscript_runtime::{Context, Permissions};
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+/// Runs scripts.
+pub trait Engine: Sync {
+    /// Finishes with the terminal before it returns.
+    fn run(&self, job: Job, cx: &mut Context) -> Outcome;
+}
+
+pub struct Job<'a> {
+    pub entry: &'a Entry,
+    pub mode: Mode,
+    /// Told the place and the line of each statement that acts, just after it has.
+    pub watcher: Option<&'a mut dyn FnMut(String)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    Optimized,
+    Unoptimized,
+    /// Reports what `check` would, and runs nothing.
+    Check,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Outcome {
+    pub status: u8,
+    pub errors: Vec<Complaint>,
+    pub warnings: Vec<Complaint>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Complaint {
+    pub phase: Phase,
+    /// The message, its label and its hint.
+    pub text: String,
+    pub line: Option<usize>,
+    /// The place and the script's line there.
+    pub quote: Option<String>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Observation {
+    pub outcome: Outcome,
+    pub screen: Vec<u8>,
+    pub sent: Vec<u8>,
+    /// By path.
+    pub files: BTreeMap<String, Vec<u8>>,
+    pub folders: Vec<String>,
+    pub elapsed: Duration,
+    /// What the host was still expecting at the end.
+    pub unmet: Option<Vec<u8>>,
+    /// Each statement that acted, and how much had been sent and shown after it. Only where it was asked for.
+    pub trail: Vec<(String, usize, usize)>,
+}
+
+/// Fails if the case's world cannot be made.
+pub fn observe(entry: &Entry, engine: &dyn Engine, mode: Mode, with_trail: bool) -> Result<Observation, String> {
+    /// Each step copies all that was sent and shown.
+    const LONGEST_TRAIL: usize = 10_000;
+    let case = &entry.case;
+    let folder = case.has(Flag::RealFiles).then(tempfile::tempdir).transpose().map_err(|error| error.to_string())?;
+    let files = folder.as_ref().map_or_else(Files::in_memory, Files::real);
+    lay_out(case, &files)?;
+    let (terminal, observer) = Terminal::simulated(case.simulation())?;
+    let mut cx = Context::new(terminal, if case.has(Flag::Sandbox) { files.clone().confined() } else { files.clone() });
+    cx.permissions = Permissions { allow_exec: case.has(Flag::AllowExec), sandbox: case.has(Flag::Sandbox) };
+    cx.arguments = case.args.iter().map(|argument| argument.clone().into_bytes()).collect();
+    let mut trail = Vec::new();
+    let mut watch = |quote| {
+        if trail.len() < LONGEST_TRAIL {
+            trail.push((quote, observer.sent().len(), observer.screen().len()));
+        }
+    };
+    let outcome = engine.run(Job { entry, mode, watcher: with_trail.then_some(&mut watch) }, &mut cx);
+    // Files that the script left open are written out here.
+    drop(cx);
+    let (screen, sent, elapsed, unmet) = (observer.screen(), observer.sent(), observer.elapsed(), observer.unmet());
+    let mut observation = Observation { outcome, screen, sent, elapsed, unmet, trail, ..Observation::default() };
+    observation.gather(&files, b"");
+    Ok(observation)
+}
+
+/// Makes a case's files. A name that ends with a slash is a folder.
+pub(crate) fn lay_out(case: &Case, files: &Files) -> Result<(), String> {
+    case.files.iter().try_for_each(|(name, contents)| {
+        let made = files.native(name.as_bytes(), true).and_then(|path| match name.ends_with('/') {
+            true => files.make_folders(&path),
+            false => files.put(&path, &contents.0),
+        });
+        made.map_err(|error| format!("cannot make the file {name}: {error}"))
+    })
+}
+
+impl Observation {
+    pub(crate) fn gather(&mut self, files: &Files, folder: &[u8]) {
+        for path in files.list(folder).unwrap_or_default().iter().map(|name| join(folder, name)) {
+            let name = String::from_utf8_lossy(&path).into_owned();
+            if files.is_folder(&path) && files.link(&path).is_none() {
+                self.folders.push(name);
+                self.gather(files, &path);
+            } else {
+                self.files.insert(name, files.read(&path).unwrap_or_default());
+            }
+        }
+    }
+}

@@ -1,0 +1,59 @@
+//! Runs cases, several at a time.
+
+use crate::{Engine, Entry, Mismatch, Mode, Phase, judge, observe};
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    Passed,
+    Failed(Vec<Mismatch>),
+    /// With the reason.
+    Skipped(&'static str),
+}
+
+/// A case must pass with the optimizer and without it.
+pub fn run_case(entry: &Entry, engine: &dyn Engine) -> Verdict {
+    let is_for_check = entry.case.error.as_ref().is_some_and(|error| error.phase == Phase::Check);
+    let attempt = |mode, with_trail| -> Result<Vec<Mismatch>, String> {
+        let checked = entry.case.warning.as_ref().map(|_| observe(entry, engine, Mode::Check, false)).transpose()?;
+        let mut seen = observe(entry, engine, mode, with_trail)?;
+        if is_for_check {
+            let outcome = observe(entry, engine, Mode::Check, false)?.outcome;
+            seen.outcome.errors = outcome.errors;
+        }
+        Ok(judge(&entry.case, &seen, &checked.map(|checked| checked.outcome.warnings).unwrap_or_default()))
+    };
+    for mode in [Mode::Unoptimized, Mode::Optimized] {
+        // A second run finds the script's line, which costs too much to know in every run.
+        let mut found = match attempt(mode, false) {
+            Ok(found) if found.is_empty() => continue,
+            Ok(found) => attempt(mode, true).ok().filter(|again| !again.is_empty()).unwrap_or(found),
+            Err(problem) => vec![Mismatch(problem)],
+        };
+        if mode == Mode::Optimized {
+            found.push(Mismatch("it passes without the optimizer".into()));
+        }
+        return Verdict::Failed(found);
+    }
+    Verdict::Passed
+}
+
+/// Maps the items on every core, and keeps their order.
+pub fn in_parallel<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {
+    let next = AtomicUsize::new(0);
+    let worker = || {
+        let claims = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+        claims.map_while(|at| Some((at, work(items.get(at)?)))).collect::<Vec<_>>()
+    };
+    let helpers = std::thread::available_parallelism().map_or(1, usize::from).min(items.len()).saturating_sub(1);
+    let mut done = std::thread::scope(|scope| {
+        let threads: Vec<_> = (0..helpers).map(|_| scope.spawn(worker)).collect();
+        let mut done = worker();
+        for thread in threads {
+            done.extend(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        }
+        done
+    });
+    done.sort_by_key(|(at, _)| *at);
+    done.into_iter().map(|(_, result)| result).collect()
+}

@@ -1,0 +1,100 @@
+//! The command line. Only the binary calls this.
+
+mod check;
+mod conform;
+mod reading;
+mod record;
+mod run;
+mod session;
+
+use crate::Problem;
+use crate::execute::with_deep_stack;
+use clap::{CommandFactory, Parser, Subcommand};
+use std::ffi::OsString;
+use std::io::Write;
+use std::process::ExitCode;
+
+const EXAMPLES: &str = "\
+Examples:
+  polyscript run --line telnet:bbs.example.org LOGON.SCR
+  polyscript run --line serial:/dev/ttyUSB0,9600,8N1 --trace setup.scr
+  polyscript run --line modem --phonebook book.toml --interact Logon
+  polyscript report.bas March
+  polyscript check *.SCR
+  polyscript translate --to scriptbasic LOGON.SCR -o logon.bas
+  polyscript conform --dialect spectrum";
+
+/// Runs, checks and translates TMScript, TWScript, VTKermit, Spectrum and ScriptBasic scripts.
+#[derive(Parser)]
+#[command(name = "polyscript", version, after_help = EXAMPLES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Runs a script; `polyscript FILE` does the same
+    Run(Box<run::RunArgs>),
+    /// Reports every error and warning, and runs nothing
+    Check(check::CheckArgs),
+    /// Prints a script's intermediate form
+    Ir(check::IrArgs),
+    /// Runs the built-in conformance suites, or the cases under the given paths
+    Conform(conform::ConformArgs),
+    /// Lists the serial ports of this machine
+    Ports,
+    /// Prints a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+pub fn main() -> ExitCode {
+    let command = parse(std::env::args_os().collect());
+    let status = with_deep_stack(|| match command {
+        Command::Run(args) => run::run(*args),
+        Command::Check(args) => check::check(&args),
+        Command::Ir(args) => check::ir(&args),
+        Command::Conform(args) => conform::conform(&args),
+        Command::Ports => session::ports().and_then(print).map(|()| 0),
+        Command::Completions { shell } => {
+            let mut text = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "polyscript", &mut text);
+            print(&text).map(|()| 0)
+        }
+    });
+    ExitCode::from(status.unwrap_or_else(|problem| {
+        complain(&format!("{problem}\n"));
+        problem.status
+    }))
+}
+
+/// Without a command, the arguments are those of `run`.
+fn parse(mut arguments: Vec<OsString>) -> Command {
+    const COMMANDS: [&str; 8] = ["run", "check", "translate", "ir", "conform", "ports", "completions", "help"];
+    if let Some(first) = arguments.get(1).map(|first| first.to_string_lossy()) {
+        let is_ours = COMMANDS.contains(&&*first) || matches!(&*first, "-h" | "--help" | "-V" | "--version");
+        let is_slip = !first.contains(['.', '/'])
+            && polyscript_common::nearest(&first, COMMANDS).is_some()
+            && !std::path::Path::new(&*first).exists();
+        if !is_ours && !is_slip {
+            arguments.insert(1, "run".into());
+        }
+    }
+    Cli::parse_from(arguments).command
+}
+
+/// Writes to standard output. A reader that has gone away is no error.
+fn print(bytes: impl AsRef<[u8]>) -> Result<(), Problem> {
+    let mut out = std::io::stdout().lock();
+    match out.write_all(bytes.as_ref()).and_then(|()| out.flush()) {
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+            Err(Problem { status: 1, ..Problem::usage(format!("cannot write the output: {error}")) })
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Writes to standard error, where a failure has nowhere to be reported.
+fn complain(text: &str) {
+    _ = std::io::stderr().write_all(text.as_bytes());
+}

@@ -1,0 +1,114 @@
+//! `run`.
+
+use super::reading::{Printer, ReadingArgs};
+use super::record::Call;
+use super::session::SessionArgs;
+use crate::Problem;
+use crate::execute::{Listener, execute, prepare};
+use crate::problem::REFUSED;
+use crate::script::ScriptFile;
+use polyscript_conformance::{Case, Flag};
+use polyscript_runtime::{Context, Permissions, memory};
+use std::ffi::OsString;
+use std::os::unix::ffi::{OsStrExt, OsStringExt};
+use std::path::{Path, PathBuf};
+
+const EXAMPLES: &str = "\
+Examples:
+  polyscript run --line telnet:bbs.example.org LOGON.SCR
+  polyscript run --line 'exec:ssh router' --trace backup.bas
+  polyscript run --line modem --answer listen-telnet:2323 HOST.SCR
+  polyscript run --dialect vtkermit --line serial:/dev/ttyS0,1200 -e 'SENDCR /ATZ/; TIMER 3; WAIT /OK/'";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct RunArgs {
+    #[command(flatten)]
+    reading: ReadingArgs,
+    #[command(flatten)]
+    session: SessionArgs,
+    /// Saves the call as a conformance case, with secrets masked
+    #[arg(long, value_name = "FILE")]
+    record: Option<PathBuf>,
+    /// Lets a terminal script run programs
+    #[arg(long, conflicts_with = "sandbox")]
+    allow_exec: bool,
+    /// Confines ScriptBasic to the root, with no programs, sockets or signals
+    #[arg(long)]
+    sandbox: bool,
+    /// The most memory for strings and arrays, such as 64M or 4G [default: 1G]
+    #[arg(long, value_name = "SIZE", value_parser = size)]
+    max_memory: Option<usize>,
+    /// Skips the optimizer
+    #[arg(long)]
+    no_optimize: bool,
+    /// Runs this text instead of a file
+    #[arg(short = 'e', long = "eval", value_name = "TEXT", allow_hyphen_values = true)]
+    text: Option<OsString>,
+    /// The script (`-` is standard input), and then its own arguments
+    #[arg(value_name = "FILE [ARG]", trailing_var_arg = true, required_unless_present = "text")]
+    words: Vec<OsString>,
+}
+
+pub fn run(mut args: RunArgs) -> Result<u8, Problem> {
+    let script = match args.text.take() {
+        Some(text) => ScriptFile::from_text("<text>", text.into_vec()),
+        None => ScriptFile::read(Path::new(&args.words.remove(0)))?,
+    };
+    let (files, mut printer) = (args.reading.files()?, Printer::default());
+    let mut workspace = args.reading.workspace(&script, files.clone())?;
+    (workspace.settings.optimize, workspace.settings.confined) = (!args.no_optimize, args.sandbox);
+    memory::set_limit(args.max_memory.unwrap_or(memory::DEFAULT_LIMIT));
+    let Some(program) = prepare(&mut workspace, &script, &mut printer)? else { return Ok(REFUSED) };
+
+    if args.reading.root.is_some() && !args.sandbox {
+        files.set_current_folder(std::env::current_dir().unwrap_or_default().as_os_str().as_bytes());
+    }
+    let terminal = args.session.open(args.record.is_some())?;
+    let mut cx = Context::new(terminal, if args.sandbox { files.confined() } else { files });
+    cx.permissions = Permissions { allow_exec: args.allow_exec, sandbox: args.sandbox };
+    cx.arguments = args.words.iter().map(|word| word.as_bytes().to_vec()).collect();
+    printer.loaded = args.record.is_some().then(Vec::new);
+    let status = execute(&mut workspace, &script, program, &mut cx, &mut printer).unwrap_or_else(|failure| {
+        printer.diagnostic(&workspace.sources, &failure.diagnostic);
+        failure.status
+    });
+    if let Some(path) = &args.record {
+        let settings = Case {
+            args: args.words.iter().map(|word| word.to_string_lossy().into()).collect(),
+            options: args.flags(),
+            ..Case::default()
+        };
+        let call = Call {
+            script: &script,
+            dialect: workspace.settings.dialect,
+            loaded: printer.loaded.unwrap_or_default(),
+            status: status as u8,
+        };
+        super::record::save(path, call, settings, &cx.terminal)?;
+    }
+    Ok(status as u8)
+}
+
+impl RunArgs {
+    /// The options that a recorded case needs too.
+    fn flags(&self) -> Vec<Flag> {
+        let flags = [(self.sandbox, Flag::Sandbox), (self.reading.declared, Flag::Declared)];
+        flags.into_iter().filter_map(|(is_set, flag)| is_set.then_some(flag)).collect()
+    }
+}
+
+/// A number of bytes, with `K`, `M` or `G` for powers of 1024.
+fn size(text: &str) -> Result<usize, String> {
+    let digits = text.trim_end_matches(char::is_alphabetic);
+    let shift = match text[digits.len()..].to_ascii_uppercase().trim_end_matches(['B', 'I']) {
+        "" => Some(0),
+        "K" => Some(10),
+        "M" => Some(20),
+        "G" => Some(30),
+        _ => None,
+    };
+    let bytes =
+        digits.trim().parse::<usize>().ok().zip(shift).and_then(|(number, shift)| number.checked_mul(1 << shift));
+    bytes.ok_or_else(|| "expected a size such as 500K, 64M or 4G".to_owned())
+}

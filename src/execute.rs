@@ -1,0 +1,112 @@
+//! From a script's bytes to its exit status.
+
+use crate::script::ScriptFile;
+use crate::workspace::Workspace;
+use polyscript_common::Sources;
+use polyscript_ir::{Diagnostic, Program, Severity, Span};
+use polyscript_runtime::terminal::Terminal;
+use polyscript_runtime::{Code, Context, Failure, Loader};
+use std::os::unix::ffi::OsStrExt;
+
+/// The parsers and passes recurse as deep as a script nests, and scripts that run scripts do too. Only the part that
+/// is used takes memory.
+const STACK: usize = 256 << 20;
+
+/// Hears what happens while a script runs.
+pub trait Listener {
+    /// Secrets in it are already masked.
+    fn diagnostic(&mut self, sources: &Sources, diagnostic: &Diagnostic);
+
+    /// The statement at `span` has acted on the world.
+    fn acted(&mut self, _sources: &Sources, _span: Span, _terminal: &mut Terminal) {}
+
+    /// A script file is about to run.
+    fn loaded(&mut self, _path: &[u8], _contents: &[u8]) {}
+}
+
+pub fn with_deep_stack<T>(work: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(STACK / 2, STACK, work)
+}
+
+/// The program, ready to run, unless it has an error. Tells of what `run` should mention.
+pub fn prepare(
+    workspace: &mut Workspace,
+    script: &ScriptFile,
+    listener: &mut dyn Listener,
+) -> Result<Option<Program>, crate::Problem> {
+    let lowered = workspace.lower_main(script)?;
+    let is_refused = lowered.has_errors();
+    let is_shown = |problem: &&Diagnostic| match problem.severity {
+        Severity::Advice => false,
+        Severity::Deferred => is_refused,
+        Severity::Warning | Severity::Error => true,
+    };
+    lowered.diagnostics.iter().filter(is_shown).for_each(|problem| listener.diagnostic(&workspace.sources, problem));
+    Ok((!is_refused).then(|| workspace.optimized(lowered.program)))
+}
+
+/// Runs the program, and finishes with the terminal. An error that nothing caught is yielded, with secrets masked.
+pub fn execute(
+    workspace: &mut Workspace,
+    script: &ScriptFile,
+    program: Program,
+    cx: &mut Context,
+    listener: &mut dyn Listener,
+) -> Result<i32, Box<Failure>> {
+    cx.script = place_in_root(script, cx);
+    cx.terminal.set_code_page(program.code_page);
+    let mut link = Link { workspace, listener, last: Span::default() };
+    let ended = polyscript_runtime::run(program, cx, &mut link).and_then(|status| {
+        let closing = cx.terminal.flush().and_then(|()| cx.terminal.interact());
+        closing.map_or_else(|fault| Failure::of(&fault, link.last), |()| Ok(status))
+    });
+    cx.terminal.finish();
+    link.warn(&mut cx.terminal);
+    ended.map_err(|mut failure| {
+        cx.terminal.make_room_for_stderr();
+        let Diagnostic { title, hint, .. } = &mut failure.diagnostic;
+        for text in [Some(title), hint.as_mut()].into_iter().flatten() {
+            *text = cx.terminal.mask(text);
+        }
+        failure
+    })
+}
+
+/// The script's resolved path. One that is outside the root counts as being at the top of it.
+fn place_in_root(script: &ScriptFile, cx: &Context) -> Vec<u8> {
+    let Some(path) = &script.path else { return script.name.clone().into_bytes() };
+    let real = cx.files.host_path(b"").and_then(|root| Some((root.canonicalize().ok()?, path.canonicalize().ok()?)));
+    let inside = real.as_ref().and_then(|(root, real)| real.strip_prefix(root).ok());
+    inside.map_or(path.file_name().unwrap_or_default(), |inside| inside.as_os_str()).as_bytes().to_vec()
+}
+
+struct Link<'a> {
+    workspace: &'a mut Workspace,
+    listener: &'a mut dyn Listener,
+    /// The last statement that acted.
+    last: Span,
+}
+
+impl Link<'_> {
+    fn warn(&mut self, terminal: &mut Terminal) {
+        while let Some(warning) = terminal.take_warning() {
+            terminal.make_room_for_stderr();
+            self.listener.diagnostic(&self.workspace.sources, &Diagnostic::warning(self.last, terminal.mask(&warning)));
+        }
+    }
+}
+
+impl Loader for Link<'_> {
+    fn load(&mut self, code: Code) -> Result<Program, Diagnostic> {
+        if let Code::File { path, contents, .. } = code {
+            self.listener.loaded(path, contents);
+        }
+        self.workspace.load(code)
+    }
+
+    fn acted(&mut self, span: Span, terminal: &mut Terminal) {
+        self.last = span;
+        self.warn(terminal);
+        self.listener.acted(&self.workspace.sources, span, terminal);
+    }
+}

@@ -1,0 +1,142 @@
+//! Diagnostics as people and editors read them.
+
+use ariadne::{Config, Label, Report, ReportKind};
+use polyscript_common::{Source, Sources};
+use polyscript_ir::{Diagnostic, FileId, Severity, Span};
+use std::collections::HashMap;
+use std::io::IsTerminal;
+
+/// Of a longer line, only the part round the place is shown.
+const WIDEST_LINE: usize = 160;
+
+#[derive(Default)]
+pub struct Reporter {
+    colour: bool,
+    /// Where each line of a file begins.
+    lines: HashMap<FileId, Vec<usize>>,
+}
+
+/// Lines and columns count from 1.
+#[derive(Clone, Debug)]
+pub struct Position {
+    pub file: String,
+    pub line: usize,
+    pub column: usize,
+}
+
+impl std::fmt::Display for Position {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(out, "{}:{}:{}", self.file, self.line, self.column)
+    }
+}
+
+/// The part of a line that is shown, and the characters in it that a span covers.
+struct Excerpt {
+    position: Position,
+    text: String,
+    marked: std::ops::Range<usize>,
+}
+
+impl Reporter {
+    /// In colour if standard error is a terminal and `NO_COLOR` is not set.
+    pub fn for_stderr() -> Reporter {
+        Reporter { colour: wants_colour(&std::io::stderr()), ..Reporter::default() }
+    }
+
+    pub fn position(&mut self, sources: &Sources, span: Span) -> Option<Position> {
+        self.excerpt(sources, span).map(|excerpt| excerpt.position)
+    }
+
+    /// The place of a span and its line, as in `logon.scr:3:1: PUT name`.
+    pub fn quote(&mut self, sources: &Sources, span: Span) -> Option<String> {
+        self.excerpt(sources, span).map(|excerpt| format!("{}: {}", excerpt.position, excerpt.text.trim()))
+    }
+
+    pub fn render(&mut self, sources: &Sources, diagnostic: &Diagnostic) -> String {
+        let word = severity_word(diagnostic.severity);
+        let (title, hint) = (printable(&diagnostic.title), diagnostic.hint.as_deref().map(printable));
+        let Some(Excerpt { position, text, marked }) = self.excerpt(sources, diagnostic.span) else {
+            return format!("{word}: {title}\n{}", hint.map(|hint| format!("  help: {hint}\n")).unwrap_or_default());
+        };
+        let colour = if word == "error" { ariadne::Color::Red } else { ariadne::Color::Yellow };
+        let name = printable(&position.file);
+        let label =
+            Label::new((&name, marked.clone())).with_message(printable(diagnostic.label.as_deref().unwrap_or("here")));
+        let kind = if word == "error" { ReportKind::Error } else { ReportKind::Warning };
+        let mut report = Report::build(kind, (&name, marked.clone()))
+            .with_config(Config::default().with_color(self.colour))
+            .with_message(title)
+            .with_label(if self.colour { label.with_color(colour) } else { label });
+        for related in &diagnostic.related {
+            let place = self.quote(sources, related.span).unwrap_or_default();
+            report.add_note(format!("{}, at {place}", printable(&related.text)));
+        }
+        report.with_helps(hint);
+        let mut shown = Vec::new();
+        let source = ariadne::Source::from(text + " \n").with_display_line_offset(position.line - 1);
+        // Writing to memory cannot fail.
+        _ = report.finish().write((&name, source), &mut shown);
+        let within_excerpt = Position { column: marked.start + 1, file: name.clone(), ..position };
+        String::from_utf8_lossy(&shown).replacen(
+            &within_excerpt.to_string(),
+            &Position { file: name, ..position }.to_string(),
+            1,
+        )
+    }
+
+    pub fn json(&mut self, sources: &Sources, diagnostic: &Diagnostic) -> serde_json::Value {
+        let span = diagnostic.span;
+        let (start, end) = (self.position(sources, span), self.position(sources, Span { start: span.end, ..span }));
+        serde_json::json!({
+            "severity": severity_word(diagnostic.severity),
+            "message": diagnostic.title,
+            "file": start.as_ref().map(|at| &at.file),
+            "line": start.as_ref().map(|at| at.line),
+            "column": start.as_ref().map(|at| at.column),
+            "end_line": end.as_ref().map(|at| at.line),
+            "end_column": end.as_ref().map(|at| at.column),
+            "label": diagnostic.label,
+            "hint": diagnostic.hint,
+        })
+    }
+
+    fn excerpt(&mut self, sources: &Sources, span: Span) -> Option<Excerpt> {
+        let Source { text, name, code_page, .. } = sources.get(span.file)?;
+        let starts = self.lines.entry(span.file).or_insert_with(|| {
+            let breaks = memchr::memchr_iter(b'\n', &text[..text.len().saturating_sub(1)]);
+            std::iter::once(0).chain(breaks.map(|at| at + 1)).collect()
+        });
+        let line = starts.partition_point(|start| *start <= span.start as usize);
+        let (start, end) = (starts[line - 1], starts.get(line).copied().unwrap_or(text.len()));
+        let end = if text[start..end].ends_with(b"\n") { end - 1 } else { end };
+        let from = (span.start as usize).min(end);
+        let first = if end - start > WIDEST_LINE { from.saturating_sub(WIDEST_LINE / 2).max(start) } else { start };
+        let last = end.min(first + WIDEST_LINE);
+        let width = |range: std::ops::Range<usize>| code_page.to_utf8(&text[range]).chars().count();
+        let (before, length) = (width(first..from), width(from..(span.end as usize).clamp(from, last)));
+        Some(Excerpt {
+            position: Position { file: name.to_string(), line, column: width(start..from) + 1 },
+            text: printable(&code_page.to_utf8(&text[first..last])),
+            marked: before..before + length.max(1),
+        })
+    }
+}
+
+pub fn severity_word(severity: Severity) -> &'static str {
+    if severity >= Severity::Deferred { "error" } else { "warning" }
+}
+
+pub fn wants_colour(stream: &impl IsTerminal) -> bool {
+    stream.is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+}
+
+/// Replaces each control character by its picture, so that no file or host can drive the user's terminal.
+pub fn printable(text: &str) -> String {
+    let picture = |character: char| match character {
+        '\t' | '\n' => character,
+        '\0'..' ' => char::from_u32(0x2400 + u32::from(character)).unwrap_or('?'),
+        _ if character.is_control() => char::REPLACEMENT_CHARACTER,
+        _ => character,
+    };
+    text.chars().map(picture).collect()
+}

@@ -1,0 +1,234 @@
+//! The source files of one run: finding them, decoding them and lowering them.
+
+use crate::script::ScriptFile;
+use crate::{Dialect, Problem};
+use polyscript_common::{Encoding, Includes, Lowered, Request, Role, Source, Sources, decode};
+use polyscript_ir::{Diagnostic, FileId, Program, Severity, Span, Transfer};
+use polyscript_runtime::Code;
+use polyscript_runtime::files::{Files, PathStyle, join, parent};
+use std::collections::HashMap;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+
+/// How scripts are read.
+#[derive(Clone, Debug)]
+pub struct Settings {
+    pub dialect: Dialect,
+    pub encoding: Option<Encoding>,
+    pub declared: bool,
+    pub optimize: bool,
+    pub translating: bool,
+    /// Included files may not lie outside the folders that are searched.
+    pub confined: bool,
+    pub search_path: Vec<PathBuf>,
+}
+
+impl Settings {
+    pub fn new(dialect: Dialect) -> Settings {
+        Settings {
+            dialect,
+            encoding: None,
+            declared: false,
+            optimize: true,
+            translating: false,
+            confined: false,
+            search_path: Vec::new(),
+        }
+    }
+}
+
+pub struct Workspace {
+    pub settings: Settings,
+    pub sources: Sources,
+    root: Folder,
+    /// The folder that each file was found in.
+    folders: HashMap<FileId, Folder>,
+    known: HashMap<Vec<u8>, Source>,
+    /// What decoding had to say, for the lowering in progress.
+    remarks: Vec<Diagnostic>,
+}
+
+#[derive(Clone)]
+struct Folder {
+    files: Files,
+    path: Vec<u8>,
+    /// What goes before a resolved path to make a name for people.
+    prefix: PathBuf,
+}
+
+impl Folder {
+    fn real(path: &Path) -> Folder {
+        Folder { files: Files::real(Path::new(".").join(path)), path: Vec::new(), prefix: path.to_owned() }
+    }
+
+    fn find(&self, name: &[u8], confined: bool) -> Option<Vec<u8>> {
+        let is_file = |path: &Vec<u8>| self.files.metadata(path).is_ok_and(|metadata| !metadata.is_folder);
+        let as_written = if name.starts_with(b"/") { name.to_vec() } else { join(&self.path, name) };
+        let may_roam = !confined && self.files.host_path(b"").is_some();
+        (self.files.resolve_in(&self.path, PathStyle::Dos, name).ok().filter(is_file))
+            .or_else(|| Some(as_written).filter(|path| may_roam && is_file(path)))
+    }
+
+    /// The same for every name of one file.
+    fn identity(&self, path: &[u8]) -> Vec<u8> {
+        let real = self.files.host_path(path).and_then(|real| real.canonicalize().ok());
+        real.map_or_else(|| path.to_vec(), |real| real.as_os_str().as_bytes().to_vec())
+    }
+}
+
+impl Workspace {
+    pub fn new(settings: Settings, files: Files) -> Workspace {
+        let root = Folder { files, path: Vec::new(), prefix: PathBuf::new() };
+        Workspace {
+            settings,
+            sources: Sources::default(),
+            root,
+            folders: HashMap::new(),
+            known: HashMap::new(),
+            remarks: Vec::new(),
+        }
+    }
+
+    /// Lowers the script that the user named. It becomes the first source file.
+    pub fn lower_main(&mut self, script: &ScriptFile) -> Result<Lowered, Problem> {
+        let source = self
+            .add(&script.name, &script.bytes)
+            .map_err(|why| Problem::usage(format!("cannot read {}: {why}", script.name)))?;
+        if let Some(path) = &script.path {
+            let folder = Folder::real(path.parent().unwrap_or(path));
+            self.known.insert(folder.identity(path.file_name().unwrap_or_default().as_bytes()), source.clone());
+            self.folders.insert(source.id, folder);
+        }
+        Ok(self.lower(source, Role::Main, b""))
+    }
+
+    /// Lowers and optimizes code that a running script asked for.
+    pub fn load(&mut self, code: Code) -> Result<Program, Diagnostic> {
+        let lowered = match code {
+            Code::Text(text) => {
+                // Errors in it are shown at the statement that made it, so it is not kept.
+                let (id, code_page) = (FileId(u32::MAX), self.settings.dialect.code_page());
+                let source = Source { id, name: "".into(), text: text.into(), code_page };
+                self.lower(source, Role::Fragment, b"")
+            }
+            Code::File { path, contents, entry, transfer } => {
+                let name = String::from_utf8_lossy(path);
+                let source = (self.add(&name, contents))
+                    .map_err(|why| Diagnostic::error(Span::default(), format!("cannot run {name}: {why}")))?;
+                self.folders.insert(source.id, Folder { path: parent(path).to_vec(), ..self.root.clone() });
+                self.lower(source, if transfer == Transfer::Restart { Role::Restarted } else { Role::Called }, entry)
+            }
+        };
+        match lowered.diagnostics.into_iter().find(|problem| problem.severity == Severity::Error) {
+            Some(first) => Err(first),
+            None => Ok(self.optimized(lowered.program)),
+        }
+    }
+
+    pub fn optimized(&self, mut program: Program) -> Program {
+        if self.settings.optimize {
+            polyscript_runtime::optimize(&mut program);
+        }
+        program
+    }
+
+    fn lower(&mut self, source: Source, role: Role, entry: &[u8]) -> Lowered {
+        let Settings { dialect, declared, translating, .. } = self.settings;
+        let mut lowered = dialect.lower(Request { source, role, entry, declared, translating, includes: self });
+        if cfg!(debug_assertions) && !lowered.has_errors() {
+            assert_eq!(polyscript_ir::verify(&lowered.program), Ok(()));
+        }
+        // A word processor's quotes are the cause of whatever else is wrong on their line.
+        let mut remarks = std::mem::take(&mut self.remarks);
+        for problem in lowered.diagnostics.iter_mut().filter(|problem| problem.severity >= Severity::Deferred) {
+            if let Some(span) =
+                self.sources.get(problem.span.file).and_then(|source| curly_quote(source, problem.span, &remarks))
+            {
+                *problem = Diagnostic::new(problem.severity, span, "a curly quote cannot stand for a plain one")
+                    .label("a word processor put this here")
+                    .hint("retype the quotes in a plain text editor");
+            }
+        }
+        lowered.diagnostics.dedup();
+        let is_explained = |remark: &Diagnostic| {
+            lowered
+                .diagnostics
+                .iter()
+                .any(|problem| problem.span.file == remark.span.file && problem.title.contains("curly"))
+        };
+        remarks.retain(|remark| !is_explained(remark));
+        lowered.diagnostics.append(&mut remarks);
+        lowered.diagnostics.sort_by_key(|problem| (problem.span.file, problem.span.start));
+        lowered
+    }
+
+    fn add(&mut self, name: &str, bytes: &[u8]) -> Result<Source, String> {
+        /// One is enough to show the way out, and a few cover the lines that fail for it.
+        const MOST_REMARKS: usize = 20;
+        let code_page = self.settings.dialect.code_page();
+        let decoded = decode(bytes, code_page, self.settings.encoding).map_err(|problem| problem.to_string())?;
+        let source = self.sources.add(name, decoded.text, code_page);
+        self.remarks.extend(decoded.replaced.iter().take(MOST_REMARKS).map(|(at, character)| {
+            Diagnostic::warning(
+                source.span(*at..at + 1),
+                format!("`{character}` is not in this dialect's code page, and is read as `?`"),
+            )
+        }));
+        Ok(source)
+    }
+}
+
+/// The first curly quote on the line where a span begins. Where the code page has none, `remarks` tell of them.
+fn curly_quote(source: &Source, span: Span, remarks: &[Diagnostic]) -> Option<Span> {
+    const CURLY: [char; 4] = ['“', '”', '‘', '’'];
+    let (before, after) = source.text.split_at_checked(span.start as usize)?;
+    let start = memchr::memrchr(b'\n', before).map_or(0, |at| at + 1);
+    let line = &source.text[start..before.len() + memchr::memchr(b'\n', after).unwrap_or(after.len())];
+    let replaced = remarks.iter().filter(|remark| remark.span.file == source.id && remark.title.contains(CURLY));
+    let encoded =
+        CURLY.iter().map(|quote| source.code_page.encode_text(&quote.to_string())).filter(|bytes| bytes != b"?");
+    // A file saved as Windows text has bytes that are letters in the DOS code page, so both must be there.
+    let windows = memchr::memchr(0x93, line).filter(|at| line[*at..].contains(&0x94));
+    let at = (encoded.filter_map(|bytes| memchr::memmem::find(line, &bytes)).chain(windows))
+        .chain(
+            replaced.filter_map(|remark| (remark.span.start as usize).checked_sub(start)).filter(|at| *at < line.len()),
+        )
+        .min()?;
+    // Inside plain quotes it is only text.
+    line[..at]
+        .iter()
+        .filter(|byte| **byte == b'"')
+        .count()
+        .is_multiple_of(2)
+        .then(|| source.span(start + at..start + at + 1))
+}
+
+impl Includes for Workspace {
+    fn open(&mut self, from: &Source, name: &[u8]) -> Result<Option<Source>, String> {
+        let beside = self.folders.get(&from.id).cloned();
+        let folders: Vec<Folder> = (beside.into_iter().chain([self.root.clone()]))
+            .chain(self.settings.search_path.iter().map(|path| Folder::real(path)))
+            .collect();
+        // A DOS path names the folder of an installation that is gone, so the bare name is tried last.
+        let bare = name.rsplit(|byte| *byte == b'\\').next().filter(|bare| bare.len() < name.len());
+        let found = [Some(name), bare].into_iter().flatten().find_map(|name| {
+            folders.iter().find_map(|folder| Some((folder, folder.find(name, self.settings.confined)?)))
+        });
+        let Some((folder, path)) = found else { return Ok(None) };
+        let identity = folder.identity(&path);
+        if let Some(source) = self.known.get(&identity) {
+            return Ok(Some(source.clone()));
+        }
+        let bytes = folder.files.read(&path).map_err(|error| error.to_string())?;
+        let source = self.add(&folder.prefix.join(std::ffi::OsStr::from_bytes(&path)).display().to_string(), &bytes)?;
+        self.folders.insert(source.id, Folder { path: parent(&path).to_vec(), ..folder.clone() });
+        self.known.insert(identity, source.clone());
+        Ok(Some(source))
+    }
+
+    fn built_in(&mut self, name: &str, text: &[u8]) -> Source {
+        let code_page = self.settings.dialect.code_page();
+        let identity = [b"\0", name.as_bytes()].concat();
+        self.known.entry(identity).or_insert_with(|| self.sources.add(name, text, code_page)).clone()
+    }
+}
