@@ -7,6 +7,7 @@ mod decode;
 mod dialect;
 mod source;
 mod suggest;
+pub mod write;
 
 pub use build::{Build, Site};
 pub use decode::{Decoded, Encoding, MAX_SOURCE, Undecodable, decode, decode_text};

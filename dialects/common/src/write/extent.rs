@@ -1,0 +1,261 @@
+//! Bounds on the values in a program, so that a writer can leave out a wrap or a cut that cannot matter.
+//!
+//! They hold with one assumption, which is why the optimizer does not use them: a variable that steps by one or two
+//! takes fewer than [`MOST_STEPS`] steps.
+
+use super::has_open_globals;
+use polyscript_ir::ops::{DynamicOp, IntOp, LineOp, LogicOp, PhraseOp, TextOp};
+use polyscript_ir::{Argument, Callee, Constant, Expr, ExprKind, Kinds, Op, Owner, Program, StmtKind, Type, VarId};
+use rustc_hash::FxHashSet;
+
+const MOST_STEPS: i128 = 500_000_000;
+
+/// After this many passes a variable that still grows can hold anything, and after twice as many, every one can.
+const PASSES: usize = 6;
+
+const NATURAL: (i128, i128) = (0, u32::MAX as i128);
+const LONGEST_TEXT: i128 = i32::MAX as i128 / 2;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Extent {
+    pub kinds: Kinds,
+    /// The bounds of an integer.
+    pub low: i128,
+    pub high: i128,
+    /// The most bytes in a text.
+    pub length: i128,
+    /// A text has only printable ASCII characters.
+    pub is_plain: bool,
+}
+
+pub struct Extents(Vec<Extent>);
+
+impl Extent {
+    const NOTHING: Extent = Extent { kinds: Kinds::NONE, low: i64::MAX as i128, high: i64::MIN as i128, length: 0, is_plain: true };
+
+    /// Whether it is sure to be an integer within the bounds.
+    pub fn is_within(self, low: impl Into<i128>, high: impl Into<i128>) -> bool {
+        self.kinds.within(Kinds::INT) && self.low >= low.into() && self.high <= high.into()
+    }
+
+    fn integer((low, high): (i128, i128)) -> Extent {
+        Extent { kinds: Kinds::INT, low, high, ..Extent::NOTHING }
+    }
+
+    fn text(length: i128, is_plain: bool) -> Extent {
+        Extent { kinds: Kinds::TEXT, length: length.clamp(0, LONGEST_TEXT), is_plain, ..Extent::NOTHING }
+    }
+
+    fn any(ty: Type) -> Extent {
+        match ty {
+            Type::Bool => Extent::integer((-1, 1)),
+            Type::Int32 => Extent::integer((i32::MIN.into(), i32::MAX.into())),
+            Type::Int64 => Extent::integer((i64::MIN.into(), i64::MAX.into())),
+            Type::Text => Extent::text(LONGEST_TEXT, false),
+            _ => Extent { kinds: Kinds::ANY, ..Extent::any(Type::Int64).or(Extent::any(Type::Text)) },
+        }
+    }
+
+    fn of(constant: &Constant) -> Extent {
+        match constant {
+            Constant::Int(n) => Extent::integer(((*n).into(), (*n).into())),
+            Constant::Text(text) => Extent::text(text.len() as i128, text.iter().all(|byte| (b' '..=b'~').contains(byte))),
+            Constant::Undef => Extent { kinds: Kinds::UNDEF, ..Extent::NOTHING },
+            other => Extent::any(other.ty()),
+        }
+    }
+
+    fn or(self, other: Extent) -> Extent {
+        Extent {
+            kinds: self.kinds | other.kinds,
+            low: self.low.min(other.low),
+            high: self.high.max(other.high),
+            length: self.length.max(other.length),
+            is_plain: self.is_plain && other.is_plain,
+        }
+    }
+
+    /// The same, written out.
+    fn spelt(self) -> Extent {
+        Extent::text(self.length.max(if self.kinds.may_be(Kinds::INT) { 20 } else { 0 }), self.is_plain)
+    }
+
+    fn clamped(self, (low, high): (i128, i128)) -> Extent {
+        if self.low > self.high { self } else { Extent::integer((self.low.clamp(low, high), self.high.clamp(low, high))) }
+    }
+}
+
+impl Extents {
+    /// `unset` are the variables whose initial value can be read.
+    pub fn of(program: &Program, unset: &FxHashSet<VarId>) -> Extents {
+        let is_open = has_open_globals(program);
+        let start = |id: VarId| match &program[id] {
+            variable if is_open && variable.owner == Owner::Global => Extent::any(variable.ty),
+            variable if unset.contains(&id) => Extent::of(&Constant::initial(variable.ty)),
+            _ => Extent::NOTHING,
+        };
+        let mut given: Vec<Extent> = program.variable_ids().map(start).collect();
+        let (mut extents, mut steps) = (Extents(given.clone()), vec![(0, 0); given.len()]);
+        for pass in 0..2 * PASSES {
+            extents.gather(program, &mut given, &mut steps);
+            let mut has_changed = false;
+            for id in program.variable_ids() {
+                let (old, (down, up)) = (&mut extents.0[id.index()], steps[id.index()]);
+                let (given, anything) = (given[id.index()], Extent::any(program[id].ty));
+                let (low, high) = (given.low + down * MOST_STEPS, given.high + up * MOST_STEPS);
+                let stepped = if low < anything.low || high > anything.high { (anything.low, anything.high) } else { (low, high) };
+                let new = old.or(if given.kinds.may_be(Kinds::INT) { given.or(Extent::integer(stepped)) } else { given });
+                has_changed |= new != *old;
+                *old = if pass >= PASSES && new != *old { widened(*old, new, anything) } else { new };
+            }
+            if !has_changed {
+                return extents;
+            }
+        }
+        Extents(program.variables.iter().map(|variable| Extent::any(variable.ty)).collect())
+    }
+
+    pub fn expr(&self, expr: &Expr) -> Extent {
+        match &expr.kind {
+            ExprKind::Constant(constant) => Extent::of(constant),
+            ExprKind::Read(place) if place.path.is_empty() => self.0[place.variable.index()],
+            ExprKind::Choose(three) => self.expr(&three[1]).or(self.expr(&three[2])),
+            ExprKind::Op(op, operands) => self.operation(*op, operands).unwrap_or(Extent::any(expr.ty)),
+            _ => Extent::any(expr.ty),
+        }
+    }
+
+    /// What a sum, difference or product would be if nothing wrapped it or held it in range.
+    pub fn unbounded(&self, op: IntOp, left: &Expr, right: &Expr) -> Option<Extent> {
+        use IntOp::*;
+        let (a, b) = (self.expr(left), self.expr(right));
+        let corners = [a.low * b.low, a.low * b.high, a.high * b.low, a.high * b.high];
+        let bounds = match op {
+            Add | Add32 | AddNatural => (a.low + b.low, a.high + b.high),
+            Subtract | Subtract32 | SubtractNatural => (a.low - b.high, a.high - b.low),
+            Multiply | Multiply32 | MultiplyNatural => (corners.into_iter().min()?, corners.into_iter().max()?),
+            _ => return None,
+        };
+        Some(if a.low > a.high || b.low > b.high { Extent::NOTHING } else { Extent::integer(bounds) })
+    }
+
+    /// Adds to `given` what each statement can put in each variable, and to `steps` how it counts down and up.
+    fn gather(&self, program: &Program, given: &mut [Extent], steps: &mut [(i128, i128)]) {
+        let mut give = |id: VarId, extent: Extent| given[id.index()] = given[id.index()].or(extent);
+        let anything = |id: VarId| Extent::any(program[id].ty);
+        program.walk(&mut |stmt| {
+            match &stmt.kind {
+                StmtKind::Assign(place, value) if place.path.is_empty() => match step(place.variable, value) {
+                    Some(step) => {
+                        let (down, up) = &mut steps[place.variable.index()];
+                        (*down, *up) = (step.min(*down), step.max(*up));
+                        give(place.variable, Extent { low: Extent::NOTHING.low, high: Extent::NOTHING.high, ..self.expr(value) });
+                        // Text that spells a number, and then steps, becomes a number of any size.
+                        if !self.0[place.variable.index()].kinds.within(Kinds::INT) {
+                            give(place.variable, self.expr(value));
+                        }
+                    }
+                    None => give(place.variable, self.expr(value)),
+                },
+                _ => stmt.places(&mut |place| give(place.variable, anything(place.variable))),
+            }
+            stmt.walk_expressions(&mut |expr| match &expr.kind {
+                ExprKind::Steps(id, _) => give(*id, anything(*id)),
+                ExprKind::Address(id) => program[*id].parameters.iter().for_each(|it| give(it.variable, anything(it.variable))),
+                ExprKind::Call(call) => {
+                    let parameters = if let Callee::Procedure(id) = call.callee { &program[id].parameters[..] } else { &[] };
+                    for position in 0..parameters.len().max(call.arguments.len()) {
+                        match (parameters.get(position).map(|it| it.variable), call.arguments.get(position)) {
+                            (Some(id), Some(Argument::Value(value))) => give(id, self.expr(value)),
+                            (Some(id), Some(Argument::Reference(place))) if place.path.is_empty() => {
+                                give(id, self.0[place.variable.index()]);
+                                give(place.variable, self.0[id.index()]);
+                            }
+                            (Some(id), _) => give(id, anything(id)),
+                            (None, Some(Argument::Reference(place))) => give(place.variable, anything(place.variable)),
+                            (None, _) => {}
+                        }
+                    }
+                }
+                _ => {}
+            });
+        });
+    }
+
+    fn operation(&self, op: Op, operands: &[Expr]) -> Option<Extent> {
+        let operand = |position: usize| self.expr(&operands[position]);
+        let named = |name| op.signature().parameters.iter().position(|it| it.name == name).map(operand);
+        Some(match op {
+            Op::Int(op) => return self.integer(op, operands),
+            Op::Logic(LogicOp::ToInt) => Extent::integer((0, 1)),
+            Op::Line(LineOp::Wait) => Extent::integer((0, operands.len() as i128)),
+            Op::Text(TextOp::Length) => Extent::integer((0, operand(0).length)),
+            Op::Text(TextOp::Find) => Extent::integer((0, operand(1).length)),
+            Op::Text(TextOp::Code) => Extent::integer((0, 255)),
+            Op::Text(TextOp::Byte) => Extent::text(1, operand(0).is_within(b' ', b'~')),
+            Op::Text(TextOp::Concat) => {
+                let joined = |sum: Extent, part: Extent| Extent::text(sum.length + part.length, sum.is_plain && part.is_plain);
+                operands.iter().map(|part| self.expr(part)).fold(Extent::text(0, true), joined)
+            }
+            Op::Text(TextOp::Clip | TextOp::Slice) => {
+                let text = operand(0);
+                Extent::text(text.length.min(operand(operands.len() - 1).high), text.is_plain)
+            }
+            Op::Text(TextOp::Insert | TextOp::Fill) => Extent::text(named("limit")?.high, operand(0).is_plain && operand(1).is_plain),
+            Op::Text(TextOp::Upper | TextOp::Lower | TextOp::Remove) => operand(0),
+            Op::Text(TextOp::Decimal) | Op::Phrase(PhraseOp::TwoDigits) => Extent::text(20, true),
+            Op::Dynamic(DynamicOp::ToText) => Some(operand(0)).filter(|it| !it.kinds.may_be(Kinds::REAL | Kinds::ARRAY))?.spelt(),
+            Op::Dynamic(DynamicOp::Compact) => operand(0).or(Extent::integer(NATURAL)),
+            Op::Phrase(PhraseOp::Number) => {
+                let number = operands[0].as_op(DynamicOp::ToText).map(|inner| self.expr(&inner[0]));
+                number.filter(|it| it.kinds.within(Kinds::INT)).map_or(Extent::integer(NATURAL), |it| it.clamped(NATURAL))
+            }
+            Op::Line(_) | Op::Keys(_) | Op::Disk(_) if op.signature().result.ty == Type::Text => Extent::text(named("limit")?.high, false),
+            _ => return None,
+        })
+    }
+
+    fn integer(&self, op: IntOp, operands: &[Expr]) -> Option<Extent> {
+        use IntOp::*;
+        let (operand, range) = (|position: usize| self.expr(&operands[position]), Extent::any(op.signature().result.ty));
+        let exact = match op {
+            Divide | Divide32 | Remainder => {
+                let Extent { low, high, .. } = operand(0);
+                if low > high { Extent::NOTHING } else { Extent::integer((if low >= 0 && operand(1).low >= 0 { 0 } else { low.min(-high) }, high.max(-low))) }
+            }
+            Min | Max => {
+                let (a, b, pick) = (operand(0), operand(1), if op == Min { i128::min } else { i128::max });
+                Extent::integer((pick(a.low, b.low), pick(a.high, b.high)))
+            }
+            Within => operand(0).clamped((operand(1).low, operand(2).high.max(operand(1).low))),
+            Wrap32 => operand(0),
+            AddNatural | SubtractNatural | MultiplyNatural => self.unbounded(op, &operands[0], &operands[1])?.clamped(NATURAL),
+            _ => self.unbounded(op, &operands[0], operands.get(1)?)?,
+        };
+        exact.is_within(range.low, range.high).then_some(exact)
+    }
+}
+
+/// Gives up on each bound that has moved.
+fn widened(old: Extent, new: Extent, anything: Extent) -> Extent {
+    Extent {
+        low: if new.low < old.low { anything.low } else { new.low },
+        high: if new.high > old.high { anything.high } else { new.high },
+        length: if new.length > old.length { anything.length } else { new.length },
+        ..new
+    }
+}
+
+/// How far the value is from what the variable holds, if that is one or two.
+fn step(variable: VarId, value: &Expr) -> Option<i128> {
+    let ExprKind::Op(Op::Int(op), operands) = &value.kind else { return None };
+    let [counter, amount] = &operands[..] else { return None };
+    let spelt = counter.as_op(PhraseOp::Number).and_then(|text| text[0].as_op(DynamicOp::ToText));
+    let amount = amount.as_int().filter(|amount| (-2..=2).contains(amount))?;
+    spelt.map_or(counter, |inner| &inner[0]).as_variable().filter(|read| *read == variable)?;
+    match op {
+        IntOp::Add | IntOp::Add32 | IntOp::AddNatural => Some(amount.into()),
+        IntOp::Subtract | IntOp::Subtract32 => Some((-amount).into()),
+        _ => None,
+    }
+}

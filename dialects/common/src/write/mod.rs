@@ -1,0 +1,36 @@
+//! What the writers share: passes that bring a program nearer to source text, and facts that keep the text short.
+
+mod extent;
+mod flatten;
+mod namer;
+mod tidy;
+mod unset;
+
+pub use extent::{Extent, Extents};
+pub use flatten::{flatten, is_harmless};
+pub use namer::Namer;
+pub use tidy::tidy;
+pub use unset::read_unset;
+
+use polyscript_ir::ops::Effect;
+use polyscript_ir::{Diagnostic, ExprKind, Linkage, Program, StmtKind};
+
+/// A program as source text. A warning names a difference. An error names what could not be written; in its place
+/// the text has a comment and a statement that stops the script.
+#[derive(Debug)]
+pub struct Written {
+    pub text: Vec<u8>,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+/// Whether code that is not in the program, or an operation that goes by name, can reach its globals.
+pub fn has_open_globals(program: &Program) -> bool {
+    let mut is_open = program.linkage == Linkage::Shared;
+    program.walk(&mut |stmt| {
+        is_open |= matches!(stmt.kind, StmtKind::Load(_));
+        stmt.walk_expressions(&mut |expr| {
+            is_open |= matches!(expr.kind, ExprKind::Op(op, _) if op.signature().effect == Effect::Reflects);
+        });
+    });
+    is_open
+}
