@@ -8,3 +8,4 @@ pub mod modem;
 pub mod phone_book;
 pub mod saved_text;
 pub mod telnet;
+pub mod transfer;

@@ -4,6 +4,7 @@ use super::{Arguments, Yield};
 use crate::{Context, Value};
 use polyscript_ir::ops::CaptureOp;
 
+#[expect(clippy::unit_arg, reason = "each row is one expression, whether or not it yields anything")]
 pub fn call(op: CaptureOp, cx: &mut Context, arguments: Arguments) -> Yield {
     let terminal = &mut cx.terminal;
     Ok(match op {

@@ -5,6 +5,7 @@ use super::{Arguments, Yield};
 use crate::{Context, Value};
 use polyscript_ir::ops::KeysOp;
 
+#[expect(clippy::unit_arg, reason = "each row is one expression, whether or not it yields anything")]
 pub fn call(op: KeysOp, cx: &mut Context, arguments: Arguments) -> Yield {
     let terminal = &mut cx.terminal;
     let limit = |position| time(arguments.int(position));

@@ -9,6 +9,7 @@ use std::time::Duration;
 
 const TRIGGERS: std::ops::RangeInclusive<i64> = 1..=16;
 
+#[expect(clippy::unit_arg, reason = "each row is one expression, whether or not it yields anything")]
 pub fn call(op: LineOp, cx: &mut Context, arguments: Arguments) -> Yield {
     let terminal = &mut cx.terminal;
     Ok(match op {

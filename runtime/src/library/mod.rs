@@ -83,7 +83,6 @@ pub(crate) struct State {
     pub control: control::State,
     pub disk: disk::State,
     pub setting: setting::State,
-    pub transfer: transfer::State,
     pub math: math::State,
     pub stream: stream::State,
     pub folder: folder::State,

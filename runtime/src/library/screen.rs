@@ -6,6 +6,7 @@ use crate::terminal::{COLUMNS, ROWS};
 use crate::{Context, Value, memory};
 use polyscript_ir::ops::ScreenOp;
 
+#[expect(clippy::unit_arg, reason = "each row is one expression, whether or not it yields anything")]
 pub fn call(op: ScreenOp, cx: &mut Context, arguments: Arguments) -> Yield {
     let screen = &mut cx.terminal.screen;
     let result: Value = match op {

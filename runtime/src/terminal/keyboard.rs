@@ -17,6 +17,7 @@ const LEAVE: u8 = 0x1d;
 const END_OF_FILE: u8 = 0x04;
 const BACKSPACE: u8 = 0x08;
 const ERASE_LINE: u8 = 0x15;
+const CANCEL: u8 = 0x18;
 const DELETE: u8 = 0x7f;
 
 /// No more is read ahead of a script that is not taking keys.
@@ -254,7 +255,9 @@ impl Terminal {
     }
 
     fn type_at_host(&mut self, keys: Vec<u8>) {
-        if !self.transfers.is_running() {
+        if self.transfers.running {
+            self.transfers.abandoned |= matches!(keys[..], [ESC] | [CANCEL, ..]);
+        } else {
             self.queue_text(&keys, Manner { scripted: false, ..self.manner() });
         }
     }

@@ -71,11 +71,6 @@ impl Queue {
         self.bytes.splice(at..at, text.iter().copied());
     }
 
-    /// Takes out what has not arrived yet.
-    pub fn withdraw(&mut self) -> Vec<u8> {
-        self.bytes.split_off(self.index(self.arrived))
-    }
-
     fn index(&self, position: Position) -> usize {
         (position - self.base) as usize
     }

@@ -204,8 +204,7 @@ impl Terminal {
         limit: Limit,
         mut attempt: impl FnMut(&mut Terminal) -> Result<bool, Fault>,
     ) -> Result<Option<Ending>, Fault> {
-        let start = self.elapsed();
-        let deadline = if let Limit::Time(time) = limit { Some(start.saturating_add(time)) } else { None };
+        let (began, excused) = (self.elapsed(), self.transfers.unasked_time);
         let reads_line = matches!(source, Source::Line | Source::Either);
         let reads_keys = matches!(source, Source::Keys | Source::Either) || limit == Limit::Key;
         let silence = self.settings.time(Setting::IdleLimit).filter(|_| reads_line);
@@ -221,7 +220,8 @@ impl Terminal {
             if (reads_line && caller_left && has_slept) || (limit == Limit::Key && self.next_key()?.is_some()) {
                 return Ok(Some(Ending::Other));
             }
-            let now = self.elapsed();
+            let (now, start) = (self.elapsed(), began + (self.transfers.unasked_time - excused));
+            let deadline = if let Limit::Time(time) = limit { Some(start.saturating_add(time)) } else { None };
             let silent_until = silence.map(|silence| start.max(self.link.last_received).saturating_add(silence));
             let exhausted = (!reads_line || self.is_drained()) && (!reads_keys || self.keyboard.has_ended());
             if exhausted && source != Source::Time {

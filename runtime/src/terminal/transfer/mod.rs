@@ -1,19 +1,254 @@
-//! File transfers.
+//! Runs a file transfer on the line.
+
+mod downloads;
+mod progress;
+mod text;
+mod uploads;
 
 use super::Terminal;
+use super::outbox::Manner;
+use super::pump::Nap;
+use super::queue::Position;
 use crate::Fault;
+use downloads::{Destination, Downloads};
+use polyscript_ir::ops::{Choice, Protocol, Setting, TextSetting};
+use polyscript_transports::line::Status;
+use polyscript_transports::transfer::{self as wire, BlockCheck, BlockSize, Failure, Options, Transfer};
+use progress::Progress;
+use std::time::Duration;
+use uploads::Uploads;
+
+/// How much of the host's text is kept for the script, in case the transfer never begins.
+const MOST_PREAMBLE: usize = 64 * 1024;
+
+/// The bits in what a serial driver may hold, which an answer has to wait behind.
+const BITS_BUFFERED: u32 = 4096 * 10;
 
 #[derive(Default)]
-pub struct Transfers {}
+pub struct Transfers {
+    /// The resolved path of the last file that was transferred whole.
+    pub last: Vec<u8>,
+    /// The time taken by downloads that began by themselves, which does not count against a wait.
+    pub unasked_time: Duration,
+    pub running: bool,
+    /// A person has pressed a key to stop the one that is running.
+    pub abandoned: bool,
+}
 
-impl Transfers {
-    pub fn is_running(&self) -> bool {
-        false
+/// Why a transfer failed, unless it was the run that ended.
+type Outcome = Result<Result<(), String>, Fault>;
+
+impl Terminal {
+    /// Sends the files at resolved paths.
+    pub(crate) fn upload(&mut self, protocol: Protocol, paths: &[&[u8]]) -> Result<bool, Fault> {
+        self.trace(|_| format!("upload by {}", protocol.name()));
+        let outcome = self.try_upload(protocol, paths)?;
+        Ok(self.report("upload", outcome))
+    }
+
+    /// Receives into a resolved path, or under the sender's names if it is empty.
+    pub(crate) fn download(&mut self, protocol: Protocol, path: &[u8], limit: Option<Duration>) -> Result<bool, Fault> {
+        self.trace(|_| format!("download by {}", protocol.name()));
+        let outcome = self.try_download(protocol, path, limit)?;
+        Ok(self.report("download", outcome))
+    }
+
+    pub(crate) fn upload_text(&mut self, text: &[u8]) -> Result<bool, Fault> {
+        let outcome = if let Err(problem) = self.check_line() { Err(problem) } else { self.send_text(text)? };
+        Ok(self.report("upload", outcome))
+    }
+
+    pub(crate) fn last_transferred(&self) -> &[u8] {
+        &self.transfers.last
+    }
+
+    /// The last word from the host that looked like a DOS file name.
+    pub(crate) fn guessed_name(&self) -> Vec<u8> {
+        let is_name = |word: &&[u8]| match word.split(|byte| *byte == b'.').collect::<Vec<_>>()[..] {
+            [[_, ..], extension @ [_, ..]] => extension.len() <= 3 && extension.iter().any(u8::is_ascii_alphabetic),
+            _ => false,
+        };
+        let text = super::sieve::Sieve { escapes: Some(Default::default()), ..self.sieve() }.sift(self.recent.bytes());
+        let words = text.rsplit(|byte| !byte.is_ascii_alphanumeric() && !b"._-$~".contains(byte));
+        let name =
+            words.map(|word| word.strip_suffix(b".").unwrap_or(word)).filter(|word| word.len() > 3).find(is_name);
+        name.filter(|_| self.settings.is_on(Setting::GuessFile)).unwrap_or_default().into()
+    }
+
+    /// Takes a ZMODEM download that the host has just begun. Text that the script has not read yet is kept for it.
+    pub(super) fn download_unasked(&mut self) -> Result<(), Fault> {
+        let (queue, began) = (&self.link.queue, self.elapsed());
+        let unread = queue.between(queue.head(), queue.arrived()).to_vec();
+        self.discard();
+        let result = self.print(b"\r\n").and_then(|()| self.download(Protocol::Zmodem, b"", None));
+        self.link.queue.insert(&unread);
+        self.link.queue.mark_arrived(self.link.queue.arrived() + unread.len() as Position);
+        self.transfers.unasked_time += self.elapsed() - began;
+        result.map(drop)
+    }
+
+    fn report(&mut self, direction: &str, outcome: Result<(), String>) -> bool {
+        self.trace(|_| format!("{direction} {}", if outcome.is_ok() { "done" } else { "failed" }));
+        outcome.map_err(|problem| self.warn(format!("the {direction} failed: {problem}"))).is_ok()
+    }
+
+    fn check_line(&self) -> Result<(), String> {
+        if self.link.line.is_some() { Ok(()) } else { Err("there is no line; name one with --line".into()) }
+    }
+
+    fn try_upload(&mut self, protocol: Protocol, paths: &[&[u8]]) -> Outcome {
+        let ready = |terminal: &Terminal| {
+            let on_wire = on_wire(protocol)?;
+            let single = matches!(on_wire, Some(wire::Protocol::Xmodem(_)));
+            let paths = &paths[..if single { paths.len().min(1) } else { paths.len() }];
+            let uploads = Uploads::new(terminal.files.clone(), paths, terminal.progress())?;
+            terminal.check_line().map(|()| (on_wire, uploads))
+        };
+        let (on_wire, mut uploads) = match ready(self) {
+            Ok(ready) => ready,
+            Err(problem) => return Ok(Err(problem)),
+        };
+        let outcome = match on_wire {
+            Some(on_wire) => {
+                let options = self.transfer_options(protocol, None);
+                self.run(on_wire, Transfer::send(on_wire, options, self.elapsed(), &mut uploads))
+            }
+            None => self.send_text_files(&mut uploads),
+        };
+        uploads.last_delivered().into_iter().for_each(|path| self.transfers.last = path);
+        outcome
+    }
+
+    fn try_download(&mut self, protocol: Protocol, path: &[u8], limit: Option<Duration>) -> Outcome {
+        let on_wire = match on_wire(protocol).and_then(|on_wire| self.check_line().map(|()| on_wire)) {
+            Ok(on_wire) => on_wire,
+            Err(problem) => return Ok(Err(problem)),
+        };
+        let destination = Destination {
+            path: (!path.is_empty()).then(|| path.into()),
+            folder: self.settings.text(TextSetting::DownloadFolder).into(),
+            guessed_name: self.guessed_name(),
+            resume: protocol == Protocol::Zmodem && self.settings.is_on(Setting::ResumeDownloads),
+        };
+        let mut downloads = Downloads::new(self.files.clone(), destination, self.progress());
+        let options = self.transfer_options(protocol, limit);
+        let outcome = match on_wire {
+            Some(on_wire) => self.run(on_wire, Transfer::receive(on_wire, options, self.elapsed(), &mut downloads)),
+            None => self.receive_text(&mut downloads, options.start_time),
+        };
+        downloads.last_committed().into_iter().for_each(|path| self.transfers.last = path);
+        outcome
+    }
+
+    fn progress(&self) -> Progress {
+        Progress::new(!self.kind.simulated && self.settings.is_on(Setting::ShowProgress))
+    }
+
+    fn transfer_options(&self, protocol: Protocol, start_time: Option<Duration>) -> Options {
+        let (usual, settings) = (Options::default(), &self.settings);
+        let relaxed = protocol == Protocol::XmodemRelaxed || settings.is_on(Setting::RelaxedTransfers);
+        let port = self.link.line.as_ref().and_then(|line| line.port().filter(|_| !line.signal_time().is_zero()));
+        let backlog = port.map_or(Duration::ZERO, |port| Duration::from_secs(BITS_BUFFERED.into()) / port.baud.max(1));
+        Options {
+            start_time: start_time.unwrap_or(usual.start_time),
+            patience: usual.patience * if relaxed { 3 } else { 1 } + backlog,
+            errors: settings.count(Setting::TransferErrors).map_or(usual.errors, |count| count as u32),
+            seven_bits: settings.get(Setting::DataBits) == 7,
+            send_ahead: settings.is_on(Setting::SendAhead),
+            as_text: settings.is_on(Setting::UploadAsText),
+            utc_offset: self.world.local_time().offset().seconds(),
+        }
+    }
+
+    fn run(&mut self, protocol: wire::Protocol, mut transfer: Transfer) -> Outcome {
+        self.drain_outbox()?;
+        self.make_room_for_progress();
+        self.link.line.iter_mut().for_each(|line| line.request_binary());
+        // XMODEM's blocks hold the flow-control bytes as data.
+        let flow_control = self.setting(Setting::XonXoff);
+        if !matches!(protocol, wire::Protocol::Zmodem | wire::Protocol::Kermit(_)) {
+            self.change_setting(Setting::XonXoff, 0);
+        }
+        (self.transfers.running, self.transfers.abandoned) = (true, false);
+        let mut preamble = Vec::new();
+        let result = self.drive(&mut transfer, &mut preamble);
+        if result.is_err() {
+            transfer.fail(Failure::Abandoned);
+        }
+        if !matches!(transfer.outcome(), Some(Ok(()))) && transfer.has_begun() {
+            self.outbox.clear();
+        }
+        self.outbox.push_bytes(transfer.take_output(), Manner::DIRECT);
+        self.push_outbox();
+        self.transfers.running = false;
+        self.change_setting(Setting::XonXoff, flow_control.into());
+        if !transfer.has_begun() {
+            self.link.queue.insert(&preamble);
+        }
+        self.recent.clear();
+        self.watches.restart();
+        result?;
+        Ok(transfer.outcome().cloned().unwrap_or(Err(Failure::Abandoned)).map_err(|failure| failure.to_string()))
+    }
+
+    /// `preamble` gets the text that the transfer took before it began, and that had not been shown.
+    fn drive(&mut self, transfer: &mut Transfer, preamble: &mut Vec<u8>) -> Result<(), Fault> {
+        let mut had_carrier = self.link.online || self.link.lost_carrier;
+        loop {
+            let queue = &mut self.link.queue;
+            let (head, arrived) = (queue.head(), queue.arrived());
+            let taken = head + transfer.advance(self.world.elapsed(), queue.between(head, queue.end())) as Position;
+            if !transfer.has_begun() && preamble.len() < MOST_PREAMBLE {
+                preamble.extend(queue.between(arrived.min(taken), taken));
+            }
+            queue.take_to(taken);
+            had_carrier |= self.link.online;
+            if self.status() == Status::Dead || (had_carrier && self.status() != Status::Online) {
+                transfer.fail(Failure::LineClosed);
+            } else if self.transfers.abandoned {
+                transfer.fail(Failure::Abandoned);
+            }
+            if transfer.outcome().is_some() {
+                return Ok(());
+            }
+            let mut until = None;
+            if self.outbox.is_empty() {
+                let output = transfer.take_output();
+                // A sender that streams has more as soon as the line has taken this.
+                let said = !output.is_empty();
+                self.outbox.push_bytes(output, Manner::DIRECT);
+                self.push_outbox();
+                until = (said && self.outbox.is_empty()).then_some(Duration::ZERO);
+            }
+            self.nap(Nap::until(until.or(Some(transfer.deadline()))))?;
+        }
+    }
+
+    fn make_room_for_progress(&mut self) {
+        if self.settings.is_on(Setting::ShowProgress) {
+            self.make_room_for_stderr();
+        }
     }
 }
 
-impl Terminal {
-    pub(super) fn download_unasked(&mut self) -> Result<(), Fault> {
-        Ok(())
-    }
+/// `None` for plain text.
+fn on_wire(protocol: Protocol) -> Result<Option<wire::Protocol>, String> {
+    let missing = |name| Err(format!("{name} is not supported; use ZMODEM, YMODEM, XMODEM or Kermit"));
+    Ok(Some(match protocol {
+        Protocol::Xmodem | Protocol::XmodemCrc | Protocol::XmodemRelaxed | Protocol::Detect => {
+            wire::Protocol::Xmodem(BlockSize::Short)
+        }
+        Protocol::Xmodem1k => wire::Protocol::Xmodem(BlockSize::OneK),
+        Protocol::Xmodem4k => wire::Protocol::Xmodem(BlockSize::FourK),
+        Protocol::Ymodem | Protocol::YmodemBatch => wire::Protocol::Ymodem,
+        Protocol::YmodemG => wire::Protocol::YmodemG,
+        Protocol::Zmodem => wire::Protocol::Zmodem,
+        Protocol::Kermit => wire::Protocol::Kermit(BlockCheck::Crc16),
+        Protocol::Text => return Ok(None),
+        Protocol::Telink => return missing("Telink"),
+        Protocol::Sealink => return missing("SEAlink"),
+        Protocol::Modem7 => return missing("Modem7"),
+        Protocol::CompuServeB => return missing("CompuServe B"),
+        Protocol::External => return missing("an external or unknown protocol"),
+    }))
 }

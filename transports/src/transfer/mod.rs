@@ -1,0 +1,232 @@
+//! File-transfer protocols. A [`Transfer`] is handed what arrives and the time, and says what to send.
+
+mod file_header;
+mod kermit;
+mod session;
+mod xmodem;
+mod zmodem;
+
+pub use kermit::BlockCheck;
+
+use session::{Machine, Session};
+use std::io;
+use std::time::Duration;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Protocol {
+    /// The size is for sending. A receiver takes any, and YMODEM too.
+    Xmodem(BlockSize),
+    Ymodem,
+    /// YMODEM without acknowledgements, and so without retries.
+    YmodemG,
+    Zmodem,
+    /// The check is the one asked for when sending.
+    Kermit(BlockCheck),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum BlockSize {
+    Short = 128,
+    OneK = 1024,
+    FourK = 4096,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Options {
+    /// How long the other end may take to begin.
+    pub start_time: Duration,
+    /// How long it may take to answer after that.
+    pub patience: Duration,
+    /// How many errors in a row are survived.
+    pub errors: u32,
+    /// The line carries only seven bits of each byte.
+    pub seven_bits: bool,
+    /// ZMODEM streams without waiting for acknowledgements.
+    pub send_ahead: bool,
+    /// ZMODEM marks what it sends as text.
+    pub as_text: bool,
+    /// Kermit's dates are in local time, which is this many seconds ahead of UTC.
+    pub utc_offset: i32,
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        Options {
+            start_time: Duration::from_secs(60),
+            patience: Duration::from_secs(10),
+            errors: 10,
+            seven_bits: false,
+            send_ahead: true,
+            as_text: false,
+            utc_offset: 0,
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct FileInfo {
+    /// As the sender gave it, and not to be trusted. Empty if the protocol carries none.
+    pub name: Vec<u8>,
+    pub size: Option<u64>,
+    /// In seconds since 1970.
+    pub modified: Option<i64>,
+}
+
+/// The files to send.
+pub trait Source {
+    /// Opens the next file, if there is one.
+    fn next_file(&mut self) -> io::Result<Option<FileInfo>>;
+
+    /// Up to `count` bytes of the open file; fewer only at its end.
+    fn read_at(&mut self, offset: u64, count: usize) -> io::Result<&[u8]>;
+
+    /// Every byte of the open file has been acknowledged.
+    fn delivered(&mut self);
+}
+
+/// Where received files go.
+pub trait Sink {
+    /// Opens a file, and yields what an earlier transfer left of it, if that may be continued.
+    fn open(&mut self, file: &FileInfo) -> io::Result<Option<Remnant>>;
+
+    /// Keeps the remnant, so that writing goes on after it. Otherwise the first write replaces it.
+    fn resume(&mut self) -> io::Result<()>;
+
+    fn write(&mut self, bytes: &[u8]) -> io::Result<()>;
+
+    /// The open file is whole.
+    fn commit(&mut self) -> io::Result<()>;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Remnant {
+    pub size: u64,
+    pub crc32: u32,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Failure {
+    #[error("the other end did not begin")]
+    NeverBegan,
+    #[error("the other end stopped answering, or the line is too noisy")]
+    TooManyErrors,
+    #[error("the other end cancelled it")]
+    Cancelled,
+    #[error("it was cancelled here")]
+    Abandoned,
+    #[error("the line closed")]
+    LineClosed,
+    #[error("the other end refused {0}")]
+    Refused(String),
+    #[error("the other end says: {0}")]
+    Reported(String),
+    #[error("{0}")]
+    Protocol(&'static str),
+    #[error("{0}")]
+    File(String),
+}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Failure {
+        Failure::File(error.to_string())
+    }
+}
+
+/// One end of a transfer.
+pub struct Transfer<'a> {
+    machine: Box<dyn Machine + 'a>,
+    session: Session,
+    started: bool,
+}
+
+impl<'a> Transfer<'a> {
+    pub fn send(protocol: Protocol, options: Options, now: Duration, source: &'a mut dyn Source) -> Transfer<'a> {
+        let machine: Box<dyn Machine> = match protocol {
+            Protocol::Xmodem(size) => Box::new(xmodem::Sender::single(size, source)),
+            Protocol::Ymodem | Protocol::YmodemG => Box::new(xmodem::Sender::batch(source)),
+            Protocol::Zmodem => Box::new(zmodem::Sender::new(source)),
+            Protocol::Kermit(check) => Box::new(kermit::Sender::new(check, source)),
+        };
+        Transfer { machine, session: Session::new(options, now), started: false }
+    }
+
+    pub fn receive(protocol: Protocol, options: Options, now: Duration, sink: &'a mut dyn Sink) -> Transfer<'a> {
+        let machine: Box<dyn Machine> = match protocol {
+            Protocol::Xmodem(_) | Protocol::Ymodem | Protocol::YmodemG => {
+                Box::new(xmodem::Receiver::new(protocol, sink))
+            }
+            Protocol::Zmodem => Box::new(zmodem::Receiver::new(sink)),
+            Protocol::Kermit(_) => Box::new(kermit::Receiver::new(sink)),
+        };
+        Transfer { machine, session: Session::new(options, now), started: false }
+    }
+
+    /// Takes what has arrived, and acts on the time. Says how many bytes it took: all of them, unless the transfer
+    /// ends before they do.
+    pub fn advance(&mut self, now: Duration, input: &[u8]) -> usize {
+        self.session.now = now;
+        let mut rest = input;
+        if self.session.is_active()
+            && let Err(failure) = self.step(&mut rest)
+        {
+            self.fail(failure);
+        }
+        self.session.take_trailer(&mut rest);
+        input.len() - rest.len()
+    }
+
+    /// What to send next. Ask only when the line has taken what came before, since a sender reads ahead here.
+    pub fn take_output(&mut self) -> Vec<u8> {
+        if self.session.wire.is_empty()
+            && self.session.is_active()
+            && let Err(failure) = self.machine.stream(&mut self.session)
+        {
+            self.fail(failure);
+        }
+        std::mem::take(&mut self.session.wire)
+    }
+
+    /// When [`Transfer::advance`] must be called, even if nothing arrives.
+    pub fn deadline(&self) -> Duration {
+        self.session.deadline()
+    }
+
+    /// Whether the other end has been recognized. Until then, all that was taken is ordinary text.
+    pub fn has_begun(&self) -> bool {
+        self.session.has_begun()
+    }
+
+    /// Ends the transfer, and leaves the words that tell the other end so in the output.
+    pub fn fail(&mut self, failure: Failure) {
+        if self.session.is_active() {
+            self.session.wire.clear();
+            match failure {
+                Failure::Cancelled | Failure::Reported(_) | Failure::LineClosed => {}
+                // What would cancel a transfer is only rubbish to a host that never began one.
+                Failure::NeverBegan => {}
+                _ => self.machine.cancel(&mut self.session, &failure),
+            }
+            self.session.fail(failure);
+        } else {
+            self.session.stop_lingering();
+        }
+    }
+
+    /// `None` while the transfer goes on. There may still be output to send.
+    pub fn outcome(&self) -> Option<&Result<(), Failure>> {
+        self.session.outcome()
+    }
+
+    fn step(&mut self, input: &mut &[u8]) -> Result<(), Failure> {
+        if !std::mem::replace(&mut self.started, true) {
+            self.machine.start(&mut self.session)?;
+        }
+        if !input.is_empty() {
+            self.machine.receive(&mut self.session, input)?;
+        }
+        if self.session.is_active() && self.session.is_due()? {
+            self.machine.timeout(&mut self.session)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,148 @@
+//! What all the protocols share: the timer, the count of errors, and the way that a transfer ends.
+
+use super::{Failure, Options};
+use std::time::Duration;
+
+pub const CAN: u8 = 0x18;
+
+/// Cancels XMODEM, YMODEM and ZMODEM, and then erases itself from a command line.
+pub const CANCEL: &[u8] = b"\x18\x18\x18\x18\x18\x18\x18\x18\x18\x18\x08\x08\x08\x08\x08\x08\x08\x08\x08\x08";
+
+/// How long the last few bytes of a protocol are waited for.
+const LINGER: Duration = Duration::from_millis(500);
+
+pub type Step = Result<(), Failure>;
+
+/// One end of one protocol.
+pub trait Machine {
+    fn start(&mut self, session: &mut Session) -> Step;
+
+    /// Takes all of the input, or as much as belongs to the transfer if it ends.
+    fn receive(&mut self, session: &mut Session, input: &mut &[u8]) -> Step;
+
+    fn timeout(&mut self, session: &mut Session) -> Step;
+
+    /// The line is ready for more.
+    fn stream(&mut self, _session: &mut Session) -> Step {
+        Ok(())
+    }
+
+    fn cancel(&mut self, session: &mut Session, _reason: &Failure) {
+        session.wire.extend(CANCEL);
+    }
+}
+
+pub struct Session {
+    pub options: Options,
+    pub now: Duration,
+    /// What is to be sent.
+    pub wire: Vec<u8>,
+    timer: Duration,
+    /// `None` once the other end has begun.
+    start_deadline: Option<Duration>,
+    errors: u32,
+    /// A file was left out, which fails the transfer once the rest have gone.
+    shortfall: Option<Failure>,
+    outcome: Option<Step>,
+    /// What may still come from the other end, and must not be taken for text.
+    trailer: &'static [u8],
+}
+
+impl Session {
+    pub fn new(options: Options, now: Duration) -> Session {
+        Session {
+            options,
+            now,
+            wire: Vec::new(),
+            timer: now,
+            start_deadline: Some(now.saturating_add(options.start_time)),
+            errors: 0,
+            shortfall: None,
+            outcome: None,
+            trailer: &[],
+        }
+    }
+
+    pub fn wake_in(&mut self, time: Duration) {
+        self.timer = self.now.saturating_add(time);
+    }
+
+    /// Gives the other end its usual time to answer.
+    pub fn await_answer(&mut self) {
+        self.wake_in(self.options.patience);
+    }
+
+    /// The transfer has moved on.
+    pub fn progress(&mut self) {
+        (self.start_deadline, self.errors) = (None, 0);
+    }
+
+    /// Counts an error. Before the other end has begun, only the time counts.
+    pub fn stumble(&mut self) -> Step {
+        self.errors += u32::from(self.has_begun());
+        if self.errors > self.options.errors { Err(Failure::TooManyErrors) } else { Ok(()) }
+    }
+
+    pub fn errors(&self) -> u32 {
+        self.errors
+    }
+
+    pub fn fall_short(&mut self, failure: Failure) {
+        self.shortfall.get_or_insert(failure);
+    }
+
+    /// The protocol has run its course.
+    pub fn finish(&mut self, trailer: &'static [u8]) {
+        (self.outcome, self.trailer) = (Some(self.shortfall.take().map_or(Ok(()), Err)), trailer);
+        self.wake_in(LINGER);
+    }
+
+    pub fn fail(&mut self, failure: Failure) {
+        self.finish(if failure == Failure::Cancelled { CANCEL } else { &[] });
+        self.outcome = Some(Err(failure));
+    }
+
+    pub fn is_active(&self) -> bool {
+        self.outcome.is_none()
+    }
+
+    pub fn has_begun(&self) -> bool {
+        self.start_deadline.is_none()
+    }
+
+    pub fn deadline(&self) -> Duration {
+        self.start_deadline.filter(|_| self.is_active()).map_or(self.timer, |start| start.min(self.timer))
+    }
+
+    pub fn is_due(&self) -> Result<bool, Failure> {
+        match self.start_deadline {
+            Some(deadline) if self.now >= deadline => Err(Failure::NeverBegan),
+            _ => Ok(self.now >= self.timer),
+        }
+    }
+
+    /// Any part of the trailer may be missing, and parity is not looked at.
+    pub fn take_trailer(&mut self, input: &mut &[u8]) {
+        while let [byte, rest @ ..] = *input
+            && let Some(at) = self.trailer.iter().position(|expected| *expected == byte & 0x7f)
+        {
+            (self.trailer, *input) = (&self.trailer[at + 1..], rest);
+        }
+        if !input.is_empty() || self.now >= self.timer {
+            self.stop_lingering();
+        }
+    }
+
+    pub fn stop_lingering(&mut self) {
+        self.trailer = &[];
+    }
+
+    pub fn outcome(&self) -> Option<&Step> {
+        self.outcome.as_ref().filter(|_| self.trailer.is_empty())
+    }
+}
+
+/// Text from the other end, made fit for a message.
+pub fn printable(text: &[u8]) -> String {
+    String::from_utf8_lossy(text).chars().filter(|character| !character.is_control()).take(200).collect()
+}
