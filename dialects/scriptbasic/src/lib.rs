@@ -7,9 +7,11 @@ mod lower;
 mod parse;
 mod term;
 mod vocabulary;
+mod write;
 
 pub use likeness::likeness;
 pub use vocabulary::features;
+pub use write::write;
 
 use polyscript_common::{Lowered, Request};
 use polyscript_ir::CodePage;

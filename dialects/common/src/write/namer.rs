@@ -17,6 +17,10 @@ impl Namer {
         Namer { is_reserved, taken: FxHashSet::default(), numbered: FxHashMap::default() }
     }
 
+    pub fn has(&self, name: &str) -> bool {
+        self.taken.contains(&name.to_ascii_lowercase())
+    }
+
     /// The name itself if it is free, or else with a number after it.
     pub fn claim(&mut self, wanted: &str) -> String {
         let mut name = wanted.to_owned();

@@ -4,13 +4,28 @@ use super::Lowering;
 use super::call::Definition;
 use super::convert::{apply, convert};
 use crate::parse::syntax::{self, Phrase, Section, Simple, Statement};
+use crate::term::Directive;
 use crate::vocabulary::{Action, Binary, Operator};
 use polyscript_ir::ops::DynamicOp;
 use polyscript_ir::{Arm, Block, Expr, For, Origin, Owner, Place, Span, Stmt, StmtKind, Type};
 
 impl Lowering {
     pub(super) fn block(&mut self, statements: &[Statement]) -> Block {
-        statements.iter().filter_map(|statement| self.statement(statement)).collect()
+        // Where the open step begins in the block, and the statement that opened it.
+        let (mut block, mut step) = (Vec::new(), None);
+        for statement in statements {
+            match (self.bare_directive(statement), step) {
+                (Some((Directive::BeginStep, _)), None) => step = Some((block.len(), statement)),
+                (Some((Directive::EndStep, span)), Some((start, _))) => {
+                    let grouped = block.split_off(start);
+                    block.push(StmtKind::Group(grouped).at(span));
+                    step = None;
+                }
+                _ => block.extend(self.statement(statement)),
+            }
+        }
+        block.extend(step.and_then(|(_, unpaired)| self.statement(unpaired)));
+        block
     }
 
     fn statement(&mut self, statement: &Statement) -> Option<Stmt> {

@@ -2,7 +2,7 @@
 
 use super::Lowering;
 use super::convert::{convert, masked, milliseconds};
-use crate::parse::syntax::{self, Name};
+use crate::parse::syntax::{self, Name, Simple, Statement};
 use crate::term::{self, Directive, Member, Operation, Slot};
 use polyscript_common::nearest;
 use polyscript_ir::ops::{Operand, StringOp};
@@ -13,6 +13,15 @@ const PREFIX: &str = "term::";
 impl Lowering {
     pub(super) fn term_member(&self, key: &str) -> Option<Member> {
         term::member(key.strip_prefix(PREFIX).filter(|_| self.imports_term)?)
+    }
+
+    /// The directive, if the statement is one with no arguments.
+    pub(super) fn bare_directive(&self, statement: &Statement) -> Option<(Directive, Span)> {
+        let Statement::Simple(Simple::Call(name, arguments, span)) = statement else { return None };
+        match term::member(without_prefix(&name.text).filter(|_| self.imports_term && arguments.is_empty())?)? {
+            Member::Directive(directive) => Some((directive, *span)),
+            Member::Operation(_) => None,
+        }
     }
 
     /// A constant of the module, or a function that needs no arguments and so no brackets.
@@ -141,6 +150,11 @@ impl Lowering {
                     return None;
                 }
             },
+            Directive::BeginStep | Directive::EndStep => {
+                let problem = Diagnostic::error(span, "`term::BeginStep` and `term::EndStep` must pair up within one block");
+                self.report(problem);
+                return None;
+            }
             Directive::PlainErrors => {
                 self.program.error_status = ErrorStatus::One;
                 return None;

@@ -48,6 +48,8 @@ pub enum Directive {
     PopAll,
     CodePage,
     PlainErrors,
+    BeginStep,
+    EndStep,
 }
 
 /// The member with this name, which is what follows `term::`, in any letter case.
@@ -75,13 +77,12 @@ pub fn constant(name: &str) -> Option<i64> {
 
 /// The operations that the language has no word for.
 pub fn exposed() -> impl Iterator<Item = Op> {
+    Op::all().filter(|op| is_exposed(*op))
+}
+
+pub fn is_exposed(op: Op) -> bool {
     use Op::*;
-    Op::all().filter(|op| {
-        !matches!(
-            op,
-            Logic(_) | Dynamic(_) | Math(_) | String(_) | Calendar(_) | Stream(_) | Folder(_) | Process(_) | Pattern(_)
-        )
-    })
+    !matches!(op, Logic(_) | Dynamic(_) | Math(_) | String(_) | Calendar(_) | Stream(_) | Folder(_) | Process(_) | Pattern(_))
 }
 
 /// What follows `term::` in an operation's full name.
@@ -126,7 +127,7 @@ impl Directive {
         match self {
             Directive::Load(_) => 1..=2,
             Directive::On(_) | Directive::Exit => 0..=1,
-            Directive::PopAll | Directive::PlainErrors => 0..=0,
+            Directive::PopAll | Directive::PlainErrors | Directive::BeginStep | Directive::EndStep => 0..=0,
             Directive::CodePage => 1..=1,
         }
     }

@@ -73,4 +73,6 @@ pub static DIRECTIVES: &[Row] = &[
     Row { name: "PopAll", directive: Directive::PopAll },
     Row { name: "CodePage", directive: Directive::CodePage },
     Row { name: "PlainErrors", directive: Directive::PlainErrors },
+    Row { name: "BeginStep", directive: Directive::BeginStep },
+    Row { name: "EndStep", directive: Directive::EndStep },
 ];

@@ -1,0 +1,202 @@
+//! From the IR to ScriptBasic.
+//!
+//! A program is first written without the `term` module, so that one that only computes also runs under the original
+//! interpreter. If anything turns out to need the module, the program is written again, and uses it throughout.
+
+mod arithmetic;
+mod code;
+mod expression;
+mod helpers;
+mod module;
+mod names;
+mod plain;
+mod statement;
+mod text;
+
+use crate::term::{self, Directive};
+use code::{Code, Lines};
+use helpers::Helper;
+use names::Names;
+use polyscript_common::write::{Extents, Written, flatten, read_unset, tidy};
+use polyscript_ir::passes::lift_nested;
+use polyscript_ir::{CodePage, Constant, Diagnostic, ErrorStatus, Expr, Handler, Linkage, Owner, Passing, ProcId, Program};
+use polyscript_ir::{Resume, Span, StmtKind, Type, VarId};
+use rustc_hash::FxHashSet;
+use std::collections::BTreeSet;
+
+pub fn write(program: &Program) -> Written {
+    let mut program = program.clone();
+    lift_nested(&mut program);
+    tidy(&mut program);
+    flatten(&mut program);
+    let facts = Facts::of(&program);
+    let alone = Writer::new(&program, &facts, Reach::Alone).script();
+    alone.or_else(|| Writer::new(&program, &facts, Reach::Module).script()).expect("the module is always enough")
+}
+
+/// What the text may use.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Reach {
+    /// Only what the original interpreter has.
+    Alone,
+    Module,
+}
+
+struct Facts {
+    extents: Extents,
+    /// The variables that need their initial value, in order, by the procedure that they belong to.
+    initialized: Vec<Vec<VarId>>,
+    /// The variables that appear at all, likewise. Globals belong to the top level.
+    mentioned: Vec<Vec<VarId>>,
+    /// Some handler runs a statement again or goes on after it, so it matters what one statement is.
+    resumes: bool,
+}
+
+struct Writer<'a> {
+    program: &'a Program,
+    facts: &'a Facts,
+    reach: Reach,
+    names: Names,
+    lines: Lines,
+    diagnostics: Vec<Diagnostic>,
+    refusal_count: usize,
+    procedure: ProcId,
+    /// For each open loop, innermost last, the label after it once something jumps there.
+    exits: Vec<Option<String>>,
+    is_in_step: bool,
+    defined: FxHashSet<ProcId>,
+    helpers: BTreeSet<Helper>,
+    screen: plain::Screen,
+    needs_module: bool,
+    /// An operation of the module can raise an error, whose number would become the exit status.
+    may_raise: bool,
+}
+
+impl Facts {
+    fn of(program: &Program) -> Facts {
+        let (unset, mut is_mentioned, mut resumes) = (read_unset(program), vec![false; program.variables.len()], false);
+        program.walk(&mut |stmt| {
+            resumes |= matches!(stmt.kind, StmtKind::Resume(Resume::Retry | Resume::Next) | StmtKind::On(_, Handler::SkipOnce));
+            stmt.places(&mut |place| is_mentioned[place.variable.index()] = true);
+            stmt.walk_expressions(&mut |expr| expression::variables_in(expr, &mut |id| is_mentioned[id.index()] = true));
+        });
+        let mut mentioned = vec![Vec::new(); program.procedures.len()];
+        for id in program.variable_ids().filter(|id| is_mentioned[id.index()]) {
+            let owner = if let Owner::Local(procedure) = program[id].owner { procedure } else { ProcId::MAIN };
+            if program[owner].parameters.iter().all(|parameter| parameter.variable != id) {
+                mentioned[owner.index()].push(id);
+            }
+        }
+        let needs_value = |id: &VarId| unset.contains(id) && program[*id].ty != Type::Dynamic;
+        let initialized = mentioned.iter().map(|ids| ids.iter().copied().filter(needs_value).collect()).collect();
+        Facts { extents: Extents::of(program, &unset), initialized, mentioned, resumes }
+    }
+}
+
+impl<'a> Writer<'a> {
+    fn new(program: &'a Program, facts: &'a Facts, reach: Reach) -> Self {
+        Writer {
+            program,
+            facts,
+            reach,
+            names: Names::new(program),
+            lines: Lines::default(),
+            diagnostics: Vec::new(),
+            refusal_count: 0,
+            procedure: ProcId::MAIN,
+            exits: Vec::new(),
+            is_in_step: false,
+            defined: [ProcId::MAIN].into_iter().collect(),
+            helpers: BTreeSet::new(),
+            screen: plain::Screen::default(),
+            needs_module: false,
+            may_raise: false,
+        }
+    }
+
+    /// `None` if the module is needed and out of reach.
+    fn script(mut self) -> Option<Written> {
+        let body = &self.program[ProcId::MAIN].body;
+        let is_heading = |kind: &StmtKind| matches!(kind, StmtKind::Comment(_) | StmtKind::Blank);
+        let (heading, body) = body.split_at(body.iter().take_while(|stmt| is_heading(&stmt.kind)).count());
+        self.block(heading);
+        let mut text = std::mem::take(&mut self.lines).finish();
+        self.initial_values();
+        self.block(body);
+        for id in self.program.procedure_ids() {
+            if !self.defined.contains(&id) {
+                self.lines.blank();
+                self.definition(id);
+            }
+        }
+        if self.needs_module && self.reach == Reach::Alone {
+            return None;
+        }
+        text.push_str(&self.preamble());
+        text.push_str(&self.lines.finish());
+        text.extend(helpers::definitions(&self.helpers));
+        Some(Written { text: text.into_bytes(), diagnostics: self.diagnostics })
+    }
+
+    fn preamble(&mut self) -> String {
+        if !self.needs_module {
+            return String::new();
+        }
+        let mut lines = vec!["import term.bas".to_owned()];
+        let page = term::CODE_PAGES.iter().find(|(_, page)| *page == self.program.code_page && *page != CodePage::Raw);
+        lines.extend(page.map(|(name, _)| format!("{} \"{name}\"", self.directive(Directive::CodePage))));
+        if self.may_raise && self.program.error_status == ErrorStatus::One {
+            lines.push(self.directive(Directive::PlainErrors));
+        }
+        lines.join("\n") + "\n"
+    }
+
+    /// A script that another one loads keeps what its globals hold already.
+    fn initial_values(&mut self) {
+        for id in &self.facts.initialized[self.procedure.index()] {
+            let (variable, name) = (&self.program[*id], self.names.variable(*id).to_owned());
+            let value = self.value(&Expr::constant(Constant::initial(variable.ty), variable.span));
+            let is_shared = variable.owner == Owner::Global && self.program.linkage == Linkage::Shared;
+            let guard = if is_shared { format!("if isundef({name}) then ") } else { String::new() };
+            self.lines.add(format!("{guard}{name} = {value}"));
+        }
+    }
+
+    fn definition(&mut self, id: ProcId) {
+        let procedure = &self.program[id];
+        let (outer, word) = (std::mem::replace(&mut self.procedure, id), self.procedure_word());
+        self.defined.insert(id);
+        let list = |ids: &mut dyn Iterator<Item = VarId>| ids.map(|id| self.names.variable(id)).collect::<Vec<_>>().join(", ");
+        let parameters = list(&mut procedure.parameters.iter().map(|parameter| parameter.variable));
+        let by_value = list(&mut procedure.parameters.iter().filter(|it| it.passing == Passing::Value).map(|it| it.variable));
+        let locals = list(&mut self.facts.mentioned[id.index()].iter().copied().filter(|it| !self.names.is_result(*it)));
+        let brackets = if parameters.is_empty() { parameters } else { format!("({parameters})") };
+        self.lines.open(format!("{word} {}{brackets}", self.names.procedure(id)));
+        for (word, names) in [("byval", by_value), ("local", locals)].into_iter().filter(|(_, names)| !names.is_empty()) {
+            self.lines.add(format!("{word} {names}"));
+        }
+        self.initial_values();
+        self.block(&procedure.body);
+        self.hand_over_result();
+        self.lines.close(format!("end {word}"));
+        self.procedure = outer;
+    }
+
+    fn procedure_word(&self) -> &'static str {
+        if self.program[self.procedure].result.is_some() { "function" } else { "sub" }
+    }
+
+    /// A function's name can only be assigned, so a result that is also read is a local until the end.
+    fn hand_over_result(&mut self) {
+        if let Some(result) = self.program[self.procedure].result.filter(|result| !self.names.is_result(*result)) {
+            self.lines.add(format!("{} = {}", self.names.procedure(self.procedure), self.names.variable(result)));
+        }
+    }
+
+    /// Yields code that raises an error.
+    fn refuse(&mut self, span: Span, what: &str) -> Code {
+        self.refusal_count += 1;
+        self.diagnostics.push(Diagnostic::error(span, format!("ScriptBasic cannot express {what}")));
+        Code::call("icall", [Code::atom("undef")])
+    }
+}
