@@ -17,7 +17,7 @@ pub enum StmtKind {
     Assign(Place, Expr),
     /// Makes a dynamic place undefined, whatever it held. A variable stops referring to anything.
     Clear(Place),
-    /// Makes the first place another name for the second.
+    /// Makes the first place, or the place that it refers to, another name for the second.
     Alias(Place, Place),
     /// Gives a place that refers to another a copy of its own.
     Detach(Place),

@@ -109,6 +109,7 @@ pub fn decode(bytes: &[u8], code_page: CodePage, stated: Option<Encoding>) -> Re
     if bytes.len() > MAX_SOURCE {
         return Err(Undecodable::TooLarge);
     }
+    let tidy = |bytes: &[u8]| tidy(bytes, code_page);
     let single = |page: CodePage| bytes.iter().map(|byte| page.decode(*byte)).collect::<String>();
     let unicode = match stated.or_else(|| Encoding::detect(bytes, code_page)) {
         None => {
@@ -189,7 +190,7 @@ fn without_padding(bytes: &[u8]) -> &[u8] {
     &bytes[..last.map_or(0, |at| at + 1)]
 }
 
-fn tidy(bytes: &[u8]) -> Result<Vec<u8>, Undecodable> {
+fn tidy(bytes: &[u8], code_page: CodePage) -> Result<Vec<u8>, Undecodable> {
     let mut rest = without_padding(bytes);
     if let Some(at) = memchr::memchr(0, rest) {
         return Err(Undecodable::Binary(at));
@@ -197,7 +198,9 @@ fn tidy(bytes: &[u8]) -> Result<Vec<u8>, Undecodable> {
     let mut text = Vec::with_capacity(rest.len() + 1);
     while let Some(at) = memchr::memchr(b'\r', rest) {
         text.extend_from_slice(&rest[..at]);
-        text.push(b'\n');
+        // Raw strings keep the file's bytes, and one may span lines.
+        let is_kept = code_page == CodePage::Raw && rest.get(at + 1) == Some(&b'\n');
+        text.extend_from_slice(if is_kept { b"\r\n" } else { b"\n" });
         // A second conversion to DOS line ends makes CR CR LF.
         rest = match &rest[at + 1..] {
             [b'\n', after @ ..] | [b'\r', b'\n', after @ ..] | after => after,

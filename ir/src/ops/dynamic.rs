@@ -51,7 +51,7 @@ operations! {
         Greater(left: Dynamic, right: Dynamic) -> Bool, Modal;
         /// `left >= right`.
         GreaterEqual(left: Dynamic, right: Dynamic) -> Bool, Modal;
-        /// Whether the value is other than undefined, zero or empty text.
+        /// Whether the value is other than undefined, zero, or text that is empty or begins with a zero byte.
         Truth(value: Dynamic) -> Bool, Pure;
         /// The value as an integer; 0 for undefined.
         ToInt(value: Dynamic) -> Int64, Pure;

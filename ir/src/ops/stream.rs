@@ -32,7 +32,7 @@ operations! {
         Close(number: Int64) -> Nothing, Acts;
         /// Closes every stream.
         CloseAll() -> Nothing, Acts;
-        /// Like `Print`, to a stream. Does nothing unless the stream is open for writing.
+        /// Like `Print`, to a stream, but a real has six decimals. Does nothing unless the stream is open for writing.
         Write(number: Int64; values: Dynamic) -> Nothing, Acts;
         /// A line with its line feed; empty at the end.
         ReadLine(number: Int64) -> Text, Acts;

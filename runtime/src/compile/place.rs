@@ -65,8 +65,14 @@ impl Compiler<'_> {
             return self.expression_into(value, to);
         }
         let indices = self.indices(place, Some(value));
-        // The element exists before the value is worked out, which only a look at the whole array can tell.
-        if !indices.is_empty() && value.any(&|expr| expr.as_variable() == Some(place.variable)) {
+        // The element exists before the value is worked out, which only a look at the whole array can tell, or the
+        // order of its keys.
+        let has_key = |place: &Place| place.path.iter().any(|index| index.kind == polyscript_ir::IndexKind::Key);
+        let tells = |read: &Place| read.path.is_empty() || (has_key(read) && !read.same_as(place));
+        let is_telling = |expr: &Expr| {
+            matches!(&expr.kind, polyscript_ir::ExprKind::Read(read) if read.variable == place.variable && tells(read))
+        };
+        if !indices.is_empty() && value.any(&is_telling) {
             self.refer_to_element(place, &indices);
         }
         let from = self.operand(value);

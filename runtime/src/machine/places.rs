@@ -31,6 +31,15 @@ impl Spot {
         }
     }
 
+    fn is(&self, other: &Spot) -> bool {
+        match (self, other) {
+            (Spot::Register(a), Spot::Register(b)) => a == b,
+            (Spot::Element(a, i), Spot::Element(b, j)) => a.is(b) && i == j,
+            (Spot::Cell(a), Spot::Cell(b)) => Rc::ptr_eq(a, b),
+            _ => false,
+        }
+    }
+
     fn reference(self) -> Value {
         match self {
             Spot::Register(index) => Value::Slot(index as u32),
@@ -180,7 +189,11 @@ impl Machine<'_> {
 
     /// A register may be gone before the alias is, so its value moves to a cell that both then refer to.
     pub(super) fn alias(&mut self, name: Spot, target: Spot) -> Result<(), Fault> {
-        let reference = match self.follow(target)? {
+        let (name, target) = (self.follow(name)?, self.follow(target)?);
+        if name.is(&target) {
+            return Ok(());
+        }
+        let reference = match target {
             Spot::Register(index) => {
                 let cell = Value::Cell(Rc::new(RefCell::new(std::mem::take(&mut self.stack[index]))));
                 self.stack[index] = cell.clone();

@@ -166,6 +166,10 @@ impl Array {
         self.0.borrow().origin.wrapping_add(offset.into())
     }
 
+    pub(crate) fn is(&self, other: &Array) -> bool {
+        Rc::ptr_eq(&self.0, &other.0)
+    }
+
     /// Whether nothing else holds this array.
     pub(crate) fn is_unique(&self) -> bool {
         Rc::strong_count(&self.0) == 1

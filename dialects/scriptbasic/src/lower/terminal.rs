@@ -151,7 +151,8 @@ impl Lowering {
                 }
             },
             Directive::BeginStep | Directive::EndStep => {
-                let problem = Diagnostic::error(span, "`term::BeginStep` and `term::EndStep` must pair up within one block");
+                let problem =
+                    Diagnostic::error(span, "`term::BeginStep` and `term::EndStep` must pair up within one block");
                 self.report(problem);
                 return None;
             }

@@ -123,7 +123,7 @@ impl Lexer<'_> {
             at += if *byte == b'"' { literal::string(&text[at..]).1 } else { 1 };
         }
         let lines = text[start..at].split(|byte| *byte == b'\n');
-        self.out.lines.extend(lines.map(|line| Line::Comment(line.to_vec(), source.span(start..at))));
+        self.out.lines.extend(lines.map(|line| Line::Comment(line.trim_ascii_end().to_vec(), source.span(start..at))));
         at
     }
 

@@ -82,7 +82,10 @@ pub fn exposed() -> impl Iterator<Item = Op> {
 
 pub fn is_exposed(op: Op) -> bool {
     use Op::*;
-    !matches!(op, Logic(_) | Dynamic(_) | Math(_) | String(_) | Calendar(_) | Stream(_) | Folder(_) | Process(_) | Pattern(_))
+    !matches!(
+        op,
+        Logic(_) | Dynamic(_) | Math(_) | String(_) | Calendar(_) | Stream(_) | Folder(_) | Process(_) | Pattern(_)
+    )
 }
 
 /// What follows `term::` in an operation's full name.

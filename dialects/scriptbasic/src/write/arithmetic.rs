@@ -30,7 +30,9 @@ impl Writer<'_> {
             Wrap32 if extent(0).is_within(i32::MIN, i32::MAX) => self.value(&operands[0]),
             Wrap32 => self.helper(Helper::Wrap32, operands),
             Within if extent(0).is_within(extent(1).high, extent(2).low) => self.value(&operands[0]),
-            Min | Max if (extent(0).high <= extent(1).low) == (op == Min) && self.is_settled(operands) => self.value(&operands[0]),
+            Min | Max if (extent(0).high <= extent(1).low) == (op == Min) && self.is_settled(operands) => {
+                self.value(&operands[0])
+            }
             MultiplyNatural => self.helper_or_module(Helper::NaturalProduct, operands)?,
             Divide32 => {
                 let exact = self.helper_or_module(Helper::Quotient, operands)?;
@@ -52,7 +54,9 @@ impl Writer<'_> {
         let mark = match *op {
             Op::Dynamic(DynamicOp::Increase) => "+",
             Op::Dynamic(DynamicOp::Decrease) => "-",
-            Op::Int(op) if !amount.may_assign() => self.exact_mark(op, operands).filter(|it| matches!(*it, "+" | "-" | "*"))?,
+            Op::Int(op) if !amount.may_assign() => {
+                self.exact_mark(op, operands).filter(|it| matches!(*it, "+" | "-" | "*"))?
+            }
             _ => return None,
         };
         let old = self.number_in(old).unwrap_or(old);
@@ -69,11 +73,14 @@ impl Writer<'_> {
     fn exact_mark(&self, op: IntOp, operands: &[Expr]) -> Option<&'static str> {
         use IntOp::*;
         let (extents, [left, right]) = (&self.facts.extents, operands) else { return None };
-        let stays_within = |low: i64, high: i64| extents.unbounded(op, left, right).is_some_and(|it| it.is_within(low, high));
+        let stays_within =
+            |low: i64, high: i64| extents.unbounded(op, left, right).is_some_and(|it| it.is_within(low, high));
         let is_exact = match op {
             Add32 | Subtract32 | Multiply32 => stays_within(i32::MIN.into(), i32::MAX.into()),
             AddNatural | SubtractNatural | MultiplyNatural => stays_within(0, u32::MAX.into()),
-            Divide | Divide32 | Remainder => extents.expr(right).is_within(1, i64::MAX) || extents.expr(right).is_within(i64::MIN, -2),
+            Divide | Divide32 | Remainder => {
+                extents.expr(right).is_within(1, i64::MAX) || extents.expr(right).is_within(i64::MIN, -2)
+            }
             _ => true,
         };
         mark(op).filter(|_| is_exact)
@@ -96,7 +103,9 @@ impl Writer<'_> {
     fn magnitude(&self, expr: &Expr) -> i128 {
         let size = |expr| Some(self.facts.extents.expr(expr)).map_or(0, |it| it.high.max(-it.low).max(0));
         match &expr.kind {
-            ExprKind::Op(Op::Int(IntOp::Add32 | IntOp::Subtract32), parts) => parts.iter().map(|part| self.magnitude(part)).sum(),
+            ExprKind::Op(Op::Int(IntOp::Add32 | IntOp::Subtract32), parts) => {
+                parts.iter().map(|part| self.magnitude(part)).sum()
+            }
             ExprKind::Op(Op::Int(IntOp::Multiply32), parts) => parts.iter().map(size).product(),
             _ => size(expr),
         }

@@ -54,7 +54,11 @@ impl Code {
         let mut follows_number = false;
         for chunk in bytes.utf8_chunks() {
             for character in chunk.valid().chars() {
-                let is_bare = if character.is_ascii() { !(follows_number && character.is_ascii_digit()) } else { code_page == CodePage::Raw };
+                let is_bare = if character.is_ascii() {
+                    !(follows_number && character.is_ascii_digit())
+                } else {
+                    code_page == CodePage::Raw
+                };
                 follows_number = false;
                 match character {
                     '\n' => text.push_str("\\n"),

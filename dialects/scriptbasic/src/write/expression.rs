@@ -5,7 +5,9 @@ use super::code::{Code, list};
 use super::helpers::Helper;
 use crate::vocabulary::{Binary, FUNCTIONS, LEVELS, Meaning, PREFIXES};
 use polyscript_ir::ops::{DynamicOp, LogicOp, PatternOp, StreamOp, StringOp, TextOp};
-use polyscript_ir::{Argument, Call, Callee, Constant, Expr, ExprKind, IndexKind, Op, Passing, Place, Span, Type, VarId};
+use polyscript_ir::{
+    Argument, Call, Callee, Constant, Expr, ExprKind, IndexKind, Op, Passing, Place, Span, Type, VarId,
+};
 
 impl Writer<'_> {
     pub(super) fn value(&mut self, expr: &Expr) -> Code {
@@ -32,9 +34,10 @@ impl Writer<'_> {
     /// For a place where the language converts a value by itself, so that the conversion need not be written.
     pub(super) fn loose(&mut self, expr: &Expr) -> Code {
         match &expr.kind {
-            ExprKind::Op(Op::Text(TextOp::Decimal) | Op::Dynamic(DynamicOp::ToText | DynamicOp::ToInt | DynamicOp::ToReal), inner) => {
-                self.value(&inner[0])
-            }
+            ExprKind::Op(
+                Op::Text(TextOp::Decimal) | Op::Dynamic(DynamicOp::ToText | DynamicOp::ToInt | DynamicOp::ToReal),
+                inner,
+            ) => self.value(&inner[0]),
             _ => self.value(expr),
         }
     }
@@ -55,7 +58,9 @@ impl Writer<'_> {
 
     fn call(&mut self, call: &Call) -> Code {
         let (name, mut arguments, parameters) = match &call.callee {
-            Callee::Procedure(id) => (self.names.procedure(*id).to_owned(), Vec::new(), &self.program[*id].parameters[..]),
+            Callee::Procedure(id) => {
+                (self.names.procedure(*id).to_owned(), Vec::new(), &self.program[*id].parameters[..])
+            }
             Callee::Address(address) => ("icall".into(), vec![self.loose(address)], &[][..]),
         };
         for (position, argument) in call.arguments.iter().enumerate() {
@@ -69,7 +74,10 @@ impl Writer<'_> {
             });
         }
         for missing in parameters.iter().skip(call.arguments.len()).map(|it| self.program[it.variable].ty) {
-            arguments.extend((missing != Type::Dynamic).then(|| self.value(&Expr::constant(Constant::initial(missing), Span::default()))));
+            arguments.extend(
+                (missing != Type::Dynamic)
+                    .then(|| self.value(&Expr::constant(Constant::initial(missing), Span::default()))),
+            );
         }
         Code::call(&name, arguments)
     }
@@ -97,7 +105,8 @@ impl Writer<'_> {
             Meaning::Op(meant, least) if meant == op => Some((function.name, least)),
             _ => None,
         })?;
-        let is_left_out = |operand: &&Expr| op.signature().rest.is_none() && operand.as_constant() == Some(&Constant::Undef);
+        let is_left_out =
+            |operand: &&Expr| op.signature().rest.is_none() && operand.as_constant() == Some(&Constant::Undef);
         let count = least.max(operands.len() - operands.iter().rev().take_while(is_left_out).count());
         let given = operands.iter().take(count).enumerate().map(|(position, operand)| {
             let is_converted = op.signature().operand(position).is_some_and(|it| it.shape.ty != Type::Dynamic);

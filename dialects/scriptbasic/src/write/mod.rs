@@ -19,7 +19,9 @@ use helpers::Helper;
 use names::Names;
 use polyscript_common::write::{Extents, Written, flatten, read_unset, tidy};
 use polyscript_ir::passes::lift_nested;
-use polyscript_ir::{CodePage, Constant, Diagnostic, ErrorStatus, Expr, Handler, Linkage, Owner, Passing, ProcId, Program};
+use polyscript_ir::{
+    CodePage, Constant, Diagnostic, ErrorStatus, Expr, Handler, Linkage, Owner, Passing, ProcId, Program,
+};
 use polyscript_ir::{Resume, Span, StmtKind, Type, VarId};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
@@ -76,9 +78,14 @@ impl Facts {
     fn of(program: &Program) -> Facts {
         let (unset, mut is_mentioned, mut resumes) = (read_unset(program), vec![false; program.variables.len()], false);
         program.walk(&mut |stmt| {
-            resumes |= matches!(stmt.kind, StmtKind::Resume(Resume::Retry | Resume::Next) | StmtKind::On(_, Handler::SkipOnce));
+            resumes |= matches!(
+                stmt.kind,
+                StmtKind::Resume(Resume::Retry | Resume::Next) | StmtKind::On(_, Handler::SkipOnce)
+            );
             stmt.places(&mut |place| is_mentioned[place.variable.index()] = true);
-            stmt.walk_expressions(&mut |expr| expression::variables_in(expr, &mut |id| is_mentioned[id.index()] = true));
+            stmt.walk_expressions(&mut |expr| {
+                expression::variables_in(expr, &mut |id| is_mentioned[id.index()] = true)
+            });
         });
         let mut mentioned = vec![Vec::new(); program.procedures.len()];
         for id in program.variable_ids().filter(|id| is_mentioned[id.index()]) {
@@ -166,13 +173,17 @@ impl<'a> Writer<'a> {
         let procedure = &self.program[id];
         let (outer, word) = (std::mem::replace(&mut self.procedure, id), self.procedure_word());
         self.defined.insert(id);
-        let list = |ids: &mut dyn Iterator<Item = VarId>| ids.map(|id| self.names.variable(id)).collect::<Vec<_>>().join(", ");
+        let list =
+            |ids: &mut dyn Iterator<Item = VarId>| ids.map(|id| self.names.variable(id)).collect::<Vec<_>>().join(", ");
         let parameters = list(&mut procedure.parameters.iter().map(|parameter| parameter.variable));
-        let by_value = list(&mut procedure.parameters.iter().filter(|it| it.passing == Passing::Value).map(|it| it.variable));
-        let locals = list(&mut self.facts.mentioned[id.index()].iter().copied().filter(|it| !self.names.is_result(*it)));
+        let by_value =
+            list(&mut procedure.parameters.iter().filter(|it| it.passing == Passing::Value).map(|it| it.variable));
+        let locals =
+            list(&mut self.facts.mentioned[id.index()].iter().copied().filter(|it| !self.names.is_result(*it)));
         let brackets = if parameters.is_empty() { parameters } else { format!("({parameters})") };
         self.lines.open(format!("{word} {}{brackets}", self.names.procedure(id)));
-        for (word, names) in [("byval", by_value), ("local", locals)].into_iter().filter(|(_, names)| !names.is_empty()) {
+        for (word, names) in [("byval", by_value), ("local", locals)].into_iter().filter(|(_, names)| !names.is_empty())
+        {
             self.lines.add(format!("{word} {names}"));
         }
         self.initial_values();

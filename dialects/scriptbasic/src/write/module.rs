@@ -42,7 +42,10 @@ impl Writer<'_> {
     /// The right side of a comparison, by name if the left side yields a choice.
     pub(super) fn compared(&mut self, left: &Expr, right: &Expr) -> Code {
         let choices = if let ExprKind::Op(op, _) = left.kind { op.signature().result.choices } else { &[] };
-        match right.as_int().and_then(|number| choices.get(number as usize).filter(|name| term::constant(name) == Some(number))) {
+        match right
+            .as_int()
+            .and_then(|number| choices.get(number as usize).filter(|name| term::constant(name) == Some(number)))
+        {
             Some(name) if term::member(name).is_none() => Code::atom(format!("term::{name}")),
             _ => self.value(right),
         }
@@ -52,14 +55,21 @@ impl Writer<'_> {
         self.needs_module = true;
         self.may_raise |= may_raise(op);
         let fits = |operation: &Operation| {
-            let is_met = |(slot, operand): (&Slot, &Expr)| !matches!(*slot, Slot::Fixed(number) if !is_preset(operand, number));
+            let is_met =
+                |(slot, operand): (&Slot, &Expr)| !matches!(*slot, Slot::Fixed(number) if !is_preset(operand, number));
             operation.op == op && operation.slots.iter().zip(operands).all(is_met)
         };
-        let short = SHORT.iter().find(|(_, operation)| fits(operation)).map(|(name, operation)| (name.to_string(), *operation));
+        let short =
+            SHORT.iter().find(|(_, operation)| fits(operation)).map(|(name, operation)| (name.to_string(), *operation));
         let (name, operation) = short.unwrap_or_else(|| (term::full_name(op), Operation::whole(op)));
-        let mut given: Vec<_> = operands.iter().enumerate().filter(|(at, _)| !matches!(operation.slot(*at), Slot::Fixed(_))).collect();
-        while given.pop_if(|(at, operand)| matches!(operation.slot(*at), Slot::Optional(number) if is_preset(operand, number))).is_some() {}
-        let arguments = given.into_iter().filter_map(|(at, value)| Some(self.argument(op.signature().operand(at)?, value)));
+        let mut given: Vec<_> =
+            operands.iter().enumerate().filter(|(at, _)| !matches!(operation.slot(*at), Slot::Fixed(_))).collect();
+        while given
+            .pop_if(|(at, operand)| matches!(operation.slot(*at), Slot::Optional(number) if is_preset(operand, number)))
+            .is_some()
+        {}
+        let arguments =
+            given.into_iter().filter_map(|(at, value)| Some(self.argument(op.signature().operand(at)?, value)));
         (format!("term::{name}"), arguments.collect())
     }
 

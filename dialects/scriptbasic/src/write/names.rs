@@ -35,9 +35,20 @@ impl Names {
         }
         let mut procedure_namer = Namer::new(|name| is_reserved(name) || Helper::is_named(name));
         let mut procedure_name = |id: ProcId| globals.claim(&procedure_namer.claim(&legal(&program[id].name, "Sub")));
-        let procedures = program.procedure_ids().map(|id| if id == ProcId::MAIN { String::new() } else { procedure_name(id) }).collect();
+        let procedures = program
+            .procedure_ids()
+            .map(|id| if id == ProcId::MAIN { String::new() } else { procedure_name(id) })
+            .collect();
         let labels = program.labels.iter().map(|name| label_namer.claim(&legal(name, "Label"))).collect();
-        let mut names = Names { variables, procedures, labels, results: results(program), globals, locals: <_>::default(), label_namer };
+        let mut names = Names {
+            variables,
+            procedures,
+            labels,
+            results: results(program),
+            globals,
+            locals: <_>::default(),
+            label_namer,
+        };
         for id in ids.into_iter().filter(|id| owner(*id) != ProcId::MAIN) {
             names.variables[id.index()] = match names.is_result(id) {
                 true => names.procedure(owner(id)).into(),

@@ -35,7 +35,9 @@ impl Writer<'_> {
     }
 
     fn printed(&mut self, text: &Expr) -> Option<Vec<Code>> {
-        if let Some([inner]) = text.as_op(TextOp::AddLineFeeds).filter(|inner| self.facts.extents.expr(&inner[0]).is_plain) {
+        if let Some([inner]) =
+            text.as_op(TextOp::AddLineFeeds).filter(|inner| self.facts.extents.expr(&inner[0]).is_plain)
+        {
             return self.printed(inner);
         }
         let parts = text.as_op(TextOp::Concat).unwrap_or(std::slice::from_ref(text));
@@ -52,8 +54,13 @@ impl Writer<'_> {
     /// What the screen shows for this text, unless it has a control character that is not a line end.
     fn shown(&self, text: &[u8]) -> Option<String> {
         let text = self.program.code_page.to_utf8(text);
-        let lines = text.split("\r\n").map(|line| if self.screen.return_ends_line { line.replace('\r', "\n") } else { line.into() });
-        let is_shown_as_it_is = |character: char| !character.is_control() || (character == '\r' && self.screen.return_ends_line);
-        text.split("\r\n").all(|line| line.chars().all(is_shown_as_it_is)).then(|| lines.collect::<Vec<String>>().join("\n"))
+        let lines = text
+            .split("\r\n")
+            .map(|line| if self.screen.return_ends_line { line.replace('\r', "\n") } else { line.into() });
+        let is_shown_as_it_is =
+            |character: char| !character.is_control() || (character == '\r' && self.screen.return_ends_line);
+        text.split("\r\n")
+            .all(|line| line.chars().all(is_shown_as_it_is))
+            .then(|| lines.collect::<Vec<String>>().join("\n"))
     }
 }

@@ -6,7 +6,9 @@ use crate::term::Directive;
 use crate::vocabulary::{Action, COMMANDS};
 use polyscript_common::write::is_harmless;
 use polyscript_ir::ops::{DynamicOp, StreamOp};
-use polyscript_ir::{Arm, Callee, Diagnostic, Event, Expr, ExprKind, For, Handler, Load, Op, Place, ProcId, Resume, ScriptSource};
+use polyscript_ir::{
+    Arm, Callee, Diagnostic, Event, Expr, ExprKind, For, Handler, Load, Op, Place, ProcId, Resume, ScriptSource,
+};
 use polyscript_ir::{Span, Stmt, StmtKind, Switch};
 
 impl Writer<'_> {
@@ -109,9 +111,15 @@ impl Writer<'_> {
         match &action.kind {
             ExprKind::Call(call) => {
                 let code = self.value(action);
-                return Some(if matches!(call.callee, Callee::Procedure(_)) { format!("call {code}") } else { code.to_string() });
+                return Some(if matches!(call.callee, Callee::Procedure(_)) {
+                    format!("call {code}")
+                } else {
+                    code.to_string()
+                });
             }
-            ExprKind::Op(Op::Stream(StreamOp::Print), values) => return Some(format!("print {}", list(self.values(values)))),
+            ExprKind::Op(Op::Stream(StreamOp::Print), values) => {
+                return Some(format!("print {}", list(self.values(values))));
+            }
             ExprKind::Op(op, operands) if let Some(pattern) = pattern_of(*op, operands.len()) => {
                 return Some(self.filled(pattern, *op, operands));
             }
@@ -142,7 +150,9 @@ impl Writer<'_> {
             (Event::Error, Handler::RecoverOnce(label)) => format!("on error resume {}", self.names.label(label)),
             (Event::Error, Handler::SkipOnce) => "on error resume next".into(),
             (_, Handler::Off) => self.directive(Directive::On(event)),
-            (_, Handler::Goto(label)) => format!("{} {}", self.directive(Directive::On(event)), self.names.label(label)),
+            (_, Handler::Goto(label)) => {
+                format!("{} {}", self.directive(Directive::On(event)), self.names.label(label))
+            }
             _ => self.refuse(span, "a handler for this event that turns itself off").to_string(),
         }
     }
@@ -185,7 +195,8 @@ impl Writer<'_> {
     }
 
     fn choose(&mut self, arms: Vec<(Code, &[Stmt])>, otherwise: &[Stmt]) {
-        let may_join = matches!(&arms[..], [(_, [only])] if is_simple(only) && !only.is_layout()) && otherwise.is_empty();
+        let may_join =
+            matches!(&arms[..], [(_, [only])] if is_simple(only) && !only.is_layout()) && otherwise.is_empty();
         let start = self.lines.count();
         if arms.is_empty() {
             return self.block(otherwise);
@@ -214,7 +225,10 @@ impl Writer<'_> {
         let mut arms = Vec::new();
         for case in &switch.cases {
             let tests = case.values.iter().map(|value| self.equality(switch.equality, subject.clone(), value));
-            arms.push((tests.reduce(|all, test| all.binary("OR", test)).unwrap_or(Code::atom("false")), &case.body[..]));
+            arms.push((
+                tests.reduce(|all, test| all.binary("OR", test)).unwrap_or(Code::atom("false")),
+                &case.body[..],
+            ));
         }
         self.choose(arms, &switch.otherwise);
     }
@@ -266,6 +280,8 @@ fn negated_truth(condition: &Expr) -> Option<&Expr> {
 
 /// The pattern of the command that does nothing but this operation on this many operands.
 fn pattern_of(op: Op, count: usize) -> Option<&'static str> {
-    let takes = |command: &&crate::vocabulary::Command| command.items().filter(|item| matches!(*item, "value" | "word")).count() == count;
+    let takes = |command: &&crate::vocabulary::Command| {
+        command.items().filter(|item| matches!(*item, "value" | "word")).count() == count
+    };
     COMMANDS.iter().filter(|command| command.action == Action::Do(op)).find(takes).map(|command| command.pattern)
 }

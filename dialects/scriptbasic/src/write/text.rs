@@ -128,7 +128,9 @@ impl Writer<'_> {
     fn in_case(&mut self, case: LetterCase, text: &Expr) -> Code {
         match (case, text.as_text()) {
             (LetterCase::Exact, _) => self.value(text),
-            (LetterCase::Ignore, Some(constant)) => Code::string(&constant.to_ascii_uppercase(), self.program.code_page),
+            (LetterCase::Ignore, Some(constant)) => {
+                Code::string(&constant.to_ascii_uppercase(), self.program.code_page)
+            }
             (LetterCase::Ignore, None) => Code::call("ucase", [self.value(text)]),
         }
     }

@@ -44,7 +44,7 @@ pub fn truth(value: &Value) -> bool {
         View::Undef => false,
         View::Int(n) => n != 0,
         View::Real(real) => real != 0.0,
-        View::Text(text) => !text.is_empty(),
+        View::Text(text) => text.first().is_some_and(|first| *first != 0),
         View::Array(array) => truth(&array.first()),
     }
 }

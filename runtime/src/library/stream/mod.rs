@@ -5,7 +5,7 @@ mod numbered;
 
 pub use numbered::Numbered;
 
-use super::dynamic::{to_number, write_text};
+use super::dynamic::{to_number, to_real, write_text};
 use super::folder::{make_parents, native_path};
 use super::string::write_general;
 use super::{Arguments, Yield};
@@ -38,13 +38,13 @@ pub fn call(op: StreamOp, cx: &mut Context, arguments: Arguments) -> Yield {
     Ok(match op {
         Print => {
             for value in arguments.from(0) {
-                terminal.write_output(shown(value, scratch))?;
+                terminal.write_output(shown(value, |real, out| write_general(to_real(real), out), scratch))?;
             }
             Value::Undef
         }
         Write => {
             if let Ok(stream) = streams.get(number) {
-                arguments.from(1).try_for_each(|value| stream.write(shown(value, scratch), terminal))?;
+                arguments.from(1).try_for_each(|value| stream.write(shown(value, write_text, scratch), terminal))?;
             }
             Value::Undef
         }
@@ -81,14 +81,14 @@ pub fn call(op: StreamOp, cx: &mut Context, arguments: Arguments) -> Yield {
 
 /// The bytes that stand for a value in output.
 #[inline]
-fn shown<'a>(value: &'a Value, scratch: &'a mut Vec<u8>) -> &'a [u8] {
+fn shown<'a>(value: &'a Value, write_real: impl Fn(&Value, &mut Vec<u8>), scratch: &'a mut Vec<u8>) -> &'a [u8] {
     scratch.clear();
     match value.view() {
         View::Text(text) => return text,
         View::Undef => return b"undef",
         View::Array(_) => return b"ARRAY@#00000000",
         View::Int(_) => write_text(value, scratch),
-        View::Real(real) => write_general(real, scratch),
+        View::Real(_) => write_real(value, scratch),
     }
     scratch
 }
