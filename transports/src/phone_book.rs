@@ -123,6 +123,7 @@ struct WrittenEntry {
     password: Option<toml::Value>,
     password_env: Option<String>,
     memo: String,
+    script: String,
 }
 
 impl WrittenEntry {
@@ -142,6 +143,7 @@ impl WrittenEntry {
             password: text_or_digits("password", self.password)?,
             password_env: self.password_env,
             memo: Field::Text(self.memo),
+            script: Field::Text(self.script),
             ..Entry::default()
         })
     }

@@ -132,9 +132,14 @@ impl Terminal {
 
     pub(crate) fn either_line(&mut self, limit: Limit, most: usize) -> Result<Vec<u8>, Fault> {
         let (source, mut reader) = (self.either(), LineReader::new(most, self.sieve()));
+        let mut was_typed = false;
         let attempt = |terminal: &mut Terminal| {
-            Ok(terminal.take(|text| reader.feed(text))?
-                || source == Source::Either && terminal.edit(&mut reader, Echo::Shown)?)
+            if terminal.take(|text| reader.feed(text))? {
+                return Ok(true);
+            }
+            // The end of the keyboard's input finishes a line that was typed, and not one that the host has begun.
+            was_typed |= !terminal.keyboard.unread().is_empty() || !terminal.keyboard.pressed.is_empty();
+            Ok(source == Source::Either && was_typed && terminal.edit(&mut reader, Echo::Shown)?)
         };
         self.attend(source, limit, attempt, |_| "a line from the host or the keyboard".into())?;
         Ok(reader.text)

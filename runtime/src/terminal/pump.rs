@@ -115,7 +115,7 @@ impl Terminal {
         self.pass_on_notice();
         let online = self.status() == Status::Online;
         if std::mem::replace(&mut self.link.online, online) != online {
-            self.link.lost_carrier = !online;
+            self.link.lost_carrier = !online && !self.settings.is_on(polyscript_ir::ops::Setting::AssumeCarrier);
             self.trace(|_| if online { "carrier up" } else { "carrier lost" }.into());
         }
     }

@@ -28,7 +28,11 @@ impl Writer<'_> {
                 self.screen.return_ends_line = true;
             }
             // These act on a line or on keys, and nothing here reads either.
-            (Op::Setting(SettingOp::Set), Some(Setting::RemoveLineFeeds | Setting::EscapeStops), Some(_)) => {}
+            (
+                Op::Setting(SettingOp::Set),
+                Some(Setting::RemoveLineFeeds | Setting::EscapeStops | Setting::StripNulls | Setting::TextShown),
+                Some(_),
+            ) => {}
             _ => self.needs_module = true,
         }
         None

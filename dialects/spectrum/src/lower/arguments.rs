@@ -2,7 +2,7 @@
 
 use super::Lowering;
 use super::expressions::*;
-use super::facts::Openness;
+use super::facts::Need;
 use super::values::Variable;
 use crate::commands::{Command, Kind};
 use crate::parse::{LONGEST_NAME, Piece, Quoting, Word, character};
@@ -98,11 +98,15 @@ impl Lowering {
         }
         let value = self.expanded(word);
         let mut proven = None;
-        if self.may_stretch(word) {
+        let need = if matches!(kind, Kind::Number(..)) { Need::Number } else { Need::Word };
+        let may_stretch = self.may_stretch(word, need);
+        if may_stretch && self.known.translating {
+            self.found.borrow_mut().assumed_words.push(self.source.span(word.range.clone()));
+        } else if may_stretch && self.known.loads() {
             let held = self.sole_variable(&value);
             let is_int = held.clone().map(|held| op(DynamicOp::IsInt, [held]));
             let is_word = op(ReplaceOp::IsWord, [value.clone(), text([self.marks.quote])]);
-            proven = held.filter(|_| matches!(kind, Kind::Number(..)));
+            proven = held.filter(|_| need == Need::Number);
             guards.push(match is_int {
                 Some(is_int) if proven.is_some() => is_int,
                 Some(is_int) => is_int.or(is_word),
@@ -154,21 +158,21 @@ impl Lowering {
         }))
     }
 
-    /// Whether a value can make this word into none, or several.
-    fn may_stretch(&self, word: &Word) -> bool {
+    /// Whether a value can make this word other than what its parameter needs.
+    fn may_stretch(&self, word: &Word, need: Need) -> bool {
         let stretches = |piece: &Piece| match piece {
             Piece::Item(item, _) if !item.is_one_word() => {
-                self.found.borrow_mut().raise(Openness::Elastic);
+                self.found.borrow_mut().has_loose_items = true;
                 true
             }
             Piece::Value(name) => {
-                self.found.borrow_mut().unquoted.insert(name.to_ascii_lowercase());
-                !self.known.is_one_word(name)
+                self.found.borrow_mut().unquoted.insert((name.to_ascii_lowercase(), need));
+                !self.known.meets(name, need)
             }
             _ => false,
         };
         // Every piece is looked at, since looking is how the first pass learns of it.
-        word.is_elastic(self.marks) && self.marks.pieces(word.text).filter(stretches).count() > 0 && self.known.loads()
+        word.is_elastic(self.marks) && self.marks.pieces(word.text).filter(stretches).count() > 0
     }
 }
 

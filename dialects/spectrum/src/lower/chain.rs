@@ -72,7 +72,9 @@ impl Lowering {
     /// What a script does on getting control from another.
     pub(super) fn take_over(&mut self) {
         self.publish_labels();
-        self.inherit_handlers();
+        if self.known.has_handlers || !self.known.translating {
+            self.inherit_handlers();
+        }
         (0..10).for_each(|number| self.clear_loop(number));
     }
 

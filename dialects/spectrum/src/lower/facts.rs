@@ -2,6 +2,7 @@
 
 use super::State;
 use super::loops::LoopFacts;
+use polyscript_ir::{Expr, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// How much of a script is decided only while it runs, from least to most.
@@ -19,13 +20,19 @@ pub enum Openness {
 pub struct Facts {
     /// This is the first pass, which assumes that all state is in use.
     pub surveying: bool,
+    /// The program is for a writer, which cannot express the way through the loader.
+    pub translating: bool,
     pub openness: Openness,
     pub read: FxHashSet<State>,
     pub written: FxHashSet<State>,
     /// The variables that the script assigns, by their names in small letters.
     pub variables: FxHashMap<Vec<u8>, Contents>,
     /// What follows each `$` outside quotes, in small letters.
-    pub unquoted: FxHashSet<Vec<u8>>,
+    pub unquoted: FxHashSet<(Vec<u8>, Need)>,
+    /// A built-in item that may be other than one word stands outside quotes.
+    pub has_loose_items: bool,
+    /// The words that a translation takes to be one parameter each, though a value could say otherwise.
+    pub assumed_words: Vec<Span>,
     /// The first and last place in the file that name each label, by its position among the labels.
     pub references: FxHashMap<usize, (u32, u32)>,
     pub loops: LoopFacts,
@@ -57,6 +64,15 @@ pub enum Usage {
 pub struct Contents {
     pub numbers: bool,
     pub text: bool,
+    /// Text that may be other than one word.
+    pub phrases: bool,
+}
+
+/// What a word outside quotes must be for its statement to keep the shape that it was compiled with.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Need {
+    Word,
+    Number,
 }
 
 impl Facts {
@@ -81,21 +97,42 @@ impl Facts {
         self.openness = self.openness.max(openness);
     }
 
-    /// Whether `$name` is one word whatever the script does: it is a number, or stays as it is written.
-    pub fn is_one_word(&self, name: &[u8]) -> bool {
+    /// Whether `$name` is what a parameter needs whatever the script does, or else is not defined and stays as it is.
+    pub fn meets(&self, name: &[u8], need: Need) -> bool {
         let name = name.to_ascii_lowercase();
-        let may_be_text = |length| self.variables.get(&name[..length]).is_some_and(|contents| contents.text);
-        !self.is_open() && !name[0].is_ascii_digit() && !(1..=name.len()).any(may_be_text)
+        let falls_short = |contents: &Contents| if need == Need::Number { contents.text } else { contents.phrases };
+        // A numbered variable starts empty, which is no word at all. That is too slight a risk to warn a translator of.
+        let may_vanish = name[0].is_ascii_digit() && !self.translating;
+        !self.is_open()
+            && !may_vanish
+            && !(1..=name.len()).filter_map(|length| self.variables.get(&name[..length])).any(falls_short)
     }
 
     /// Draws the conclusions that need the whole script.
-    pub fn settle(mut self) -> Facts {
+    pub fn settle(mut self, translating: bool) -> Facts {
+        self.translating = translating;
         if self.chains || (self.changes_marks && self.has_handlers) {
             self.raise(Openness::Open);
         }
-        if !self.unquoted.iter().all(|name| self.is_one_word(name)) {
+        if !translating && (self.has_loose_items || !self.unquoted.iter().all(|(name, need)| self.meets(name, *need))) {
             self.raise(Openness::Elastic);
         }
         self
+    }
+}
+
+impl Contents {
+    pub const ANYTHING: Contents = Contents { numbers: true, text: true, phrases: true };
+
+    pub fn of(value: &Expr) -> Contents {
+        match value.as_text() {
+            Some(word) => Contents {
+                numbers: false,
+                text: true,
+                phrases: word.is_empty() || !word.iter().all(u8::is_ascii_alphanumeric),
+            },
+            None if value.ty.is_int() => Contents { numbers: true, ..Contents::default() },
+            None => Contents::ANYTHING,
+        }
     }
 }

@@ -104,6 +104,10 @@ impl Lowering {
     pub fn handle(&mut self, event: Event, search: Search, name: Expr) {
         self.found.get_mut().has_handlers = true;
         self.set(State::HandlerName(event), name.clone());
+        self.aim(event, search, name);
+    }
+
+    fn aim(&mut self, event: Event, search: Search, name: Expr) {
         if name.as_text().is_some_and(<[u8]>::is_empty) && !self.is_fragment {
             return self.emit(StmtKind::On(event, Handler::Off));
         }
@@ -127,7 +131,7 @@ impl Lowering {
     /// Handlers carry over from one script of a chain to the next, by the names of their labels.
     pub(super) fn inherit_handlers(&mut self) {
         for event in Event::ALL {
-            self.handle(event, Search::Top, self.get(State::HandlerName(event)));
+            self.aim(event, Search::Top, self.get(State::HandlerName(event)));
         }
     }
 

@@ -94,7 +94,8 @@ impl Lowering {
         if let Some(label) = self.statement_end.take() {
             self.emit(StmtKind::Label(label));
         }
-        if self.known.is_open() && !self.is_fragment {
+        let may_differ = self.known.is_open() && (self.known.changes_marks || !self.known.translating);
+        if may_differ && !self.is_fragment {
             let rest = text(&self.source.text[statement.words[0].range.start..line.range.end]);
             self.when(self.marks_differ(), |l| {
                 l.load(rest);

@@ -45,7 +45,7 @@ const GOSUB_LIMIT: u32 = 16;
 pub const NATIVE_DISPLAY: i64 = 4;
 
 pub fn lower(request: Request) -> Lowered {
-    let Request { source, role, entry, .. } = request;
+    let Request { source, role, entry, translating, .. } = request;
     let code = source.text.clone();
     if role == Role::Fragment {
         let mut lowering = Lowering::new(source, role, Facts { openness: Openness::Open, ..Facts::default() });
@@ -55,7 +55,7 @@ pub fn lower(request: Request) -> Lowered {
     let lines = parse::script(&code);
     let mut survey = Lowering::new(source.clone(), role, Facts { surveying: true, ..Facts::default() });
     survey.script(&lines, role, entry);
-    let mut lowering = Lowering::new(source, role, survey.found.into_inner().settle());
+    let mut lowering = Lowering::new(source, role, survey.found.into_inner().settle(translating));
     lowering.script(&lines, role, entry);
     lowering.finish()
 }
@@ -173,7 +173,8 @@ impl Lowering {
 
     /// Whether anything that runs with this script can do that.
     pub fn uses(&self, usage: Usage) -> bool {
-        self.known.surveying || self.known.is_open() || self.known.usage.contains(&usage)
+        let by_others = self.known.is_open() && !self.known.translating;
+        self.known.surveying || by_others || self.known.usage.contains(&usage)
     }
 
     fn new(source: Source, role: Role, known: Facts) -> Lowering {
@@ -229,7 +230,7 @@ impl Lowering {
                 self.configure(setting, int(1));
             }
             self.configure(Setting::TextShown, int(0));
-            if self.uses(Usage::Capture) {
+            if self.uses(Usage::Capture) || self.known.is_open() {
                 self.act(CaptureOp::SetCapture, [pick(CaptureSwitch::Recording), truth(true)]);
             }
         }
@@ -271,6 +272,11 @@ impl Lowering {
         });
         let missing = self.loop_bodies.values().filter(|label| !placed[label.index()]);
         self.block.extend(missing.map(|label| StmtKind::Label(*label).at(self.span)));
+        let assumed = |span| {
+            Diagnostic::warning(span, "this value is taken as one parameter, where Spectrum would read it as script")
+                .hint("that differs only if it is empty or has a space, a quote or a `;`; put it in quotes to be sure")
+        };
+        self.diagnostics.extend(self.found.into_inner().assumed_words.into_iter().map(assumed));
         let mut program = self.variables.into_inner().program;
         program[ProcId::MAIN].body = self.block;
         Lowered { program, diagnostics: self.diagnostics }

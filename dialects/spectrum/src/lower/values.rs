@@ -78,7 +78,7 @@ impl Lowering {
 
     /// Gives a variable what another one held.
     pub fn assign_held(&mut self, variable: &Variable, value: Expr) {
-        self.record(variable, Contents { numbers: value.as_text().is_none(), text: !value.ty.is_int() });
+        self.record(variable, Contents::of(&value));
         self.emit(StmtKind::Assign(variable.id.into(), value));
     }
 
@@ -89,7 +89,7 @@ impl Lowering {
     pub fn swap(&mut self, left: &Variable, right: &Variable) {
         for variable in [left, right] {
             self.when(is_undefined(self.held(variable)), |l| l.assign(variable, text("")));
-            self.record(variable, Contents { numbers: true, text: true });
+            self.record(variable, Contents::ANYTHING);
         }
         self.emit(StmtKind::Swap(left.id.into(), right.id.into()));
     }
@@ -159,14 +159,18 @@ impl Lowering {
     }
 
     fn may_hold(&self, key: &[u8]) -> Contents {
-        let assigned = self.known.variables.get(key).copied().unwrap_or_default();
-        Contents { numbers: assigned.numbers || self.known.is_open(), text: assigned.text || self.known.is_open() }
+        if self.known.is_open() {
+            Contents::ANYTHING
+        } else {
+            self.known.variables.get(key).copied().unwrap_or_default()
+        }
     }
 
     fn record(&mut self, variable: &Variable, given: Contents) {
         let contents = self.found.get_mut().variables.entry(variable.key.clone()).or_default();
         contents.numbers |= given.numbers;
         contents.text |= given.text;
+        contents.phrases |= given.phrases;
     }
 
     /// Shows the defined variable with the longest name that `name` begins with, and then the rest of `name`.
@@ -175,9 +179,10 @@ impl Lowering {
             return show(self.contents(&self.variable(name)));
         }
         let key = name.to_ascii_lowercase();
-        let may_exist = |length: &usize| match self.known.surveying {
-            true => *length == name.len(),
-            false => self.known.is_open() || self.known.variables.contains_key(&key[..*length]),
+        let may_exist = |length: &usize| {
+            // A value that shifts a command's parameters can make any of its words the name of a variable.
+            let is_whole = *length == name.len() && (self.known.surveying || self.known.loads());
+            is_whole || self.known.is_open() || self.known.variables.contains_key(&key[..*length])
         };
         (1..=name.len()).filter(may_exist).fold(otherwise, |shorter, length| {
             let variable = self.variable(&name[..length]);

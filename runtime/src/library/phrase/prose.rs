@@ -21,7 +21,7 @@ pub fn rewrite(change: Rewrite, text: &[u8]) -> Vec<u8> {
         }
         Rewrite::SevenBit => text.iter().map(|byte| byte & 0x7f).collect(),
         Rewrite::NoControls => build(text, |out, byte, _| match byte {
-            BACKSPACE => drop(out.pop()),
+            BACKSPACE => out.truncate(out.len().saturating_sub(1)),
             b'\t' | b'\r' | b'\n' => out.push(byte),
             ..b' ' | DELETE => {}
             _ => out.push(byte),

@@ -143,7 +143,8 @@ fn with_disk(op: VolumeOp, cx: &mut Context, arguments: Arguments) -> Result<Val
         VolumeOp::Delete => {
             let path = closed(cx, path(cx, 0, Located::Place)?).map_err(about(0))?;
             cx.files.remove(&path).map_err(about(0))?;
-            drop(cx.state.volume.types.remove(&path)).into()
+            cx.state.volume.types.remove(&path);
+            Value::Undef
         }
         VolumeOp::Rename => {
             let from = closed(cx, path(cx, 0, Located::Place)?).map_err(about(0))?;
@@ -151,13 +152,14 @@ fn with_disk(op: VolumeOp, cx: &mut Context, arguments: Arguments) -> Result<Val
             let to = names::renamed(cx, &from, arguments.text(1)).map_err(about(1))?;
             cx.files.rename(&from, &to).map_err(about(1))?;
             let types = &mut cx.state.volume.types;
-            drop(types.remove(&from).map(|kept| types.insert(to, kept))).into()
+            let kept = types.remove(&from);
+            types.extend(kept.map(|kept| (to, kept))).into()
         }
         VolumeOp::Copy => {
             let (from, to) = (path(cx, 0, Located::File)?, path(cx, 1, Located::Place)?);
             cx.files.copy(&from, &to).map_err(about(1))?;
             let types = &mut cx.state.volume.types;
-            drop(types.get(&from).copied().map(|kept| types.insert(to, kept))).into()
+            types.extend(types.get(&from).map(|kept| (to, *kept))).into()
         }
         VolumeOp::MakeFolder => cx.files.make_folder(&path(cx, 0, Located::Place)?).map_err(about(0))?.into(),
         VolumeOp::FileSize => (cx.files.metadata(&path(cx, 0, Located::File)?).map_err(about(0))?.size as i64).into(),
