@@ -1,5 +1,8 @@
-//! Facts derived from the tree. None of this changes a program.
+//! Facts derived from the tree.
 
 mod aliasing;
+pub(crate) mod cfg;
+mod ranks;
 
 pub use aliasing::{Aliasing, Sharing};
+pub use ranks::Ranks;

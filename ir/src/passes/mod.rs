@@ -1,26 +1,35 @@
 //! Passes that rewrite a program and keep its meaning.
 
+mod by_value;
+mod evaluate;
+mod facts;
 mod lift;
+mod liveness;
+mod propagate;
+mod simplify;
+mod sweep;
 
 pub use lift::lift_nested;
 
-use crate::ops::Effect;
-use crate::{Constant, Expr, ExprKind, Op, Program, walk_mut};
+use crate::analysis::Ranks;
+use crate::{Constant, Op, Program};
 
 /// Works out an operation on constants, as the evaluator would. `None` if it fails.
 pub type Fold<'a> = &'a mut dyn FnMut(Op, &[&Constant]) -> Option<Constant>;
 
+/// Makes a program quicker to run. Layout and the shape of the source may be lost.
 pub fn optimize(program: &mut Program, fold: Fold) {
-    let mut rewrite = |expr: &mut Expr| {
-        if let ExprKind::Op(op, operands) = &expr.kind
-            && op.signature().effect == Effect::Pure
-            && let Some(constants) = operands.iter().map(Expr::as_constant).collect::<Option<Vec<_>>>()
-            && let Some(value) = fold(*op, &constants)
-        {
-            *expr = Expr::constant(value, expr.span);
-        }
-    };
-    for procedure in &mut program.procedures {
-        walk_mut(&mut procedure.body, &mut |stmt| stmt.expressions_mut(&mut |expr| expr.walk_mut(&mut rewrite)));
-    }
+    lift_nested(program);
+    verify_after("lifting nested procedures", program);
+    let ranks = Ranks::of(program);
+    by_value::pass_by_value(program, &ranks);
+    verify_after("passing by value", program);
+    propagate::propagate(program, &ranks, fold);
+    verify_after("propagation", program);
+    sweep::sweep(program);
+    verify_after("sweeping", program);
+}
+
+fn verify_after(pass: &str, program: &Program) {
+    debug_assert_eq!(crate::verify(program), Ok(()), "after {pass}");
 }

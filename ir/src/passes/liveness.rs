@@ -1,0 +1,82 @@
+//! Removes assignments whose value nothing reads.
+
+use super::propagate::{Flow, MOST_TRACKED};
+use crate::analysis::cfg::Step;
+use crate::ops::Effect;
+use crate::{Expr, ExprKind, Owner, ProcId, Program, StmtKind, VarId};
+use petgraph::Direction::Incoming;
+use petgraph::graph::NodeIndex;
+use rustc_hash::FxHashMap;
+use std::collections::BinaryHeap;
+
+/// One bit for each variable that the procedure follows.
+type Set = u64;
+
+const _: () = assert!(MOST_TRACKED <= Set::BITS as usize);
+
+/// What a step needs, and the variable that it overwrites.
+#[derive(Clone, Copy, Default)]
+struct Access {
+    reads: Set,
+    kills: Set,
+}
+
+/// A variable for which `may_die` is false can be read by others at any time.
+pub fn remove_dead_stores(flow: &mut Flow, program: &Program, id: ProcId, may_die: impl Fn(VarId) -> bool, is_inert: &dyn Fn(&Expr) -> bool) {
+    let bits: FxHashMap<VarId, Set> = (0..).zip(&flow.tracked).filter(|(_, id)| may_die(**id)).map(|(at, id)| (*id, 1 << at)).collect();
+    let bit = |variable: VarId| bits.get(&variable).copied().unwrap_or(0);
+    let globals = bits.iter().filter(|(id, _)| program[**id].owner == Owner::Global).fold(0, |set, (_, bit)| set | bit);
+    let accesses: Vec<Access> = flow.cfg.steps.iter_mut().map(|step| access(step, &bit, globals)).collect();
+    let graph = &flow.cfg.graph;
+
+    let mut after = vec![0; graph.node_count()];
+    after[flow.cfg.exit.index()] = program[id].result.map_or(0, bit);
+    let is_reached = |node: &NodeIndex| flow.states[node.index()].is_some();
+    let mut pending: BinaryHeap<_> = graph.node_indices().filter(is_reached).map(|node| (graph[node].start, node)).collect();
+    while let Some((_, node)) = pending.pop() {
+        let before = accesses[graph[node].clone()].iter().rfold(after[node.index()], |live, step| live & !step.kills | step.reads);
+        for earlier in graph.neighbors_directed(node, Incoming).filter(is_reached) {
+            if before & !after[earlier.index()] != 0 {
+                after[earlier.index()] |= before;
+                pending.push((graph[earlier].start, earlier));
+            }
+        }
+    }
+
+    for node in graph.node_indices() {
+        let mut live = after[node.index()];
+        for at in graph[node].clone().rev() {
+            let Access { reads, kills } = accesses[at];
+            if let (true, Step::Simple(stmt)) = (kills != 0 && live & kills == 0, &mut flow.cfg.steps[at]) {
+                stmt.kind = match std::mem::replace(&mut stmt.kind, StmtKind::Blank) {
+                    StmtKind::Assign(_, value) if !is_inert(&value) => StmtKind::Do(value),
+                    _ => continue,
+                };
+            }
+            live = live & !kills | reads;
+        }
+    }
+}
+
+fn access(step: &mut Step, bit: &impl Fn(VarId) -> Set, globals: Set) -> Access {
+    let mut access = Access::default();
+    step.expressions(&mut |expr| {
+        expr.walk(&mut |expr| match &expr.kind {
+            ExprKind::Read(place) => access.reads |= bit(place.variable),
+            ExprKind::Call(_) => access.reads |= globals,
+            ExprKind::Op(op, _) if op.signature().effect == Effect::Reflects => access.reads |= globals,
+            _ => {}
+        });
+    });
+    match step {
+        Step::Simple(stmt) => match &stmt.kind {
+            // An append reads its own place at another time than a plain expression would.
+            StmtKind::Assign(place, value) if place.appended(value).is_none() => access.kills = place.whole().map_or(0, bit),
+            StmtKind::Load(_) => access.reads |= globals,
+            _ => stmt.places(&mut |place| access.reads |= bit(place.variable)),
+        },
+        Step::Round(Some(counter), _) => access.reads |= bit(*counter),
+        _ => {}
+    }
+    access
+}

@@ -1,0 +1,81 @@
+//! Clears away what the other passes left: blanks, branches that are decided, and jumps to jumps.
+
+use crate::{Block, Constant, LabelId, Program, Stmt, StmtKind, contains, walk, walk_mut};
+
+/// A longer chain of jumps is a loop, or as good as one.
+const LONGEST_CHAIN: usize = 16;
+
+pub fn sweep(program: &mut Program) {
+    let mut onward = vec![None; program.labels.len()];
+    let mut is_used = vec![false; program.labels.len()];
+    for procedure in &mut program.procedures {
+        // A handler resumes by the statements as they were written.
+        if contains(&procedure.body, |kind| matches!(kind, StmtKind::On(..))) {
+            continue;
+        }
+        tidy(&mut procedure.body);
+        if program.labels.is_empty() {
+            continue;
+        }
+        note_jumps(&procedure.body, &mut onward);
+        walk(&procedure.body, &mut |stmt| stmt.blocks(&mut |block| note_jumps(block, &mut onward)));
+        walk_mut(&mut procedure.body, &mut |stmt| {
+            if let Some(label) = stmt.target_mut() {
+                *label = std::iter::successors(Some(*label), |label| onward[label.index()]).take(LONGEST_CHAIN).last().unwrap_or(*label);
+                is_used[label.index()] = true;
+            }
+        });
+        drop_labels(&mut procedure.body, &is_used);
+    }
+}
+
+/// Notes each label that only leads to a jump.
+fn note_jumps(block: &[Stmt], onward: &mut [Option<LabelId>]) {
+    let mut next = None;
+    for stmt in block.iter().rev() {
+        match stmt.kind {
+            StmtKind::Goto(label) => next = Some(label),
+            StmtKind::Label(label) => onward[label.index()] = next,
+            _ => next = None,
+        }
+    }
+}
+
+fn drop_labels(block: &mut Block, is_used: &[bool]) {
+    block.retain(|stmt| !matches!(stmt.kind, StmtKind::Label(label) if !is_used[label.index()]));
+    block.iter_mut().for_each(|stmt| stmt.blocks_mut(&mut |inner| drop_labels(inner, is_used)));
+}
+
+/// Code that cannot be reached has been blanked, so a block that still has statements must stay.
+fn tidy(block: &mut Block) {
+    let mut kept = Vec::with_capacity(block.len());
+    for mut stmt in std::mem::take(block).into_iter().filter(|stmt| !stmt.is_layout()) {
+        stmt.blocks_mut(&mut |inner| tidy(inner));
+        match &mut stmt.kind {
+            StmtKind::Group(body) => {
+                kept.append(body);
+                continue;
+            }
+            StmtKind::If(arms, otherwise) => {
+                arms.retain(|arm| arm.condition.as_bool() != Some(false) || !arm.body.is_empty());
+                if let Some(arm) = arms.pop_if(|arm| arm.condition.as_bool() == Some(true) && otherwise.is_empty()) {
+                    *otherwise = arm.body;
+                }
+                if arms.is_empty() {
+                    kept.append(otherwise);
+                    continue;
+                }
+            }
+            StmtKind::While(condition, body) if body.is_empty() && condition.as_bool() == Some(false) => continue,
+            StmtKind::For(head) if head.body.is_empty() && head.counter.path.is_empty() => {
+                if [&head.start, &head.limit, &head.step].iter().all(|bound| bound.as_constant().is_some()) && head.start.as_constant() == Some(&Constant::Undef) {
+                    continue;
+                }
+            }
+            StmtKind::Label(label) => _ = kept.pop_if(|last: &mut Stmt| last.kind == StmtKind::Goto(*label)),
+            _ => {}
+        }
+        kept.push(stmt);
+    }
+    *block = kept;
+}
