@@ -56,7 +56,8 @@ impl<'a> Cfg<'a> {
         let mut graph = DiGraph::new();
         let [entry, exit, returns] = [(); 3].map(|()| graph.add_node(0..0));
         let cfg = Cfg { graph, steps: Vec::new(), entry, exit, has_handlers: false };
-        let mut builder = Builder { cfg, current: entry, labels: FxHashMap::default(), loop_exits: Vec::new(), returns };
+        let mut builder =
+            Builder { cfg, current: entry, labels: FxHashMap::default(), loop_exits: Vec::new(), returns };
         builder.block(body);
         builder.fall_into(exit);
         builder.enter(returns);

@@ -22,7 +22,9 @@ impl Ranks {
             stmt.places(&mut |place| ranks.raise(place.variable, place.path.len()));
             match &stmt.kind {
                 StmtKind::Assign(place, value) => ranks.receive(place.variable, place.path.len(), value, false),
-                StmtKind::Alias(left, right) | StmtKind::Swap(left, right) => ranks.tie(left, right.variable, right.path.len()),
+                StmtKind::Alias(left, right) | StmtKind::Swap(left, right) => {
+                    ranks.tie(left, right.variable, right.path.len())
+                }
                 StmtKind::Load(_) => is_open = true,
                 _ => {}
             }
@@ -74,7 +76,9 @@ impl Ranks {
             ExprKind::Read(place) if is_shared => self.tie(place, to, depth),
             ExprKind::Read(place) => self.flows[place.variable.index()].push((place.path.len(), to, depth)),
             ExprKind::Choose(three) => three[1..].iter().for_each(|arm| self.receive(to, depth, arm, is_shared)),
-            ExprKind::Steps(_, steps) => steps.last().into_iter().for_each(|last| self.receive(to, depth, last, is_shared)),
+            ExprKind::Steps(_, steps) => {
+                steps.last().into_iter().for_each(|last| self.receive(to, depth, last, is_shared))
+            }
             _ if let Some([original]) = value.as_op(DynamicOp::Copy) => self.receive(to, depth, original, false),
             // An operation makes at most a list of single values.
             ExprKind::Op(op, _) if op.signature().result.kinds.may_be(Kinds::ARRAY) => self.raise(to, depth + 1),
@@ -86,12 +90,16 @@ impl Ranks {
         match &expr.kind {
             ExprKind::Read(place) => self.raise(place.variable, place.path.len()),
             ExprKind::Steps(variable, steps) => steps.iter().for_each(|step| self.receive(*variable, 0, step, true)),
-            ExprKind::Address(id) => program[*id].parameters.iter().for_each(|parameter| self.raise(parameter.variable, UNBOUNDED)),
+            ExprKind::Address(id) => {
+                program[*id].parameters.iter().for_each(|parameter| self.raise(parameter.variable, UNBOUNDED))
+            }
             ExprKind::Call(call) => {
                 call.references().for_each(|(_, place)| self.raise(place.variable, place.path.len()));
                 let Callee::Procedure(id) = call.callee else {
                     let shared = call.arguments.iter().filter_map(|argument| match argument {
-                        Argument::Reference(place) | Argument::Value(Expr { kind: ExprKind::Read(place), .. }) => Some(place),
+                        Argument::Reference(place) | Argument::Value(Expr { kind: ExprKind::Read(place), .. }) => {
+                            Some(place)
+                        }
                         Argument::Value(_) => None,
                     });
                     return shared.for_each(|place| self.raise(place.variable, UNBOUNDED));

@@ -18,7 +18,11 @@ pub fn pass_by_value(program: &mut Program, ranks: &Ranks) {
     let Some(stays) = Survey::of(program, ranks).settle() else { return };
     let parameters: Vec<Vec<VarId>> = (program.procedures.iter_mut())
         .map(|procedure| {
-            procedure.parameters.iter_mut().filter(|it| !stays[it.variable.index()]).for_each(|it| it.passing = Passing::Value);
+            procedure
+                .parameters
+                .iter_mut()
+                .filter(|it| !stays[it.variable.index()])
+                .for_each(|it| it.passing = Passing::Value);
             procedure.parameters.iter().map(|parameter| parameter.variable).collect()
         })
         .collect();
@@ -71,8 +75,12 @@ impl<'a> Survey<'a> {
                 }
                 stmt.walk_expressions(&mut |expr| match &expr.kind {
                     ExprKind::Call(call) => survey.calls.push((id, call)),
-                    ExprKind::Op(op, _) if op.signature().effect == Effect::Reflects => survey.writes[id.index()] = Globals::MAX,
-                    ExprKind::Address(callee) => program[*callee].parameters.iter().for_each(|it| survey.keep(it.variable)),
+                    ExprKind::Op(op, _) if op.signature().effect == Effect::Reflects => {
+                        survey.writes[id.index()] = Globals::MAX
+                    }
+                    ExprKind::Address(callee) => {
+                        program[*callee].parameters.iter().for_each(|it| survey.keep(it.variable))
+                    }
                     _ => {}
                 });
             });
@@ -120,8 +128,12 @@ impl<'a> Survey<'a> {
         };
         self.add_writes(caller, self.writes[callee.index()]);
         let parameters = &self.program[callee].parameters;
-        let lent = || call.references().filter_map(|(at, place)| Some((at, place.variable, parameters.get(at)?.variable)));
-        let changed: Vec<VarId> = lent().filter(|(.., parameter)| self.is_written[parameter.index()]).map(|(_, variable, _)| variable).collect();
+        let lent =
+            || call.references().filter_map(|(at, place)| Some((at, place.variable, parameters.get(at)?.variable)));
+        let changed: Vec<VarId> = lent()
+            .filter(|(.., parameter)| self.is_written[parameter.index()])
+            .map(|(_, variable, _)| variable)
+            .collect();
         changed.iter().for_each(|variable| self.write(caller, *variable));
         let mut last_to_assign = None;
         for (at, argument) in call.arguments.iter().enumerate() {

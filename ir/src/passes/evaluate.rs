@@ -56,7 +56,10 @@ impl<'a> Evaluator<'a> {
     pub fn survey(program: &Program, ranks: &Ranks) -> Survey {
         let aliasing = Aliasing::of(program);
         let mut survey = Survey {
-            is_opaque: program.variable_ids().map(|id| aliasing.sharing(id) != Sharing::None || ranks.may_be_array(id, 0)).collect(),
+            is_opaque: program
+                .variable_ids()
+                .map(|id| aliasing.sharing(id) != Sharing::None || ranks.may_be_array(id, 0))
+                .collect(),
             is_set_by_calls: vec![false; program.variables.len()],
             addressed: Vec::new(),
             has_fixed_modes: program.linkage == Linkage::Fresh,
@@ -94,13 +97,20 @@ impl<'a> Evaluator<'a> {
             slots: vec![None; count],
         };
         let mut is_parameter = vec![false; count];
-        program.procedures.iter().flat_map(|procedure| &procedure.parameters).for_each(|it| is_parameter[it.variable.index()] = true);
+        program
+            .procedures
+            .iter()
+            .flat_map(|procedure| &procedure.parameters)
+            .for_each(|it| is_parameter[it.variable.index()] = true);
         for id in program.variable_ids().filter(|id| !is_parameter[id.index()]) {
             let initial = this.initial(id);
             this.note(id.index(), initial);
         }
         for id in this.called.clone() {
-            program[id].parameters.iter().for_each(|it| this.note(it.variable.index(), Fact::of(this.declared(it.variable))));
+            program[id]
+                .parameters
+                .iter()
+                .for_each(|it| this.note(it.variable.index(), Fact::of(this.declared(it.variable))));
         }
         if program.linkage == Linkage::Shared {
             this.open(&mut []);
@@ -149,7 +159,9 @@ impl<'a> Evaluator<'a> {
         (self.procedure, self.tracked) = (id, tracked.to_vec());
         if id == ProcId::MAIN && !self.rewrites {
             // Other procedures find in these whatever they are ever given. The rest are noted at each call.
-            for variable in self.program.variable_ids().filter(|variable| self.program[*variable].owner == Owner::Global) {
+            for variable in
+                self.program.variable_ids().filter(|variable| self.program[*variable].owner == Owner::Global)
+            {
                 if self.slots[variable.index()].is_none() {
                     self.note(self.outside(variable), self.summaries[variable.index()].fact);
                 }
@@ -166,7 +178,8 @@ impl<'a> Evaluator<'a> {
     }
 
     pub fn leave(&mut self, state: &State) {
-        let fact = self.program[self.procedure].result.map_or(Fact::of(Kinds::UNDEF), |result| self.variable(result, state));
+        let fact =
+            self.program[self.procedure].result.map_or(Fact::of(Kinds::UNDEF), |result| self.variable(result, state));
         self.note(self.result(self.procedure), fact);
     }
 
@@ -186,8 +199,11 @@ impl<'a> Evaluator<'a> {
             }
             Step::Round(counter, [limit, stride]) => {
                 // The counter advances before the limit is looked at, and by how much is not known until after.
-                let is_whole = stride.ty.is_int() && counter.is_some_and(|it| !self.variable(it, state).kinds.may_be(Kinds::REAL | Kinds::TEXT));
-                counter.iter().for_each(|counter| self.widen(*counter, if is_whole { Kinds::INT } else { Kinds::NUMBER }, state));
+                let is_whole = stride.ty.is_int()
+                    && counter.is_some_and(|it| !self.variable(it, state).kinds.may_be(Kinds::REAL | Kinds::TEXT));
+                counter
+                    .iter()
+                    .for_each(|counter| self.widen(*counter, if is_whole { Kinds::INT } else { Kinds::NUMBER }, state));
                 _ = (self.expr(limit, state), self.expr(stride, state));
             }
         }
@@ -243,9 +259,14 @@ impl<'a> Evaluator<'a> {
         let mut last = Fact::NEVER;
         stmt.expressions_mut(&mut |expr| last = self.expr(expr, state));
         match &stmt.kind {
-            StmtKind::Assign(place, _) => place.whole().into_iter().for_each(|variable| self.assign(variable, last, state)),
+            StmtKind::Assign(place, _) => {
+                place.whole().into_iter().for_each(|variable| self.assign(variable, last, state))
+            }
             StmtKind::Clear(_) | StmtKind::Swap(..) => stmt.places(&mut |place| {
-                place.whole().into_iter().for_each(|variable| self.assign(variable, Fact::of(self.declared(variable)), state));
+                place
+                    .whole()
+                    .into_iter()
+                    .for_each(|variable| self.assign(variable, Fact::of(self.declared(variable)), state));
             }),
             StmtKind::Do(value) if self.rewrites && self.is_inert(value) => stmt.kind = StmtKind::Blank,
             StmtKind::Load(_) => self.open(state),
@@ -295,7 +316,11 @@ impl<'a> Evaluator<'a> {
     /// `and` or `or`, which ends early on `decisive`.
     fn either(&mut self, [first, second]: &mut [Expr; 2], decisive: bool, state: &mut State) -> Fact {
         let test = self.expr(first, state);
-        let early = if self.constants.truth(test) == Some(!decisive) { Fact::NEVER } else { self.constants.fact(&Constant::Bool(decisive)) };
+        let early = if self.constants.truth(test) == Some(!decisive) {
+            Fact::NEVER
+        } else {
+            self.constants.fact(&Constant::Bool(decisive))
+        };
         early.join(self.arm(first, test, !decisive, second, state))
     }
 
@@ -332,7 +357,8 @@ impl<'a> Evaluator<'a> {
         }
         if (self.is_pure(op) || signature.effect == Effect::Checked)
             && operands.iter().all(|operand| self.constants.get(*operand).is_some())
-            && let Some(result) = (self.fold)(op, &operands.iter().filter_map(|it| self.constants.get(*it)).collect::<Vec<_>>())
+            && let Some(result) =
+                (self.fold)(op, &operands.iter().filter_map(|it| self.constants.get(*it)).collect::<Vec<_>>())
         {
             return self.constants.fact(&result);
         }

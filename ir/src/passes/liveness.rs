@@ -22,8 +22,15 @@ struct Access {
 }
 
 /// A variable for which `may_die` is false can be read by others at any time.
-pub fn remove_dead_stores(flow: &mut Flow, program: &Program, id: ProcId, may_die: impl Fn(VarId) -> bool, is_inert: &dyn Fn(&Expr) -> bool) {
-    let bits: FxHashMap<VarId, Set> = (0..).zip(&flow.tracked).filter(|(_, id)| may_die(**id)).map(|(at, id)| (*id, 1 << at)).collect();
+pub fn remove_dead_stores(
+    flow: &mut Flow,
+    program: &Program,
+    id: ProcId,
+    may_die: impl Fn(VarId) -> bool,
+    is_inert: &dyn Fn(&Expr) -> bool,
+) {
+    let bits: FxHashMap<VarId, Set> =
+        (0..).zip(&flow.tracked).filter(|(_, id)| may_die(**id)).map(|(at, id)| (*id, 1 << at)).collect();
     let bit = |variable: VarId| bits.get(&variable).copied().unwrap_or(0);
     let globals = bits.iter().filter(|(id, _)| program[**id].owner == Owner::Global).fold(0, |set, (_, bit)| set | bit);
     let accesses: Vec<Access> = flow.cfg.steps.iter_mut().map(|step| access(step, &bit, globals)).collect();
@@ -32,9 +39,12 @@ pub fn remove_dead_stores(flow: &mut Flow, program: &Program, id: ProcId, may_di
     let mut after = vec![0; graph.node_count()];
     after[flow.cfg.exit.index()] = program[id].result.map_or(0, bit);
     let is_reached = |node: &NodeIndex| flow.states[node.index()].is_some();
-    let mut pending: BinaryHeap<_> = graph.node_indices().filter(is_reached).map(|node| (graph[node].start, node)).collect();
+    let mut pending: BinaryHeap<_> =
+        graph.node_indices().filter(is_reached).map(|node| (graph[node].start, node)).collect();
     while let Some((_, node)) = pending.pop() {
-        let before = accesses[graph[node].clone()].iter().rfold(after[node.index()], |live, step| live & !step.kills | step.reads);
+        let before = accesses[graph[node].clone()]
+            .iter()
+            .rfold(after[node.index()], |live, step| live & !step.kills | step.reads);
         for earlier in graph.neighbors_directed(node, Incoming).filter(is_reached) {
             if before & !after[earlier.index()] != 0 {
                 after[earlier.index()] |= before;
@@ -71,7 +81,9 @@ fn access(step: &mut Step, bit: &impl Fn(VarId) -> Set, globals: Set) -> Access 
     match step {
         Step::Simple(stmt) => match &stmt.kind {
             // An append reads its own place at another time than a plain expression would.
-            StmtKind::Assign(place, value) if place.appended(value).is_none() => access.kills = place.whole().map_or(0, bit),
+            StmtKind::Assign(place, value) if place.appended(value).is_none() => {
+                access.kills = place.whole().map_or(0, bit)
+            }
             StmtKind::Load(_) => access.reads |= globals,
             _ => stmt.places(&mut |place| access.reads |= bit(place.variable)),
         },

@@ -6,8 +6,8 @@
 use super::evaluate::{Evaluator, State};
 use super::facts::Fact;
 use super::{Fold, liveness};
-use crate::analysis::cfg::{Cfg, Edge, Step};
 use crate::analysis::Ranks;
+use crate::analysis::cfg::{Cfg, Edge, Step};
 use crate::{Constant, Expr, ExprKind, Kinds, Linkage, Owner, ProcId, Program, StmtKind, VarId};
 use petgraph::graph::NodeIndex;
 use petgraph::visit::EdgeRef;
@@ -30,7 +30,8 @@ pub struct Flow<'a> {
 
 pub fn propagate(program: &mut Program, ranks: &Ranks, fold: Fold) {
     let setting = Evaluator::survey(program, ranks);
-    let mut bodies: Vec<_> = program.procedures.iter_mut().map(|procedure| std::mem::take(&mut procedure.body)).collect();
+    let mut bodies: Vec<_> =
+        program.procedures.iter_mut().map(|procedure| std::mem::take(&mut procedure.body)).collect();
     let mut evaluator = Evaluator::new(program, ranks, setting, fold);
     let mut flows: Vec<Flow> = bodies.iter_mut().map(|body| Flow::new(Cfg::of(body), &evaluator)).collect();
     for round in 1.. {
@@ -69,7 +70,11 @@ impl<'a> Flow<'a> {
                 if let Step::Simple(stmt) = step {
                     stmt.places(&mut |place| *uses.entry(place.variable).or_default() += 1);
                 }
-                step.expressions(&mut |expr| expr.walk(&mut |expr| expr.as_variable().into_iter().for_each(|id| *uses.entry(id).or_default() += 2)));
+                step.expressions(&mut |expr| {
+                    expr.walk(&mut |expr| {
+                        expr.as_variable().into_iter().for_each(|id| *uses.entry(id).or_default() += 2)
+                    })
+                });
             }
         }
         let mut tracked: Vec<VarId> = uses.keys().copied().filter(|id| evaluator.may_track(*id)).collect();
@@ -83,7 +88,8 @@ impl<'a> Flow<'a> {
         let first = evaluator.enter(id, &self.tracked);
         self.states = vec![None; graph.node_count()];
         // A handler can resume anywhere.
-        let starts: Vec<NodeIndex> = if self.cfg.has_handlers { graph.node_indices().collect() } else { vec![self.cfg.entry] };
+        let starts: Vec<NodeIndex> =
+            if self.cfg.has_handlers { graph.node_indices().collect() } else { vec![self.cfg.entry] };
         let (mut pending, mut is_pending) = (BinaryHeap::new(), vec![false; graph.node_count()]);
         for node in starts {
             self.states[node.index()] = Some(first.clone());
@@ -139,6 +145,8 @@ pub fn join(known: &mut [Fact], other: &[Fact]) -> bool {
 fn blank(step: &mut Step) {
     match step {
         Step::Simple(stmt) => stmt.kind = StmtKind::Blank,
-        _ => step.expressions(&mut |expr| *expr = Expr { kind: ExprKind::Constant(Constant::initial(expr.ty)), ..*expr }),
+        _ => {
+            step.expressions(&mut |expr| *expr = Expr { kind: ExprKind::Constant(Constant::initial(expr.ty)), ..*expr })
+        }
     }
 }

@@ -82,7 +82,9 @@ fn simpler(expr: &mut Expr, facts: &[Fact], known: &Evaluator) -> Option<Expr> {
         (Op::Dynamic(D::ToNumber | D::OrZero), [value]) if facts[0].is(Kinds::NUMBER) => Some(take(value)),
         (Op::Dynamic(D::Copy), [value]) if facts[0].is(Kinds::SCALAR) => Some(take(value)),
         (Op::Dynamic(D::Truth), [value]) => condition_of(value),
-        (Op::Dynamic(D::Not), [value]) if is_mask(value) => condition_of(value).map(|condition| mask(condition.negated())),
+        (Op::Dynamic(D::Not), [value]) if is_mask(value) => {
+            condition_of(value).map(|condition| mask(condition.negated()))
+        }
         (Op::Dynamic(op @ (D::And | D::Or)), [left, right]) if is_mask(left) && is_mask(right) => {
             // Both sides are always evaluated, so only one that does nothing can be skipped.
             let reads_no_array = |expr: &Expr| !expr.any(&|it| it.as_variable().is_some_and(|id| !known.may_track(id)));
@@ -94,7 +96,9 @@ fn simpler(expr: &mut Expr, facts: &[Fact], known: &Evaluator) -> Option<Expr> {
             let (first, second) = (condition_of(first)?, condition_of(second)?);
             Some(mask(if op == D::And { first.and(second) } else { first.or(second) }))
         }
-        (Op::Dynamic(D::Equal | D::NotEqual), [left, right]) if known.is_pure(op) && left.ty == Type::Text && right.ty == Type::Text => {
+        (Op::Dynamic(D::Equal | D::NotEqual), [left, right])
+            if known.is_pure(op) && left.ty == Type::Text && right.ty == Type::Text =>
+        {
             let same = Expr::op(TextOp::Identical, [take(left), take(right)], span);
             Some(if op == Op::Dynamic(D::Equal) { same } else { same.negated() })
         }
@@ -104,16 +108,22 @@ fn simpler(expr: &mut Expr, facts: &[Fact], known: &Evaluator) -> Option<Expr> {
         (Op::Int(IntOp::Subtract32), [whole, product]) if known.is_inert(whole) => {
             // `a - a / b * b`, for want of an operator
             let [quotient, factor] = product.as_op(IntOp::Multiply32)? else { return None };
-            let (quotient, factor) = if factor.as_op(IntOp::Divide32).is_some() { (factor, quotient) } else { (quotient, factor) };
+            let (quotient, factor) =
+                if factor.as_op(IntOp::Divide32).is_some() { (factor, quotient) } else { (quotient, factor) };
             let [dividend, divisor] = quotient.as_op(IntOp::Divide32)? else { return None };
             let is_remainder = dividend.same_as(whole) && divisor.same_as(factor);
-            is_remainder.then(|| Expr { ty: Type::Int32, ..Expr::op(IntOp::Remainder, [take(whole), divisor.clone()], quotient.span) })
+            is_remainder.then(|| Expr {
+                ty: Type::Int32,
+                ..Expr::op(IntOp::Remainder, [take(whole), divisor.clone()], quotient.span)
+            })
         }
         (Op::Text(TextOp::Same | TextOp::Identical), [left, right]) | (Op::Text(TextOp::Equal), [_, left, right]) => {
             let (a, b) = (integer_behind(left)?, integer_behind(right)?);
             Some(Expr::op(IntOp::Equal, [a, b], span))
         }
-        (Op::Text(TextOp::Concat), parts) if !parts.iter().any(Expr::may_assign) => Some(Expr::concat(std::mem::take(operands), span)),
+        (Op::Text(TextOp::Concat), parts) if !parts.iter().any(Expr::may_assign) => {
+            Some(Expr::concat(std::mem::take(operands), span))
+        }
         _ => None,
     }
 }

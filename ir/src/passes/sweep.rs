@@ -21,7 +21,10 @@ pub fn sweep(program: &mut Program) {
         walk(&procedure.body, &mut |stmt| stmt.blocks(&mut |block| note_jumps(block, &mut onward)));
         walk_mut(&mut procedure.body, &mut |stmt| {
             if let Some(label) = stmt.target_mut() {
-                *label = std::iter::successors(Some(*label), |label| onward[label.index()]).take(LONGEST_CHAIN).last().unwrap_or(*label);
+                *label = std::iter::successors(Some(*label), |label| onward[label.index()])
+                    .take(LONGEST_CHAIN)
+                    .last()
+                    .unwrap_or(*label);
                 is_used[label.index()] = true;
             }
         });
@@ -68,7 +71,9 @@ fn tidy(block: &mut Block) {
             }
             StmtKind::While(condition, body) if body.is_empty() && condition.as_bool() == Some(false) => continue,
             StmtKind::For(head) if head.body.is_empty() && head.counter.path.is_empty() => {
-                if [&head.start, &head.limit, &head.step].iter().all(|bound| bound.as_constant().is_some()) && head.start.as_constant() == Some(&Constant::Undef) {
+                if [&head.start, &head.limit, &head.step].iter().all(|bound| bound.as_constant().is_some())
+                    && head.start.as_constant() == Some(&Constant::Undef)
+                {
                     continue;
                 }
             }

@@ -232,6 +232,8 @@ instructions! {
     Decrease { to: Register, left: Register, right: Register }
     /// to = left / right, in 64 bits
     Divide64 { to: Register, left: Register, right: Register }
+    /// to = left % right, in 64 bits
+    Remainder64 { to: Register, left: Register, right: Register }
     /// to = left + right, held from 0 to 4294967295
     AddNatural { to: Register, left: Register, right: Register }
     /// to = left - right, held from 0 to 4294967295
@@ -274,6 +276,8 @@ instructions! {
     JumpIfSameText { when: bool, case: LetterCase, left: Register, right: Register, target: Target }
     /// skips (value - low) of the `count` jumps that follow, or all of them if it is out of range
     JumpTable { value: Register, low: i32, count: u32 }
+    /// jumps if a loop from `start` has no round to run
+    JumpIfPast { step: i16, start: Register, limit: Register, target: Target }
     /// counter += step, and jumps if it has not passed the limit
     Count { step: i16, counter: Register, limit: Register, target: Target }
 

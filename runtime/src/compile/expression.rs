@@ -36,6 +36,7 @@ fn binary(op: Op) -> Option<Binary> {
         Op::Dynamic(DynamicOp::Increase) | Op::Int(IntOp::Add) => Increase,
         Op::Dynamic(DynamicOp::Decrease) | Op::Int(IntOp::Subtract) => Decrease,
         Op::Int(IntOp::Divide) => Divide64,
+        Op::Int(IntOp::Remainder) => Remainder64,
         Op::Int(IntOp::AddNatural) => AddNatural,
         Op::Int(IntOp::SubtractNatural) => SubtractNatural,
         Op::Int(IntOp::MultiplyNatural) => MultiplyNatural,

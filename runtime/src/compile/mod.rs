@@ -13,7 +13,7 @@ use crate::{Fault, Value};
 use emitter::Emitter;
 use polyscript_ir::analysis::Aliasing;
 use polyscript_ir::ops::Effect;
-use polyscript_ir::{Constant, ExprKind, Linkage, Owner, ProcId, Program, StmtKind, Type, VarId, contains};
+use polyscript_ir::{Constant, ExprKind, Linkage, Owner, Place, ProcId, Program, StmtKind, Type, VarId, contains};
 
 /// The bytecode for a program, for people to read.
 pub fn disassemble(program: Program) -> Result<String, Fault> {
@@ -41,6 +41,7 @@ pub fn compile(mut program: Program) -> Result<Verified, Fault> {
         loop_exits: Vec::new(),
         unwinds: false,
         in_group: false,
+        assigning: None,
     };
     let routines = (program.procedure_ids())
         .map(|id| {
@@ -98,6 +99,8 @@ struct Compiler<'a> {
     /// Whether this procedure has handlers or gosubs to forget when it returns.
     unwinds: bool,
     in_group: bool,
+    /// The element whose new value is being compiled, with its array and position.
+    assigning: Option<(Place, (place::Home, Register))>,
 }
 
 impl Compiler<'_> {

@@ -3,7 +3,7 @@
 use super::Compiler;
 use crate::bytecode::{Global, Instruction, Register};
 use polyscript_ir::analysis::Sharing;
-use polyscript_ir::{Expr, IndexKind, Kinds, Owner, Place, ProcId, VarId};
+use polyscript_ir::{Expr, ExprKind, IndexKind, Kinds, Owner, Place, ProcId, VarId};
 
 /// Where a variable, or the array to be indexed, is to be found.
 #[derive(Clone, Copy)]
@@ -48,8 +48,13 @@ impl Compiler<'_> {
                 Home::Global(from) => Instruction::LoadGlobal { to, from },
             }
         } else {
-            let indices = self.indices(place, None);
-            match self.element(place, &indices) {
+            let located =
+                self.assigning.as_ref().filter(|(assigned, _)| assigned.same_as(place)).map(|(_, element)| *element);
+            let element = located.unwrap_or_else(|| {
+                let indices = self.indices(place, None);
+                self.element(place, &indices)
+            });
+            match element {
                 (Home::Register(array), index) => Instruction::Get { to, array, index },
                 (Home::Global(array), index) => Instruction::GetGlobal { to, array, index },
             }
@@ -65,33 +70,43 @@ impl Compiler<'_> {
             return self.expression_into(value, to);
         }
         let indices = self.indices(place, Some(value));
-        // The element exists before the value is worked out, which only a look at the whole array can tell, or the
-        // order of its keys.
-        let has_key = |place: &Place| place.path.iter().any(|index| index.kind == polyscript_ir::IndexKind::Key);
-        let tells = |read: &Place| read.path.is_empty() || (has_key(read) && !read.same_as(place));
-        let is_telling = |expr: &Expr| {
-            matches!(&expr.kind, polyscript_ir::ExprKind::Read(read) if read.variable == place.variable && tells(read))
-        };
-        if !indices.is_empty() && value.any(&is_telling) {
-            self.refer_to_element(place, &indices);
+        // The element exists before the value is worked out. Only a call can tell, or a look at the whole array, or
+        // the order of its keys.
+        let has_key = |place: &Place| place.path.iter().any(|index| index.kind == IndexKind::Key);
+        let tells = |read: &Place| read.path.len() != place.path.len() || (has_key(read) && !read.same_as(place));
+        let is_telling =
+            |expr: &Expr| matches!(&expr.kind, ExprKind::Read(read) if read.variable == place.variable && tells(read));
+        if indices.is_empty() || value.may_assign() || value.any(&is_telling) {
+            if !indices.is_empty() {
+                self.refer_to_element(place, &indices);
+            }
+            let from = self.operand(value);
+            return self.store(place, &indices, from);
         }
+        // Nothing can move the element now, so its path is walked once, even if the value reads it too.
+        let element = self.element(place, &indices);
+        self.assigning = Some((place.clone(), element));
         let from = self.operand(value);
-        self.store(place, &indices, from);
+        self.assigning = None;
+        self.store_element(element, from);
     }
 
     pub fn store(&mut self, place: &Place, indices: &[Register], from: Register) {
-        let instruction = if place.path.is_empty() {
-            match self.home(place.variable) {
-                Home::Register(to) => Instruction::Assign { to, from },
-                Home::Global(to) => Instruction::StoreGlobal { to, from },
-            }
-        } else {
-            match self.element(place, indices) {
-                (Home::Register(array), index) => Instruction::Set { array, index, from },
-                (Home::Global(array), index) => Instruction::SetGlobal { array, index, from },
-            }
-        };
-        self.out.emit(instruction);
+        if !place.path.is_empty() {
+            let element = self.element(place, indices);
+            return self.store_element(element, from);
+        }
+        self.out.emit(match self.home(place.variable) {
+            Home::Register(to) => Instruction::Assign { to, from },
+            Home::Global(to) => Instruction::StoreGlobal { to, from },
+        });
+    }
+
+    fn store_element(&mut self, (home, index): (Home, Register), from: Register) {
+        self.out.emit(match home {
+            Home::Register(array) => Instruction::Set { array, index, from },
+            Home::Global(array) => Instruction::SetGlobal { array, index, from },
+        });
     }
 
     fn append(&mut self, place: &Place, parts: &[Expr]) {

@@ -6,7 +6,7 @@ use super::expression::small_int;
 use super::place::Reach;
 use crate::bytecode::{Instruction, Reaction, ResumePoint, Target};
 use polyscript_ir::ops::{DynamicOp, IntOp};
-use polyscript_ir::{Arm, Expr, For, Handler, Load, Op, Resume, ScriptSource, Stmt, StmtKind, Switch};
+use polyscript_ir::{Arm, Expr, For, Handler, Kinds, Load, Op, Resume, ScriptSource, Stmt, StmtKind, Switch};
 
 /// With fewer values, comparing each in turn is as quick as a table.
 const SHORTEST_JUMP_TABLE: usize = 4;
@@ -208,20 +208,29 @@ impl Compiler<'_> {
 
     fn first_round(&mut self, head: &For, end: Target) {
         let free = self.out.first_free();
-        let start = self.copy(&Expr::op(DynamicOp::ToNumber, [head.start.clone()], head.start.span));
-        let bounds = self.operands_before(&[&head.limit, &head.step], None);
-        let (to, operands) = (self.out.temporary(), self.out.list(&[start, bounds[0], bounds[1]]));
-        self.out.emit(Instruction::Compute { op: DynamicOp::InRange.into(), to, operands });
-        self.out.emit(Instruction::JumpIf { when: false, value: to, target: end });
+        let is_number = head.start.ty.is_int()
+            || head.start.as_variable().is_some_and(|id| self.program[id].kinds.within(Kinds::NUMBER));
+        let start = match is_number && !head.limit.may_assign() && !head.step.may_assign() {
+            true => self.operand(&head.start),
+            false => self.copy(&Expr::op(DynamicOp::ToNumber, [head.start.clone()], head.start.span)),
+        };
+        if let Some(step) = short_step(head) {
+            let limit = self.operand(&head.limit);
+            self.out.emit(Instruction::JumpIfPast { step, start, limit, target: end });
+        } else {
+            let bounds = self.operands_before(&[&head.limit, &head.step], None);
+            let (to, operands) = (self.out.temporary(), self.out.list(&[start, bounds[0], bounds[1]]));
+            self.out.emit(Instruction::Compute { op: DynamicOp::InRange.into(), to, operands });
+            self.out.emit(Instruction::JumpIf { when: false, value: to, target: end });
+        }
         let indices = self.indices(&head.counter, None);
         self.store(&head.counter, &indices, start);
         self.out.release(free);
     }
-
     fn next_round(&mut self, head: &For, target: Target) {
         let (free, span) = (self.out.first_free(), self.out.span);
         let counter = head.counter.variable;
-        let step = small_int(&head.step).and_then(|step| i16::try_from(step).ok()).filter(|step| *step != 0);
+        let step = short_step(head);
         let limit_stands_apart = !head.limit.may_assign() && !head.limit.any(&|e| e.as_variable() == Some(counter));
         match (head.counter.whole().and_then(|counter| self.readable(counter)), step) {
             (Some(counter), Some(step)) if limit_stands_apart => {
@@ -278,6 +287,10 @@ impl Compiler<'_> {
         }
         self.out.place(end);
     }
+}
+
+fn short_step(head: &For) -> Option<i16> {
+    small_int(&head.step).and_then(|step| i16::try_from(step).ok()).filter(|step| *step != 0)
 }
 
 /// The lowest value and a target for each from there on, if the values are many and close together.

@@ -314,7 +314,9 @@ impl Machine<'_> {
                 I::Quotient { to, left, right } | I::Divide32 { to, left, right } | I::Divide64 { to, left, right } => {
                     ints!(to, left, frame.get(right), |a, b| if b > 0 => { a / b })
                 }
-                I::Remainder { to, left, right } => ints!(to, left, frame.get(right), |a, b| if b > 0 => { a % b }),
+                I::Remainder { to, left, right } | I::Remainder64 { to, left, right } => {
+                    ints!(to, left, frame.get(right), |a, b| if b > 0 => { a % b })
+                }
                 I::QuotientInt { to, left, right } => ints!(to, left, &Int(right.into()), |a, b| if b > 0 => { a / b }),
                 I::RemainderInt { to, left, right } => {
                     ints!(to, left, &Int(right.into()), |a, b| if b > 0 => { a % b })
@@ -400,6 +402,11 @@ impl Machine<'_> {
                     if let &Int(n) = frame.get(value) {
                         cursor.skip((n.wrapping_sub(low.into()) as u64).min(count.into()) as usize);
                         continue;
+                    }
+                }
+                I::JumpIfPast { step, start, limit, target } => {
+                    if let (&Int(start), &Int(limit)) = (frame.get(start), frame.get(limit)) {
+                        branch!(if step > 0 { start > limit } else { start < limit }, true, target)
                     }
                 }
                 I::Count { step, counter, limit, target } => {

@@ -57,6 +57,7 @@ impl Machine<'_> {
             I::Increase { to, left, right } => self.binary(DynamicOp::Increase, to, left, right)?,
             I::Decrease { to, left, right } => self.binary(DynamicOp::Decrease, to, left, right)?,
             I::Divide64 { to, left, right } => self.binary(IntOp::Divide, to, left, right)?,
+            I::Remainder64 { to, left, right } => self.binary(IntOp::Remainder, to, left, right)?,
             I::AddNatural { to, left, right } => self.binary(IntOp::AddNatural, to, left, right)?,
             I::SubtractNatural { to, left, right } => self.binary(IntOp::SubtractNatural, to, left, right)?,
             I::MultiplyNatural { to, left, right } => self.binary(IntOp::MultiplyNatural, to, left, right)?,
@@ -113,12 +114,11 @@ impl Machine<'_> {
                 self.go(library::text::equal(case, left, right) == when, target);
             }
             I::JumpTable { count, .. } => self.pc += count as usize,
+            I::JumpIfPast { step, start, limit, target } => self.go_if_in_range(start, limit, step, false, target)?,
             I::Count { step, counter, limit, target } => {
                 let next = self.apply(DynamicOp::Advance, [self.get(counter).clone(), i64::from(step).into()])?;
                 self.assign(self.spot(counter), next)?;
-                let operands = [self.get(counter).clone(), self.get(limit).clone(), i64::from(step).into()];
-                let goes_on = self.apply(DynamicOp::InRange, operands)?;
-                self.go(truth(&goes_on), target);
+                self.go_if_in_range(counter, limit, step, true, target)?;
             }
 
             I::Call { to, frame, procedure } => {
@@ -216,6 +216,20 @@ impl Machine<'_> {
     ) -> Result<(), Fault> {
         let holds = self.apply(op, [self.get(left).clone(), right])?;
         self.go(truth(&holds) == when, target);
+        Ok(())
+    }
+
+    fn go_if_in_range(
+        &mut self,
+        counter: Register,
+        limit: Register,
+        step: i16,
+        when: bool,
+        target: Target,
+    ) -> Result<(), Fault> {
+        let operands = [self.get(counter).clone(), self.get(limit).clone(), i64::from(step).into()];
+        let is_in_range = self.apply(DynamicOp::InRange, operands)?;
+        self.go(truth(&is_in_range) == when, target);
         Ok(())
     }
 
