@@ -158,3 +158,54 @@ fn text_or_digits(key: &str, value: Option<toml::Value>) -> Result<Field, String
         Some(_) => Err(format!("`{key}` must be text in quotes")),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const BOOK: &str = "[[entry]]\r\nname = \"Café\"\r\nnumber = \"(212) 555-0142\"\r\nline = \"telnet:localhost\"\r\n";
+
+    #[test]
+    fn a_book_is_the_same_however_it_was_saved() {
+        let clean = PhoneBook::parse(BOOK.replace('\r', "").as_bytes()).unwrap();
+        assert_eq!(clean.entries[0].name, Field::Text("Café".into()));
+        let marked = format!("\u{feff}{BOOK}");
+        let savings: [Vec<u8>; 5] = [
+            marked.clone().into(),
+            marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            BOOK.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+            BOOK.chars().map(|character| character as u8).chain([0x1a]).collect(),
+            BOOK.replace('\n', "").into(),
+        ];
+        savings.iter().for_each(|file| assert_eq!(PhoneBook::parse(file).as_ref(), Ok(&clean)));
+    }
+
+    #[test]
+    fn a_number_matches_whatever_its_punctuation_and_only_whole() {
+        let book = PhoneBook::parse(BOOK.as_bytes()).unwrap();
+        let found = ["T2125550142", "212 W 555,0142", "5550142", "12125550142", ""].map(|n| book.listed(n).is_ok());
+        assert_eq!(found, [true, true, false, false, false]);
+    }
+
+    #[test]
+    fn a_fon_file_has_fixed_fields() {
+        let record = format!(
+            "{:30}{:15} {:8} {:8} {:20} {:9}  {:>5}  {:8}{:18}\r\n",
+            "Night Owl", "s3cret", "OWL", "LOG", "555-0142", "2400N81", 7, "03-07-94", ""
+        );
+        let Entry { name, password, number, calls, .. } =
+            &PhoneBook::parse(record.repeat(2).as_bytes()).unwrap().entries[1];
+        assert_eq!(
+            [name, password, number, calls].map(Field::as_bytes),
+            [&b"Night Owl"[..], b"s3cret", b"555-0142", b"7"]
+        );
+    }
+
+    #[test]
+    fn an_error_has_its_place_and_no_password() {
+        let problem = |text: &str| PhoneBook::parse(text.as_bytes()).unwrap_err();
+        assert!(problem("[[entry]]\npasword = \"x\"").starts_with("2:1: unknown field `pasword`"));
+        assert!(problem("\n[[entry]]\nline = \"tcp:host\"").starts_with("2:1: the port is missing"));
+        assert!(!problem("[[entry]]\npassword = s3cret").contains("s3cret"));
+    }
+}

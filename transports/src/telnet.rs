@@ -210,3 +210,79 @@ impl Telnet {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+
+    fn client() -> Telnet {
+        Telnet::new(Role::Client, &mut Vec::new())
+    }
+
+    /// Yields the data and the answers.
+    fn hear(telnet: &mut Telnet, bytes: &[u8]) -> (Vec<u8>, Vec<u8>) {
+        let (mut data, mut wire) = (Vec::new(), Vec::new());
+        telnet.decode(bytes, &mut data, &mut wire);
+        (data, wire)
+    }
+
+    fn say(telnet: &Telnet, data: &[u8]) -> Vec<u8> {
+        let mut wire = Vec::new();
+        telnet.encode(data, &mut wire);
+        wire
+    }
+
+    #[test]
+    fn a_client_tells_its_type_and_its_size() {
+        let (_, answers) = hear(&mut client(), b"\xff\xfd\x18\xff\xfa\x18\x01\xff\xf0\xff\xfd\x1f");
+        assert_eq!(answers, b"\xff\xfb\x18\xff\xfa\x18\0ansi\xff\xf0\xff\xfb\x1f\xff\xfa\x1f\0\x50\0\x18\xff\xf0");
+    }
+
+    #[test]
+    fn a_client_lets_the_host_echo_and_will_not_itself() {
+        assert_eq!(hear(&mut client(), &[IAC, WILL, ECHO, IAC, DO, ECHO]).1, [IAC, DO, ECHO, IAC, WONT, ECHO]);
+    }
+
+    #[test]
+    fn the_state_that_holds_is_not_acknowledged() {
+        let mut telnet = client();
+        assert_eq!(hear(&mut telnet, &[IAC, WILL, BINARY, IAC, WILL, BINARY, IAC, WONT, 99]).1, [IAC, DO, BINARY]);
+        assert_eq!(hear(&mut telnet, &[IAC, WONT, BINARY, IAC, WONT, BINARY]).1, [IAC, DONT, BINARY]);
+    }
+
+    #[test]
+    fn a_bare_return_has_a_nul_only_outside_binary_mode() {
+        let mut telnet = client();
+        assert_eq!(say(&telnet, b"a\rb\r\n\xff"), b"a\r\0b\r\n\xff\xff");
+        assert_eq!(hear(&mut telnet, b"a\r\0\0\r\n\xff\xffb").0, b"a\r\0\r\n\xffb");
+        hear(&mut telnet, &[IAC, WILL, BINARY, IAC, DO, BINARY]);
+        assert_eq!(say(&telnet, b"a\r"), b"a\r");
+        assert_eq!(hear(&mut telnet, b"\r\0").0, b"\r\0");
+    }
+
+    #[test]
+    fn a_server_takes_either_form_of_enter_as_one_return() {
+        assert_eq!(hear(&mut Telnet::new(Role::Server, &mut Vec::new()), b"a\r\nb\r\0").0, b"a\rb\r");
+    }
+
+    proptest! {
+        #[test]
+        fn two_ends_fall_silent_whatever_they_ask_for(
+            requests in prop::collection::vec((0..2usize, prop::sample::select(&[WILL, DO]), 0..32u8), 0..40),
+        ) {
+            let mut said = [Vec::new(), Vec::new()];
+            let mut ends = [client(), Telnet::new(Role::Server, &mut said[1])];
+            requests.into_iter().for_each(|(end, verb, option)| ends[end].request(verb, option, &mut said[end]));
+            for _ in 0..2 {
+                said = [hear(&mut ends[0], &said[1]).1, hear(&mut ends[1], &said[0]).1];
+            }
+            prop_assert_eq!(said.concat(), []);
+        }
+
+        #[test]
+        fn what_one_end_sends_the_other_receives(data in prop::collection::vec(prop::sample::select(b"\0\r\n\xffa"), 0..40)) {
+            prop_assert_eq!(hear(&mut client(), &say(&client(), &data)).0, data);
+        }
+    }
+}

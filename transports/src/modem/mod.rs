@@ -187,3 +187,6 @@ impl Line for Modem {
         self.outgoing.iter_mut().chain(&mut self.incoming).for_each(|line| line.close());
     }
 }
+
+#[cfg(test)]
+mod tests;

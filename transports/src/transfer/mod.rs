@@ -177,8 +177,7 @@ impl<'a> Transfer<'a> {
 
     /// What to send next. Ask only when the line has taken what came before, since a sender reads ahead here.
     pub fn take_output(&mut self) -> Vec<u8> {
-        if self.session.wire.is_empty()
-            && self.session.is_active()
+        if self.session.is_active()
             && let Err(failure) = self.machine.stream(&mut self.session)
         {
             self.fail(failure);

@@ -23,6 +23,8 @@ pub struct Receiver<'a> {
     sink: &'a mut dyn Sink,
     streaming: bool,
     may_use_sum: bool,
+    /// An end of file with no block before it is an empty file.
+    may_be_empty: bool,
     invitations: u32,
     /// Known from the first good block.
     check: Option<Check>,
@@ -52,6 +54,7 @@ impl<'a> Receiver<'a> {
             sink,
             streaming: protocol == Protocol::YmodemG,
             may_use_sum: matches!(protocol, Protocol::Xmodem(_)),
+            may_be_empty: matches!(protocol, Protocol::Xmodem(_)),
             invitations: 0,
             check: None,
             batch: false,
@@ -130,7 +133,13 @@ impl<'a> Receiver<'a> {
             self.noise += 1;
             self.block.clear();
             return [number, complement].into_iter().try_for_each(|byte| self.take_byte(session, byte, followed));
-        } else if Some(self.block.len()) == self.length(check) {
+        }
+        if self.block.len() == 3 {
+            self.may_be_empty = false;
+            // The sender has answered a call for the CRC, so noise must not drive us to the weaker check.
+            self.may_use_sum &= self.invitations > CRC_INVITATIONS;
+        }
+        if Some(self.block.len()) == self.length(check) {
             // One byte in 256 passes for a sum, so a block that was made too long must be caught by its length.
             if self.is_sound(check) && !(check == Check::Sum && followed) {
                 return self.take_block(session, check);
@@ -150,7 +159,7 @@ impl<'a> Receiver<'a> {
         let (number, data) = (block[1], &block[3..3 + (block.len() - 3) / 128 * 128]);
         let first = self.check.replace(check).is_none();
         self.owed = false;
-        if first && number == 1 {
+        if first && number == 1 && !self.streaming {
             self.open(&FileInfo::default())?;
         }
         let acknowledgement: &[u8] = if self.streaming { &[] } else { &[ACK] };
@@ -194,8 +203,10 @@ impl<'a> Receiver<'a> {
     }
 
     fn end_file(&mut self, session: &mut Session) -> Step {
-        if !session.has_begun() {
+        if self.may_be_empty {
             self.open(&FileInfo::default())?;
+        } else if !session.has_begun() {
+            return self.ask_again(session);
         }
         match self.file.take() {
             Some(File { left: Some(1..), .. }) => return Err(Failure::Protocol("the file ended short of its size")),

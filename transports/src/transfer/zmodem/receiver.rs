@@ -178,9 +178,10 @@ impl Machine for Receiver<'_> {
                 Event::Cancelled => return Err(Failure::Cancelled),
             }
         }
-        // On a slow line one packet can take longer than an answer may.
+        // On a slow line one packet can take longer than an answer may. The gap allowed is shorter than the sender's
+        // patience, or its repeats would pass for more of a packet whose end was lost.
         if self.decoder.is_in_packet() {
-            session.await_answer();
+            session.wake_in(session.options.patience / 2);
         }
         Ok(())
     }
