@@ -3,7 +3,7 @@
 //! They hold with one assumption, which is why the optimizer does not use them: a variable that steps by one or two
 //! takes fewer than [`MOST_STEPS`] steps.
 
-use super::has_open_globals;
+use super::{Bytes, has_open_globals};
 use polyscript_ir::ops::{DynamicOp, IntOp, LineOp, LogicOp, PhraseOp, TextOp};
 use polyscript_ir::{Argument, Callee, Constant, Expr, ExprKind, Kinds, Op, Owner, Program, StmtKind, Type, VarId};
 use rustc_hash::FxHashSet;
@@ -24,14 +24,18 @@ pub struct Extent {
     pub high: i128,
     /// The most bytes in a text.
     pub length: i128,
-    /// A text has only printable ASCII characters.
-    pub is_plain: bool,
+    /// The bytes that a text may have.
+    pub bytes: Bytes,
 }
+
+const BACKSPACE: u8 = 8;
+const DIGITS: [u8; 11] = *b"-0123456789";
 
 pub struct Extents(Vec<Extent>);
 
 impl Extent {
-    const NOTHING: Extent = Extent { kinds: Kinds::NONE, low: i64::MAX as i128, high: i64::MIN as i128, length: 0, is_plain: true };
+    const NOTHING: Extent =
+        Extent { kinds: Kinds::NONE, low: i64::MAX as i128, high: i64::MIN as i128, length: 0, bytes: Bytes::NONE };
 
     /// Whether it is sure to be an integer within the bounds.
     pub fn is_within(self, low: impl Into<i128>, high: impl Into<i128>) -> bool {
@@ -42,8 +46,8 @@ impl Extent {
         Extent { kinds: Kinds::INT, low, high, ..Extent::NOTHING }
     }
 
-    fn text(length: i128, is_plain: bool) -> Extent {
-        Extent { kinds: Kinds::TEXT, length: length.clamp(0, LONGEST_TEXT), is_plain, ..Extent::NOTHING }
+    fn text(length: i128, bytes: Bytes) -> Extent {
+        Extent { kinds: Kinds::TEXT, length: length.clamp(0, LONGEST_TEXT), bytes, ..Extent::NOTHING }
     }
 
     fn any(ty: Type) -> Extent {
@@ -51,7 +55,7 @@ impl Extent {
             Type::Bool => Extent::integer((-1, 1)),
             Type::Int32 => Extent::integer((i32::MIN.into(), i32::MAX.into())),
             Type::Int64 => Extent::integer((i64::MIN.into(), i64::MAX.into())),
-            Type::Text => Extent::text(LONGEST_TEXT, false),
+            Type::Text => Extent::text(LONGEST_TEXT, Bytes::ALL),
             _ => Extent { kinds: Kinds::ANY, ..Extent::any(Type::Int64).or(Extent::any(Type::Text)) },
         }
     }
@@ -59,7 +63,7 @@ impl Extent {
     fn of(constant: &Constant) -> Extent {
         match constant {
             Constant::Int(n) => Extent::integer(((*n).into(), (*n).into())),
-            Constant::Text(text) => Extent::text(text.len() as i128, text.iter().all(|byte| (b' '..=b'~').contains(byte))),
+            Constant::Text(text) => Extent::text(text.len() as i128, Bytes::of(text.iter().copied())),
             Constant::Undef => Extent { kinds: Kinds::UNDEF, ..Extent::NOTHING },
             other => Extent::any(other.ty()),
         }
@@ -71,17 +75,22 @@ impl Extent {
             low: self.low.min(other.low),
             high: self.high.max(other.high),
             length: self.length.max(other.length),
-            is_plain: self.is_plain && other.is_plain,
+            bytes: self.bytes.or(other.bytes),
         }
     }
 
     /// The same, written out.
     fn spelt(self) -> Extent {
-        Extent::text(self.length.max(if self.kinds.may_be(Kinds::INT) { 20 } else { 0 }), self.is_plain)
+        let text = Extent::text(self.length, self.bytes);
+        if self.kinds.may_be(Kinds::INT) { text.or(Extent::text(20, Bytes::of(DIGITS))) } else { text }
     }
 
     fn clamped(self, (low, high): (i128, i128)) -> Extent {
-        if self.low > self.high { self } else { Extent::integer((self.low.clamp(low, high), self.high.clamp(low, high))) }
+        if self.low > self.high {
+            self
+        } else {
+            Extent::integer((self.low.clamp(low, high), self.high.clamp(low, high)))
+        }
     }
 }
 
@@ -103,8 +112,13 @@ impl Extents {
                 let (old, (down, up)) = (&mut extents.0[id.index()], steps[id.index()]);
                 let (given, anything) = (given[id.index()], Extent::any(program[id].ty));
                 let (low, high) = (given.low + down * MOST_STEPS, given.high + up * MOST_STEPS);
-                let stepped = if low < anything.low || high > anything.high { (anything.low, anything.high) } else { (low, high) };
-                let new = old.or(if given.kinds.may_be(Kinds::INT) { given.or(Extent::integer(stepped)) } else { given });
+                let stepped = if low < anything.low || high > anything.high {
+                    (anything.low, anything.high)
+                } else {
+                    (low, high)
+                };
+                let new =
+                    old.or(if given.kinds.may_be(Kinds::INT) { given.or(Extent::integer(stepped)) } else { given });
                 has_changed |= new != *old;
                 *old = if pass >= PASSES && new != *old { widened(*old, new, anything) } else { new };
             }
@@ -118,9 +132,14 @@ impl Extents {
     pub fn expr(&self, expr: &Expr) -> Extent {
         match &expr.kind {
             ExprKind::Constant(constant) => Extent::of(constant),
-            ExprKind::Read(place) if place.path.is_empty() => self.0[place.variable.index()],
+            ExprKind::Read(place) if place.path.is_empty() => {
+                let held = self.0[place.variable.index()];
+                Extent { kinds: held.kinds & expr.ty.kinds(), ..held }
+            }
             ExprKind::Choose(three) => self.expr(&three[1]).or(self.expr(&three[2])),
-            ExprKind::Op(op, operands) => self.operation(*op, operands).unwrap_or(Extent::any(expr.ty)),
+            ExprKind::Op(op, operands) => self
+                .operation(*op, operands)
+                .unwrap_or(Extent { kinds: op.signature().result.kinds, ..Extent::any(expr.ty) }),
             _ => Extent::any(expr.ty),
         }
     }
@@ -149,7 +168,10 @@ impl Extents {
                     Some(step) => {
                         let (down, up) = &mut steps[place.variable.index()];
                         (*down, *up) = (step.min(*down), step.max(*up));
-                        give(place.variable, Extent { low: Extent::NOTHING.low, high: Extent::NOTHING.high, ..self.expr(value) });
+                        give(
+                            place.variable,
+                            Extent { low: Extent::NOTHING.low, high: Extent::NOTHING.high, ..self.expr(value) },
+                        );
                         // Text that spells a number, and then steps, becomes a number of any size.
                         if !self.0[place.variable.index()].kinds.within(Kinds::INT) {
                             give(place.variable, self.expr(value));
@@ -161,9 +183,12 @@ impl Extents {
             }
             stmt.walk_expressions(&mut |expr| match &expr.kind {
                 ExprKind::Steps(id, _) => give(*id, anything(*id)),
-                ExprKind::Address(id) => program[*id].parameters.iter().for_each(|it| give(it.variable, anything(it.variable))),
+                ExprKind::Address(id) => {
+                    program[*id].parameters.iter().for_each(|it| give(it.variable, anything(it.variable)))
+                }
                 ExprKind::Call(call) => {
-                    let parameters = if let Callee::Procedure(id) = call.callee { &program[id].parameters[..] } else { &[] };
+                    let parameters =
+                        if let Callee::Procedure(id) = call.callee { &program[id].parameters[..] } else { &[] };
                     for position in 0..parameters.len().max(call.arguments.len()) {
                         match (parameters.get(position).map(|it| it.variable), call.arguments.get(position)) {
                             (Some(id), Some(Argument::Value(value))) => give(id, self.expr(value)),
@@ -192,36 +217,68 @@ impl Extents {
             Op::Text(TextOp::Length) => Extent::integer((0, operand(0).length)),
             Op::Text(TextOp::Find) => Extent::integer((0, operand(1).length)),
             Op::Text(TextOp::Code) => Extent::integer((0, 255)),
-            Op::Text(TextOp::Byte) => Extent::text(1, operand(0).is_within(b' ', b'~')),
+            Op::Text(TextOp::Byte) => match operand(0) {
+                code if code.is_within(0, u8::MAX) => {
+                    Extent::text(1, Bytes::of((code.low..=code.high).map(|code| code as u8)))
+                }
+                _ => Extent::text(1, Bytes::ALL),
+            },
             Op::Text(TextOp::Concat) => {
-                let joined = |sum: Extent, part: Extent| Extent::text(sum.length + part.length, sum.is_plain && part.is_plain);
-                operands.iter().map(|part| self.expr(part)).fold(Extent::text(0, true), joined)
+                let joined =
+                    |sum: Extent, part: Extent| Extent::text(sum.length + part.length, sum.bytes.or(part.bytes));
+                operands.iter().map(|part| self.expr(part)).fold(Extent::text(0, Bytes::NONE), joined)
             }
             Op::Text(TextOp::Clip | TextOp::Slice) => {
                 let text = operand(0);
-                Extent::text(text.length.min(operand(operands.len() - 1).high), text.is_plain)
+                Extent::text(text.length.min(operand(operands.len() - 1).high), text.bytes)
             }
-            Op::Text(TextOp::Insert | TextOp::Fill) => Extent::text(named("limit")?.high, operand(0).is_plain && operand(1).is_plain),
-            Op::Text(TextOp::Upper | TextOp::Lower | TextOp::Remove) => operand(0),
-            Op::Text(TextOp::Decimal) | Op::Phrase(PhraseOp::TwoDigits) => Extent::text(20, true),
-            Op::Dynamic(DynamicOp::ToText) => Some(operand(0)).filter(|it| !it.kinds.may_be(Kinds::REAL | Kinds::ARRAY))?.spelt(),
+            Op::Text(TextOp::Insert | TextOp::Fill) => {
+                Extent::text(named("limit")?.high, operand(0).bytes.or(operand(1).bytes).or(Bytes::of(*b" ")))
+            }
+            Op::Text(TextOp::Remove) => operand(0),
+            Op::Text(TextOp::Upper) => {
+                Extent { bytes: operand(0).bytes.mapped(|it| Some(it.to_ascii_uppercase())), ..operand(0) }
+            }
+            Op::Text(TextOp::Lower) => {
+                Extent { bytes: operand(0).bytes.mapped(|it| Some(it.to_ascii_lowercase())), ..operand(0) }
+            }
+            Op::Text(TextOp::Type) => {
+                let (text, typed) = (operand(0), operand(1));
+                Extent::text(
+                    text.length + typed.length,
+                    text.bytes.or(typed.bytes.mapped(|it| (it != BACKSPACE).then_some(it))),
+                )
+            }
+            Op::Text(TextOp::Decimal) | Op::Phrase(PhraseOp::TwoDigits) => Extent::text(20, Bytes::of(DIGITS)),
+            Op::Dynamic(DynamicOp::ToText) => {
+                Some(operand(0)).filter(|it| !it.kinds.may_be(Kinds::REAL | Kinds::ARRAY))?.spelt()
+            }
             Op::Dynamic(DynamicOp::Compact) => operand(0).or(Extent::integer(NATURAL)),
             Op::Phrase(PhraseOp::Number) => {
                 let number = operands[0].as_op(DynamicOp::ToText).map(|inner| self.expr(&inner[0]));
-                number.filter(|it| it.kinds.within(Kinds::INT)).map_or(Extent::integer(NATURAL), |it| it.clamped(NATURAL))
+                number
+                    .filter(|it| it.kinds.within(Kinds::INT))
+                    .map_or(Extent::integer(NATURAL), |it| it.clamped(NATURAL))
             }
-            Op::Line(_) | Op::Keys(_) | Op::Disk(_) if op.signature().result.ty == Type::Text => Extent::text(named("limit")?.high, false),
+            Op::Line(_) | Op::Keys(_) | Op::Disk(_) | Op::Volume(_) if op.signature().result.ty == Type::Text => {
+                Extent::text(named("limit")?.high, Bytes::ALL)
+            }
             _ => return None,
         })
     }
 
     fn integer(&self, op: IntOp, operands: &[Expr]) -> Option<Extent> {
         use IntOp::*;
-        let (operand, range) = (|position: usize| self.expr(&operands[position]), Extent::any(op.signature().result.ty));
+        let (operand, range) =
+            (|position: usize| self.expr(&operands[position]), Extent::any(op.signature().result.ty));
         let exact = match op {
             Divide | Divide32 | Remainder => {
                 let Extent { low, high, .. } = operand(0);
-                if low > high { Extent::NOTHING } else { Extent::integer((if low >= 0 && operand(1).low >= 0 { 0 } else { low.min(-high) }, high.max(-low))) }
+                if low > high {
+                    Extent::NOTHING
+                } else {
+                    Extent::integer((if low >= 0 && operand(1).low >= 0 { 0 } else { low.min(-high) }, high.max(-low)))
+                }
             }
             Min | Max => {
                 let (a, b, pick) = (operand(0), operand(1), if op == Min { i128::min } else { i128::max });
@@ -229,7 +286,9 @@ impl Extents {
             }
             Within => operand(0).clamped((operand(1).low, operand(2).high.max(operand(1).low))),
             Wrap32 => operand(0),
-            AddNatural | SubtractNatural | MultiplyNatural => self.unbounded(op, &operands[0], &operands[1])?.clamped(NATURAL),
+            AddNatural | SubtractNatural | MultiplyNatural => {
+                self.unbounded(op, &operands[0], &operands[1])?.clamped(NATURAL)
+            }
             _ => self.unbounded(op, &operands[0], operands.get(1)?)?,
         };
         exact.is_within(range.low, range.high).then_some(exact)

@@ -54,6 +54,11 @@ impl Flattener<'_> {
                 head.push(Stmt::branch(test.negated(), vec![StmtKind::Break.at(span)], Vec::new(), span));
                 body.splice(..0, head);
             }
+            StmtKind::Assign(place, Expr { kind: ExprKind::Choose(three), .. }) if place.path.is_empty() => {
+                let [condition, then, otherwise] = (**three).clone();
+                let [then, otherwise] = [then, otherwise].map(|value| vec![Stmt::assign(place.clone(), value, span)]);
+                return self.stmt(Stmt::branch(condition, then, otherwise, span));
+            }
             StmtKind::Repeat(body, condition) => self.expr(condition, body),
             StmtKind::For(counted) => self.expr(&mut counted.start, &mut before),
             StmtKind::Switch(switch) => self.expr(&mut switch.subject, &mut before),
@@ -98,7 +103,8 @@ impl Flattener<'_> {
                 variable
             }
             ExprKind::Choose(three) => {
-                let ([condition, then, otherwise], variable) = (&mut **three, self.program.add_temporary("chosen", ty, self.procedure));
+                let ([condition, then, otherwise], variable) =
+                    (&mut **three, self.program.add_temporary("chosen", ty, self.procedure));
                 self.expr(condition, out);
                 let (then, otherwise) = (self.assignment(variable, then), self.assignment(variable, otherwise));
                 out.push(Stmt::branch(condition.clone(), then, otherwise, span));
@@ -134,10 +140,7 @@ impl Flattener<'_> {
 
     /// Takes the value, and leaves a constant in its place.
     fn assignment(&mut self, variable: VarId, value: &mut Expr) -> Block {
-        let mut out = Vec::new();
-        self.expr(value, &mut out);
         let kind = std::mem::replace(&mut value.kind, ExprKind::Constant(polyscript_ir::Constant::initial(value.ty)));
-        out.push(Stmt::assign(variable, Expr { kind, ty: value.ty, span: value.span }, value.span));
-        out
+        vec![self.stmt(Stmt::assign(variable, Expr { kind, ty: value.ty, span: value.span }, value.span))]
     }
 }

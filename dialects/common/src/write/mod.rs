@@ -1,19 +1,24 @@
 //! What the writers share: passes that bring a program nearer to source text, and facts that keep the text short.
 
+mod bytes;
 mod extent;
 mod flatten;
+mod flow;
+mod forward;
 mod namer;
 mod tidy;
 mod unset;
 
+pub use bytes::Bytes;
 pub use extent::{Extent, Extents};
 pub use flatten::{flatten, is_harmless};
+pub use forward::forward;
 pub use namer::Namer;
 pub use tidy::tidy;
 pub use unset::read_unset;
 
 use polyscript_ir::ops::Effect;
-use polyscript_ir::{Diagnostic, ExprKind, Linkage, Program, StmtKind};
+use polyscript_ir::{Diagnostic, ExprKind, Handler, Linkage, Program, Resume, StmtKind};
 
 /// A program as source text. A warning names a difference. An error names what could not be written; in its place
 /// the text has a comment and a statement that stops the script.
@@ -33,4 +38,12 @@ pub fn has_open_globals(program: &Program) -> bool {
         });
     });
     is_open
+}
+
+/// Whether some handler runs a statement again or goes on after it, so that it matters what one statement is.
+pub fn resumes(program: &Program) -> bool {
+    let goes_back = |kind: &StmtKind| {
+        matches!(kind, StmtKind::Resume(Resume::Retry | Resume::Next) | StmtKind::On(_, Handler::SkipOnce))
+    };
+    program.procedures.iter().any(|procedure| polyscript_ir::contains(&procedure.body, goes_back))
 }

@@ -1,104 +1,90 @@
 //! Clears away the state that lowering keeps for a language's sake, where this script makes no use of it.
 
-use super::{has_open_globals, is_harmless, read_unset};
-use polyscript_ir::ops::{DynamicOp, IntOp, LogicOp, TextOp};
-use polyscript_ir::{Argument, Block, Constant, Expr, ExprKind, Op, Origin, Owner, Program, Stmt, StmtKind, VarId, contains};
+use super::flow::Flow;
+use super::is_harmless;
+use polyscript_ir::ops::{DynamicOp, Effect, IntOp, LogicOp, TextOp};
+use polyscript_ir::{
+    Arm, Block, Constant, Expr, ExprKind, Kinds, Op, Origin, Program, Stmt, StmtKind, Type, Variable, contains,
+    walk_mut,
+};
 
 /// Each pass can only follow one more link from a hidden variable to another.
-const PASSES: usize = 4;
+const PASSES: usize = 6;
 
-/// Drops hidden variables that are never read, puts the value for each that has only one, and folds what that leaves.
+/// Puts the value for each read of a hidden variable that can have only one, drops the assignments of lowering's own
+/// that nothing sees, gives each read the narrowest type that it can have, and folds what that leaves.
 pub fn tidy(program: &mut Program) {
     for _ in 0..PASSES {
-        let uses = uses(program);
+        let (flow, variables) = (Flow::of(program), &program.variables);
+        // Each part is asked about where it stood, before it is replaced.
         for procedure in &mut program.procedures {
-            tidy_block(&mut procedure.body, &uses);
-        }
-    }
-}
-
-#[derive(Clone, Default)]
-struct Use {
-    is_read: bool,
-    value: Holds,
-}
-
-#[derive(Clone, Default, PartialEq)]
-enum Holds {
-    #[default]
-    Nothing,
-    Only(Constant),
-    Various,
-}
-
-impl Use {
-    const UNKNOWN: Use = Use { is_read: true, value: Holds::Various };
-
-    fn give(&mut self, value: Option<&Constant>) {
-        let value = value.cloned().map_or(Holds::Various, Holds::Only);
-        self.value = if self.value == Holds::Nothing || self.value == value { value } else { Holds::Various };
-    }
-}
-
-fn uses(program: &Program) -> Vec<Use> {
-    let (is_open, unset) = (has_open_globals(program), read_unset(program));
-    let start = |id: VarId| match &program[id] {
-        it if it.origin == Origin::Named || (is_open && it.owner == Owner::Global) => Use::UNKNOWN,
-        it if unset.contains(&id) => Use { is_read: false, value: Holds::Only(Constant::initial(it.ty)) },
-        _ => Use::default(),
-    };
-    let mut uses: Vec<Use> = program.variable_ids().map(start).collect();
-    for procedure in &program.procedures {
-        let passed = procedure.parameters.iter().map(|parameter| parameter.variable).chain(procedure.result);
-        passed.for_each(|id| uses[id.index()] = Use::UNKNOWN);
-    }
-    program.walk(&mut |stmt| {
-        match &stmt.kind {
-            StmtKind::Assign(place, value) if place.path.is_empty() => uses[place.variable.index()].give(value.as_constant()),
-            _ => stmt.places(&mut |place| uses[place.variable.index()] = Use::UNKNOWN),
-        }
-        stmt.walk_expressions(&mut |expr| match &expr.kind {
-            ExprKind::Read(place) if place.path.is_empty() => uses[place.variable.index()].is_read = true,
-            ExprKind::Read(place) => uses[place.variable.index()] = Use::UNKNOWN,
-            ExprKind::Steps(id, _) => uses[id.index()] = Use::UNKNOWN,
-            ExprKind::Call(call) => call.arguments.iter().for_each(|argument| {
-                if let Argument::Reference(place) = argument {
-                    uses[place.variable.index()] = Use::UNKNOWN;
+            walk_mut(&mut procedure.body, &mut |stmt| {
+                stmt.expressions_mut(&mut |expr| expr.walk_mut(&mut |part| use_knowledge(part, &flow, variables)));
+                if let StmtKind::Assign(place, value) = &stmt.kind
+                    && (variables[place.variable.index()].origin == Origin::Hidden || stmt.span.range().is_empty())
+                    && flow.is_unseen(stmt)
+                {
+                    stmt.kind = for_effect(value.clone()).map_or(StmtKind::Group(Vec::new()), |rest| rest.kind);
                 }
-            }),
-            _ => {}
-        });
-    });
-    uses
+            });
+        }
+        program.procedures.iter_mut().for_each(|procedure| tidy_block(&mut procedure.body));
+    }
 }
 
-fn tidy_block(block: &mut Block, uses: &[Use]) {
+fn use_knowledge(expr: &mut Expr, flow: &Flow, variables: &[Variable]) {
+    let tested = match &expr.kind {
+        ExprKind::Op(Op::Dynamic(op @ (DynamicOp::IsUndef | DynamicOp::IsInt)), operands) => {
+            let wanted = if *op == DynamicOp::IsUndef { Kinds::UNDEF } else { Kinds::INT };
+            flow.known(&operands[0]).map(|known| (known.kinds, wanted))
+        }
+        _ => None,
+    };
+    if let Some((kinds, wanted)) = tested.filter(|(kinds, wanted)| kinds.within(*wanted) || !kinds.may_be(*wanted)) {
+        *expr = Expr::bool(kinds.within(wanted), expr.span);
+    } else if let Some((known, id)) = flow.known(expr).zip(expr.as_variable()) {
+        match &known.constant {
+            Some(value) if variables[id.index()].origin == Origin::Hidden || *value == Constant::Undef => {
+                *expr = Expr::constant(value.clone(), expr.span);
+            }
+            _ if expr.ty == Type::Dynamic => expr.ty = known.kinds.as_type().unwrap_or(expr.ty),
+            _ => {}
+        }
+    }
+}
+
+pub(super) fn tidy_block(block: &mut Block) {
     for mut stmt in std::mem::take(block) {
-        stmt.expressions_mut(&mut |expr| expr.walk_mut(&mut |part| simplify(part, uses)));
-        stmt.blocks_mut(&mut |inner| tidy_block(inner, uses));
-        let has_label = |block: &Block| contains(block, |kind| matches!(kind, StmtKind::Label(_) | StmtKind::Define(_)));
+        stmt.expressions_mut(&mut |expr| expr.walk_mut(&mut simplify));
+        stmt.blocks_mut(&mut tidy_block);
         match stmt.kind {
-            StmtKind::Assign(place, value) if !uses[place.variable.index()].is_read => block.extend(for_effect(value)),
-            StmtKind::If(mut arms, otherwise)
-                if let [arm] = &arms[..]
-                    && let Some(holds) = arm.condition.as_bool()
-                    && !has_label(if holds { &otherwise } else { &arm.body }) =>
-            {
-                block.extend(if holds { arms.swap_remove(0).body } else { otherwise });
-            }
-            StmtKind::If(mut arms, otherwise) if arms.len() == 1 && arms[0].body.is_empty() && otherwise.is_empty() => {
-                block.extend(for_effect(arms.swap_remove(0).condition));
-            }
+            StmtKind::If(arms, otherwise) => branches(arms, otherwise, stmt.span, block),
             StmtKind::Group(inner) if inner.is_empty() => {}
             kind => block.push(kind.at(stmt.span)),
         }
     }
 }
 
+fn branches(mut arms: Vec<Arm>, mut otherwise: Block, span: polyscript_ir::Span, out: &mut Block) {
+    let has_label = |block: &Block| contains(block, |kind| matches!(kind, StmtKind::Label(_) | StmtKind::Define(_)));
+    arms.retain(|arm| arm.condition.as_bool() != Some(false) || has_label(&arm.body));
+    if let Some(taken) = arms.iter().position(|arm| arm.condition.as_bool() == Some(true))
+        && !arms[taken + 1..].iter().map(|arm| &arm.body).chain([&otherwise]).any(has_label)
+    {
+        otherwise = arms.drain(taken..).next().map_or_else(Vec::new, |arm| arm.body);
+    }
+    match arms.pop_if(|arm| arm.body.is_empty()) {
+        Some(last) if arms.is_empty() && otherwise.is_empty() => out.extend(for_effect(last.condition)),
+        Some(last) if arms.is_empty() => out.push(Stmt::branch(last.condition.negated(), otherwise, Vec::new(), span)),
+        None if arms.is_empty() => out.extend(otherwise),
+        last => out.push(StmtKind::If(arms.into_iter().chain(last).collect(), otherwise).at(span)),
+    }
+}
+
 /// A statement with the effects of the value, if it has any.
 fn for_effect(mut value: Expr) -> Option<Stmt> {
     while let ExprKind::Op(op, operands) = &mut value.kind
-        && op.signature().effect == polyscript_ir::ops::Effect::Pure
+        && op.signature().effect == Effect::Pure
         && let Some(position) = operands.iter().position(|operand| !is_harmless(operand))
         && operands[position + 1..].iter().all(is_harmless)
     {
@@ -108,14 +94,12 @@ fn for_effect(mut value: Expr) -> Option<Stmt> {
     (!is_harmless(&value)).then(|| StmtKind::Do(value).at(span))
 }
 
-fn simplify(expr: &mut Expr, uses: &[Use]) {
+fn simplify(expr: &mut Expr) {
     let span = expr.span;
     let simpler = match &mut expr.kind {
-        ExprKind::Read(place) => match &uses[place.variable.index()].value {
-            Holds::Only(value) => Some(Expr::constant(value.clone(), span)),
-            _ => None,
-        },
         ExprKind::Choose(three) => three[0].as_bool().map(|holds| three[if holds { 1 } else { 2 }].clone()),
+        ExprKind::And(pair) if pair[1].as_bool() == Some(true) => Some(pair[0].clone()),
+        ExprKind::Or(pair) if pair[1].as_bool() == Some(false) => Some(pair[0].clone()),
         ExprKind::And(pair) => pair[0].as_bool().map(|holds| pair[usize::from(holds)].clone()),
         ExprKind::Or(pair) => pair[0].as_bool().map(|holds| pair[usize::from(!holds)].clone()),
         ExprKind::Op(Op::Text(TextOp::Concat), parts) => Some(Expr::concat(std::mem::take(parts), span)),
@@ -132,9 +116,13 @@ fn fold(op: Op, operands: &[Expr]) -> Option<Expr> {
     let (first, span) = operands.first().map(|first| (first, first.span))?;
     let (left, right) = (first.as_int(), operands.get(1).and_then(Expr::as_int));
     Some(match op {
-        Op::Logic(LogicOp::Not) if first.as_bool().is_some() => first.clone().negated(),
+        Op::Logic(LogicOp::Not) => first.clone().negated(),
         Op::Logic(LogicOp::ToInt) => Expr::int(first.as_bool()?.into(), span),
         Op::Int(IntOp::Multiply) => Expr::int(left?.checked_mul(right?)?, span),
+        Op::Int(IntOp::Less) => Expr::bool(left? < right?, span),
+        Op::Int(IntOp::LessEqual) => Expr::bool(left? <= right?, span),
+        Op::Int(IntOp::Greater) => Expr::bool(left? > right?, span),
+        Op::Int(IntOp::GreaterEqual) => Expr::bool(left? >= right?, span),
         Op::Int(IntOp::Max) => Expr::int(left?.max(right?), span),
         Op::Int(IntOp::Min) => Expr::int(left?.min(right?), span),
         Op::Int(IntOp::Equal | IntOp::NotEqual) => {
@@ -145,7 +133,13 @@ fn fold(op: Op, operands: &[Expr]) -> Option<Expr> {
                 (_, right) => Expr::bool((left? == right) == is_equal, span),
             }
         }
-        Op::Dynamic(DynamicOp::ToText) if first.ty == polyscript_ir::Type::Text => first.clone(),
+        Op::Dynamic(DynamicOp::ToText) if first.ty == Type::Text => first.clone(),
+        Op::Dynamic(DynamicOp::ToText) if first.as_constant() == Some(&Constant::Undef) => Expr::text("", span),
+        // A number and its text mean the same to whatever reads them; the choice between them is only for speed.
+        Op::Dynamic(DynamicOp::Compact) => first.as_op(TextOp::Decimal).map_or(first, |number| &number[0]).clone(),
+        Op::Dynamic(DynamicOp::ToInt) if first.ty.is_int() => first.clone(),
+        Op::Dynamic(DynamicOp::IsUndef) => Expr::bool(*first.as_constant()? == Constant::Undef, span),
+        Op::Dynamic(DynamicOp::IsInt) => Expr::bool(matches!(first.as_constant()?, Constant::Int(_)), span),
         Op::Dynamic(DynamicOp::ToText) | Op::Text(TextOp::Decimal) => Expr::text(left?.to_string(), span),
         _ => return None,
     })

@@ -1,7 +1,9 @@
 //! Which variables can be read before anything is assigned to them.
 
 use super::has_open_globals;
-use polyscript_ir::{Argument, Expr, ExprKind, Handler, LabelId, Owner, Program, ProcId, Resume, Stmt, StmtKind, VarId};
+use polyscript_ir::{
+    Argument, Expr, ExprKind, Handler, LabelId, Owner, ProcId, Program, Resume, Stmt, StmtKind, VarId,
+};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 
@@ -29,7 +31,8 @@ pub fn read_unset(program: &Program) -> FxHashSet<VarId> {
         }
     }
     let is_open = has_open_globals(program);
-    let is_unknown = |id: &VarId| walker.has_changed || walker.is_lost || (is_open && program[*id].owner == Owner::Global);
+    let is_unknown =
+        |id: &VarId| walker.has_changed || walker.is_lost || (is_open && program[*id].owner == Owner::Global);
     let unknown: Vec<VarId> = program.variable_ids().filter(is_unknown).collect();
     walker.unset.extend(unknown);
     walker.unset
@@ -74,7 +77,8 @@ fn assign(assigned: &mut Assigned, variable: VarId) {
 
 impl Walker<'_> {
     fn procedure(&mut self, id: ProcId) {
-        let mut assigned = self.at_calls.clone().filter(|_| id != ProcId::MAIN).or_else(|| Some(vec![0; self.words].into()));
+        let mut assigned =
+            self.at_calls.clone().filter(|_| id != ProcId::MAIN).or_else(|| Some(vec![0; self.words].into()));
         self.program[id].parameters.iter().for_each(|parameter| assign(&mut assigned, parameter.variable));
         self.procedure = id;
         self.block(&self.program[id].body, &mut assigned);
@@ -118,7 +122,9 @@ impl Walker<'_> {
         stmt.blocks(&mut |body| {
             // A jump into the body could bring less round to its start than came from before the loop.
             self.is_lost |= polyscript_ir::contains(body, |kind| match kind {
-                StmtKind::Label(label) => self.at_label.get(label).is_some_and(|jumped| meet(&mut assigned.clone(), jumped)),
+                StmtKind::Label(label) => {
+                    self.at_label.get(label).is_some_and(|jumped| meet(&mut assigned.clone(), jumped))
+                }
                 _ => false,
             });
             self.block(body, &mut inner);

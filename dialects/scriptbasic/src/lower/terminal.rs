@@ -5,7 +5,7 @@ use super::convert::{convert, masked, milliseconds};
 use crate::parse::syntax::{self, Name, Simple, Statement};
 use crate::term::{self, Directive, Member, Operation, Slot};
 use polyscript_common::nearest;
-use polyscript_ir::ops::{Operand, StringOp};
+use polyscript_ir::ops::{Operand, SettingOp, StringOp};
 use polyscript_ir::{Diagnostic, ErrorStatus, Expr, Handler, Load, ScriptSource, Span, Stmt, StmtKind, Type};
 
 const PREFIX: &str = "term::";
@@ -86,6 +86,10 @@ impl Lowering {
         span: Span,
     ) -> Option<Stmt> {
         let kind = match member {
+            Member::Operation(set) if set.op == SettingOp::Set.into() && arguments.len() > 2 => {
+                let each = |pair| self.term_statement(name, member, pair, span);
+                StmtKind::Group(arguments.chunks(2).filter_map(each).collect())
+            }
             Member::Operation(operation) if self.has_arity(&name.text, operation.arity(), arguments.len(), span) => {
                 let arguments = self.values(arguments);
                 StmtKind::Do(self.term_operation(operation, arguments, span))

@@ -6,7 +6,7 @@ use super::helpers::Helper;
 use crate::vocabulary::{Binary, FUNCTIONS, LEVELS, Meaning, PREFIXES};
 use polyscript_ir::ops::{DynamicOp, LogicOp, PatternOp, StreamOp, StringOp, TextOp};
 use polyscript_ir::{
-    Argument, Call, Callee, Constant, Expr, ExprKind, IndexKind, Op, Passing, Place, Span, Type, VarId,
+    Argument, Call, Callee, Constant, Expr, ExprKind, IndexKind, Kinds, Op, Passing, Place, Span, Type, VarId,
 };
 
 impl Writer<'_> {
@@ -134,6 +134,9 @@ impl Writer<'_> {
             (_, _, Some((mark, _))) => Code::prefix(mark, self.value(first)),
             (DynamicOp::ToText, ..) => self.value(first).binary("&", Code::atom("\"\"")),
             (DynamicOp::ToInt, ..) if self.facts.extents.expr(first).is_within(i64::MIN, i64::MAX) => self.value(first),
+            (DynamicOp::ToInt, ..) if self.facts.extents.expr(first).kinds.within(Kinds::INT | Kinds::UNDEF) => {
+                self.helper(Helper::OrZero, operands)
+            }
             (DynamicOp::ToInt, ..) => Code::call("fix", [self.helper(Helper::OrZero, operands)]),
             (DynamicOp::OrZero, ..) => self.helper(Helper::OrZero, operands),
             (DynamicOp::Truth, ..) => self.helper(Helper::Truth, operands),

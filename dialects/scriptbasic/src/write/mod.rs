@@ -17,23 +17,53 @@ use crate::term::{self, Directive};
 use code::{Code, Lines};
 use helpers::Helper;
 use names::Names;
-use polyscript_common::write::{Extents, Written, flatten, read_unset, tidy};
+use polyscript_common::write::{Extents, Written, flatten, forward, read_unset, resumes, tidy};
 use polyscript_ir::passes::lift_nested;
-use polyscript_ir::{
-    CodePage, Constant, Diagnostic, ErrorStatus, Expr, Handler, Linkage, Owner, Passing, ProcId, Program,
-};
-use polyscript_ir::{Resume, Span, StmtKind, Type, VarId};
+use polyscript_ir::{Callee, ExprKind};
+use polyscript_ir::{CodePage, Constant, Diagnostic, ErrorStatus, Expr, Linkage, Owner, Passing, ProcId, Program};
+use polyscript_ir::{Span, StmtKind, Type, VarId};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
 
 pub fn write(program: &Program) -> Written {
     let mut program = program.clone();
+    drop_unused_includes(&mut program);
     lift_nested(&mut program);
     tidy(&mut program);
+    forward(&mut program);
     flatten(&mut program);
     let facts = Facts::of(&program);
     let alone = Writer::new(&program, &facts, Reach::Alone).script();
     alone.or_else(|| Writer::new(&program, &facts, Reach::Module).script()).expect("the module is always enough")
+}
+
+/// Takes the name and the body from each procedure that an included file defines and nothing calls,
+/// and drops that file's comments.
+fn drop_unused_includes(program: &mut Program) {
+    let statements = program[ProcId::MAIN].body.iter().filter(|stmt| !stmt.span.range().is_empty());
+    let Some(own_file) = statements.map(|stmt| stmt.span.file).min() else { return };
+    let mut pending: Vec<ProcId> =
+        program.procedure_ids().filter(|id| *id == ProcId::MAIN || program[*id].span.file == own_file).collect();
+    let mut used: FxHashSet<ProcId> = pending.iter().copied().collect();
+    while let Some(id) = pending.pop() {
+        polyscript_ir::walk(&program[id].body, &mut |stmt| {
+            stmt.walk_expressions(&mut |expr| {
+                let callee = match &expr.kind {
+                    ExprKind::Call(call) if let Callee::Procedure(callee) = call.callee => callee,
+                    ExprKind::Address(callee) => *callee,
+                    _ => return,
+                };
+                pending.extend(used.insert(callee).then_some(callee));
+            });
+        });
+    }
+    for id in program.procedure_ids().filter(|id| !used.contains(id)) {
+        (program[id].name, program[id].body) = Default::default();
+    }
+    program[ProcId::MAIN].body.retain(|stmt| match stmt.kind {
+        StmtKind::Define(id) => used.contains(&id),
+        _ => !stmt.is_layout() || stmt.span.file == own_file,
+    });
 }
 
 /// What the text may use.
@@ -76,12 +106,8 @@ struct Writer<'a> {
 
 impl Facts {
     fn of(program: &Program) -> Facts {
-        let (unset, mut is_mentioned, mut resumes) = (read_unset(program), vec![false; program.variables.len()], false);
+        let (unset, mut is_mentioned) = (read_unset(program), vec![false; program.variables.len()]);
         program.walk(&mut |stmt| {
-            resumes |= matches!(
-                stmt.kind,
-                StmtKind::Resume(Resume::Retry | Resume::Next) | StmtKind::On(_, Handler::SkipOnce)
-            );
             stmt.places(&mut |place| is_mentioned[place.variable.index()] = true);
             stmt.walk_expressions(&mut |expr| {
                 expression::variables_in(expr, &mut |id| is_mentioned[id.index()] = true)
@@ -96,7 +122,7 @@ impl Facts {
         }
         let needs_value = |id: &VarId| unset.contains(id) && program[*id].ty != Type::Dynamic;
         let initialized = mentioned.iter().map(|ids| ids.iter().copied().filter(needs_value).collect()).collect();
-        Facts { extents: Extents::of(program, &unset), initialized, mentioned, resumes }
+        Facts { extents: Extents::of(program, &unset), initialized, mentioned, resumes: resumes(program) }
     }
 }
 
@@ -131,7 +157,7 @@ impl<'a> Writer<'a> {
         self.initial_values();
         self.block(body);
         for id in self.program.procedure_ids() {
-            if !self.defined.contains(&id) {
+            if !self.defined.contains(&id) && !self.program[id].name.is_empty() {
                 self.lines.blank();
                 self.definition(id);
             }

@@ -4,7 +4,7 @@ use super::code::Code;
 use super::statement::command;
 use super::{Reach, Writer};
 use crate::term::{self, DIRECTIVES, Directive, Operation, SHORT, Slot};
-use polyscript_ir::ops::{Arrivals, CalendarOp, Choice, ControlOp, Effect, IntOp, LineOp, Operand};
+use polyscript_ir::ops::{Arrivals, CalendarOp, Choice, ControlOp, Effect, IntOp, LineOp, Operand, SettingOp};
 use polyscript_ir::{Expr, ExprKind, Op, Type};
 
 impl Writer<'_> {
@@ -37,6 +37,13 @@ impl Writer<'_> {
                 Some(command(&name, arguments))
             }
         }
+    }
+
+    /// One `term::Set` for several pairs of a setting and its value.
+    pub(super) fn settings<'e>(&mut self, pairs: impl Iterator<Item = &'e [Expr]>) -> String {
+        let (names, arguments): (Vec<_>, Vec<_>) =
+            pairs.map(|pair| self.module_call(SettingOp::Set.into(), pair)).unzip();
+        command(&names[0], arguments.concat())
     }
 
     /// The right side of a comparison, by name if the left side yields a choice.
@@ -106,6 +113,7 @@ fn is_preset(operand: &Expr, number: i64) -> bool {
 fn may_raise(op: Op) -> bool {
     match op {
         Op::Line(LineOp::SleepUntil | LineOp::DefineTrigger | LineOp::TriggerText) => true,
+        Op::Control(_) | Op::Clock(_) => op.signature().effect == Effect::Raises,
         Op::Line(_) | Op::Screen(_) | Op::Keys(_) | Op::Dial(_) | Op::Capture(_) => false,
         Op::Setting(_) => op.signature().parameters.iter().any(|operand| operand.name == "path"),
         _ => op.signature().effect != Effect::Pure,

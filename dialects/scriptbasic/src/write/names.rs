@@ -113,7 +113,12 @@ fn is_reserved(name: &str) -> bool {
 /// With `_` for each character that a name cannot have, and with `suffix` after a reserved word.
 fn legal(name: &str, suffix: &str) -> String {
     let is_legal = |character: char| character.is_ascii_alphanumeric() || matches!(character, '_' | '$');
-    let name: String = name.replace("::", "_").chars().map(|it| if is_legal(it) { it } else { '_' }).collect();
+    let name: String = name
+        .trim_start_matches(|it| !is_legal(it))
+        .replace("::", "_")
+        .chars()
+        .map(|it| if is_legal(it) { it } else { '_' })
+        .collect();
     match name.chars().next() {
         _ if is_reserved(&name) => name + suffix,
         Some('0'..='9') | None => format!("{}{name}", suffix[..1].to_ascii_lowercase()),

@@ -8,6 +8,9 @@ use polyscript_ir::{CodePage, Expr, Kinds, Op};
 /// The emulation in which a carriage return alone starts a new line.
 const APPLE_DISPLAY: i64 = 4;
 
+/// These act on a line or on keys, and a script without the module uses neither.
+const IDLE: [Setting; 4] = [Setting::RemoveLineFeeds, Setting::StripNulls, Setting::EscapeStops, Setting::TextShown];
+
 #[derive(Default)]
 pub struct Screen {
     return_ends_line: bool,
@@ -27,12 +30,12 @@ impl Writer<'_> {
             (Op::Setting(SettingOp::Set), Some(Setting::Emulation), Some(APPLE_DISPLAY)) if is_at_start => {
                 self.screen.return_ends_line = true;
             }
-            // These act on a line or on keys, and nothing here reads either.
-            (
-                Op::Setting(SettingOp::Set),
-                Some(Setting::RemoveLineFeeds | Setting::EscapeStops | Setting::StripNulls | Setting::TextShown),
-                Some(_),
-            ) => {}
+            (Op::Setting(SettingOp::Set), Some(Setting::Emulation), Some(_)) if !self.screen.return_ends_line => {
+                self.needs_module |= operands[1].as_int() == Some(APPLE_DISPLAY);
+            }
+            (Op::Setting(SettingOp::Set), Some(setting), Some(_)) if IDLE.contains(&setting) => {}
+            (Op::Setting(SettingOp::Set), Some(Setting::Emulation), Some(other))
+                if other != APPLE_DISPLAY && !self.screen.return_ends_line => {}
             _ => self.needs_module = true,
         }
         None
@@ -40,14 +43,14 @@ impl Writer<'_> {
 
     fn printed(&mut self, text: &Expr) -> Option<Vec<Code>> {
         if let Some([inner]) =
-            text.as_op(TextOp::AddLineFeeds).filter(|inner| self.facts.extents.expr(&inner[0]).is_plain)
+            text.as_op(TextOp::AddLineFeeds).filter(|inner| self.facts.extents.expr(&inner[0]).bytes.is_plain())
         {
             return self.printed(inner);
         }
         let parts = text.as_op(TextOp::Concat).unwrap_or(std::slice::from_ref(text));
         let item = |part: &Expr| match part.as_text() {
             Some(constant) => Some(Code::string(self.shown(constant)?.as_bytes(), CodePage::Raw)),
-            None if !self.facts.extents.expr(part).is_plain => None,
+            None if !self.facts.extents.expr(part).bytes.is_plain() => None,
             // `PRINT` would spell out `undef`.
             None if part.any(&|it| self.facts.extents.expr(it).kinds.may_be(Kinds::UNDEF)) => Some(self.value(part)),
             None => Some(self.loose(part)),

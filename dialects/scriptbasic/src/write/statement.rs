@@ -1,11 +1,11 @@
 //! Statements and blocks.
 
-use super::Writer;
 use super::code::{Code, list};
+use super::{Reach, Writer};
 use crate::term::Directive;
 use crate::vocabulary::{Action, COMMANDS};
 use polyscript_common::write::is_harmless;
-use polyscript_ir::ops::{DynamicOp, StreamOp};
+use polyscript_ir::ops::{DynamicOp, SettingOp, StreamOp};
 use polyscript_ir::{
     Arm, Callee, Diagnostic, Event, Expr, ExprKind, For, Handler, Load, Op, Place, ProcId, Resume, ScriptSource,
 };
@@ -15,12 +15,17 @@ impl Writer<'_> {
     pub(super) fn block(&mut self, block: &[Stmt]) {
         // A comment cannot end a line, so it goes above.
         let mut previous = self.lines.count();
-        for stmt in block {
+        for run in block.chunk_by(|a, b| opening_setting(a).and(opening_setting(b)).is_some()) {
+            let stmt = &run[0];
             match &stmt.kind {
                 StmtKind::Remark(text) => self.lines.insert(previous, self.comment(text)),
+                _ if run.len() > 1 && self.reach == Reach::Module => {
+                    let line = self.settings(run.iter().filter_map(opening_setting));
+                    self.lines.add(line);
+                }
                 _ => {
                     previous = self.lines.count();
-                    self.statement(stmt);
+                    run.iter().for_each(|stmt| self.statement(stmt));
                 }
             }
         }
@@ -190,7 +195,12 @@ impl Writer<'_> {
     }
 
     fn branches(&mut self, arms: &[Arm], otherwise: &[Stmt]) {
-        let arms: Vec<_> = arms.iter().map(|arm| (self.condition(&arm.condition), &arm.body[..])).collect();
+        let (mut arms, mut otherwise) = (arms.iter().collect::<Vec<_>>(), otherwise);
+        while let [Stmt { kind: StmtKind::If(more, rest), .. }] = otherwise {
+            arms.extend(more);
+            otherwise = rest;
+        }
+        let arms = arms.iter().map(|arm| (self.condition(&arm.condition), &arm.body[..])).collect();
         self.choose(arms, otherwise);
     }
 
@@ -264,6 +274,12 @@ impl Writer<'_> {
 /// A call as a statement.
 pub fn command(name: &str, arguments: Vec<Code>) -> String {
     format!("{name} {}", list(arguments)).trim_end().into()
+}
+
+/// The operands, if the statement is one of the settings that another language starts with.
+fn opening_setting(stmt: &Stmt) -> Option<&[Expr]> {
+    let StmtKind::Do(action) = &stmt.kind else { return None };
+    action.as_op(SettingOp::Set).filter(|_| stmt.span.range().is_empty())
 }
 
 /// Whether the statement has no block and is no label or definition.

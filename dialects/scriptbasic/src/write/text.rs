@@ -25,6 +25,9 @@ impl Writer<'_> {
             (TextOp::Code, [text]) => Code::call("asc", [self.loose(text).binary("&", Code::atom(r#""\0""#))]),
             (Clip, [text, _]) if extent(0).length <= extent(1).low => self.value(text),
             (Clip, _) => Code::call("left", self.values(operands)),
+            (Slice, _) if extent(1).low >= 1 && extent(2).low >= extent(0).length => {
+                Code::call("mid", self.values(&operands[..2]))
+            }
             (Slice, _) if extent(1).low >= 1 && extent(2).low >= 0 => Code::call("mid", self.values(operands)),
             (AddLineFeeds, [text]) => self.replaced(text, r#""\r""#, r#""\r\n""#),
             (StartsWith, [case, text, part]) => {

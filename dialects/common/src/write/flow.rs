@@ -1,0 +1,374 @@
+//! Which assignments each read of a variable can see.
+//!
+//! One walk builds a graph with a node for each assignment and for each place where paths meet. What is known of
+//! values then spreads forward through it, and need spreads backward.
+
+use super::{has_open_globals, resumes};
+use polyscript_ir::{
+    Argument, Constant, Expr, ExprKind, Kinds, LabelId, Owner, ProcId, Program, Stmt, StmtKind, VarId,
+};
+use rustc_hash::FxHashMap;
+use std::rc::Rc;
+
+/// In a program with more statements times variables than this, every read sees every assignment.
+const MOST_WORK: usize = 4_000_000;
+
+/// Reads and assignments are known by their addresses, so the program must not move until this has been used.
+pub struct Flow {
+    nodes: Vec<Node>,
+    reads: FxHashMap<*const Expr, NodeId>,
+    assignments: FxHashMap<*const Stmt, NodeId>,
+}
+
+/// What is known of a value.
+#[derive(Clone, Default, PartialEq)]
+pub struct Known {
+    /// Empty where control cannot come.
+    pub kinds: Kinds,
+    pub constant: Option<Constant>,
+}
+
+type NodeId = usize;
+
+#[derive(Default)]
+struct Node {
+    inputs: Vec<(NodeId, Edge)>,
+    known: Known,
+    /// The same, without what came in through a `Gosub`.
+    known_within: Known,
+    /// Once for each read that sees only this, and many times if anything else does.
+    uses: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Edge {
+    Plain,
+    /// From a `Gosub` to its label.
+    Enter,
+    /// From the returns to after a `Gosub`, which has its own edge for what the subroutine leaves alone.
+    Leave,
+}
+
+/// The node that each variable has. `None` where control cannot come.
+type State = Option<Rc<Vec<NodeId>>>;
+
+impl Known {
+    fn of(value: &Expr) -> Known {
+        let kinds = match &value.kind {
+            ExprKind::Constant(Constant::Undef) => Kinds::UNDEF,
+            ExprKind::Op(op, _) => op.signature().result.kinds,
+            ExprKind::Choose(three) => Known::of(&three[1]).kinds | Known::of(&three[2]).kinds,
+            _ => value.ty.kinds(),
+        };
+        Known { kinds, constant: value.as_constant().cloned() }
+    }
+
+    /// Yields whether that changed anything.
+    fn admit(&mut self, other: &Known) -> bool {
+        let joined = match (self.kinds, other.kinds) {
+            (_, Kinds::NONE) => return false,
+            (Kinds::NONE, _) => other.clone(),
+            (a, b) => {
+                Known { kinds: a | b, constant: self.constant.clone().filter(|_| self.constant == other.constant) }
+            }
+        };
+        std::mem::replace(self, joined) != *self
+    }
+}
+
+impl Flow {
+    pub fn of(program: &Program) -> Flow {
+        let mut builder = Builder::new(program);
+        program.procedure_ids().for_each(|procedure| builder.procedure(procedure));
+        let mut flow = builder.flow;
+        flow.spread_knowledge();
+        flow.spread_need();
+        flow
+    }
+
+    /// For the read of a whole variable that nothing else can change.
+    pub fn known(&self, read: &Expr) -> Option<&Known> {
+        Some(&self.nodes[*self.reads.get(&std::ptr::from_ref(read))?].known).filter(|known| known.kinds != Kinds::NONE)
+    }
+
+    /// Whether this is an assignment that no read can see.
+    pub fn is_unseen(&self, stmt: &Stmt) -> bool {
+        self.assignments.get(&std::ptr::from_ref(stmt)).is_some_and(|node| self.nodes[*node].uses == 0)
+    }
+
+    /// Whether this read is the only one that sees the assignment, and sees no other.
+    pub fn is_only_use(&self, assignment: &Stmt, read: &Expr) -> bool {
+        let node = self.assignments.get(&std::ptr::from_ref(assignment));
+        node.is_some_and(|node| self.nodes[*node].uses == 1 && self.reads.get(&std::ptr::from_ref(read)) == Some(node))
+    }
+
+    fn spread_knowledge(&mut self) {
+        let mut users = vec![Vec::new(); self.nodes.len()];
+        for (id, node) in self.nodes.iter().enumerate() {
+            node.inputs.iter().for_each(|(input, edge)| users[*input].push((id, *edge)));
+        }
+        let mut pending: Vec<NodeId> = (0..self.nodes.len()).filter(|id| self.nodes[*id].inputs.is_empty()).collect();
+        while let Some(id) = pending.pop() {
+            let (known, within) = (self.nodes[id].known.clone(), self.nodes[id].known_within.clone());
+            for (user, edge) in &users[id] {
+                let node = &mut self.nodes[*user];
+                let has_changed = node.known.admit(if *edge == Edge::Leave { &within } else { &known });
+                if (*edge != Edge::Enter && node.known_within.admit(&within)) | has_changed {
+                    pending.push(*user);
+                }
+            }
+        }
+    }
+
+    fn spread_need(&mut self) {
+        let mut pending: Vec<NodeId> = (0..self.nodes.len()).filter(|id| self.nodes[*id].uses > 0).collect();
+        while let Some(id) = pending.pop() {
+            for (input, _) in std::mem::take(&mut self.nodes[id].inputs) {
+                self.nodes[input].uses += 2;
+                pending.push(input);
+            }
+        }
+    }
+}
+
+struct Builder<'a> {
+    program: &'a Program,
+    flow: Flow,
+    /// For each variable that is followed: its initial value, all its assignments, and both.
+    variables: Vec<Option<Nodes>>,
+    /// The globals that some procedure assigns.
+    changed_by_calls: Vec<VarId>,
+    is_coarse: bool,
+    /// A subroutine can return to where an earlier one was called from.
+    has_pops: bool,
+    labels: FxHashMap<LabelId, State>,
+    returns: State,
+    breaks: State,
+}
+
+#[derive(Clone, Copy)]
+struct Nodes {
+    initial: NodeId,
+    assigned: NodeId,
+    any: NodeId,
+}
+
+impl<'a> Builder<'a> {
+    fn new(program: &'a Program) -> Self {
+        let (mut size, mut has_pops, mut changed_by_calls) = (0, false, Vec::new());
+        for id in program.procedure_ids() {
+            polyscript_ir::walk(&program[id].body, &mut |stmt| {
+                size += program.variables.len();
+                has_pops |= matches!(stmt.kind, StmtKind::GosubPop | StmtKind::GosubPopAll);
+                let is_outer = |variable: &VarId| id != ProcId::MAIN && program[*variable].owner != Owner::Local(id);
+                stmt.places(&mut |place| changed_by_calls.extend(Some(place.variable).filter(is_outer)));
+            });
+        }
+        changed_by_calls.sort();
+        changed_by_calls.dedup();
+        let flow = Flow { nodes: vec![Node::default()], reads: <_>::default(), assignments: <_>::default() };
+        let (is_coarse, labels) = (size > MOST_WORK || resumes(program), FxHashMap::default());
+        let mut builder = Builder {
+            program,
+            flow,
+            variables: Vec::new(),
+            changed_by_calls,
+            is_coarse,
+            has_pops,
+            labels,
+            returns: None,
+            breaks: None,
+        };
+        for (id, is_followed) in program.variable_ids().zip(followed(program)) {
+            let initial =
+                builder.source(Known::of(&Expr::constant(Constant::initial(program[id].ty), program[id].span)));
+            let assigned = builder.meeting(Vec::new());
+            let any = builder.meeting(vec![(initial, Edge::Plain), (assigned, Edge::Plain)]);
+            builder.variables.push(is_followed.then_some(Nodes { initial, assigned, any }));
+        }
+        builder
+    }
+
+    fn source(&mut self, known: Known) -> NodeId {
+        self.flow.nodes.push(Node { known_within: known.clone(), known, ..Node::default() });
+        self.flow.nodes.len() - 1
+    }
+
+    fn meeting(&mut self, inputs: Vec<(NodeId, Edge)>) -> NodeId {
+        self.flow.nodes.push(Node { inputs, ..Node::default() });
+        self.flow.nodes.len() - 1
+    }
+
+    /// A state with a node of each variable, or the empty node 0 for one that is not followed.
+    fn state(&self, pick: impl Fn(VarId, Nodes) -> NodeId) -> State {
+        let nodes = self.program.variable_ids().zip(&self.variables);
+        (!self.is_coarse).then(|| Rc::new(nodes.map(|(id, nodes)| nodes.map_or(0, |nodes| pick(id, nodes))).collect()))
+    }
+
+    /// A state that paths can be led into later.
+    fn junction(&mut self) -> State {
+        let count = if self.is_coarse { return None } else { self.variables.len() };
+        Some(Rc::new((0..count).map(|_| self.meeting(Vec::new())).collect()))
+    }
+
+    fn lead(&mut self, from: &State, to: &State, edge: Edge) {
+        for (from, to) in from.iter().zip(to).flat_map(|(from, to)| from.iter().zip(to.iter())) {
+            self.flow.nodes[*to].inputs.push((*from, edge));
+        }
+    }
+
+    fn join(&mut self, first: State, second: State, edge: Edge) -> State {
+        let (Some(a), Some(b)) = (&first, &second) else { return first.or(second) };
+        let met =
+            |(a, b): (&NodeId, &NodeId)| if a == b { *a } else { self.meeting(vec![(*a, Edge::Plain), (*b, edge)]) };
+        Some(Rc::new(a.iter().zip(b.iter()).map(met).collect()))
+    }
+
+    fn label(&mut self, label: LabelId) -> State {
+        if !self.labels.contains_key(&label) {
+            let junction = self.junction();
+            self.labels.insert(label, junction);
+        }
+        self.labels[&label].clone()
+    }
+
+    fn procedure(&mut self, id: ProcId) {
+        let is_fresh = |variable: VarId| id == ProcId::MAIN || self.program[variable].owner == Owner::Local(id);
+        let mut state = self.state(|variable, nodes| if is_fresh(variable) { nodes.initial } else { nodes.any });
+        self.returns = self.junction();
+        self.block(&self.program[id].body, &mut state);
+    }
+
+    fn block(&mut self, block: &[Stmt], state: &mut State) {
+        block.iter().for_each(|stmt| self.stmt(stmt, state));
+    }
+
+    fn stmt(&mut self, stmt: &Stmt, state: &mut State) {
+        if matches!(stmt.kind, StmtKind::While(..) | StmtKind::Repeat(..) | StmtKind::For(_)) {
+            return self.repetition(stmt, state);
+        }
+        self.expressions(stmt, state);
+        let target = stmt.target().map(|label| self.label(*label)).unwrap_or_default();
+        let is_subroutine = matches!(stmt.kind, StmtKind::Gosub(_));
+        self.lead(state, &target, if is_subroutine && !self.has_pops { Edge::Enter } else { Edge::Plain });
+        match &stmt.kind {
+            StmtKind::Assign(place, value) => self.assign(stmt, place.variable, Known::of(value), state),
+            StmtKind::Clear(place) => self.assign(stmt, place.variable, Known::of(&Expr::undef(stmt.span)), state),
+            StmtKind::Label(label) => {
+                let junction = self.label(*label);
+                self.lead(state, &junction, Edge::Plain);
+                *state = junction;
+            }
+            StmtKind::Gosub(_) if state.is_some() => {
+                *state = self.join(state.take(), self.returns.clone(), Edge::Leave)
+            }
+            StmtKind::GosubReturn => self.lead(&state.take(), &self.returns.clone(), Edge::Plain),
+            StmtKind::On(..) => self.lead(&self.state(|_, nodes| nodes.assigned), &target, Edge::Plain),
+            StmtKind::Goto(_) | StmtKind::Return | StmtKind::Exit(_) | StmtKind::Resume(_) => *state = None,
+            StmtKind::Break => {
+                let earlier = self.breaks.take();
+                self.breaks = self.join(earlier, state.take(), Edge::Plain);
+            }
+            StmtKind::Group(block) => self.block(block, state),
+            StmtKind::If(..) | StmtKind::Switch(_) => {
+                let entry = state.take();
+                stmt.blocks(&mut |block| {
+                    let mut inner = entry.clone();
+                    self.block(block, &mut inner);
+                    *state = self.join(state.take(), inner, Edge::Plain);
+                });
+            }
+            _ => {}
+        }
+    }
+
+    fn repetition(&mut self, stmt: &Stmt, state: &mut State) {
+        let (head, outer_breaks) = (self.junction(), self.breaks.take());
+        let tests_last = matches!(stmt.kind, StmtKind::Repeat(..));
+        self.lead(&std::mem::replace(state, head.clone()), &head, Edge::Plain);
+        if !tests_last {
+            self.expressions(stmt, state);
+        }
+        let mut inner = state.clone();
+        stmt.blocks(&mut |body| self.block(body, &mut inner));
+        if tests_last {
+            self.expressions(stmt, &mut inner);
+            state.clone_from(&inner);
+        }
+        self.lead(&inner, &head, Edge::Plain);
+        let breaks = std::mem::replace(&mut self.breaks, outer_breaks);
+        *state = self.join(state.take(), breaks, Edge::Plain);
+    }
+
+    /// Any read in a statement with a call is taken to come after the call.
+    fn expressions(&mut self, stmt: &Stmt, state: &mut State) {
+        let mut has_call = false;
+        stmt.walk_expressions(&mut |expr| has_call |= matches!(expr.kind, ExprKind::Call(_)));
+        if let Some(nodes) = state.as_mut().filter(|_| has_call) {
+            for id in &self.changed_by_calls {
+                Rc::make_mut(nodes)[id.index()] = self.variables[id.index()].map_or(0, |nodes| nodes.any);
+            }
+        }
+        stmt.walk_expressions(&mut |expr| {
+            if let Some((id, nodes)) = expr.as_variable().and_then(|id| Some((id, self.variables[id.index()]?))) {
+                let node = state.as_ref().map_or(nodes.any, |state| state[id.index()]);
+                self.flow.nodes[node].uses += 1;
+                self.flow.reads.insert(expr, node);
+            }
+        });
+    }
+
+    fn assign(&mut self, stmt: &Stmt, variable: VarId, known: Known, state: &mut State) {
+        let Some(nodes) = self.variables[variable.index()] else { return };
+        let node = self.source(known);
+        self.flow.nodes[nodes.assigned].inputs.push((node, Edge::Plain));
+        self.flow.assignments.insert(stmt, node);
+        if let Some(state) = state {
+            Rc::make_mut(state)[variable.index()] = node;
+        }
+    }
+}
+
+/// For each variable, whether only plain assignments in this program change it, and only plain reads see it.
+fn followed(program: &Program) -> Vec<bool> {
+    let is_open = has_open_globals(program);
+    let mut followed: Vec<bool> = program.variables.iter().map(|it| !(is_open && it.owner == Owner::Global)).collect();
+    let mut has_arrays = false;
+    program.walk(&mut |stmt| {
+        stmt.places(&mut |place| has_arrays |= !place.path.is_empty());
+        stmt.walk_expressions(&mut |expr| {
+            has_arrays |= match &expr.kind {
+                ExprKind::Read(place) => !place.path.is_empty(),
+                ExprKind::Op(op, _) => op.signature().result.kinds.may_be(Kinds::ARRAY),
+                ExprKind::Call(call) => {
+                    call.arguments.iter().any(|it| matches!(it, Argument::Reference(place) if !place.path.is_empty()))
+                }
+                _ => false,
+            }
+        });
+    });
+    let mut give_up = |id: VarId| followed[id.index()] = false;
+    for procedure in &program.procedures {
+        procedure.parameters.iter().map(|parameter| parameter.variable).chain(procedure.result).for_each(&mut give_up);
+    }
+    program.walk(&mut |stmt| {
+        match &stmt.kind {
+            // An array outlasts the next assignment.
+            StmtKind::Assign(place, value)
+                if place.path.is_empty() && !(has_arrays && Known::of(value).kinds.may_be(Kinds::ARRAY)) => {}
+            StmtKind::Clear(place) if place.path.is_empty() => {}
+            _ => stmt.places(&mut |place| give_up(place.variable)),
+        }
+        stmt.walk_expressions(&mut |expr| match &expr.kind {
+            ExprKind::Read(place) if !place.path.is_empty() => give_up(place.variable),
+            ExprKind::Steps(id, _) => give_up(*id),
+            ExprKind::Call(call) => call.arguments.iter().for_each(|argument| {
+                if let Argument::Reference(place) = argument {
+                    give_up(place.variable);
+                }
+            }),
+            _ => {}
+        });
+    });
+    followed
+}
