@@ -213,7 +213,7 @@ impl Lowering {
         }
         self.lines(lines);
         (self.span, self.marks) = (self.source.span(0..0), Marks::USUAL);
-        if !self.known.surveying && (role == Role::Called || !self.routines.is_empty()) {
+        if role == Role::Called || !self.routines.is_empty() {
             self.stop();
             self.routines();
         }
