@@ -30,22 +30,62 @@ fn every_case_passes_through_the_loader() {
 
 /// Each `_` is filled with a word, each `@` with a variable and each `%` with a label.
 const FORMS: &[&str] = &[
-    "Set Var @ _", "Set Var @ _", "Display _", "Display \"<$A|$Ab|$1|$ForValue0|$Matched>\"", "Add _ _ @",
-    "Subtract _ _ @", "Divide _ _ @", "Inc @", "Swap @ @", "Concatenate _ _ @", "Substring _ _ _ @", "Delete Vars @",
-    "Match String _ _ _", "Evaluate \"$A*2-$1\" @", "Expand Var @", "If Equal _ _ Then Display y", "If Failed Display f",
-    "If Not Null @", "If Odd @", "Else Display e", "Set CaseSensitive On", "GotoNext %", "On _ GotoNext %, %", "Gosub Sub",
-    "For 0 _ 3; Display $ForValue0; Next 0", "For 1 2 1", "Next 1", "Clear For 1", "$1",
+    "Set Var @ _",
+    "Set Var @ _",
+    "Display _",
+    "Display \"<$A|$Ab|$1|$ForValue0|$Matched>\"",
+    "Add _ _ @",
+    "Subtract _ _ @",
+    "Divide _ _ @",
+    "Inc @",
+    "Swap @ @",
+    "Concatenate _ _ @",
+    "Substring _ _ _ @",
+    "Delete Vars @",
+    "Match String _ _ _",
+    "Evaluate \"$A*2-$1\" @",
+    "Expand Var @",
+    "If Equal _ _ Then Display y",
+    "If Failed Display f",
+    "If Not Null @",
+    "If Odd @",
+    "Else Display e",
+    "Set CaseSensitive On",
+    "GotoNext %",
+    "On _ GotoNext %, %",
+    "Gosub Sub",
+    "For 0 _ 3; Display $ForValue0; Next 0",
+    "For 1 2 1",
+    "Next 1",
+    "Clear For 1",
+    "$1",
 ];
 const WORDS: &[&str] = &[
-    "0", "1", "2", "007", "a", "\"\"", "\"A\"", "\"2 3\"", "\"Inc A\"", "\"$$A\"", "$A", "$Ab", "$Abc", "$1", "\"$A\"",
-    "\"$1$Ab\"", "$LengthA",
+    "0",
+    "1",
+    "2",
+    "007",
+    "a",
+    "\"\"",
+    "\"A\"",
+    "\"2 3\"",
+    "\"Inc A\"",
+    "\"$$A\"",
+    "$A",
+    "$Ab",
+    "$Abc",
+    "$1",
+    "\"$A\"",
+    "\"$1$Ab\"",
+    "$LengthA",
 ];
 
 fn statement() -> impl Strategy<Value = String> {
     let fillers = prop::collection::vec(any::<prop::sample::Index>(), 4);
     (prop::sample::select(FORMS), fillers).prop_map(|(form, fillers)| {
         let mut fillers = fillers.into_iter().cycle();
-        let mut fill = |choices: &[&str]| fillers.next().map_or("", |index| index.get(choices)).to_owned();
+        let mut fill =
+            |choices: &[&str]| fillers.next().map(|index| index.get(choices).to_string()).unwrap_or_default();
         let filled = form.chars().map(|character| match character {
             '_' => fill(WORDS),
             '@' => fill(&["A", "Ab", "1"]),

@@ -15,7 +15,8 @@ fn run(script: &str, serve: fn(usize, TcpStream)) -> String {
             std::thread::spawn(move || serve(index + 1, stream));
         }
     });
-    let output = Command::new(env!("CARGO_BIN_EXE_polyscript")).current_dir(&folder).args(["run", "net.spectrum"]).output();
+    let output =
+        Command::new(env!("CARGO_BIN_EXE_polyscript")).current_dir(&folder).args(["run", "net.spectrum"]).output();
     let output = output.unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     String::from_utf8(output.stdout).unwrap()

@@ -112,8 +112,8 @@ impl Lowering {
             return self.emit(StmtKind::On(event, Handler::Off));
         }
         match self.target(&name, search) {
-            Target::Known(label) if event == Event::Trigger && self.known.may_read(State::Failed) => {
-                let relay = self.routine(Routine::Trigger(label));
+            Target::Known(label) if self.known.loads() || (event == Event::Trigger && self.may_read(State::Failed)) => {
+                let relay = self.routine(Routine::Entry(event, label));
                 self.emit(StmtKind::On(event, Handler::Goto(relay)));
             }
             Target::Known(label) => self.emit(StmtKind::On(event, Handler::Goto(label))),
@@ -182,6 +182,7 @@ impl Lowering {
 
     /// What is done on the way into a handler.
     pub(super) fn enter_handler(&mut self, event: Event, label: LabelId) {
+        self.note_interruption();
         if event == Event::Trigger {
             self.fails_if(op(LineOp::WaitWasInterrupted, []));
         }

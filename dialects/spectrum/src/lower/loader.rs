@@ -8,7 +8,7 @@
 use super::expressions::*;
 use super::facts::Openness;
 use super::state::element;
-use super::{Lowering, Routine, State, Usage};
+use super::{GOSUB_LIMIT, Lowering, Routine, State, Usage};
 use crate::parse::{Marks, Quoting, Word, first_statement};
 use polyscript_ir::ops::{ControlOp, ReplaceOp, TextOp};
 use polyscript_ir::{Event, Expr, Handler, LabelId, Load, Resume, ScriptSource, StmtKind, Transfer, Type};
@@ -84,7 +84,12 @@ impl Lowering {
             self.found.get_mut().resumes = true;
         }
         if self.is_fragment {
+            self.foresee_failure(signal);
             return self.set(State::Signal, int(signal.number()));
+        }
+        if matches!(signal, Signal::Resume | Signal::ResumeNext) && self.known.loads() {
+            self.set(State::Pending, self.get(State::InterruptedPending));
+            self.set(State::Site, self.get(State::InterruptedSite));
         }
         let kind = match signal {
             Signal::Skip => StmtKind::Goto(self.line_end()),
@@ -203,6 +208,24 @@ impl Lowering {
         let cases = labels.into_iter().map(case).collect();
         self.switch(site, cases, Vec::new());
         self.stop();
+    }
+
+    /// A handler may load statements of its own before it resumes one that was loaded.
+    pub(super) fn note_interruption(&mut self) {
+        if self.known.loads() {
+            self.set(State::InterruptedPending, self.get(State::Pending));
+            self.set(State::InterruptedSite, self.get(State::Site));
+        }
+    }
+
+    /// An error in the dispatcher would be reported at no statement in particular, so the fragment raises it.
+    fn foresee_failure(&mut self, signal: Signal) {
+        let (depth, message) = match signal {
+            Signal::Return | Signal::Pop => (0, "return without a gosub".to_owned()),
+            Signal::Gosub => (GOSUB_LIMIT, format!("more than {GOSUB_LIMIT} gosubs have not returned")),
+            _ => return,
+        };
+        self.when(is(op(ControlOp::GosubDepth, []), depth.into()), |l| l.raise(text(message)));
     }
 
     fn load_text(&mut self, code: Expr) {

@@ -102,8 +102,8 @@ enum Routine {
     Repeat(u8),
     /// Enters a handler whose label was named by a value.
     Relay(Event),
-    /// Enters the trigger handler at this label.
-    Trigger(LabelId),
+    /// Enters the handler at this label.
+    Entry(Event, LabelId),
 }
 
 impl Lowering {
@@ -251,7 +251,7 @@ impl Lowering {
                 Routine::Dispatcher => self.dispatcher(),
                 Routine::Continue => self.continue_table(),
                 Routine::Repeat(number) => self.repeat_table(number),
-                Routine::Trigger(handler) => self.enter_handler(Event::Trigger, handler),
+                Routine::Entry(event, handler) => self.enter_handler(event, handler),
                 Routine::Relay(event) => {
                     self.set(State::Target, self.get(State::HandlerTarget(event)));
                     let table = self.routine(Routine::JumpTable);
@@ -319,7 +319,7 @@ impl Lowering {
             Routine::Dispatcher => "dispatch",
             Routine::Continue => "continue",
             Routine::Repeat(_) => "repeat",
-            Routine::Relay(_) | Routine::Trigger(_) => "handler",
+            Routine::Relay(_) | Routine::Entry(..) => "handler",
         };
         let program = &mut self.variables.get_mut().program;
         self.routines.entry(routine).or_insert_with(|| (program.add_label(name), self.span)).0

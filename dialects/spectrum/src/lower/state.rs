@@ -51,6 +51,9 @@ pub enum State {
     Pending,
     /// Which statement of the script is loading them.
     Site,
+    /// What those two held when a handler was last entered.
+    InterruptedPending,
+    InterruptedSite,
     /// What a loaded statement asks its script to do.
     Signal,
     /// What Expand Variable gets back from the loader.
@@ -127,6 +130,8 @@ impl State {
             State::HandlerTarget(which) => return (format!("on_{}_target", event(which)), Type::Int32),
             State::Pending => ("load_pending", Type::Text),
             State::Site => ("load_site", Type::Int64),
+            State::InterruptedPending => ("interrupted_pending", Type::Text),
+            State::InterruptedSite => ("interrupted_site", Type::Int64),
             State::Signal => ("load_signal", Type::Int32),
             State::Expansion => ("load_expansion", Type::Text),
             State::ChainPath => ("chain_path", Type::Text),
