@@ -142,6 +142,14 @@ impl Session {
     }
 }
 
+/// Whether this is a prompt, and so the program at the other end has left.
+///
+/// Some clear their terminal's queues on the way out, and with them their own last word.
+pub fn is_prompt(input: &[u8]) -> bool {
+    let is_text = |byte: &u8| !byte.is_ascii_control() || b"\r\n\t\x07\x1b".contains(byte);
+    input.iter().all(is_text) && input.iter().filter(|byte| **byte != input[0]).count() > 1
+}
+
 /// Text from the other end, made fit for a message.
 pub fn printable(text: &[u8]) -> String {
     String::from_utf8_lossy(text).chars().filter(|character| !character.is_control()).take(200).collect()

@@ -1,4 +1,4 @@
-//! Each protocol against itself, on a clean line and on a spoiled one. `tests/peers.rs` in the root has real peers.
+//! Each protocol against itself, on a clean line and on a spoiled one. `tests/lines` in the root has real peers.
 
 mod bench;
 mod noise;

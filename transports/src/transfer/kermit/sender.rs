@@ -5,7 +5,7 @@ use super::terms::{self, Terms};
 use super::{
     ACK, ATTRIBUTES, BREAK, DATA, DISCARD, END_OF_FILE, ERROR, FILE, NAK, SEND_INIT, TRAILER, after, attributes,
 };
-use crate::transfer::session::{Machine, Session, Step, printable};
+use crate::transfer::session::{Machine, Session, Step, is_prompt, printable};
 use crate::transfer::{Failure, FileInfo, Source};
 
 /// Packets start at this size and double while all goes well. An error halves them, down to the same.
@@ -137,6 +137,9 @@ impl Machine for Sender<'_> {
     }
 
     fn receive(&mut self, session: &mut Session, input: &mut &[u8]) -> Step {
+        if self.kind == BREAK && !self.reader.is_in_packet() && is_prompt(input) {
+            session.finish(&[]);
+        }
         while session.is_active()
             && let Some(packet) = self.reader.next(input, self.terms.framing.check, session.options.seven_bits)
         {

@@ -1,7 +1,7 @@
 //! Receives XMODEM or YMODEM, whichever the first block turns out to be.
 
 use super::{ACK, Check, EOT, NAK, START_BYTES, WANT_CRC, WANT_STREAM, XOFF, XON};
-use crate::transfer::session::{CAN, Machine, Session, Step};
+use crate::transfer::session::{CAN, Machine, Session, Step, is_prompt};
 use crate::transfer::{Failure, FileInfo, Protocol, Sink, file_header};
 use std::time::Duration;
 
@@ -89,7 +89,8 @@ impl<'a> Receiver<'a> {
     fn ask_again(&mut self, session: &mut Session) -> Step {
         session.stumble()?;
         let has_data = self.file.as_ref().is_some_and(|file| file.blocks > 0);
-        self.owed |= self.noise + self.block.len() > LONGEST_NOISE && self.file.is_some();
+        self.owed |= self.noise + self.block.len() > LONGEST_NOISE && session.has_begun();
+        // A streaming sender takes a second invitation as leave to go on, whatever became of its header.
         if self.streaming && (has_data || self.owed) {
             return Err(Failure::Protocol("a block was lost, and YMODEM-G cannot ask for it again"));
         }
@@ -218,6 +219,7 @@ impl<'a> Receiver<'a> {
                 self.sink.commit()?;
                 self.files_done += 1;
             }
+            None if self.owed => return Err(Failure::Protocol("a file came without its header")),
             None => session.stumble()?,
         }
         if self.batch {
@@ -236,11 +238,16 @@ impl Machine for Receiver<'_> {
     }
 
     fn receive(&mut self, session: &mut Session, input: &mut &[u8]) -> Step {
+        // A streaming sender leaves without waiting for its last header to be taken.
+        let between_files = self.files_done > 0 && self.file.is_none() && self.block.is_empty() && self.noise == 0;
+        if self.streaming && between_files && is_prompt(input) {
+            session.finish(&[]);
+        }
         while session.is_active()
             && let Some(&byte) = input.split_off_first()
         {
             self.take_byte(session, byte, !input.is_empty())?;
-            if self.noise > FLOOD || (self.streaming && self.noise > LONGEST_NOISE && self.file.is_some()) {
+            if self.noise > FLOOD || (self.streaming && self.noise > LONGEST_NOISE && session.has_begun()) {
                 if self.heard_cancel {
                     return Err(Failure::Cancelled);
                 }

@@ -1,7 +1,7 @@
 //! Sends XMODEM or YMODEM, with the check that the receiver asks for.
 
 use super::{ACK, Check, EOT, NAK, START_BYTES, WANT_CRC, WANT_STREAM};
-use crate::transfer::session::{CAN, Machine, Session, Step};
+use crate::transfer::session::{CAN, Machine, Session, Step, is_prompt};
 use crate::transfer::{BlockSize, Failure, Source, file_header};
 use std::time::Duration;
 
@@ -165,6 +165,11 @@ impl Machine for Sender<'_> {
     }
 
     fn receive(&mut self, session: &mut Session, input: &mut &[u8]) -> Step {
+        // Every block has been acknowledged by now.
+        let is_last_word = self.state == State::LastHeader || (self.state == State::End && !self.batch);
+        if is_last_word && is_prompt(input) {
+            return self.hear(session, ACK);
+        }
         while session.is_active()
             && let Some(&byte) = input.split_off_first()
         {
