@@ -31,7 +31,12 @@ pub struct Extent {
 const BACKSPACE: u8 = 8;
 const DIGITS: [u8; 11] = *b"-0123456789";
 
-pub struct Extents(Vec<Extent>);
+pub struct Extents {
+    /// By variable.
+    held: Vec<Extent>,
+    /// By procedure.
+    results: Vec<Option<VarId>>,
+}
 
 impl Extent {
     const NOTHING: Extent =
@@ -104,12 +109,15 @@ impl Extents {
             _ => Extent::NOTHING,
         };
         let mut given: Vec<Extent> = program.variable_ids().map(start).collect();
-        let (mut extents, mut steps) = (Extents(given.clone()), vec![(0, 0); given.len()]);
+        let (mut extents, mut steps) = (
+            Extents { held: given.clone(), results: program.procedures.iter().map(|it| it.result).collect() },
+            vec![(0, 0); given.len()],
+        );
         for pass in 0..2 * PASSES {
             extents.gather(program, &mut given, &mut steps);
             let mut has_changed = false;
             for id in program.variable_ids() {
-                let (old, (down, up)) = (&mut extents.0[id.index()], steps[id.index()]);
+                let (old, (down, up)) = (&mut extents.held[id.index()], steps[id.index()]);
                 let (given, anything) = (given[id.index()], Extent::any(program[id].ty));
                 let (low, high) = (given.low + down * MOST_STEPS, given.high + up * MOST_STEPS);
                 let stepped = if low < anything.low || high > anything.high {
@@ -126,15 +134,21 @@ impl Extents {
                 return extents;
             }
         }
-        Extents(program.variables.iter().map(|variable| Extent::any(variable.ty)).collect())
+        Extents { held: program.variables.iter().map(|variable| Extent::any(variable.ty)).collect(), ..extents }
     }
 
     pub fn expr(&self, expr: &Expr) -> Extent {
         match &expr.kind {
             ExprKind::Constant(constant) => Extent::of(constant),
             ExprKind::Read(place) if place.path.is_empty() => {
-                let held = self.0[place.variable.index()];
+                let held = self.held[place.variable.index()];
                 Extent { kinds: held.kinds & expr.ty.kinds(), ..held }
+            }
+            ExprKind::Call(call)
+                if let Callee::Procedure(id) = call.callee
+                    && let Some(result) = self.results[id.index()] =>
+            {
+                self.held[result.index()]
             }
             ExprKind::Choose(three) => self.expr(&three[1]).or(self.expr(&three[2])),
             ExprKind::Op(op, operands) => self
@@ -173,7 +187,7 @@ impl Extents {
                             Extent { low: Extent::NOTHING.low, high: Extent::NOTHING.high, ..self.expr(value) },
                         );
                         // Text that spells a number, and then steps, becomes a number of any size.
-                        if !self.0[place.variable.index()].kinds.within(Kinds::INT) {
+                        if !self.held[place.variable.index()].kinds.within(Kinds::INT) {
                             give(place.variable, self.expr(value));
                         }
                     }
@@ -193,8 +207,8 @@ impl Extents {
                         match (parameters.get(position).map(|it| it.variable), call.arguments.get(position)) {
                             (Some(id), Some(Argument::Value(value))) => give(id, self.expr(value)),
                             (Some(id), Some(Argument::Reference(place))) if place.path.is_empty() => {
-                                give(id, self.0[place.variable.index()]);
-                                give(place.variable, self.0[id.index()]);
+                                give(id, self.held[place.variable.index()]);
+                                give(place.variable, self.held[id.index()]);
                             }
                             (Some(id), _) => give(id, anything(id)),
                             (None, Some(Argument::Reference(place))) => give(place.variable, anything(place.variable)),
@@ -213,6 +227,7 @@ impl Extents {
         Some(match op {
             Op::Int(op) => return self.integer(op, operands),
             Op::Logic(LogicOp::ToInt) => Extent::integer((0, 1)),
+            Op::Logic(LogicOp::ToMask) => Extent::integer((-1, 0)),
             Op::Line(LineOp::Wait) => Extent::integer((0, operands.len() as i128)),
             Op::Text(TextOp::Length) => Extent::integer((0, operand(0).length)),
             Op::Text(TextOp::Find) => Extent::integer((0, operand(1).length)),
@@ -272,6 +287,10 @@ impl Extents {
         let (operand, range) =
             (|position: usize| self.expr(&operands[position]), Extent::any(op.signature().result.ty));
         let exact = match op {
+            Remainder if operand(1).is_within(1, i64::MAX) => {
+                let most = operand(1).high - 1;
+                Extent::integer((if operand(0).low >= 0 { 0 } else { -most }, most))
+            }
             Divide | Divide32 | Remainder => {
                 let Extent { low, high, .. } = operand(0);
                 if low > high {

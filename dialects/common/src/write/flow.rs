@@ -16,6 +16,7 @@ const MOST_WORK: usize = 4_000_000;
 /// Reads and assignments are known by their addresses, so the program must not move until this has been used.
 pub struct Flow {
     nodes: Vec<Node>,
+    followed: Vec<bool>,
     reads: FxHashMap<*const Expr, NodeId>,
     assignments: FxHashMap<*const Stmt, NodeId>,
 }
@@ -84,6 +85,11 @@ impl Flow {
         flow.spread_knowledge();
         flow.spread_need();
         flow
+    }
+
+    /// Whether only plain assignments in this program change the variable.
+    pub fn follows(&self, variable: VarId) -> bool {
+        self.followed[variable.index()]
     }
 
     /// For the read of a whole variable that nothing else can change.
@@ -166,7 +172,12 @@ impl<'a> Builder<'a> {
         }
         changed_by_calls.sort();
         changed_by_calls.dedup();
-        let flow = Flow { nodes: vec![Node::default()], reads: <_>::default(), assignments: <_>::default() };
+        let flow = Flow {
+            nodes: vec![Node::default()],
+            followed: followed(program),
+            reads: <_>::default(),
+            assignments: <_>::default(),
+        };
         let (is_coarse, labels) = (size > MOST_WORK || resumes(program), FxHashMap::default());
         let mut builder = Builder {
             program,
@@ -179,7 +190,8 @@ impl<'a> Builder<'a> {
             returns: None,
             breaks: None,
         };
-        for (id, is_followed) in program.variable_ids().zip(followed(program)) {
+        for id in program.variable_ids() {
+            let is_followed = builder.flow.follows(id);
             let initial =
                 builder.source(Known::of(&Expr::constant(Constant::initial(program[id].ty), program[id].span)));
             let assigned = builder.meeting(Vec::new());

@@ -7,6 +7,8 @@ mod flow;
 mod forward;
 mod namer;
 mod tidy;
+mod timer;
+mod typing;
 mod unset;
 
 pub use bytes::Bytes;
@@ -15,6 +17,8 @@ pub use flatten::{flatten, is_harmless};
 pub use forward::forward;
 pub use namer::Namer;
 pub use tidy::tidy;
+pub use timer::freeze_timer;
+pub use typing::infer_types;
 pub use unset::read_unset;
 
 use polyscript_ir::ops::Effect;

@@ -82,7 +82,12 @@ impl Walker<'_> {
         self.program[id].parameters.iter().for_each(|parameter| assign(&mut assigned, parameter.variable));
         self.procedure = id;
         self.block(&self.program[id].body, &mut assigned);
-        self.unset.extend(self.program[id].result);
+        self.leave(&mut assigned);
+    }
+
+    fn leave(&mut self, assigned: &mut Assigned) {
+        let assigned = assigned.take();
+        self.program[self.procedure].result.into_iter().for_each(|result| self.read(result, &assigned));
     }
 
     fn block(&mut self, block: &[Stmt], assigned: &mut Assigned) {
@@ -99,7 +104,8 @@ impl Walker<'_> {
         match &stmt.kind {
             StmtKind::Assign(place, _) if place.path.is_empty() => assign(assigned, place.variable),
             StmtKind::Label(label) => _ = meet(assigned, self.at_label.entry(*label).or_default()),
-            StmtKind::Goto(_) | StmtKind::GosubReturn | StmtKind::Return | StmtKind::Exit(_) => *assigned = None,
+            StmtKind::Return => self.leave(assigned),
+            StmtKind::Goto(_) | StmtKind::GosubReturn | StmtKind::Exit(_) => *assigned = None,
             StmtKind::Break => _ = meet(&mut self.at_breaks, &assigned.take()),
             StmtKind::Resume(Resume::Next) | StmtKind::On(_, Handler::SkipOnce) => self.is_lost = true,
             StmtKind::Group(block) => self.block(block, assigned),
@@ -132,6 +138,13 @@ impl Walker<'_> {
         if let StmtKind::Repeat(_, condition) = &stmt.kind {
             self.expr(condition, &inner);
             *assigned = inner;
+        }
+        if let StmtKind::For(counted) = &stmt.kind
+            && let [Some(start), Some(limit), Some(1)] =
+                [&counted.start, &counted.limit, &counted.step].map(Expr::as_int)
+            && start <= limit
+        {
+            assign(assigned, counted.counter.variable);
         }
         meet(assigned, &std::mem::replace(&mut self.at_breaks, outer_breaks));
     }

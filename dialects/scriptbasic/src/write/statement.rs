@@ -53,6 +53,7 @@ impl Writer<'_> {
     /// A statement that takes one line, or none.
     fn line(&mut self, stmt: &Stmt) -> Option<String> {
         let is_top_level = self.procedure == ProcId::MAIN;
+        self.may_raise |= matches!(stmt.kind, StmtKind::GosubReturn | StmtKind::GosubPop | StmtKind::Resume(_));
         Some(match &stmt.kind {
             StmtKind::Assign(place, value) => self.assignment(place, value),
             StmtKind::Clear(place) => format!("undef {}", self.place(place)),
@@ -96,7 +97,8 @@ impl Writer<'_> {
     fn comment(&self, text: &[u8]) -> String {
         let text = self.program.code_page.to_utf8(text).replace(|it: char| it.is_control() && it != '\t', " ");
         let is_safe = text.matches('"').count().is_multiple_of(2) && !text.contains("\"\"\"") && !text.contains('\\');
-        let space = if text.starts_with(char::is_alphanumeric) { " " } else { "" };
+        // Some marks would make an operator with the apostrophe.
+        let space = if text.starts_with(char::is_whitespace) { "" } else { " " };
         format!("'{space}{}", if is_safe { text } else { text.replace('"', "'") }.trim_end())
     }
 
