@@ -1,7 +1,8 @@
 //! The list of dialects.
 
+use polyscript_common::write::Written;
 use polyscript_common::{Feature, Lowered, Request};
-use polyscript_ir::CodePage;
+use polyscript_ir::{CodePage, Program};
 use polyscript_telemate::Variant;
 
 /// A language that polyscript reads and writes.
@@ -70,6 +71,16 @@ impl Dialect {
             Dialect::VtKermit => polyscript_vtkermit::lower(request),
             Dialect::ScriptBasic => polyscript_scriptbasic::lower(request),
             Dialect::Spectrum => polyscript_spectrum::lower(request),
+        }
+    }
+
+    pub(crate) fn write(self, program: &Program) -> Written {
+        match self {
+            Dialect::ScriptBasic => polyscript_scriptbasic::write(program),
+            _ => Written {
+                text: Vec::new(),
+                diagnostics: vec![polyscript_ir::Diagnostic::error(Default::default(), "no writer")],
+            },
         }
     }
 

@@ -9,6 +9,8 @@ mod execute;
 mod problem;
 mod report;
 mod script;
+#[doc(hidden)]
+pub mod translate;
 mod workspace;
 
 pub use dialect::Dialect;

@@ -91,6 +91,10 @@ impl Workspace {
 
     /// Lowers the script that the user named. It becomes the first source file.
     pub fn lower_main(&mut self, script: &ScriptFile) -> Result<Lowered, Problem> {
+        self.lower_as(script, Role::Main)
+    }
+
+    pub fn lower_as(&mut self, script: &ScriptFile, role: Role) -> Result<Lowered, Problem> {
         let source = self
             .add(&script.name, &script.bytes)
             .map_err(|why| Problem::usage(format!("cannot read {}: {why}", script.name)))?;
@@ -99,7 +103,7 @@ impl Workspace {
             self.known.insert(folder.identity(path.file_name().unwrap_or_default().as_bytes()), source.clone());
             self.folders.insert(source.id, folder);
         }
-        Ok(self.lower(source, Role::Main, b""))
+        Ok(self.lower(source, role, b""))
     }
 
     /// Lowers and optimizes code that a running script asked for.

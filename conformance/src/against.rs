@@ -1,7 +1,6 @@
 //! Runs cases on another implementation, as a program in a temporary folder.
 
 use crate::judge::effects;
-use crate::observe::lay_out;
 use crate::{Entry, Flag, Mismatch, Observation, Phase, Verdict};
 use polyscript_runtime::files::Files;
 use std::fs::File;
@@ -61,7 +60,7 @@ impl OtherImplementation {
     fn observe(&self, entry: &Entry, extension: &str) -> io::Result<(Observation, Option<ExitStatus>)> {
         let (folder, aside) = (tempfile::tempdir()?, tempfile::tempdir()?);
         let (files, name) = (Files::real(&folder), format!("case.{extension}"));
-        lay_out(&entry.case, &files).map_err(io::Error::other)?;
+        entry.case.lay_out(&files).map_err(io::Error::other)?;
         files.write(name.as_bytes(), &entry.script)?;
         let (keys, screen) = (aside.path().join("keys"), aside.path().join("screen"));
         std::fs::write(&keys, entry.case.keys.as_deref().unwrap_or_default())?;

@@ -67,7 +67,7 @@ pub fn observe(entry: &Entry, engine: &dyn Engine, mode: Mode, with_trail: bool)
     let case = &entry.case;
     let folder = case.has(Flag::RealFiles).then(tempfile::tempdir).transpose().map_err(|error| error.to_string())?;
     let files = folder.as_ref().map_or_else(Files::in_memory, Files::real);
-    lay_out(case, &files)?;
+    case.lay_out(&files)?;
     let (terminal, observer) = Terminal::simulated(case.simulation())?;
     let mut cx = Context::new(terminal, if case.has(Flag::Sandbox) { files.clone().confined() } else { files.clone() });
     cx.permissions = Permissions { allow_exec: case.has(Flag::AllowExec), sandbox: case.has(Flag::Sandbox) };
@@ -87,15 +87,17 @@ pub fn observe(entry: &Entry, engine: &dyn Engine, mode: Mode, with_trail: bool)
     Ok(observation)
 }
 
-/// Makes a case's files. A name that ends with a slash is a folder.
-pub(crate) fn lay_out(case: &Case, files: &Files) -> Result<(), String> {
-    case.files.iter().try_for_each(|(name, contents)| {
-        let made = files.native(name.as_bytes(), true).and_then(|path| match name.ends_with('/') {
-            true => files.make_folders(&path),
-            false => files.put(&path, &contents.0),
-        });
-        made.map_err(|error| format!("cannot make the file {name}: {error}"))
-    })
+impl Case {
+    /// Makes a case's files. A name that ends with a slash is a folder.
+    pub fn lay_out(&self, files: &Files) -> Result<(), String> {
+        self.files.iter().try_for_each(|(name, contents)| {
+            let made = files.native(name.as_bytes(), true).and_then(|path| match name.ends_with('/') {
+                true => files.make_folders(&path),
+                false => files.put(&path, &contents.0),
+            });
+            made.map_err(|error| format!("cannot make the file {name}: {error}"))
+        })
+    }
 }
 
 impl Observation {

@@ -6,6 +6,7 @@ mod reading;
 mod record;
 mod run;
 mod session;
+mod translate;
 
 use crate::Problem;
 use crate::execute::with_deep_stack;
@@ -38,6 +39,8 @@ enum Command {
     Run(Box<run::RunArgs>),
     /// Reports every error and warning, and runs nothing
     Check(check::CheckArgs),
+    /// Writes a script in another dialect
+    Translate(translate::TranslateArgs),
     /// Prints a script's intermediate form
     Ir(check::IrArgs),
     /// Runs the built-in conformance suites, or the cases under the given paths
@@ -53,6 +56,7 @@ pub fn main() -> ExitCode {
     let status = with_deep_stack(|| match command {
         Command::Run(args) => run::run(*args),
         Command::Check(args) => check::check(&args),
+        Command::Translate(args) => translate::translate(&args),
         Command::Ir(args) => check::ir(&args),
         Command::Conform(args) => conform::conform(&args),
         Command::Ports => session::ports().and_then(print).map(|()| 0),

@@ -1,0 +1,191 @@
+//! `translate`.
+
+use super::reading::{Printer, ReadingArgs};
+use super::{complain, print};
+use crate::execute::Listener;
+use crate::problem::REFUSED;
+use crate::report::printable;
+use crate::script::ScriptFile;
+use crate::translate::{Agreement, Fidelity, Input, Translation, Verified, verify};
+use crate::{Dialect, Problem};
+use polyscript_common::MAX_ERRORS;
+use polyscript_conformance::{Entry, in_parallel, report};
+use polyscript_ir::Severity;
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+
+const EXAMPLES: &str = "\
+Examples:
+  polyscript translate --to scriptbasic LOGON.SCR -o logon.bas
+  polyscript translate --to spectrum --strict LOGON.SCR
+  polyscript translate --to scriptbasic MAIN.SCR DIAL.SCR -o translated
+  polyscript translate --to tmscript logon.bas --verify call.toml";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct TranslateArgs {
+    #[command(flatten)]
+    reading: ReadingArgs,
+    /// The dialect to write
+    #[arg(long, value_name = "D")]
+    to: Dialect,
+    /// The file to write, or with several scripts the folder [default: standard output, or the current folder]
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+    /// Refuses a translation that has a warning
+    #[arg(long, conflicts_with = "partial")]
+    strict: bool,
+    /// Writes what can be translated, and marks each hole with a comment and a statement that stops the script
+    #[arg(long)]
+    partial: bool,
+    /// Runs both scripts against each case's host and reports the first difference; without FILE, the cases' own
+    #[arg(long, value_name = "CASE")]
+    verify: Option<PathBuf>,
+    /// The script, and then those that it runs; `-` is standard input
+    #[arg(value_name = "FILE", required_unless_present = "verify")]
+    files: Vec<PathBuf>,
+}
+
+pub fn translate(args: &TranslateArgs) -> Result<u8, Problem> {
+    let cases = args.verify.as_ref().map(|path| super::conform::load(std::slice::from_ref(path))).transpose()?;
+    if cases.as_ref().is_some_and(Vec::is_empty) {
+        return Err(Problem::usage("`--verify` found no case"));
+    }
+    if args.files.is_empty() {
+        return verify_own(&cases.unwrap_or_default(), args.to);
+    }
+    let outputs = args.outputs()?;
+    let mut inputs = Vec::new();
+    for (path, output) in args.files.iter().zip(&outputs) {
+        let script = ScriptFile::read(path)?;
+        let new_name = output.as_deref().unwrap_or(path).file_name().unwrap_or_default().to_string_lossy().into_owned();
+        inputs.push(Input { workspace: args.reading.workspace(&script, args.reading.files()?)?, script, new_name });
+    }
+    let (first, dialect) = (inputs[0].script.clone(), inputs[0].workspace.settings.dialect);
+    let translations = crate::translate::translate(inputs, args.to)?;
+    translations.iter().for_each(|translation| args.show(translation));
+    let tolerated = if args.partial {
+        Fidelity::Refused
+    } else if args.strict {
+        Fidelity::Exact
+    } else {
+        Fidelity::Warned
+    };
+    match translations.iter().map(|translation| translation.fidelity).max().filter(|worst| *worst > tolerated) {
+        Some(Fidelity::Refused) => {
+            return Err(Problem::usage("nothing was written").hint("`--partial` writes the rest, and marks each hole"));
+        }
+        Some(Fidelity::Warned) => {
+            return Err(Problem::usage("nothing was written, since `--strict` allows no difference"));
+        }
+        Some(_) => return Ok(REFUSED),
+        None => {}
+    }
+    for (translation, output) in translations.iter().zip(&outputs) {
+        match output {
+            Some(path) => write_file(path, &translation.text, args.files.len() > 1)?,
+            None if cases.is_none() => print(&translation.text)?,
+            None => {}
+        }
+    }
+    let Some(mut cases) = cases else { return Ok(0) };
+    for entry in &mut cases {
+        (entry.dialect, entry.script, entry.script_path) =
+            (dialect.name().into(), first.bytes.clone(), first.path.clone());
+        if let Some(difference) = verify(entry, args.to)?.differences.first() {
+            let difference = printable(&report::indented(std::slice::from_ref(difference), "  "));
+            complain(&format!(
+                "error: the translation differs in `{}` ({})\n{difference}\n",
+                entry.case.name, entry.place
+            ));
+            return Ok(1);
+        }
+    }
+    print(format!("the two scripts agree in {} of {0} cases\n", cases.len())).map(|()| 0)
+}
+
+impl TranslateArgs {
+    /// `None` is standard output.
+    fn outputs(&self) -> Result<Vec<Option<PathBuf>>, Problem> {
+        let in_folder = |file: &PathBuf| {
+            let name = Path::new(file.file_name().unwrap_or_default()).with_extension(self.to.extension());
+            Some(self.output.clone().unwrap_or_default().join(name))
+        };
+        let outputs: Vec<_> = match (&self.files[..], &self.output) {
+            ([_], output) if !output.as_ref().is_some_and(|path| path.is_dir()) => {
+                vec![output.clone().filter(|path| path != Path::new("-"))]
+            }
+            (files, _) => files.iter().map(in_folder).collect(),
+        };
+        for (at, output) in outputs.iter().flatten().enumerate() {
+            let is_input = output
+                .canonicalize()
+                .is_ok_and(|real| self.files.iter().any(|file| file.canonicalize().is_ok_and(|file| file == real)));
+            if is_input || outputs[..at].iter().flatten().any(|earlier| earlier == output) {
+                return Err(Problem::usage(format!("{} would be overwritten", output.display()))
+                    .hint("name another place with `-o`"));
+            }
+        }
+        Ok(outputs)
+    }
+
+    /// With `--partial`, a hole is only a warning.
+    fn show(&self, translation: &Translation) {
+        let (mut printer, mut diagnostics) = (Printer::default(), translation.diagnostics.clone());
+        for problem in &mut diagnostics {
+            match translation.fidelity {
+                Fidelity::Refused if self.partial => problem.severity = Severity::Warning,
+                Fidelity::Warned if self.strict => problem.severity = Severity::Error,
+                _ => {}
+            }
+        }
+        // Every refusal is listed, however many there are.
+        let mut warnings = 0;
+        diagnostics.retain(|problem| {
+            warnings += usize::from(problem.severity == Severity::Warning);
+            warnings <= MAX_ERRORS || problem.severity != Severity::Warning
+        });
+        diagnostics.iter().for_each(|problem| printer.diagnostic(&translation.sources, problem));
+        if warnings > MAX_ERRORS {
+            complain(&format!("warning: {} more warnings are not shown\n", warnings - MAX_ERRORS));
+        }
+    }
+}
+
+fn write_file(path: &Path, text: &[u8], makes_folder: bool) -> Result<(), Problem> {
+    let folder = path.parent().filter(|_| makes_folder).map_or(Ok(()), std::fs::create_dir_all);
+    let written = folder.and_then(|()| std::fs::write(path, text));
+    written
+        .map_err(|error| Problem { status: 1, ..Problem::usage(format!("cannot write {}: {error}", path.display())) })
+}
+
+/// Translates each case's own script, and fails if one differs without a warning.
+fn verify_own(cases: &[Entry], to: Dialect) -> Result<u8, Problem> {
+    let results =
+        in_parallel(cases, |entry| verify(entry, to).map(|verified| (verified.agreement(), account(entry, &verified))));
+    let (mut text, mut counts) = (String::new(), [0; 5]);
+    for result in results {
+        let (agreement, account) = result?;
+        counts[agreement as usize] += 1;
+        text += &account;
+    }
+    let [exact, warned, refused, not_tried, wrong] = counts;
+    _ = writeln!(text, "{exact} exact, {warned} warned, {refused} refused, {wrong} wrong; {not_tried} do not compile");
+    print(printable(&text)).map(|()| (wrong > 0).into())
+}
+
+/// What went wrong, if anything did.
+fn account(entry: &Entry, verified: &Verified) -> String {
+    let Verified { translation, differences } = verified;
+    let (word, details) = match verified.agreement() {
+        Agreement::Wrong if differences.is_empty() => {
+            ("WRONG", translation.diagnostics.iter().map(|it| format!("  {}", it.title)).collect())
+        }
+        Agreement::Wrong => ("WRONG", report::indented(&differences[..1], "  ")),
+        Agreement::Warned if !differences.is_empty() => {
+            ("differs, as warned,", report::indented(&differences[..1], "  "))
+        }
+        _ => return String::new(),
+    };
+    format!("{word} {}: {}\n{details}\n\n", entry.place, entry.case.name)
+}

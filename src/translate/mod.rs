@@ -1,0 +1,102 @@
+//! From one dialect to another, through the IR. Nothing here is specific to a pair.
+
+mod linked;
+mod verify;
+
+pub use verify::{Agreement, Verified, verify};
+
+use crate::script::ScriptFile;
+use crate::workspace::{Settings, Workspace};
+use crate::{Dialect, Problem};
+use polyscript_common::{Role, Sources};
+use polyscript_ir::{Diagnostic, Program, Severity, Span};
+use polyscript_runtime::files::Files;
+
+/// A script to translate, and the name that its translation will have.
+pub struct Input {
+    pub script: ScriptFile,
+    pub workspace: Workspace,
+    pub new_name: String,
+}
+
+pub struct Translation {
+    /// Where something was refused, it has a comment and a statement that stops the script.
+    pub text: Vec<u8>,
+    pub fidelity: Fidelity,
+    /// In the order of the source.
+    pub diagnostics: Vec<Diagnostic>,
+    pub sources: Sources,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Fidelity {
+    Exact,
+    /// Each difference has a warning.
+    Warned,
+    /// The target cannot express some of it.
+    Refused,
+    /// There is no text at all: the source does not compile.
+    Failed,
+}
+
+/// Scripts that run each other are given the translations' names.
+pub fn translate(mut inputs: Vec<Input>, to: Dialect) -> Result<Vec<Translation>, Problem> {
+    let names: Vec<_> = inputs.iter().map(|input| (input.script.name.clone(), input.new_name.clone())).collect();
+    let lower = |input: &mut Input, role| {
+        input.workspace.settings.translating = true;
+        input.workspace.lower_as(&input.script, role)
+    };
+    let mut lowered = inputs.iter_mut().map(|input| lower(input, Role::Main)).collect::<Result<Vec<_>, _>>()?;
+    let called: Vec<usize> =
+        lowered.iter().flat_map(|lowered| linked::sharing_globals(&lowered.program, &names)).collect();
+    // The first is the one that the user runs.
+    for at in (1..inputs.len()).filter(|at| called.contains(at)) {
+        lowered[at] = lower(&mut inputs[at], Role::Called)?;
+    }
+    let each = |(input, mut lowered): (Input, polyscript_common::Lowered)| {
+        let (sources, mut diagnostics) = (input.workspace.sources, std::mem::take(&mut lowered.diagnostics));
+        diagnostics.retain(|problem| problem.severity != Severity::Advice);
+        if diagnostics.iter().any(|problem| problem.severity == Severity::Error) {
+            return Translation { text: Vec::new(), fidelity: Fidelity::Failed, diagnostics, sources };
+        }
+        // The program raises these when it gets there, and the writer says whether the target can.
+        diagnostics.iter_mut().for_each(|problem| problem.severity = Severity::Warning);
+        diagnostics.extend(linked::rename(&mut lowered.program, &names, to != input.workspace.settings.dialect));
+        write(&lowered.program, to, diagnostics, sources)
+    };
+    Ok(inputs.into_iter().zip(lowered).map(each).collect())
+}
+
+fn write(program: &Program, to: Dialect, mut diagnostics: Vec<Diagnostic>, sources: Sources) -> Translation {
+    let written = to.write(program);
+    diagnostics.extend(written.diagnostics);
+    diagnostics.sort_by(|a, b| (a.span, &a.title).cmp(&(b.span, &b.title)));
+    diagnostics.dedup_by(|a, b| (a.span, &a.title) == (b.span, &b.title));
+    let mut fidelity = match diagnostics.iter().map(|problem| problem.severity).max() {
+        None => Fidelity::Exact,
+        Some(Severity::Advice | Severity::Warning) => Fidelity::Warned,
+        Some(Severity::Deferred | Severity::Error) => Fidelity::Refused,
+    };
+    if let Some(why) = fault_in(&written.text, to).filter(|_| fidelity != Fidelity::Refused) {
+        diagnostics.push(Diagnostic::error(
+            Span::default(),
+            format!("the translation would not be valid {}: {why}", to.title()),
+        ));
+        fidelity = Fidelity::Failed;
+    }
+    Translation { text: written.text, fidelity, diagnostics, sources }
+}
+
+/// Reads a translation back, since it may pass one of the target's own limits, such as nesting.
+fn fault_in(text: &[u8], dialect: Dialect) -> Option<String> {
+    match Workspace::new(Settings::new(dialect), Files::in_memory())
+        .lower_main(&ScriptFile::from_text("translation", text))
+    {
+        Ok(lowered) => lowered
+            .diagnostics
+            .into_iter()
+            .find(|problem| problem.severity == Severity::Error)
+            .map(|problem| problem.title),
+        Err(problem) => Some(problem.message),
+    }
+}

@@ -1,0 +1,57 @@
+//! Runs a script and its translation in the same case's world, and compares what they do.
+
+use super::{Fidelity, Input, Translation, translate};
+use crate::engine::{Polyscript, open};
+use crate::{Dialect, Problem};
+use polyscript_conformance::{Entry, Flag, Mismatch, Mode, compare, observe};
+use polyscript_runtime::files::Files;
+
+pub struct Verified {
+    pub translation: Translation,
+    /// Empty if the two agree, or there is no whole translation to run.
+    pub differences: Vec<Mismatch>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Agreement {
+    Exact,
+    Warned,
+    Refused,
+    /// The source does not compile.
+    NotTried,
+    /// It differs, or is not valid, and nothing said so.
+    Wrong,
+}
+
+impl Verified {
+    pub fn agreement(&self) -> Agreement {
+        match self.translation.fidelity {
+            Fidelity::Exact if self.differences.is_empty() => Agreement::Exact,
+            Fidelity::Warned => Agreement::Warned,
+            Fidelity::Refused => Agreement::Refused,
+            Fidelity::Failed if self.translation.text.is_empty() => Agreement::NotTried,
+            Fidelity::Exact | Fidelity::Failed => Agreement::Wrong,
+        }
+    }
+}
+
+/// Translates a case's own script.
+pub fn verify(entry: &Entry, to: Dialect) -> Result<Verified, Problem> {
+    let files = Files::in_memory();
+    entry.case.lay_out(&files).map_err(Problem::usage)?;
+    let (script, workspace) = open(entry, files)?;
+    let input = Input { script, workspace, new_name: format!("case.{}", to.extension()) };
+    let translation = crate::execute::with_deep_stack(|| translate(vec![input], to))?.swap_remove(0);
+    let differences =
+        if translation.fidelity <= Fidelity::Warned { differences(entry, &translation.text, to)? } else { Vec::new() };
+    Ok(Verified { translation, differences })
+}
+
+fn differences(entry: &Entry, text: &[u8], to: Dialect) -> Result<Vec<Mismatch>, Problem> {
+    let mut translated = Entry { dialect: to.name().into(), script: text.to_vec(), script_path: None, ..entry.clone() };
+    translated.case.options.retain(|flag| *flag != Flag::Declared);
+    let run = |entry, with_trail| observe(entry, &Polyscript, Mode::Optimized, with_trail).map_err(Problem::usage);
+    let original = run(entry, false)?;
+    let agrees = compare(&original, &run(&translated, false)?).is_empty();
+    Ok(if agrees { Vec::new() } else { compare(&original, &run(&translated, true)?) })
+}
