@@ -31,9 +31,17 @@ pub struct Malformed(pub String);
 #[serde(deny_unknown_fields)]
 struct Suite<C> {
     version: u32,
-    dialect: Option<String>,
+    dialect: Option<Dialects>,
     #[serde(rename = "case", default = "Vec::new")]
     cases: Vec<C>,
+}
+
+/// Each case runs once in each.
+#[derive(Deserialize, Serialize)]
+#[serde(untagged, expecting = "a dialect's name, or a list of names")]
+enum Dialects {
+    One(String),
+    Several(Vec<String>),
 }
 
 /// The cases that ship with polyscript.
@@ -75,7 +83,7 @@ pub fn replay(path: &Path) -> Result<Simulation, String> {
 
 /// The text of a file that holds one case.
 pub fn record(dialect: &str, case: Case) -> Result<String, String> {
-    toml::to_string(&Suite { version: VERSION, dialect: Some(dialect.into()), cases: vec![case] })
+    toml::to_string(&Suite { version: VERSION, dialect: Some(Dialects::One(dialect.into())), cases: vec![case] })
         .map_err(|error| error.to_string())
 }
 
@@ -112,7 +120,11 @@ fn entries(path: &Path, text: &str) -> Result<Vec<Entry>, Malformed> {
         counted = case.span().start;
         let (place, case) = (format!("{}:{line}", path.display()), case.into_inner());
         let malformed = |problem: &str| Malformed(format!("{place}:1: the case `{}` {problem}", case.name));
-        let dialect = case.dialect.clone().or(suite.dialect.clone()).ok_or_else(|| malformed("has no `dialect`"))?;
+        let dialects = match (&case.dialect, &suite.dialect) {
+            (Some(one), _) | (None, Some(Dialects::One(one))) => std::slice::from_ref(one),
+            (None, Some(Dialects::Several(several))) if !several.is_empty() => several,
+            _ => return Err(malformed("has no `dialect`")),
+        };
         let script_path = case.script_file.as_ref().map(|name| path.with_file_name("").join(name));
         let script = match (&case.script, &script_path) {
             (Some(script), None) => script.clone().into_bytes(),
@@ -124,7 +136,13 @@ fn entries(path: &Path, text: &str) -> Result<Vec<Entry>, Malformed> {
         if !case.expects_something() {
             return Err(malformed("expects nothing: give it `screen`, `sent`, `exit` or the like"));
         }
-        Ok(Entry { case, dialect, place, script, script_path })
+        let entry = Entry { case: case.clone(), dialect: String::new(), place, script, script_path };
+        Ok(dialects.iter().map(|dialect| Entry { dialect: dialect.clone(), ..entry.clone() }).collect())
     };
-    suite.cases.into_iter().map(entry).collect()
+    suite
+        .cases
+        .into_iter()
+        .map(entry)
+        .collect::<Result<Vec<Vec<Entry>>, _>>()
+        .map(|all| all.into_iter().flatten().collect())
 }
