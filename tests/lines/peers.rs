@@ -23,7 +23,10 @@ fn payload() -> Vec<u8> {
 
 /// Runs a transfer against a command, and checks that it succeeds and that the prompt after it reaches the script.
 fn transfer(rig: &Rig, via: Via, call: &str, peer: &str) {
-    let session = format!("echo Begin now.; {peer} 2>/dev/null; printf 'Status %s?' $?; read -r answer");
+    // G-Kermit must be told when it is not on a terminal.
+    let session = format!(
+        "test -t 0 || external=-X; echo Begin now.; {peer} 2>/dev/null; printf 'Status %s?' $?; read -r answer"
+    );
     rig.write("there/session", format!("#!/bin/sh\ncd '{}'\n{session}\n", rig.path("there").display()));
     std::fs::set_permissions(rig.path("there/session"), PermissionsExt::from_mode(0o700)).unwrap();
     let program = rig.path("there/session").display().to_string();
@@ -85,8 +88,8 @@ peers! {
     zmodem_crc_16_from_lrzsz: download([Via::Tcp], "Zmodem", "sz -b -o a.bin");
     zmodem_escaped_from_lrzsz: download([Via::Tcp], "Zmodem", "sz -b -e a.bin");
     zmodem_windowed_from_lrzsz: download([Via::Tcp], "Zmodem", "sz -b -w 4096 a.bin");
-    kermit_from_g_kermit: download(EVERY_LINE, "Kermit", "gkermit -X -q -i -P -s a.bin");
-    kermit_with_parity_from_g_kermit: download([Via::Tcp], "Kermit", "gkermit -X -q -i -P -p s -s a.bin");
+    kermit_from_g_kermit: download(EVERY_LINE, "Kermit", "gkermit $external -q -i -P -s a.bin");
+    kermit_with_parity_from_g_kermit: download([Via::Tcp], "Kermit", "gkermit $external -q -i -P -p s -s a.bin");
     kermit_from_c_kermit: download([Via::Telnet, Via::PseudoTerminal], "Kermit", "kermit -Y -q -C 'set delay 0, send a.bin, exit'");
     kermit_check_1_from_c_kermit: download([Via::PseudoTerminal], "Kermit", "kermit -Y -q -C 'set delay 0, set block 1, send a.bin, exit'");
     kermit_check_2_from_c_kermit: download([Via::PseudoTerminal], "Kermit", "kermit -Y -q -C 'set delay 0, set block 2, send a.bin, exit'");
@@ -98,8 +101,8 @@ peers! {
     zmodem_to_lrzsz: upload(EVERY_LINE, "Zmodem", "rz -b");
     zmodem_escaped_to_lrzsz: upload([Via::Tcp], "Zmodem", "rz -b -e");
     zmodem_to_lrzsz_that_reports_errors: upload([Via::Tcp], "Zmodem", "rz -b --errors 9000");
-    kermit_to_g_kermit: upload(EVERY_LINE, "Kermit", "gkermit -X -q -i -r");
-    kermit_with_parity_to_g_kermit: upload([Via::Tcp], "Kermit", "gkermit -X -q -i -p s -r");
+    kermit_to_g_kermit: upload(EVERY_LINE, "Kermit", "gkermit $external -q -i -r");
+    kermit_with_parity_to_g_kermit: upload([Via::Tcp], "Kermit", "gkermit $external -q -i -p s -r");
     kermit_to_c_kermit: upload([Via::Telnet, Via::PseudoTerminal], "Kermit", "kermit -Y -q -r");
 }
 
