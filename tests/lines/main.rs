@@ -78,6 +78,19 @@ fn a_program_that_ignores_the_hang_up_is_not_left_behind() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn a_shells_background_job_is_not_left_behind() {
+    let rig = Rig::new();
+    let fifo = rig.path("here/held");
+    rustix::fs::mkfifoat(rustix::fs::CWD, &fifo, rustix::fs::Mode::RWXU).unwrap();
+    let child =
+        rig.start(&["--line", "exec:set -m; (echo up; sleep 60; echo survived >&3) 3>held & wait"], "term::ReadLine");
+    // The pipe ends only when the job does.
+    assert_eq!(std::fs::read(&fifo).unwrap(), b"");
+    succeeds(child);
+}
+
+#[test]
 fn callers_are_taken_one_after_another() {
     let rig = Rig::new();
     let script = "for n = 1 to 2\nrepeat\nuntil term::Connected()\nterm::Send \"caller \" & n\nwhile term::Connected()\nwend\nnext";

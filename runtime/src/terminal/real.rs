@@ -41,7 +41,7 @@ impl RealWorld {
     pub fn new(clock: Option<ZonedDateTime>, limit: Option<Duration>) -> io::Result<RealWorld> {
         let (signalled, alarm) = io::pipe()?;
         let (signal, abrupt) = (Arc::default(), Arc::new(AtomicBool::new(true)));
-        for number in [SIGINT, SIGTERM, SIGHUP, SIGQUIT] {
+        for number in [SIGINT, SIGTERM, SIGQUIT].into_iter().chain((!under_nohup()).then_some(SIGHUP)) {
             signal_hook::flag::register_conditional_shutdown(number, 128 + number, Arc::clone(&abrupt))?;
             signal_hook::flag::register_usize(number, Arc::clone(&signal), number as usize)?;
             signal_hook::low_level::pipe::register(number, alarm.try_clone()?)?;
@@ -169,6 +169,13 @@ impl Drop for RealWorld {
         self.set_key_mode(KeyMode::Lines);
         self.abrupt.store(true, Ordering::Relaxed);
     }
+}
+
+/// Whether the hang-up signal was ignored when we started. Only Linux says so without unsafe code.
+fn under_nohup() -> bool {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let ignored = status.lines().find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
+    ignored.is_some_and(|mask| mask >> (SIGHUP - 1) & 1 != 0)
 }
 
 /// Output processing stays on, so that warnings and plain prints still begin at the left.

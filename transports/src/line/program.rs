@@ -29,24 +29,40 @@ impl Program {
         start().map_err(|error| OpenError::new(format_args!("run `{command}`"), error))
     }
 
-    /// Ends the child's whole process group. The child is reaped last, so that its number cannot pass to another.
+    /// Ends the child and what it has started. The child is reaped last, so that its number cannot pass to another.
     fn end(&mut self) {
         self.terminal.take();
         let Some(mut child) = self.child.take() else { return };
         let group = Pid::from_child(&child);
-        // These fail only if the group has gone already.
-        let _ = rustix::process::kill_process_group(group, Signal::HUP);
+        signal_session(group, Signal::HUP);
         let (start, mut pause) = (Instant::now(), Duration::from_micros(250));
         let peek = WaitIdOptions::EXITED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT;
         while matches!(rustix::process::waitid(WaitId::Pid(group), peek), Ok(None)) && start.elapsed() < GRACE {
             std::thread::sleep(pause);
             pause *= 2;
         }
-        let _ = rustix::process::kill_process_group(group, Signal::KILL);
+        signal_session(group, Signal::KILL);
         if let Ok(Some(126 | 127)) = child.wait().map(|status| status.code()) {
             self.notice = Some("the shell could not run the line's command".into());
         }
     }
+}
+
+/// A shell puts each job in a group of its own. Where there is no `/proc` to find those, only the leader's is reached.
+fn signal_session(leader: Pid, signal: Signal) {
+    let entries = std::fs::read_dir("/proc").into_iter().flatten().flatten();
+    let processes = entries.filter_map(|entry| Pid::from_raw(entry.file_name().to_str()?.parse().ok()?));
+    // A signal fails only if its process has gone already.
+    for member in processes.filter(|process| session_of(*process) == Some(leader.as_raw_pid())) {
+        let _ = rustix::process::kill_process(member, signal);
+    }
+    let _ = rustix::process::kill_process_group(leader, signal);
+}
+
+/// The fourth field after the name, which is in brackets and may hold anything.
+fn session_of(process: Pid) -> Option<i32> {
+    let status = std::fs::read(format!("/proc/{}/stat", process.as_raw_pid())).ok()?;
+    String::from_utf8_lossy(&status).rsplit_once(')')?.1.split_whitespace().nth(3)?.parse().ok()
 }
 
 impl Line for Program {

@@ -145,7 +145,7 @@ impl Painter {
             self.select(Style::PLAIN, out);
             out.extend(b"\r\n".repeat(to.row - self.row));
             self.column = 0;
-        } else if self.column == COLUMNS || (to.column == 0 && self.column > 0) {
+        } else if self.column == COLUMNS || (to.column == 0 && self.column > 1) {
             out.push(b'\r');
             self.column = 0;
         }
