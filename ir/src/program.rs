@@ -76,6 +76,8 @@ pub struct Variable {
     pub origin: Origin,
     /// What it may ever hold. Inference narrows this.
     pub kinds: Kinds,
+    /// Whether anything can see what it starts as. The optimizer clears this.
+    pub needs_initial: bool,
     pub span: Span,
 }
 
@@ -144,7 +146,15 @@ impl Program {
         origin: Origin,
         span: Span,
     ) -> VarId {
-        self.variables.push(Variable { name: name.into(), ty, owner, origin, kinds: ty.kinds(), span });
+        self.variables.push(Variable {
+            name: name.into(),
+            ty,
+            owner,
+            origin,
+            kinds: ty.kinds(),
+            needs_initial: true,
+            span,
+        });
         VarId(self.variables.len() as u32 - 1)
     }
 

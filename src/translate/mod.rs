@@ -59,6 +59,14 @@ pub fn translate(mut inputs: Vec<Input>, to: Dialect) -> Result<Vec<Translation>
         if diagnostics.iter().any(|problem| problem.severity == Severity::Error) {
             return Translation { text: Vec::new(), fidelity: Fidelity::Failed, diagnostics, sources };
         }
+        if to == input.workspace.settings.dialect && names.len() == 1 {
+            return Translation {
+                text: input.script.bytes,
+                fidelity: Fidelity::Exact,
+                diagnostics: Vec::new(),
+                sources,
+            };
+        }
         // The program raises these when it gets there, and the writer says whether the target can.
         diagnostics.iter_mut().for_each(|problem| problem.severity = Severity::Warning);
         diagnostics.extend(linked::rename(&mut lowered.program, &names, to != input.workspace.settings.dialect));

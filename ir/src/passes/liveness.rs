@@ -21,14 +21,14 @@ struct Access {
     kills: Set,
 }
 
-/// A variable for which `may_die` is false can be read by others at any time.
+/// Yields the variables whose first value is never read. One for which `may_die` is false can be read by others at any time.
 pub fn remove_dead_stores(
     flow: &mut Flow,
     program: &Program,
     id: ProcId,
     may_die: impl Fn(VarId) -> bool,
     is_inert: &dyn Fn(&Expr) -> bool,
-) {
+) -> Vec<VarId> {
     let bits: FxHashMap<VarId, Set> =
         (0..).zip(&flow.tracked).filter(|(_, id)| may_die(**id)).map(|(at, id)| (*id, 1 << at)).collect();
     let bit = |variable: VarId| bits.get(&variable).copied().unwrap_or(0);
@@ -38,6 +38,7 @@ pub fn remove_dead_stores(
 
     let mut after = vec![0; graph.node_count()];
     after[flow.cfg.exit.index()] = program[id].result.map_or(0, bit);
+    let mut at_entry = 0;
     let is_reached = |node: &NodeIndex| flow.states[node.index()].is_some();
     let mut pending: BinaryHeap<_> =
         graph.node_indices().filter(is_reached).map(|node| (graph[node].start, node)).collect();
@@ -45,6 +46,9 @@ pub fn remove_dead_stores(
         let before = accesses[graph[node].clone()]
             .iter()
             .rfold(after[node.index()], |live, step| live & !step.kills | step.reads);
+        if node == flow.cfg.entry {
+            at_entry |= before;
+        }
         for earlier in graph.neighbors_directed(node, Incoming).filter(is_reached) {
             if before & !after[earlier.index()] != 0 {
                 after[earlier.index()] |= before;
@@ -66,6 +70,7 @@ pub fn remove_dead_stores(
             live = live & !kills | reads;
         }
     }
+    bits.into_iter().filter(|(_, bit)| at_entry & bit == 0).map(|(id, _)| id).collect()
 }
 
 fn access(step: &mut Step, bit: &impl Fn(VarId) -> Set, globals: Set) -> Access {

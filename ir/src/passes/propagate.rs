@@ -48,16 +48,19 @@ pub fn propagate(program: &mut Program, ranks: &Ranks, fold: Fold) {
             break;
         }
     }
+    let mut overwritten = Vec::new();
     for (id, flow) in program.procedure_ids().zip(&mut flows) {
         flow.rewrite(id, &mut evaluator);
         if !flow.tracked.is_empty() {
             let globals_die = id == ProcId::MAIN && program.linkage == Linkage::Fresh;
             let may_die = |variable: VarId| globals_die || program[variable].owner != Owner::Global;
-            liveness::remove_dead_stores(flow, program, id, may_die, &|expr| evaluator.is_inert(expr));
+            overwritten
+                .extend(liveness::remove_dead_stores(flow, program, id, may_die, &|expr| evaluator.is_inert(expr)));
         }
     }
     let kinds: Vec<Kinds> = program.variable_ids().map(|id| evaluator.ever(id)).collect();
     drop(flows);
+    overwritten.into_iter().for_each(|id| program[id].needs_initial = false);
     program.variables.iter_mut().zip(kinds).for_each(|(variable, kinds)| variable.kinds = kinds);
     program.procedures.iter_mut().zip(bodies).for_each(|(procedure, body)| procedure.body = body);
 }

@@ -4,6 +4,7 @@ use crate::Value;
 use polyscript_ir::ops::LetterCase;
 use polyscript_ir::{Event, Kinds, Op, Transfer};
 use std::fmt::{Display, Formatter, Result};
+use std::num::NonZeroU32;
 
 /// A slot of the running frame, held as a byte offset so that the inner loop need not scale it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -112,7 +113,7 @@ macro_rules! plain_fields {
     )*};
 }
 
-plain_fields!(bool, i16, i32, u32, Op, Kinds, LetterCase, Event, Reaction, Transfer);
+plain_fields!(bool, i16, i32, u32, NonZeroU32, Op, Kinds, LetterCase, Event, Reaction, Transfer);
 
 macro_rules! instructions {
     ($($(#[$doc:meta])* $name:ident { $($field:ident: $ty:ty),* })*) => {
@@ -204,9 +205,9 @@ instructions! {
     /// to = left % right, dynamic
     Remainder { to: Register, left: Register, right: Register }
     /// to = left \ right, dynamic, where right > 1
-    QuotientInt { to: Register, left: Register, right: u32 }
+    QuotientInt { to: Register, left: Register, right: NonZeroU32 }
     /// to = left % right, dynamic, where right > 1
-    RemainderInt { to: Register, left: Register, right: u32 }
+    RemainderInt { to: Register, left: Register, right: NonZeroU32 }
     /// to = left and right, bit by bit, dynamic
     And { to: Register, left: Register, right: Register }
     /// to = left or right, bit by bit, dynamic

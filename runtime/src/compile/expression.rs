@@ -6,6 +6,7 @@ use crate::bytecode::{Instruction, List, Register};
 use polyscript_ir::analysis::Sharing;
 use polyscript_ir::ops::{DynamicOp, Effect, IntOp, LogicOp, TextOp};
 use polyscript_ir::{Argument, Call, Callee, Constant, Expr, ExprKind, Op, Owner};
+use std::num::NonZeroU32;
 
 type Binary = fn(Register, Register, Register) -> Instruction;
 
@@ -52,10 +53,10 @@ fn immediate(op: Op, right: i32) -> Option<impl Fn(Register, Register) -> Instru
             |to, left, right| Instruction::MultiplyInt { to, left, right }
         }
         Op::Dynamic(DynamicOp::Quotient) | Op::Int(IntOp::Divide | IntOp::Divide32) if right > 1 => {
-            |to, left, right| Instruction::QuotientInt { to, left, right: right as u32 }
+            |to, left, right| Instruction::QuotientInt { to, left, right: divisor(right) }
         }
         Op::Dynamic(DynamicOp::Remainder) | Op::Int(IntOp::Remainder) if right > 1 => {
-            |to, left, right| Instruction::RemainderInt { to, left, right: right as u32 }
+            |to, left, right| Instruction::RemainderInt { to, left, right: divisor(right) }
         }
         Op::Dynamic(DynamicOp::Increase) | Op::Int(IntOp::Add) => {
             |to, left, right| Instruction::IncreaseInt { to, left, right }
@@ -68,6 +69,11 @@ fn immediate(op: Op, right: i32) -> Option<impl Fn(Register, Register) -> Instru
         _ => return None,
     };
     Some(move |to, left| make(to, left, right))
+}
+
+/// The caller has seen that it is above 1.
+fn divisor(number: i32) -> NonZeroU32 {
+    NonZeroU32::new(number.unsigned_abs()).unwrap_or(NonZeroU32::MIN)
 }
 
 pub fn small_int(expr: &Expr) -> Option<i32> {

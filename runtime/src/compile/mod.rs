@@ -108,7 +108,11 @@ impl Compiler<'_> {
     fn procedure(&mut self, id: ProcId, leading: &[VarId], locals: &[VarId], has_address: bool) -> Routine {
         let procedure = &self.program[id];
         let mut variables = 0;
-        for variable in leading.iter().chain(locals) {
+        // Whatever an earlier call left in a register will do for a variable that is simply overwritten.
+        let is_cleared = |id: &&VarId| self.program[**id].needs_initial && self.program[**id].ty == Type::Dynamic;
+        let (cleared, others): (Vec<&VarId>, Vec<&VarId>) =
+            locals.iter().filter(|local| id == ProcId::MAIN || !leading.contains(local)).partition(is_cleared);
+        for variable in leading.iter().chain(cleared.iter().copied()).chain(others.iter().copied()) {
             self.slots[variable.index()].get_or_insert_with(|| {
                 variables += 1;
                 Register::new(variables - 1)
@@ -118,17 +122,20 @@ impl Compiler<'_> {
         self.unwinds = contains(&procedure.body, |kind| matches!(kind, StmtKind::On(..) | StmtKind::Gosub(_)));
         let has_jumps = contains(&procedure.body, |kind| matches!(kind, StmtKind::Label(_)));
         self.out.begin_procedure(variables, has_jumps, procedure.span);
-        for variable in locals {
-            let (ty, to) = (self.program[*variable].ty, self.slot(*variable));
-            if ty != Type::Dynamic && to.index() >= leading.len() {
-                self.out.load_constant(to, &Constant::initial(ty));
-            }
+        for variable in others.into_iter().filter(|id| self.program[**id].needs_initial) {
+            self.out.load_constant(self.slot(*variable), &Constant::initial(self.program[*variable].ty));
         }
         self.block(&procedure.body, true);
         self.leave();
         self.out.emit(Instruction::ReturnUndef {});
         let (entry, frame_size) = self.out.end_procedure();
-        Routine { entry, parameters: leading.len() as u32, variables: variables as u32, frame_size, has_address }
+        Routine {
+            entry,
+            parameters: leading.len() as u32,
+            variables: (leading.len() + cleared.len()) as u32,
+            frame_size,
+            has_address,
+        }
     }
 
     fn slot(&self, variable: VarId) -> Register {

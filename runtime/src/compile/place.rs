@@ -97,6 +97,7 @@ impl Compiler<'_> {
             return self.store_element(element, from);
         }
         self.out.emit(match self.home(place.variable) {
+            _ if let Some(to) = self.writable(place.variable) => Instruction::Move { to, from },
             Home::Register(to) => Instruction::Assign { to, from },
             Home::Global(to) => Instruction::StoreGlobal { to, from },
         });

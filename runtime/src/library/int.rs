@@ -20,9 +20,9 @@ pub fn call(op: IntOp, _cx: &mut Context, arguments: Arguments) -> Yield {
         IntOp::Multiply => a.wrapping_mul(b).into(),
         IntOp::Divide => a.wrapping_div(b).into(),
         IntOp::Remainder => a.wrapping_rem(b).into(),
-        IntOp::AddNatural => natural(a.checked_add(b)).into(),
-        IntOp::SubtractNatural => natural(a.checked_sub(b)).into(),
-        IntOp::MultiplyNatural => natural(a.checked_mul(b)).into(),
+        IntOp::AddNatural => natural(u32::saturating_add, a, b).into(),
+        IntOp::SubtractNatural => natural(u32::saturating_sub, a, b).into(),
+        IntOp::MultiplyNatural => natural(u32::saturating_mul, a, b).into(),
         IntOp::Min => a.min(b).into(),
         IntOp::Max => a.max(b).into(),
         IntOp::Within => {
@@ -44,8 +44,8 @@ pub fn call(op: IntOp, _cx: &mut Context, arguments: Arguments) -> Yield {
     })
 }
 
-/// Holds a result from 0 to 4294967295. One that overflowed is too large.
+/// Works on two numbers from 0 to 4294967295.
 #[inline(always)]
-pub fn natural(result: Option<i64>) -> i64 {
-    result.unwrap_or(i64::MAX).clamp(0, u32::MAX.into())
+pub fn natural(work: impl FnOnce(u32, u32) -> u32, left: i64, right: i64) -> i64 {
+    work(left as u32, right as u32).into()
 }

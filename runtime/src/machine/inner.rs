@@ -210,7 +210,29 @@ impl Machine<'_> {
                     }
                 };
             }
+            /// The same, where the right side is in the instruction.
+            macro_rules! immediate {
+                ($left:expr, $right:expr, |$a:ident, $b:ident| $ints:expr, $reals:expr) => {
+                    if let &Int($a) = frame.get($left) {
+                        let $b = i64::from($right);
+                        $ints
+                    } else if let &Real($a) = frame.get($left) {
+                        let $b = f64::from($right);
+                        $reals
+                    }
+                };
+            }
             macro_rules! arithmetic {
+                ($to:expr, $left:expr, #$right:expr, |$a:ident, $b:ident| $ints:expr, $reals:expr) => {
+                    immediate!(
+                        $left,
+                        $right,
+                        |$a, $b| if let Some(n) = $ints {
+                            put!($to, Int(n))
+                        },
+                        real!($to, $reals)
+                    )
+                };
                 ($to:expr, $left:expr, $right:expr, |$a:ident, $b:ident| $ints:expr, $reals:expr) => {
                     numbers!(
                         frame.get($left),
@@ -223,6 +245,11 @@ impl Machine<'_> {
                 };
             }
             macro_rules! ints {
+                ($to:expr, $left:expr, #$right:expr, |$a:ident, $b:ident| $result:expr) => {
+                    if let (&Int($a), $b) = (frame.get($left), $right) {
+                        put!($to, Int($result));
+                    }
+                };
                 ($to:expr, $left:expr, $right:expr, |$a:ident, $b:ident| $(if $guard:expr =>)? { $result:expr }) => {
                     if let (&Int($a), &Int($b)) = (frame.get($left), $right) $(&& $guard)? {
                         put!($to, Int($result));
@@ -230,6 +257,9 @@ impl Machine<'_> {
                 };
             }
             macro_rules! compare {
+                ($left:expr, $relation:tt, #$right:expr, $when:expr, $target:expr) => {
+                    immediate!($left, $right, |a, b| branch!(a $relation b, $when, $target), branch!(a $relation b, $when, $target))
+                };
                 ($left:expr, $relation:tt, $right:expr, $when:expr, $target:expr) => {
                     numbers!(
                         frame.get($left),
@@ -287,19 +317,19 @@ impl Machine<'_> {
 
                 I::Add { to, left, right } => arithmetic!(to, left, frame.get(right), |a, b| a.checked_add(b), a + b),
                 I::AddInt { to, left, right } => {
-                    arithmetic!(to, left, &Int(right.into()), |a, b| a.checked_add(b), a + b)
+                    arithmetic!(to, left, #right, |a, b| a.checked_add(b), a + b)
                 }
                 I::Subtract { to, left, right } => {
                     arithmetic!(to, left, frame.get(right), |a, b| a.checked_sub(b), a - b)
                 }
                 I::SubtractInt { to, left, right } => {
-                    arithmetic!(to, left, &Int(right.into()), |a, b| a.checked_sub(b), a - b)
+                    arithmetic!(to, left, #right, |a, b| a.checked_sub(b), a - b)
                 }
                 I::Multiply { to, left, right } => {
                     arithmetic!(to, left, frame.get(right), |a, b| Some(a.wrapping_mul(b)), a * b)
                 }
                 I::MultiplyInt { to, left, right } => {
-                    arithmetic!(to, left, &Int(right.into()), |a, b| Some(a.wrapping_mul(b)), a * b)
+                    arithmetic!(to, left, #right, |a, b| Some(a.wrapping_mul(b)), a * b)
                 }
                 I::Divide { to, left, right } => numbers!(
                     frame.get(left),
@@ -317,16 +347,16 @@ impl Machine<'_> {
                 I::Remainder { to, left, right } | I::Remainder64 { to, left, right } => {
                     ints!(to, left, frame.get(right), |a, b| if b > 0 => { a % b })
                 }
-                I::QuotientInt { to, left, right } => ints!(to, left, &Int(right.into()), |a, b| if b > 0 => { a / b }),
+                I::QuotientInt { to, left, right } => ints!(to, left, #right, |a, b| a / i64::from(b.get())),
                 I::RemainderInt { to, left, right } => {
-                    ints!(to, left, &Int(right.into()), |a, b| if b > 0 => { a % b })
+                    ints!(to, left, #right, |a, b| a % i64::from(b.get()))
                 }
                 I::And { to, left, right } => ints!(to, left, frame.get(right), |a, b| { a & b }),
                 I::Or { to, left, right } => ints!(to, left, frame.get(right), |a, b| { a | b }),
                 I::Xor { to, left, right } => ints!(to, left, frame.get(right), |a, b| { a ^ b }),
                 I::Add32 { to, left, right } => ints!(to, left, frame.get(right), |a, b| { wrap(a.wrapping_add(b)) }),
                 I::Add32Int { to, left, right } => {
-                    ints!(to, left, &Int(right.into()), |a, b| { wrap(a.wrapping_add(b)) })
+                    ints!(to, left, #right, |a, b| wrap(a.wrapping_add(b.into())))
                 }
                 I::Subtract32 { to, left, right } => {
                     ints!(to, left, frame.get(right), |a, b| { wrap(a.wrapping_sub(b)) })
@@ -338,19 +368,19 @@ impl Machine<'_> {
                     arithmetic!(to, left, frame.get(right), |a, b| Some(a.wrapping_add(b)), a + b)
                 }
                 I::IncreaseInt { to, left, right } => {
-                    arithmetic!(to, left, &Int(right.into()), |a, b| Some(a.wrapping_add(b)), a + b)
+                    arithmetic!(to, left, #right, |a, b| Some(a.wrapping_add(b)), a + b)
                 }
                 I::Decrease { to, left, right } => {
                     arithmetic!(to, left, frame.get(right), |a, b| Some(a.wrapping_sub(b)), a - b)
                 }
                 I::AddNatural { to, left, right } => {
-                    ints!(to, left, frame.get(right), |a, b| { natural(a.checked_add(b)) })
+                    ints!(to, left, frame.get(right), |a, b| { natural(u32::saturating_add, a, b) })
                 }
                 I::SubtractNatural { to, left, right } => {
-                    ints!(to, left, frame.get(right), |a, b| { natural(a.checked_sub(b)) })
+                    ints!(to, left, frame.get(right), |a, b| { natural(u32::saturating_sub, a, b) })
                 }
                 I::MultiplyNatural { to, left, right } => {
-                    ints!(to, left, frame.get(right), |a, b| { natural(a.checked_mul(b)) })
+                    ints!(to, left, frame.get(right), |a, b| { natural(u32::saturating_mul, a, b) })
                 }
 
                 I::Concat { to, parts } => outside!(self.concat(to, unit.list(parts))),
@@ -379,16 +409,16 @@ impl Machine<'_> {
                 }
                 I::JumpIfLess { when, left, right, target } => compare!(left, <, frame.get(right), when, target),
                 I::JumpIfLessEqual { when, left, right, target } => compare!(left, <=, frame.get(right), when, target),
-                I::JumpIfEqualInt { when, left, right, target } => compare!(left, ==, &Int(right.into()), when, target),
-                I::JumpIfLessInt { when, left, right, target } => compare!(left, <, &Int(right.into()), when, target),
+                I::JumpIfEqualInt { when, left, right, target } => compare!(left, ==, #right, when, target),
+                I::JumpIfLessInt { when, left, right, target } => compare!(left, <, #right, when, target),
                 I::JumpIfLessEqualInt { when, left, right, target } => {
-                    compare!(left, <=, &Int(right.into()), when, target)
+                    compare!(left, <=, #right, when, target)
                 }
                 I::JumpIfGreaterInt { when, left, right, target } => {
-                    compare!(left, >, &Int(right.into()), when, target)
+                    compare!(left, >, #right, when, target)
                 }
                 I::JumpIfGreaterEqualInt { when, left, right, target } => {
-                    compare!(left, >=, &Int(right.into()), when, target)
+                    compare!(left, >=, #right, when, target)
                 }
                 I::JumpIfSameText { when, case, left, right, target } => match (frame.get(left), frame.get(right)) {
                     (Int(a), Int(b)) => branch!(a == b, when, target),
@@ -449,7 +479,15 @@ impl Machine<'_> {
                         continue;
                     }
                 }
-                _ => {}
+                // Named one by one, so that dispatch needs no test of the range.
+                I::Clear { .. }
+                | I::Detach { .. }
+                | I::Alias { .. }
+                | I::Act { .. }
+                | I::CallAddress { .. }
+                | I::Unwind {} => {}
+                I::GosubReturn { .. } | I::GosubPopAll {} | I::On { .. } | I::Resume { .. } | I::ResumeAt { .. } => {}
+                I::LoadFile { .. } | I::LoadText { .. } | I::Exit { .. } | I::Swap { .. } => {}
             }
             cold_path();
             self.pc = cursor.position();

@@ -64,8 +64,10 @@ impl Machine<'_> {
             I::AddInt { to, left, right } => self.immediate(DynamicOp::Add, to, left, right.into())?,
             I::SubtractInt { to, left, right } => self.immediate(DynamicOp::Subtract, to, left, right.into())?,
             I::MultiplyInt { to, left, right } => self.immediate(DynamicOp::Multiply, to, left, right.into())?,
-            I::QuotientInt { to, left, right } => self.immediate(DynamicOp::Quotient, to, left, right.into())?,
-            I::RemainderInt { to, left, right } => self.immediate(DynamicOp::Remainder, to, left, right.into())?,
+            I::QuotientInt { to, left, right } => self.immediate(DynamicOp::Quotient, to, left, right.get().into())?,
+            I::RemainderInt { to, left, right } => {
+                self.immediate(DynamicOp::Remainder, to, left, right.get().into())?
+            }
             I::Add32Int { to, left, right } => self.immediate(IntOp::Add32, to, left, right.into())?,
 
             I::Concat { to, parts } => self.concat(to, unit.list(parts))?,
