@@ -127,6 +127,11 @@ impl Builtin {
         TABLE.iter().find(|row| row.2 == key).map(|row| row.0)
     }
 
+    /// The first whose work the operation does.
+    pub fn doing(op: polyscript_ir::Op) -> Option<Builtin> {
+        Builtin::all().find(|builtin| builtin.operation() == Some(op))
+    }
+
     pub fn name(self) -> &'static str {
         TABLE[self as usize].1
     }

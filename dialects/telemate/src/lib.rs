@@ -6,10 +6,12 @@ mod lower;
 mod options;
 mod parse;
 mod syntax;
+mod write;
 
 pub use features::features;
 pub use lower::lower;
 pub use parse::likeness;
+pub use write::write;
 
 pub const CODE_PAGE: polyscript_ir::CodePage = polyscript_ir::CodePage::Ibm437;
 

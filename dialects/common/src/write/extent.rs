@@ -4,8 +4,8 @@
 //! takes fewer than [`MOST_STEPS`] steps.
 
 use super::{Bytes, has_open_globals};
-use polyscript_ir::ops::{DynamicOp, IntOp, LineOp, LogicOp, PhraseOp, TextOp};
-use polyscript_ir::{Argument, Callee, Constant, Expr, ExprKind, Kinds, Op, Owner, Program, StmtKind, Type, VarId};
+use polyscript_ir::ops::{DynamicOp, IntOp, KeysOp, LineOp, LogicOp, PhraseOp, TextOp};
+use polyscript_ir::{Argument, Callee, Constant, Expr, ExprKind, Kinds, Op, Owner, Program, StmtKind, Type, VarId, Variable};
 use rustc_hash::FxHashSet;
 
 const MOST_STEPS: i128 = 500_000_000;
@@ -137,6 +137,12 @@ impl Extents {
         Extents { held: program.variables.iter().map(|variable| Extent::any(variable.ty)).collect(), ..extents }
     }
 
+    /// The same after these variables were added to the program, which can hold anything.
+    pub fn with_more(mut self, variables: &[Variable]) -> Extents {
+        self.held.extend(variables.iter().map(|variable| Extent::any(variable.ty)));
+        self
+    }
+
     pub fn expr(&self, expr: &Expr) -> Extent {
         match &expr.kind {
             ExprKind::Constant(constant) => Extent::of(constant),
@@ -146,7 +152,7 @@ impl Extents {
             }
             ExprKind::Call(call)
                 if let Callee::Procedure(id) = call.callee
-                    && let Some(result) = self.results[id.index()] =>
+                    && let Some(result) = self.results.get(id.index()).copied().flatten() =>
             {
                 self.held[result.index()]
             }
@@ -274,6 +280,9 @@ impl Extents {
                 number
                     .filter(|it| it.kinds.within(Kinds::INT))
                     .map_or(Extent::integer(NATURAL), |it| it.clamped(NATURAL))
+            }
+            Op::Line(LineOp::ReadLine) | Op::Keys(KeysOp::InputLine) => {
+                Extent::text(named("limit")?.high, Bytes::ALL.mapped(|it| (it != b'\r').then_some(it)))
             }
             Op::Line(_) | Op::Keys(_) | Op::Disk(_) | Op::Volume(_) if op.signature().result.ty == Type::Text => {
                 Extent::text(named("limit")?.high, Bytes::ALL)

@@ -1,4 +1,4 @@
-//! Pieces of source text: expressions that know when they need brackets, literals, and indented lines.
+//! Pieces of source text: literals, and expressions that know when they need brackets.
 
 use crate::vocabulary::{LEVELS, operator, reserved};
 use polyscript_ir::CodePage;
@@ -99,69 +99,4 @@ impl fmt::Display for Code {
 
 pub fn list(items: impl IntoIterator<Item = Code>) -> String {
     items.into_iter().map(|item| item.text).collect::<Vec<_>>().join(", ")
-}
-
-#[derive(Default)]
-pub struct Lines {
-    lines: Vec<String>,
-    depth: usize,
-}
-
-impl Lines {
-    pub fn add(&mut self, line: impl AsRef<str>) {
-        self.insert(self.lines.len(), line);
-    }
-
-    pub fn insert(&mut self, position: usize, line: impl AsRef<str>) {
-        self.lines.insert(position, "  ".repeat(self.depth) + line.as_ref());
-    }
-
-    /// At the margin, however deep the block.
-    pub fn label(&mut self, name: &str) {
-        self.lines.push(format!("{name}:"));
-    }
-
-    pub fn blank(&mut self) {
-        self.lines.push(String::new());
-    }
-
-    pub fn open(&mut self, line: impl AsRef<str>) {
-        self.add(line);
-        self.depth += 1;
-    }
-
-    pub fn divide(&mut self, line: impl AsRef<str>) {
-        self.close(line);
-        self.depth += 1;
-    }
-
-    pub fn close(&mut self, line: impl AsRef<str>) {
-        self.depth -= 1;
-        self.add(line);
-    }
-
-    /// Closes an `if`, on its own line if its one statement is short and may stand there.
-    pub fn close_branch(&mut self, opened_at: usize, may_join: bool) {
-        const WIDEST: usize = 100;
-        match &mut self.lines[opened_at..] {
-            [head, body] if may_join && head.len() + body.trim_start().len() < WIDEST => {
-                *head = format!("{head} {}", body.trim_start());
-                self.lines.pop();
-                self.depth -= 1;
-            }
-            _ => self.close("end if"),
-        }
-    }
-
-    pub fn is_at_margin(&self) -> bool {
-        self.depth == 0
-    }
-
-    pub fn count(&self) -> usize {
-        self.lines.len()
-    }
-
-    pub fn finish(self) -> String {
-        self.lines.into_iter().flat_map(|line| [line, "\n".into()]).collect()
-    }
 }

@@ -14,7 +14,8 @@ mod statement;
 mod text;
 
 use crate::term::{self, Directive};
-use code::{Code, Lines};
+use code::Code;
+use polyscript_common::write::Lines;
 use helpers::Helper;
 use names::Names;
 use polyscript_common::write::{Extents, Written, flatten, forward, read_unset, resumes, tidy};
@@ -153,7 +154,7 @@ impl<'a> Writer<'a> {
         let is_heading = |kind: &StmtKind| matches!(kind, StmtKind::Comment(_) | StmtKind::Blank);
         let (heading, body) = body.split_at(body.iter().take_while(|stmt| is_heading(&stmt.kind)).count());
         self.block(heading);
-        let mut text = std::mem::take(&mut self.lines).finish();
+        let mut text = std::mem::take(&mut self.lines).finish("\n");
         self.initial_values();
         self.block(body);
         for id in self.program.procedure_ids() {
@@ -166,7 +167,7 @@ impl<'a> Writer<'a> {
             return None;
         }
         text.push_str(&self.preamble());
-        text.push_str(&self.lines.finish());
+        text.push_str(&self.lines.finish("\n"));
         text.extend(helpers::definitions(&self.helpers));
         Some(Written { text: text.into_bytes(), diagnostics: self.diagnostics })
     }

@@ -38,7 +38,7 @@ impl Writer<'_> {
             StmtKind::While(..) | StmtKind::Repeat(..) | StmtKind::For(_) => self.repetition(&stmt.kind),
             StmtKind::Switch(switch) => self.switch(switch),
             StmtKind::Group(block) => self.group(block),
-            StmtKind::Label(label) => self.lines.label(self.names.label(*label)),
+            StmtKind::Label(label) => self.lines.add_at_margin(format!("{}:", self.names.label(*label))),
             StmtKind::Define(id) if self.procedure == ProcId::MAIN && self.lines.is_at_margin() => self.definition(*id),
             StmtKind::Define(_) => {}
             StmtKind::Blank => self.lines.blank(),
@@ -224,7 +224,9 @@ impl Writer<'_> {
             self.lines.divide("else");
             self.body(otherwise);
         }
-        self.lines.close_branch(start, may_join);
+        if !(may_join && self.lines.close_on_one_line(start)) {
+ self.lines.close("end if");
+ }
     }
 
     fn switch(&mut self, switch: &Switch) {
@@ -263,7 +265,7 @@ impl Writer<'_> {
         self.body(body);
         self.lines.close(foot);
         if let Some(exit) = self.exits.pop().flatten() {
-            self.lines.label(&exit);
+            self.lines.add_at_margin(exit + ":");
         }
     }
 

@@ -1,0 +1,142 @@
+//! Operations that are done for their effect, as the built-in procedures that do them.
+
+use super::code::{Code, list};
+use super::option::is;
+use super::text::parts;
+use super::Writer;
+use crate::builtin::{Builtin, Slot};
+use crate::Variant;
+use polyscript_common::write::is_harmless;
+use polyscript_ir::ops::*;
+use polyscript_ir::{ErrorStatus, Expr, ExprKind, Type};
+
+/// The emulation in which a carriage return alone starts a new line.
+const APPLE_DISPLAY: i64 = 4;
+
+impl Writer<'_> {
+    /// `is_prologue` is for a statement that sets up the terminal of the language that the script was written in.
+    pub(super) fn action(&mut self, action: &Expr, is_prologue: bool) {
+        let (op, operands) = match &action.kind {
+            ExprKind::Call(call) => return drop(self.invoke(call)),
+            ExprKind::Op(op, operands) if !is_harmless(action) => (*op, &operands[..]),
+            _ => return drop((!is_harmless(action)).then(|| self.operand(action))),
+        };
+        match (op, operands) {
+            (Op::Setting(SettingOp::Set), [setting, value]) if is_prologue => {
+                self.screen.return_ends_line |= is(setting, Setting::Emulation) && value.as_int() == Some(APPLE_DISPLAY);
+                self.screen.hides_line_feeds |= is(setting, Setting::RemoveLineFeeds);
+            }
+            (Op::Screen(ScreenOp::Print), [text]) => self.print(text),
+            (Op::Line(LineOp::Send | LineOp::SendDirect), [text]) => self.send(text),
+            (Op::Line(LineOp::SendSecret), [text]) => {
+                self.warn("this is not masked in traces and recordings");
+                self.send(text);
+            }
+            (Op::Line(LineOp::SendMacros), [text]) => self.output(Builtin::Put, parts(text), b"\r"),
+            (Op::Line(LineOp::Break), _) => self.lines.add("PUT \"^%\","),
+            (Op::Line(LineOp::Sleep), [time, arrivals]) => {
+                let tenths = self.in_units(time, 100);
+                self.call(Builtin::Delay, vec![tenths]);
+                self.drop_arrivals(arrivals);
+            }
+            (Op::Line(LineOp::SleepUntil), [_, arrivals]) => {
+                self.call_on(Builtin::WaitUntil, &operands[..1]);
+                self.drop_arrivals(arrivals);
+            }
+            (Op::Line(LineOp::WhenIdle), [time, reply]) => {
+                let arguments = vec![self.in_units(time, 1000), self.operand(reply)];
+                self.call(Builtin::WhenIdle, arguments);
+            }
+            (Op::Line(LineOp::Discard), _) => self.lines.add("CLEAR COM"),
+            (Op::Keys(KeysOp::ReleaseKeys), _) => self.lines.add("CLEAR KEY"),
+            (Op::Screen(ScreenOp::Clear), _) => self.lines.add("CLEAR TEXT"),
+            (Op::Keys(KeysOp::Press), [keys]) if let Some(coded) = keys.as_op(TextOp::ScanCodes) => self.call_on(Builtin::Keystroke, coded),
+            (Op::Disk(DiskOp::PauseLog), [paused]) if let Some(paused) = paused.as_bool() => {
+                self.call(if paused { Builtin::LogPause } else { Builtin::LogResume }, Vec::new());
+            }
+            (Op::Control(ControlOp::Fail), [code, message]) => self.fail(code, message),
+            (Op::Control(ControlOp::Warn), [message]) => self.lines.add(self.comment(message.as_text().unwrap_or_default())),
+            _ if action.ty != Type::Nothing => drop(self.operand(action)),
+            _ if self.change_option(op, operands).or_else(|| self.plain(op, operands)).is_some() => {}
+            _ => self.refuse_operation(op),
+        }
+    }
+
+    /// Writes a built-in procedure that sets `SUCCESS`, and yields whether one does this.
+    pub(super) fn attempt(&mut self, op: Op, operands: &[Expr]) -> Option<()> {
+        match (op, operands) {
+            (Op::Disk(DiskOp::WriteFile), [text]) => self.output(Builtin::Write, parts(text), b"\r\n"),
+            (Op::Disk(DiskOp::OpenFile), [_, access]) => {
+                let builtin = [Builtin::Open, Builtin::Create, Builtin::Append].get(access.as_int()? as usize)?;
+                self.call_on(*builtin, &operands[..1]);
+            }
+            (Op::Keys(KeysOp::Alarm), _) if self.state.is_native() => self.call_on(Builtin::Alarm, &operands[..1]),
+            (Op::Dial(DialOp::LoadPhoneBook), [path]) => self.call_on(Builtin::LoadFon, &path.as_op(DiskOp::Locate)?[1..2]),
+            (Op::Transfer(op @ (TransferOp::Upload | TransferOp::Download)), [protocol, path, rest @ ..]) => {
+                let (_, letter, _) = Protocol::MENU.iter().find(|(it, ..)| is(protocol, *it) && self.variant.has_protocol(*it))?;
+                if rest.iter().any(|time| time.as_int() != Some(0)) || self.extents.expr(path).bytes.any(|byte| b" \n*?\\:".contains(&byte)) {
+                    self.warn("the transfer has no time limit, and its file's name is read as a DOS pattern");
+                }
+                let builtin = if op == TransferOp::Upload { Builtin::Send } else { Builtin::Receive };
+                self.call_on(builtin, &[Expr::text(letter, protocol.span), path.clone()]);
+            }
+            (Op::Disk(DiskOp::SendFiles | DiskOp::ReceiveFiles), [protocol, _])
+                if self.variant == Variant::Windows
+                    && protocol.as_text().is_some_and(|name| !self.variant.has_protocol(Protocol::named(name))) =>
+            {
+                self.refuse("a transfer by this protocol");
+            }
+            _ => self.plain(op, operands)?,
+        }
+        Some(())
+    }
+
+    /// Writes a call on these values, without those at the end that may be left out and are empty.
+    pub(super) fn call_on(&mut self, builtin: Builtin, mut operands: &[Expr]) {
+        while let [rest @ .., last] = operands
+            && last.as_text() == Some(b"")
+            && builtin != Builtin::Dial
+            && matches!(builtin.slots().and_then(|slots| slots.get(rest.len())), Some(Slot::Optional(_)))
+        {
+            operands = rest;
+        }
+        let arguments = self.operands(operands);
+        self.call(builtin, arguments);
+    }
+
+    pub(super) fn call(&mut self, builtin: Builtin, arguments: Vec<Code>) {
+        let name = builtin.name().to_uppercase();
+        if builtin.manuals().include(self.variant) {
+            self.lines.add(format!("{name} {}", list(arguments)).trim_end());
+        } else {
+            self.refuse(&format!("what {name} does"));
+        }
+    }
+
+    /// A built-in procedure whose arguments are the operands as they are.
+    fn plain(&mut self, op: Op, operands: &[Expr]) -> Option<()> {
+        let is_given = |slot: &Slot| matches!(slot, Slot::Value(_) | Slot::Optional(_));
+        let builtin = Builtin::doing(op).filter(|it| it.slots().is_some_and(|slots| slots.len() == operands.len() && slots.iter().all(is_given)))?;
+        (op != KeysOp::Press.into()).then(|| self.call_on(builtin, operands))
+    }
+
+    fn drop_arrivals(&mut self, arrivals: &Expr) {
+        match arrivals.as_int() {
+            _ if is(arrivals, Arrivals::Keep) => {}
+            Some(_) => self.lines.add("CLEAR COM"),
+            None => {
+                let discards = self.operand(arrivals);
+                self.when(discards, "CLEAR COM");
+            }
+        }
+    }
+
+    /// There is no statement that raises an error, so the script ends with the status that the error would give.
+    fn fail(&mut self, code: &Expr, message: &Expr) {
+        if let Some(message) = message.as_text().filter(|message| !message.is_empty()) {
+            self.lines.add(self.comment(message));
+        }
+        let one = Expr::int(1, code.span);
+        self.exit(if self.program.error_status == ErrorStatus::Code { code } else { &one });
+    }
+}

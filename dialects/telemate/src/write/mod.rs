@@ -1,0 +1,198 @@
+//! From the IR to TMScript or TWScript.
+//!
+//! A program that was read from either variant is written back statement by statement. Any other is first given
+//! static types, and loops and procedures in place of its jumps.
+
+mod action;
+mod code;
+mod expression;
+mod found;
+mod idiom;
+mod names;
+mod option;
+mod output;
+mod statement;
+mod structure;
+mod text;
+mod toolbox;
+mod value;
+
+use crate::{CODE_PAGE, Variant};
+use names::{Names, Temporaries};
+use polyscript_common::write::{Extents, Lines, Written, flatten, forward, freeze_timer, infer_types, read_unset};
+use polyscript_ir::{Diagnostic, ExprKind, Origin, ProcId, Program, Span, Stmt, StmtKind, Type, VarId};
+use rustc_hash::FxHashSet;
+use std::collections::BTreeSet;
+use text::Helper;
+use toolbox::Toolboxes;
+
+const LINE_END: &str = "\r\n";
+
+pub fn write(variant: Variant, program: &Program) -> Written {
+    let (mut program, mut diagnostics) = (program.clone(), Vec::new());
+    let mut state = State::of(&program);
+    if !state.is_native() {
+        diagnostics.extend(freeze_timer(&mut program));
+        diagnostics.extend(infer_types(&mut program));
+        forward(&mut program);
+    }
+    let mut has_long_chain = false;
+    program.walk(&mut |stmt| stmt.walk_expressions(&mut |expr| has_long_chain |= matches!(expr.kind, ExprKind::Steps(..))));
+    if !state.is_native() || has_long_chain {
+        flatten(&mut program);
+    }
+    state.found = state.found.or_else(|| found::twin(&program));
+    let extents = Extents::of(&program, &read_unset(&program));
+    let typed_count = program.variables.len();
+    structure::structure(&mut program);
+    let toolboxes = Toolboxes::of(&program);
+    let mut writer = Writer {
+        variant,
+        names: Names::new(&program, &state, &toolboxes),
+        program: &program,
+        extents: extents.with_more(&program.variables[typed_count..]),
+        state,
+        toolboxes,
+        lines: Lines::default(),
+        diagnostics,
+        span: Span::default(),
+        refusal_count: 0,
+        procedure: ProcId::MAIN,
+        temporaries: Temporaries::default(),
+        defined: [ProcId::MAIN].into_iter().collect(),
+        helpers: BTreeSet::new(),
+        screen: output::Screen::default(),
+    };
+    let text = writer.script();
+    let mut seen = FxHashSet::default();
+    writer.diagnostics.retain(|diagnostic| seen.insert((diagnostic.span, diagnostic.title.clone())));
+    Written { text, diagnostics: writer.diagnostics }
+}
+
+/// The variables of the program that are the language's own.
+#[derive(Clone, Copy)]
+struct State {
+    found: Option<VarId>,
+    success: Option<VarId>,
+    /// The seconds that `WAITFOR` waits when it is not told.
+    timeout: Option<VarId>,
+}
+
+struct Writer<'a> {
+    variant: Variant,
+    program: &'a Program,
+    extents: Extents,
+    state: State,
+    toolboxes: Toolboxes,
+    names: Names,
+    lines: Lines,
+    diagnostics: Vec<Diagnostic>,
+    /// Of the statement being written.
+    span: Span,
+    refusal_count: usize,
+    procedure: ProcId,
+    temporaries: Temporaries,
+    defined: FxHashSet<ProcId>,
+    helpers: BTreeSet<Helper>,
+    screen: output::Screen,
+}
+
+impl State {
+    /// Lowering makes these three before any other.
+    fn of(program: &Program) -> State {
+        let names = program.variables.iter().filter(|it| it.origin == Origin::Hidden).map(|it| &*it.name);
+        let is_native = names.take(3).eq(["found", "success", "timeout"]);
+        let [found, success, timeout] = [0, 1, 2].map(|number| is_native.then_some(VarId(number)));
+        State { found, success, timeout }
+    }
+
+    fn is_native(self) -> bool {
+        self.timeout.is_some()
+    }
+}
+
+impl Writer<'_> {
+    fn script(&mut self) -> Vec<u8> {
+        let body = &self.program[ProcId::MAIN].body;
+        let is_heading = |stmt: &&Stmt| matches!(stmt.kind, StmtKind::Comment(_) | StmtKind::Blank) && !self.toolboxes.has(stmt.span);
+        let (heading, body) = body.split_at(body.iter().take_while(is_heading).count());
+        self.block(heading);
+        let body = self.apart(|writer| writer.scope(body)).1;
+        self.declarations();
+        for helper in std::mem::take(&mut self.helpers) {
+            helper.definition().lines().for_each(|line| self.lines.add(line));
+            self.lines.blank();
+        }
+        self.lines.extend(body);
+        let mut text = CODE_PAGE.encode_text(&std::mem::take(&mut self.lines).finish(LINE_END));
+        // A few bytes above 127 can happen to be UTF-8, and would then be read back as other characters.
+        if !text.is_ascii() && str::from_utf8(&text).is_ok() {
+            text.extend(CODE_PAGE.encode_text(&format!("; ░ code page 437{LINE_END}")));
+        }
+        text
+    }
+
+    /// The body of the current procedure, after the procedures in it that have no place of their own.
+    fn scope(&mut self, body: &[Stmt]) {
+        let mut placed = FxHashSet::default();
+        polyscript_ir::walk(body, &mut |stmt| placed.extend(if let StmtKind::Define(id) = stmt.kind { Some(id) } else { None }));
+        for id in self.names.inner_procedures(self.procedure).to_vec() {
+            if !placed.contains(&id) && !self.toolboxes.has(self.program[id].span) {
+                self.definition(id);
+            }
+        }
+        self.block(body);
+    }
+
+    fn definition(&mut self, id: ProcId) {
+        if !self.defined.insert(id) {
+            return;
+        }
+        let procedure = &self.program[id];
+        let outer = (std::mem::replace(&mut self.procedure, id), std::mem::take(&mut self.temporaries));
+        // A result is a last parameter, which each call gives an empty variable.
+        let passed = procedure.parameters.iter().map(|parameter| parameter.variable).chain(procedure.result);
+        let (mut parameters, mut latest) = (Vec::new(), None);
+        for variable in passed {
+            let word = type_word(self.program[variable].ty);
+            let name = self.names.variable(variable);
+            parameters.push(if latest.replace(word) == Some(word) { name.into() } else { format!("{word} {name}") });
+        }
+        self.lines.open(format!("PROCEDURE {} {}", self.names.procedure(id), parameters.join(",")).trim_end());
+        let body = self.apart(|writer| writer.scope(&procedure.body)).1;
+        self.declarations();
+        self.lines.extend(body);
+        self.lines.close("ENDPROC");
+        (self.procedure, self.temporaries) = outer;
+    }
+
+    fn declarations(&mut self) {
+        const A_LINE: usize = 8;
+        let own = self.names.declared(self.procedure).iter().map(|id| (self.program[*id].ty, self.names.variable(*id)));
+        let all: Vec<(Type, &str)> = own.chain(self.temporaries.all()).collect();
+        for word in ["INTEGER", "STRING"] {
+            let names: Vec<&str> = all.iter().filter(|(ty, _)| type_word(*ty) == word).map(|(_, name)| *name).collect();
+            names.chunks(A_LINE).for_each(|names| self.lines.add(format!("{word} {}", names.join(","))));
+        }
+    }
+
+    /// Collects the lines that `write` adds, in place of adding them.
+    fn apart<T>(&mut self, write: impl FnOnce(&mut Self) -> T) -> (T, Lines) {
+        let outer = std::mem::take(&mut self.lines);
+        (write(self), std::mem::replace(&mut self.lines, outer))
+    }
+
+    fn warn(&mut self, difference: impl Into<String>) {
+        self.diagnostics.push(Diagnostic::warning(self.span, difference));
+    }
+
+    fn refuse(&mut self, what: &str) {
+        let title = if self.variant == Variant::Dos { "TMScript" } else { "TWScript" };
+        self.refusal_count += 1;
+        self.diagnostics.push(Diagnostic::error(self.span, format!("{title} cannot express {what}")));
+    }
+}
+
+fn type_word(ty: Type) -> &'static str {
+    if ty == Type::Text { "STRING" } else { "INTEGER" }
+}

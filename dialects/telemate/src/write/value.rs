@@ -1,0 +1,173 @@
+//! The values that a statement puts in a variable.
+
+use super::Writer;
+use super::code::Code;
+use super::names::Names;
+use super::option::{is, queried};
+use crate::builtin::{Builtin, Slot};
+use crate::{LONGEST_STRING, Variant};
+use polyscript_ir::ops::{Arrivals, ClockOp, DiskOp, Echo, IntOp, KeysOp, LineOp, LogicOp, PhraseOp, TextOp};
+use polyscript_ir::{Expr, ExprKind, Op, Type, VarId};
+
+/// A variable of the program, or a temporary.
+pub struct Target {
+    pub name: String,
+    pub variable: Option<VarId>,
+}
+
+impl Target {
+    pub fn of(variable: VarId, names: &Names) -> Target {
+        Target { name: names.variable(variable).into(), variable: Some(variable) }
+    }
+
+    pub fn code(&self) -> Code {
+        Code::atom(&self.name)
+    }
+}
+
+impl Writer<'_> {
+    pub(super) fn store(&mut self, target: &Target, value: &Expr) {
+        let value = value.as_op(LogicOp::ToInt).map_or(value, |truth| &truth[0]);
+        match self.direct(value) {
+            Some(code) => self.assign(target, code),
+            None => self.compute(target, value),
+        }
+    }
+
+    pub(super) fn assign(&mut self, target: &Target, code: Code) {
+        if code != target.code() {
+            self.lines.add(format!("{} = {code}", target.name));
+        }
+    }
+
+    /// For a value that is not [`direct`](Self::direct).
+    pub(super) fn compute(&mut self, target: &Target, value: &Expr) {
+        if let Some(option) = queried(value) {
+            return self.option(Builtin::Query, option, target.code());
+        }
+        let ExprKind::Op(op, operands) = &value.kind else { return self.concatenate(target, std::slice::from_ref(value)) };
+        let is_written = match *op {
+            Op::Int(op) => self.bound(target, op, operands),
+            Op::Text(op) => self.text(target, op, operands),
+            Op::Phrase(op) => self.phrase(target, op, operands),
+            Op::Clock(ClockOp::Now) => operands[0].as_text().and_then(|pattern| self.clock(target, pattern)),
+            op => self.read(target, op, operands),
+        };
+        if is_written.or_else(|| self.tabled(target, *op, operands)).is_none() {
+            self.refuse_operation(*op);
+        }
+    }
+
+    pub(super) fn refuse_operation(&mut self, op: Op) {
+        let signature = op.signature();
+        self.refuse(&format!("the operation `{}::{}`", signature.group, signature.name));
+        self.diagnostics.last_mut().into_iter().for_each(|refusal| refusal.label = Some(signature.summary.trim().into()));
+    }
+
+    /// A built-in procedure that takes the operands as they are, and then the variable.
+    fn tabled(&mut self, target: &Target, op: Op, operands: &[Expr]) -> Option<()> {
+        let builtin = Builtin::doing(op)?;
+        let (Slot::Output(_), given) = builtin.slots()?.split_last().filter(|(_, given)| given.len() == operands.len())? else { return None };
+        let mut arguments = self.operands(&operands[..given.len()]);
+        // These two leave the variable alone when there is no file.
+        if matches!(op, Op::Disk(DiskOp::SizeOfFile | DiskOp::FilePosition)) {
+            self.assign(target, Code::int(-1));
+        }
+        arguments.push(target.code());
+        self.call(builtin, arguments);
+        Some(())
+    }
+
+    /// The smaller or the larger of two, or a difference that is held at 0.
+    fn bound(&mut self, target: &Target, op: IntOp, operands: &[Expr]) -> Option<()> {
+        let [left, right] = <[Code; 2]>::try_from(self.operands(operands)).ok()?;
+        let (value, bound) = if op == IntOp::SubtractNatural { (left.binary("-", right), Code::int(0)) } else { (left, right) };
+        let bound = if bound.is_constant() { bound } else { self.hold(bound, Type::Int32) };
+        self.assign(target, value);
+        self.when(target.code().binary(if op == IntOp::Min { ">" } else { "<" }, bound.clone()), format!("{} = {bound}", target.name));
+        Some(())
+    }
+
+    fn phrase(&mut self, target: &Target, op: PhraseOp, operands: &[Expr]) -> Option<()> {
+        match (op, operands) {
+            (PhraseOp::Number, [text]) => {
+                let extent = self.extents.expr(text);
+                if extent.length > 9 || extent.bytes.any(|byte| !byte.is_ascii_digit()) {
+                    self.warn("the digits that this text begins with are read, and other text is not an error");
+                }
+                self.tabled(target, TextOp::LeadingNumber.into(), operands)
+            }
+            (PhraseOp::TwoDigits, [number]) => {
+                let number = self.operand(number);
+                let number = self.simple(number, Type::Int32);
+                self.call(Builtin::Itoa, vec![number.clone(), target.code()]);
+                self.when(number.binary("<", Code::int(10)), format!("STRINS {},\"0\",1", target.name));
+                Some(())
+            }
+            (PhraseOp::Rewritten, [change, text]) => self.rewritten(target, change, text),
+            _ => None,
+        }
+    }
+
+    /// What comes from the line, the keyboard or a file.
+    fn read(&mut self, target: &Target, op: Op, operands: &[Expr]) -> Option<()> {
+        let (builtin, time, limit) = match (op, operands) {
+            (Op::Line(LineOp::ReadLine), [time, limit]) => (Builtin::Get, Some(time), limit),
+            (Op::Keys(KeysOp::InputLine), [_, _, time, limit]) => (Builtin::Input, Some(time), limit),
+            (Op::Disk(DiskOp::ReadFileLine), [limit]) => (Builtin::Read, None, limit),
+            _ => return None,
+        };
+        if time.is_some_and(|time| !self.extents.expr(time).is_within(0, 0)) {
+            self.warn("this read has no time limit");
+        }
+        if builtin == Builtin::Input && is(&operands[0], Echo::Hidden) {
+            self.warn("the answer is shown as it is typed");
+        }
+        if builtin == Builtin::Get && self.screen.hides_line_feeds {
+            self.warn("a line feed from the host can be part of what is read");
+        }
+        self.call(builtin, vec![target.code()]);
+        if builtin == Builtin::Input && is(&operands[1], Arrivals::Discard) {
+            self.lines.add("CLEAR COM");
+        }
+        match limit.as_int().map(|limit| limit.cmp(&(LONGEST_STRING as i64))) {
+            Some(std::cmp::Ordering::Equal) => {}
+            Some(std::cmp::Ordering::Less) if builtin != Builtin::Get => {
+                let limit = self.operand(limit);
+                self.call(Builtin::SubStr, vec![target.code(), Code::int(1), limit, target.code()]);
+            }
+            _ => self.warn(format!("a long line is cut after {LONGEST_STRING} bytes")),
+        }
+        Some(())
+    }
+
+    fn clock(&mut self, target: &Target, pattern: &[u8]) -> Option<()> {
+        let year = if self.variant == Variant::Dos { 7 } else { 9 };
+        let (builtin, part) = match pattern {
+            b"%H:%M:%S" => (Builtin::Time, None),
+            b"%H" => (Builtin::Time, Some(1)),
+            b"%M" => (Builtin::Time, Some(4)),
+            b"%S" => (Builtin::Time, Some(7)),
+            b"%m-%d-%y" | b"%m-%d-%Y" => (Builtin::Date, None),
+            b"%m" => (Builtin::Date, Some(1)),
+            b"%d" => (Builtin::Date, Some(4)),
+            b"%y" => (Builtin::Date, Some(year)),
+            _ => return None,
+        };
+        self.call(builtin, vec![target.code()]);
+        match (part, pattern, self.variant) {
+            (Some(start), ..) => self.call(Builtin::SubStr, vec![target.code(), Code::int(start), Code::int(2), target.code()]),
+            (_, b"%m-%d-%y", Variant::Windows) => self.call(Builtin::StrDel, vec![target.code(), Code::int(7), Code::int(2)]),
+            // Two dates compare in order, and Telemate is younger than 1980.
+            (_, b"%m-%d-%Y", Variant::Dos) => {
+                self.lines.open(format!("IF {} < \"01-01-80\"", target.name));
+                self.lines.add(format!("STRINS {},\"20\",7", target.name));
+                self.lines.divide("ELSE");
+                self.lines.add(format!("STRINS {},\"19\",7", target.name));
+                self.lines.close("ENDIF");
+            }
+            _ => {}
+        }
+        Some(())
+    }
+}
