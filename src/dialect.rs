@@ -77,6 +77,8 @@ impl Dialect {
     pub(crate) fn write(self, program: &Program) -> Written {
         match self {
             Dialect::ScriptBasic => polyscript_scriptbasic::write(program),
+            Dialect::TmScript => polyscript_telemate::write(Variant::Dos, program),
+            Dialect::TwScript => polyscript_telemate::write(Variant::Windows, program),
             _ => Written {
                 text: Vec::new(),
                 diagnostics: vec![polyscript_ir::Diagnostic::error(Default::default(), "no writer")],

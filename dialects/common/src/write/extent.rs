@@ -5,7 +5,9 @@
 
 use super::{Bytes, has_open_globals};
 use polyscript_ir::ops::{DynamicOp, IntOp, KeysOp, LineOp, LogicOp, PhraseOp, TextOp};
-use polyscript_ir::{Argument, Callee, Constant, Expr, ExprKind, Kinds, Op, Owner, Program, StmtKind, Type, VarId, Variable};
+use polyscript_ir::{
+    Argument, Callee, Constant, Expr, ExprKind, Kinds, Op, Owner, Program, StmtKind, Type, VarId, Variable,
+};
 use rustc_hash::FxHashSet;
 
 const MOST_STEPS: i128 = 500_000_000;

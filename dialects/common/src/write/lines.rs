@@ -81,7 +81,8 @@ impl Lines {
     }
 
     pub fn finish(self, line_end: &str) -> String {
-        let indented = |(depth, line): (usize, String)| INDENT.repeat(if line.is_empty() { 0 } else { depth }) + &line + line_end;
+        let indented =
+            |(depth, line): (usize, String)| INDENT.repeat(if line.is_empty() { 0 } else { depth }) + &line + line_end;
         self.lines.into_iter().map(indented).collect()
     }
 }

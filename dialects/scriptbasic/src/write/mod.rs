@@ -15,9 +15,9 @@ mod text;
 
 use crate::term::{self, Directive};
 use code::Code;
-use polyscript_common::write::Lines;
 use helpers::Helper;
 use names::Names;
+use polyscript_common::write::Lines;
 use polyscript_common::write::{Extents, Written, flatten, forward, read_unset, resumes, tidy};
 use polyscript_ir::passes::lift_nested;
 use polyscript_ir::{Callee, ExprKind};

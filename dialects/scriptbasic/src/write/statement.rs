@@ -6,9 +6,7 @@ use crate::term::Directive;
 use crate::vocabulary::{Action, COMMANDS};
 use polyscript_common::write::is_harmless;
 use polyscript_ir::ops::{DynamicOp, SettingOp, StreamOp};
-use polyscript_ir::{
-    Arm, Callee, Diagnostic, Event, Expr, ExprKind, For, Handler, Load, Op, Place, ProcId, Resume, ScriptSource,
-};
+use polyscript_ir::{Arm, Callee, Event, Expr, ExprKind, For, Handler, Load, Op, Place, ProcId, Resume, ScriptSource};
 use polyscript_ir::{Span, Stmt, StmtKind, Switch};
 
 impl Writer<'_> {
@@ -169,8 +167,6 @@ impl Writer<'_> {
             self.refuse(span, "a statement that is built at run time");
             return None;
         };
-        let warning = Diagnostic::warning(span, "the script that this runs must be in ScriptBasic too");
-        self.diagnostics.push(warning.hint("translate it as well"));
         let arguments = [path, entry].into_iter().take(if entry.as_text() == Some(b"") { 1 } else { 2 });
         let arguments = arguments.map(|argument| self.loose(argument)).collect();
         Some(command(&self.directive(Directive::Load(load.transfer)), arguments))
@@ -225,8 +221,8 @@ impl Writer<'_> {
             self.body(otherwise);
         }
         if !(may_join && self.lines.close_on_one_line(start)) {
- self.lines.close("end if");
- }
+            self.lines.close("end if");
+        }
     }
 
     fn switch(&mut self, switch: &Switch) {

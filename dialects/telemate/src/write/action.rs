@@ -1,11 +1,11 @@
 //! Operations that are done for their effect, as the built-in procedures that do them.
 
+use super::Writer;
 use super::code::{Code, list};
 use super::option::is;
 use super::text::parts;
-use super::Writer;
-use crate::builtin::{Builtin, Slot};
 use crate::Variant;
+use crate::builtin::{Builtin, Slot};
 use polyscript_common::write::is_harmless;
 use polyscript_ir::ops::*;
 use polyscript_ir::{ErrorStatus, Expr, ExprKind, Type};
@@ -23,7 +23,8 @@ impl Writer<'_> {
         };
         match (op, operands) {
             (Op::Setting(SettingOp::Set), [setting, value]) if is_prologue => {
-                self.screen.return_ends_line |= is(setting, Setting::Emulation) && value.as_int() == Some(APPLE_DISPLAY);
+                self.screen.return_ends_line |=
+                    is(setting, Setting::Emulation) && value.as_int() == Some(APPLE_DISPLAY);
                 self.screen.hides_line_feeds |= is(setting, Setting::RemoveLineFeeds);
             }
             (Op::Screen(ScreenOp::Print), [text]) => self.print(text),
@@ -50,12 +51,16 @@ impl Writer<'_> {
             (Op::Line(LineOp::Discard), _) => self.lines.add("CLEAR COM"),
             (Op::Keys(KeysOp::ReleaseKeys), _) => self.lines.add("CLEAR KEY"),
             (Op::Screen(ScreenOp::Clear), _) => self.lines.add("CLEAR TEXT"),
-            (Op::Keys(KeysOp::Press), [keys]) if let Some(coded) = keys.as_op(TextOp::ScanCodes) => self.call_on(Builtin::Keystroke, coded),
+            (Op::Keys(KeysOp::Press), [keys]) if let Some(coded) = keys.as_op(TextOp::ScanCodes) => {
+                self.call_on(Builtin::Keystroke, coded)
+            }
             (Op::Disk(DiskOp::PauseLog), [paused]) if let Some(paused) = paused.as_bool() => {
                 self.call(if paused { Builtin::LogPause } else { Builtin::LogResume }, Vec::new());
             }
             (Op::Control(ControlOp::Fail), [code, message]) => self.fail(code, message),
-            (Op::Control(ControlOp::Warn), [message]) => self.lines.add(self.comment(message.as_text().unwrap_or_default())),
+            (Op::Control(ControlOp::Warn), [message]) => {
+                self.lines.add(self.comment(message.as_text().unwrap_or_default()))
+            }
             _ if action.ty != Type::Nothing => drop(self.operand(action)),
             _ if self.change_option(op, operands).or_else(|| self.plain(op, operands)).is_some() => {}
             _ => self.refuse_operation(op),
@@ -71,10 +76,15 @@ impl Writer<'_> {
                 self.call_on(*builtin, &operands[..1]);
             }
             (Op::Keys(KeysOp::Alarm), _) if self.state.is_native() => self.call_on(Builtin::Alarm, &operands[..1]),
-            (Op::Dial(DialOp::LoadPhoneBook), [path]) => self.call_on(Builtin::LoadFon, &path.as_op(DiskOp::Locate)?[1..2]),
+            (Op::Dial(DialOp::LoadPhoneBook), [path]) => {
+                self.call_on(Builtin::LoadFon, &path.as_op(DiskOp::Locate)?[1..2])
+            }
             (Op::Transfer(op @ (TransferOp::Upload | TransferOp::Download)), [protocol, path, rest @ ..]) => {
-                let (_, letter, _) = Protocol::MENU.iter().find(|(it, ..)| is(protocol, *it) && self.variant.has_protocol(*it))?;
-                if rest.iter().any(|time| time.as_int() != Some(0)) || self.extents.expr(path).bytes.any(|byte| b" \n*?\\:".contains(&byte)) {
+                let (_, letter, _) =
+                    Protocol::MENU.iter().find(|(it, ..)| is(protocol, *it) && self.variant.has_protocol(*it))?;
+                if rest.iter().any(|time| time.as_int() != Some(0))
+                    || self.extents.expr(path).bytes.any(|byte| b" \n*?\\:".contains(&byte))
+                {
                     self.warn("the transfer has no time limit, and its file's name is read as a DOS pattern");
                 }
                 let builtin = if op == TransferOp::Upload { Builtin::Send } else { Builtin::Receive };
@@ -116,7 +126,8 @@ impl Writer<'_> {
     /// A built-in procedure whose arguments are the operands as they are.
     fn plain(&mut self, op: Op, operands: &[Expr]) -> Option<()> {
         let is_given = |slot: &Slot| matches!(slot, Slot::Value(_) | Slot::Optional(_));
-        let builtin = Builtin::doing(op).filter(|it| it.slots().is_some_and(|slots| slots.len() == operands.len() && slots.iter().all(is_given)))?;
+        let builtin = Builtin::doing(op)
+            .filter(|it| it.slots().is_some_and(|slots| slots.len() == operands.len() && slots.iter().all(is_given)))?;
         (op != KeysOp::Press.into()).then(|| self.call_on(builtin, operands))
     }
 

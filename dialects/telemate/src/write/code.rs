@@ -41,7 +41,8 @@ impl Code {
             "*" | "/" => (Level::Product, Level::Sign),
             _ => (Level::Comparison, Level::Sum),
         };
-        let is_mixed = level == Level::Logic && ["AND", "OR", "XOR"].iter().any(|it| *it != mark && self.text.contains(&format!(" {it} ")));
+        let is_mixed = level == Level::Logic
+            && ["AND", "OR", "XOR"].iter().any(|it| *it != mark && self.text.contains(&format!(" {it} ")));
         let left = self.at_least(if is_mixed || level == Level::Comparison { tighter } else { level });
         Code { text: format!("{left} {mark} {}", right.at_least(tighter)), level }
     }

@@ -1,11 +1,11 @@
 //! Expressions. Only operators yield values in this language, so any other operation is a statement before this one.
 
+use super::Writer;
 use super::code::{Code, literals};
 use super::option::queried;
 use super::value::Target;
-use super::Writer;
-use crate::builtin::Builtin;
 use crate::Variant;
+use crate::builtin::Builtin;
 use polyscript_ir::ops::{DialOp, DiskOp, Effect, IntOp, LineOp, LogicOp, ScreenOp};
 use polyscript_ir::{Argument, Call, Callee, Constant, Expr, ExprKind, Op, Type, VarId};
 
@@ -84,7 +84,9 @@ impl Writer<'_> {
                 self.warn(format!("{n} does not fit in the 32 bits of an integer"));
                 Code::int((*n).clamp(i32::MIN.into(), i32::MAX.into()))
             }
-            ExprKind::Constant(Constant::Text(text)) => return <[Code; 1]>::try_from(literals(text)).ok().map(|[only]| only),
+            ExprKind::Constant(Constant::Text(text)) => {
+                return <[Code; 1]>::try_from(literals(text)).ok().map(|[only]| only);
+            }
             ExprKind::Read(place) => {
                 if self.program[place.variable].ty == Type::Dynamic {
                     self.refuse_variable(place.variable);
@@ -93,7 +95,9 @@ impl Writer<'_> {
             }
             ExprKind::And(pair) => self.condition(&pair[0]).binary("AND", self.condition(&pair[1])),
             ExprKind::Or(pair) => self.condition(&pair[0]).binary("OR", self.condition(&pair[1])),
-            ExprKind::Call(call) => self.invoke(call).unwrap_or_else(|| self.inexpressible("the value of a procedure that has none")),
+            ExprKind::Call(call) => {
+                self.invoke(call).unwrap_or_else(|| self.inexpressible("the value of a procedure that has none"))
+            }
             ExprKind::Op(..) if queried(expr).is_some() => return None,
             ExprKind::Op(op, operands) => return self.operator(*op, operands, expr),
             ExprKind::Constant(Constant::Real(_)) => self.inexpressible("a real number"),
@@ -111,28 +115,39 @@ impl Writer<'_> {
     pub(super) fn invoke(&mut self, call: &Call) -> Option<Code> {
         let Callee::Procedure(id) = call.callee else { return Some(self.inexpressible("a call by address")) };
         let procedure = &self.program[id];
-        let values = call.arguments.iter().filter_map(|it| if let Argument::Value(value) = it { Some(value) } else { None });
+        let values =
+            call.arguments.iter().filter_map(|it| if let Argument::Value(value) = it { Some(value) } else { None });
         let mut values = self.operands(values).into_iter();
         let mut argument = |argument: &Argument| match argument {
             Argument::Value(_) => values.next().map(Code::into_value),
             Argument::Reference(place) => Some(Code::atom(self.names.variable(place.variable))),
         };
-        let mut arguments: Vec<Code> = call.arguments.iter().filter_map(&mut argument).take(procedure.parameters.len()).collect();
+        let mut arguments: Vec<Code> =
+            call.arguments.iter().filter_map(&mut argument).take(procedure.parameters.len()).collect();
         let empty = |id: VarId| Code::atom(if self.program[id].ty == Type::Text { "\"\"" } else { "0" });
         arguments.extend(procedure.parameters.iter().skip(arguments.len()).map(|missing| empty(missing.variable)));
-        let result = procedure.result.map(|result| (self.program[result].ty, empty(result))).map(|(ty, empty)| self.hold(empty, ty));
+        let result = procedure
+            .result
+            .map(|result| (self.program[result].ty, empty(result)))
+            .map(|(ty, empty)| self.hold(empty, ty));
         let passed = procedure.parameters.iter().map(|it| it.variable).chain(procedure.result);
-        passed.filter(|id| self.program[*id].ty == Type::Dynamic).collect::<Vec<_>>().into_iter().for_each(|id| self.refuse_variable(id));
-        let line = format!("{} {}", self.names.procedure(id), super::code::list(arguments.into_iter().chain(result.clone())));
+        passed
+            .filter(|id| self.program[*id].ty == Type::Dynamic)
+            .collect::<Vec<_>>()
+            .into_iter()
+            .for_each(|id| self.refuse_variable(id));
+        let line =
+            format!("{} {}", self.names.procedure(id), super::code::list(arguments.into_iter().chain(result.clone())));
         self.lines.add(line.trim_end());
         result
     }
 
     fn operator(&mut self, op: Op, operands: &[Expr], expr: &Expr) -> Option<Code> {
-        let gauge = |writer: &mut Self, name: &str, is_dos_only: bool| match is_dos_only && writer.variant != Variant::Dos {
-            true => writer.inexpressible(name),
-            false => Code::atom(name),
-        };
+        let gauge =
+            |writer: &mut Self, name: &str, is_dos_only: bool| match is_dos_only && writer.variant != Variant::Dos {
+                true => writer.inexpressible(name),
+                false => Code::atom(name),
+            };
         Some(match (op, operands) {
             (Op::Logic(LogicOp::Not), [truth]) => self.inequality(truth).unwrap_or_else(|| self.condition(truth).not()),
             (Op::Logic(LogicOp::Xor), _) if self.disturbs(&operands[1]) => self.applied("XOR", operands),
@@ -167,7 +182,8 @@ impl Writer<'_> {
     fn arithmetic(&mut self, op: IntOp, operands: &[Expr], expr: &Expr) -> Option<Code> {
         use IntOp::*;
         let unbounded = operands.get(1).and_then(|right| self.extents.unbounded(op, &operands[0], right));
-        let (is_too_high, is_too_low) = unbounded.map_or((false, false), |it| (it.high > i32::MAX.into(), it.low < i32::MIN.into()));
+        let (is_too_high, is_too_low) =
+            unbounded.map_or((false, false), |it| (it.high > i32::MAX.into(), it.low < i32::MIN.into()));
         if expr.ty != Type::Int32 && (is_too_high || (is_too_low && op != SubtractNatural)) {
             self.warn("integers have 32 bits, and wrap if this result needs more");
         }
@@ -180,7 +196,8 @@ impl Writer<'_> {
             Multiply | Multiply32 | MultiplyNatural => self.applied("*", operands),
             Divide | Divide32 => self.applied("/", operands),
             Remainder => {
-                let [left, right] = <[Code; 2]>::try_from(self.operands(operands)).ok()?.map(|side| self.simple(side, Type::Int32));
+                let [left, right] =
+                    <[Code; 2]>::try_from(self.operands(operands)).ok()?.map(|side| self.simple(side, Type::Int32));
                 left.clone().binary("-", left.binary("/", right.clone()).binary("*", right))
             }
             Wrap32 => self.operand(&operands[0]),
@@ -190,11 +207,24 @@ impl Writer<'_> {
                 }
                 self.operand(&operands[0])
             }
-            Min if operands[1].as_int().is_some_and(|bound| extent(self, 0).high.min(i32::MAX.into()) <= bound.into()) => self.operand(&operands[0]),
-            Max if operands[1].as_int().is_some_and(|bound| extent(self, 0).low >= bound.into()) => self.operand(&operands[0]),
+            Min if operands[1]
+                .as_int()
+                .is_some_and(|bound| extent(self, 0).high.min(i32::MAX.into()) <= bound.into()) =>
+            {
+                self.operand(&operands[0])
+            }
+            Max if operands[1].as_int().is_some_and(|bound| extent(self, 0).low >= bound.into()) => {
+                self.operand(&operands[0])
+            }
             Min | Max => return None,
             Equal if self.is_flag(operands) => self.operand(&operands[0]).not(),
-            Equal | NotEqual if let Some(test) = self.containment(operands) => if op == Equal { test.not() } else { test },
+            Equal | NotEqual if let Some(test) = self.containment(operands) => {
+                if op == Equal {
+                    test.not()
+                } else {
+                    test
+                }
+            }
             _ => self.applied(mark(op.relation()?), operands),
         })
     }

@@ -18,7 +18,9 @@ pub fn twin(program: &Program) -> Option<VarId> {
     let mut is_possible = true;
     trial.procedures.iter_mut().for_each(|procedure| mark(&mut procedure.body, id, &mut is_possible));
     tidy(&mut trial);
-    trial.walk(&mut |stmt| is_possible &= !matches!(&stmt.kind, StmtKind::Assign(place, value) if place.variable == id && !is_wait(value)));
+    trial.walk(&mut |stmt| {
+        is_possible &= !matches!(&stmt.kind, StmtKind::Assign(place, value) if place.variable == id && !is_wait(value))
+    });
     is_possible.then_some(id)
 }
 

@@ -24,11 +24,15 @@ impl Writer<'_> {
             return self.outcome(outcome, second);
         }
         match (&first.kind, block.get(3).map(|it| &it.kind)) {
-            (StmtKind::Assign(place, value), _) if matches!(value.kind, ExprKind::Op(Op::Line(LineOp::PollByte) | Op::Keys(KeysOp::PollKey), _)) => {
+            (StmtKind::Assign(place, value), _)
+                if matches!(value.kind, ExprKind::Op(Op::Line(LineOp::PollByte) | Op::Keys(KeysOp::PollKey), _)) =>
+            {
                 self.store(&Target::of(place.variable, &self.names), value);
                 Some(2)
             }
-            (StmtKind::If(..), Some(StmtKind::Load(load))) if done(&block[1]).is_some_and(|it| it.as_op(LineOp::ForgetWatches).is_some()) => {
+            (StmtKind::If(..), Some(StmtKind::Load(load)))
+                if done(&block[1]).is_some_and(|it| it.as_op(LineOp::ForgetWatches).is_some()) =>
+            {
                 let Load { source: ScriptSource::File { path, .. }, .. } = &**load else { return None };
                 self.call_on(Builtin::Script, &path.as_op(DiskOp::Locate)?[1..2]);
                 Some(4)
@@ -56,13 +60,18 @@ impl Writer<'_> {
     }
 
     fn setting(&mut self, action: &Expr, next: Option<&Expr>) -> Option<usize> {
-        if let Some([_, entries]) = action.as_op(SettingOp::SetText).filter(|_| next.is_some_and(|it| it.as_op(DialOp::DialList).is_some())) {
+        if let Some([_, entries]) =
+            action.as_op(SettingOp::SetText).filter(|_| next.is_some_and(|it| it.as_op(DialOp::DialList).is_some()))
+        {
             self.call_on(Builtin::Dial, std::slice::from_ref(entries));
             return Some(2);
         }
         let [name, value] = action.as_op(SettingOp::Keep)? else { return None };
         let option = Entry::find(name.as_text()?)?;
-        self.set(option, value.as_op(TextOp::Decimal).filter(|_| option.ty().is_int()).map_or(value, |number| &number[0]));
+        self.set(
+            option,
+            value.as_op(TextOp::Decimal).filter(|_| option.ty().is_int()).map_or(value, |number| &number[0]),
+        );
         // These two also change a setting of the terminal.
         Some(1 + usize::from(matches!(option.name, "Connection" | "Terminal")))
     }

@@ -37,7 +37,9 @@ pub fn write(variant: Variant, program: &Program) -> Written {
         forward(&mut program);
     }
     let mut has_long_chain = false;
-    program.walk(&mut |stmt| stmt.walk_expressions(&mut |expr| has_long_chain |= matches!(expr.kind, ExprKind::Steps(..))));
+    program.walk(&mut |stmt| {
+        stmt.walk_expressions(&mut |expr| has_long_chain |= matches!(expr.kind, ExprKind::Steps(..)))
+    });
     if !state.is_native() || has_long_chain {
         flatten(&mut program);
     }
@@ -114,7 +116,9 @@ impl State {
 impl Writer<'_> {
     fn script(&mut self) -> Vec<u8> {
         let body = &self.program[ProcId::MAIN].body;
-        let is_heading = |stmt: &&Stmt| matches!(stmt.kind, StmtKind::Comment(_) | StmtKind::Blank) && !self.toolboxes.has(stmt.span);
+        let is_heading = |stmt: &&Stmt| {
+            matches!(stmt.kind, StmtKind::Comment(_) | StmtKind::Blank) && !self.toolboxes.has(stmt.span)
+        };
         let (heading, body) = body.split_at(body.iter().take_while(is_heading).count());
         self.block(heading);
         let body = self.apart(|writer| writer.scope(body)).1;
@@ -135,7 +139,9 @@ impl Writer<'_> {
     /// The body of the current procedure, after the procedures in it that have no place of their own.
     fn scope(&mut self, body: &[Stmt]) {
         let mut placed = FxHashSet::default();
-        polyscript_ir::walk(body, &mut |stmt| placed.extend(if let StmtKind::Define(id) = stmt.kind { Some(id) } else { None }));
+        polyscript_ir::walk(body, &mut |stmt| {
+            placed.extend(if let StmtKind::Define(id) = stmt.kind { Some(id) } else { None })
+        });
         for id in self.names.inner_procedures(self.procedure).to_vec() {
             if !placed.contains(&id) && !self.toolboxes.has(self.program[id].span) {
                 self.definition(id);

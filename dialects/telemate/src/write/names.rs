@@ -9,7 +9,8 @@ use crate::syntax::Key;
 use polyscript_ir::{Argument, ExprKind, Origin, Owner, ProcId, Program, Type, VarId, walk};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-const PREDEFINED: [&str; 9] = ["FOUND", "SUCCESS", "CONNECTED", "LOGGING", "WIDTH", "HEIGHT", "EXIT", "BREAK", "INCLUDE"];
+const PREDEFINED: [&str; 9] =
+    ["FOUND", "SUCCESS", "CONNECTED", "LOGGING", "WIDTH", "HEIGHT", "EXIT", "BREAK", "INCLUDE"];
 
 pub struct Names {
     variables: Vec<String>,
@@ -40,7 +41,11 @@ impl Taken {
     fn claim(&mut self, wanted: &str) -> String {
         let legal: String = wanted.chars().map(|it| if it.is_ascii_alphanumeric() { it } else { '_' }).collect();
         let legal = legal.trim_start_matches('_');
-        let legal = if legal.starts_with(|first: char| first.is_ascii_alphabetic()) { legal.into() } else { format!("v{legal}") };
+        let legal = if legal.starts_with(|first: char| first.is_ascii_alphabetic()) {
+            legal.into()
+        } else {
+            format!("v{legal}")
+        };
         let mut name = legal.clone();
         while is_reserved(&name) || !self.keys.insert(Key::of(name.as_bytes())) {
             let number = self.numbered.entry(Key::of(legal.as_bytes())).or_insert(1);
@@ -56,7 +61,8 @@ impl Taken {
 
 fn is_reserved(name: &str) -> bool {
     let words = WORDS.iter().map(|(word, _)| *word).chain(PREDEFINED).chain(Helper::ALL.map(Helper::name));
-    Builtin::find(name.as_bytes()).is_some() || words.into_iter().any(|word| Key::of(word.as_bytes()) == Key::of(name.as_bytes()))
+    Builtin::find(name.as_bytes()).is_some()
+        || words.into_iter().any(|word| Key::of(word.as_bytes()) == Key::of(name.as_bytes()))
 }
 
 impl Names {
@@ -64,9 +70,15 @@ impl Names {
         let count = program.procedures.len();
         let owner = |id: VarId| if let Owner::Local(procedure) = program[id].owner { procedure } else { ProcId::MAIN };
         let (mentioned, mut inner) = (mentioned(program), vec![Vec::new(); count]);
-        program.procedure_ids().skip(1).for_each(|id| inner[program[id].parent.unwrap_or(ProcId::MAIN).index()].push(id));
+        program
+            .procedure_ids()
+            .skip(1)
+            .for_each(|id| inner[program[id].parent.unwrap_or(ProcId::MAIN).index()].push(id));
         // A toolbox's names cannot change, and those that people chose get the next pick.
-        let mut ids: Vec<VarId> = program.variable_ids().filter(|id| mentioned[owner(*id).index()].contains(id) || toolboxes.has(program[*id].span)).collect();
+        let mut ids: Vec<VarId> = program
+            .variable_ids()
+            .filter(|id| mentioned[owner(*id).index()].contains(id) || toolboxes.has(program[*id].span))
+            .collect();
         ids.sort_by_key(|id| (!toolboxes.has(program[*id].span), program[*id].origin == Origin::Hidden));
         let (mut variables, mut declared) = (vec![String::new(); program.variables.len()], vec![Vec::new(); count]);
         for (id, name) in [(state.found, "FOUND"), (state.success, "SUCCESS"), (state.timeout, "")] {
@@ -86,7 +98,8 @@ impl Names {
             for id in &owned[procedure.index()] {
                 let is_fixed = toolboxes.has(program[*id].span);
                 variables[id.index()] = taken.claim(&program[*id].name);
-                let is_passed = program[procedure].parameters.iter().any(|it| it.variable == *id) || program[procedure].result == Some(*id);
+                let is_passed = program[procedure].parameters.iter().any(|it| it.variable == *id)
+                    || program[procedure].result == Some(*id);
                 declared[procedure.index()].extend((!is_fixed && !is_passed).then_some(*id));
             }
             all.keys.extend(taken.keys);
@@ -115,13 +128,16 @@ impl Names {
 fn mentioned(program: &Program) -> Vec<FxHashSet<VarId>> {
     let mut mentioned = vec![FxHashSet::default(); program.procedures.len()];
     for id in program.procedure_ids() {
-        let mut own: FxHashSet<VarId> = program[id].parameters.iter().map(|it| it.variable).chain(program[id].result).collect();
+        let mut own: FxHashSet<VarId> =
+            program[id].parameters.iter().map(|it| it.variable).chain(program[id].result).collect();
         walk(&program[id].body, &mut |stmt| {
             stmt.places(&mut |place| _ = own.insert(place.variable));
             stmt.walk_expressions(&mut |expr| match &expr.kind {
                 ExprKind::Read(place) => _ = own.insert(place.variable),
                 ExprKind::Call(call) => {
-                    own.extend(call.arguments.iter().filter_map(|it| if let Argument::Reference(place) = it { Some(place.variable) } else { None }));
+                    own.extend(call.arguments.iter().filter_map(|it| {
+                        if let Argument::Reference(place) = it { Some(place.variable) } else { None }
+                    }));
                 }
                 _ => {}
             });
@@ -136,7 +152,8 @@ impl Temporaries {
     /// One that the statement does not use yet.
     pub fn take(&mut self, ty: Type, names: &mut Names) -> String {
         let is_text = ty == Type::Text;
-        let free = (0..self.names.len()).find(|at| (self.names[*at].0 == Type::Text) == is_text && !self.in_use.contains(at));
+        let free =
+            (0..self.names.len()).find(|at| (self.names[*at].0 == Type::Text) == is_text && !self.in_use.contains(at));
         let position = free.unwrap_or_else(|| {
             self.names.push((ty, names.all.claim(if is_text { "s" } else { "n" })));
             self.names.len() - 1

@@ -14,7 +14,9 @@ impl Writer<'_> {
         let [which, value] = operands else { return None };
         let is_it = |option: &&Entry| match (op, option.home) {
             (Op::Setting(SettingOp::Set), Home::Setting(setting, _) | Home::Switch(setting)) => is(which, setting),
-            (Op::Setting(SettingOp::Set), Home::Steers(_)) => option.name == "Terminal" && is(which, Setting::Emulation) && matches!(value.as_int(), Some(0..=3)),
+            (Op::Setting(SettingOp::Set), Home::Steers(_)) => {
+                option.name == "Terminal" && is(which, Setting::Emulation) && matches!(value.as_int(), Some(0..=3))
+            }
             (Op::Setting(SettingOp::SetText), Home::Text(setting)) => is(which, setting),
             (Op::Capture(CaptureOp::SetCapture), Home::Capture(switch)) => is(which, switch),
             (Op::Disk(DiskOp::SetLogSwitch), Home::Log(switch)) => is(which, switch),
@@ -39,7 +41,11 @@ impl Writer<'_> {
         if let Some(word) = number.and_then(|number| words.get(number as usize)) {
             return self.write_option(Builtin::Set, option, Code::atom(*word));
         }
-        let value = if is_switch { self.condition(value.as_op(LogicOp::ToInt).map_or(value, |truth| &truth[0])) } else { self.operand(value) };
+        let value = if is_switch {
+            self.condition(value.as_op(LogicOp::ToInt).map_or(value, |truth| &truth[0]))
+        } else {
+            self.operand(value)
+        };
         self.option(Builtin::Set, option, value);
     }
 
@@ -73,8 +79,12 @@ pub fn queried(value: &Expr) -> Option<&'static Entry> {
         (Op::Capture(CaptureOp::Capturing), Home::Capture(switch)) => is(first, switch),
         (Op::Disk(DiskOp::LogSwitchIsOn), Home::Log(switch)) => is(first, switch),
         (Op::Disk(DiskOp::WhereaboutsOf), Home::Folder(kind)) => is(first, kind),
-        (Op::Dial(DialOp::Entry), Home::Entry(field)) => first.as_op(DialOp::CurrentEntry).is_some() && is(&operands[1], field),
-        (Op::Setting(SettingOp::Kept), Home::Kept(..) | Home::Steers(_) | Home::KeptText(_)) => first.as_text() == Some(option.name.as_bytes()),
+        (Op::Dial(DialOp::Entry), Home::Entry(field)) => {
+            first.as_op(DialOp::CurrentEntry).is_some() && is(&operands[1], field)
+        }
+        (Op::Setting(SettingOp::Kept), Home::Kept(..) | Home::Steers(_) | Home::KeptText(_)) => {
+            first.as_text() == Some(option.name.as_bytes())
+        }
         _ => false,
     })
 }

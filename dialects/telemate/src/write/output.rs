@@ -1,11 +1,11 @@
 //! `PRINT`, `PUT`, `WRITE` and `WAITFOR`.
 
+use super::Writer;
 use super::code::{Code, list, literals};
 use super::option::is;
 use super::text::{Helper, parts};
-use super::Writer;
-use crate::builtin::Builtin;
 use crate::CODE_PAGE;
+use crate::builtin::Builtin;
 use polyscript_ir::ops::{IntOp, LetterCase, TextOp};
 use polyscript_ir::{Expr, Type};
 
@@ -28,20 +28,30 @@ impl Writer<'_> {
     /// Sends the bytes as they are.
     pub(super) fn send(&mut self, text: &Expr) {
         let is_marked = |byte: u8| matches!(byte, b'^' | b'~');
-        let needs_helper = |writer: &Self, part: &Expr| part.as_text().is_none() && writer.extents.expr(part).bytes.any(is_marked);
+        let needs_helper =
+            |writer: &Self, part: &Expr| part.as_text().is_none() && writer.extents.expr(part).bytes.any(is_marked);
         if parts(text).iter().skip(1).any(|part| self.disturbs(part)) {
             let whole = self.operand(text);
             return self.put_text(whole);
         }
-        let runs: Vec<&[Expr]> = parts(text).chunk_by(|a, b| !needs_helper(self, a) && !needs_helper(self, b)).collect();
+        let runs: Vec<&[Expr]> =
+            parts(text).chunk_by(|a, b| !needs_helper(self, a) && !needs_helper(self, b)).collect();
         for run in runs {
             if needs_helper(self, &run[0]) {
                 let text = self.operand(&run[0]);
                 self.put_text(text);
                 continue;
             }
-            let escaped = |bytes: &[u8]| bytes.iter().flat_map(|byte| is_marked(*byte).then_some(b'^').into_iter().chain([*byte])).collect::<Vec<_>>();
-            let run: Vec<Expr> = run.iter().map(|part| part.as_text().map_or_else(|| part.clone(), |it| Expr::text(escaped(it), part.span))).collect();
+            let escaped = |bytes: &[u8]| {
+                bytes
+                    .iter()
+                    .flat_map(|byte| is_marked(*byte).then_some(b'^').into_iter().chain([*byte]))
+                    .collect::<Vec<_>>()
+            };
+            let run: Vec<Expr> = run
+                .iter()
+                .map(|part| part.as_text().map_or_else(|| part.clone(), |it| Expr::text(escaped(it), part.span)))
+                .collect();
             self.output(Builtin::Put, &run, b"\r");
         }
     }
@@ -50,14 +60,20 @@ impl Writer<'_> {
     pub(super) fn output(&mut self, builtin: Builtin, parts: &[Expr], line_end: &[u8]) {
         let last = parts.last().and_then(Expr::as_text).and_then(|text| text.strip_suffix(line_end));
         let parts = &parts[..parts.len() - usize::from(last.is_some())];
-        let values = parts.iter().filter(|part| part.as_text().is_none()).map(|part| part.as_op(TextOp::Decimal).map_or(part, |number| &number[0]));
+        let values = parts
+            .iter()
+            .filter(|part| part.as_text().is_none())
+            .map(|part| part.as_op(TextOp::Decimal).map_or(part, |number| &number[0]));
         let mut values = self.operands(values).into_iter();
-        let arguments = parts.iter().flat_map(|part| part.as_text().map_or_else(|| values.next().into_iter().collect(), literals));
-        let arguments: Vec<Code> = arguments.chain(last.filter(|text| !text.is_empty()).into_iter().flat_map(literals)).collect();
+        let arguments =
+            parts.iter().flat_map(|part| part.as_text().map_or_else(|| values.next().into_iter().collect(), literals));
+        let arguments: Vec<Code> =
+            arguments.chain(last.filter(|text| !text.is_empty()).into_iter().flat_map(literals)).collect();
         let (name, mut line) = (builtin.name().to_uppercase(), Vec::new());
         for argument in arguments {
             // A macro must not be parted from its caret.
-            let is_whole = line.last().is_some_and(|last: &Code| last.is_constant() && !last.to_string().ends_with("^\""));
+            let is_whole =
+                line.last().is_some_and(|last: &Code| last.is_constant() && !last.to_string().ends_with("^\""));
             if is_whole && list(line.iter().cloned().chain([argument.clone()])).len() > WIDEST {
                 self.lines.add(format!("{name} {},", list(std::mem::take(&mut line))));
             }
@@ -80,9 +96,12 @@ impl Writer<'_> {
                 self.warn("this wait sees the host's line feeds");
             }
         }
-        let is_default = self.state.timeout.is_some_and(|timeout| time.any(&|part| part.as_variable() == Some(timeout)));
+        let is_default =
+            self.state.timeout.is_some_and(|timeout| time.any(&|part| part.as_variable() == Some(timeout)));
         let seconds = (!is_default).then(|| self.in_units(time, 1000));
-        let seconds = seconds.map(|seconds| if texts.iter().any(|text| self.disturbs(text)) { self.hold(seconds, Type::Int32) } else { seconds });
+        let seconds = seconds.map(|seconds| {
+            if texts.iter().any(|text| self.disturbs(text)) { self.hold(seconds, Type::Int32) } else { seconds }
+        });
         let mut arguments = self.operands(texts);
         if arguments.is_empty() {
             arguments.push(Code::atom("\"\""));
@@ -118,7 +137,9 @@ impl Writer<'_> {
         let Some(text) = part.as_text() else {
             // Text that can have any byte at all is the host's or the user's, and is not the script's to choose.
             let bytes = self.extents.expr(part).bytes;
-            let differs = |byte: u8| (byte > 127 && self.program.code_page != CODE_PAGE) || (byte == b'\r' && self.screen.return_ends_line);
+            let differs = |byte: u8| {
+                (byte > 127 && self.program.code_page != CODE_PAGE) || (byte == b'\r' && self.screen.return_ends_line)
+            };
             if bytes.any(differs) && !bytes.any(|byte| byte == 0) {
                 self.warn("a carriage return or a character above 127 in this text is shown differently");
             }

@@ -13,7 +13,10 @@ impl Writer<'_> {
             self.temporaries.release();
             self.span = if stmt.span.range().is_empty() { outer_span } else { stmt.span };
             let taken = if self.toolboxes.has(stmt.span) {
-                self.toolboxes.take(stmt.span).into_iter().for_each(|name| self.lines.add(format!("#include \"{name}\"")));
+                self.toolboxes
+                    .take(stmt.span)
+                    .into_iter()
+                    .for_each(|name| self.lines.add(format!("#include \"{name}\"")));
                 1
             } else {
                 self.idiom(block).unwrap_or_else(|| {

@@ -40,11 +40,15 @@ impl Writer<'_> {
                 self.require_room(operands.iter().map(|part| self.extents.expr(part).length).sum());
                 self.concatenate(target, operands);
             }
-            (TextOp::Clip, [text, limit]) if limit.as_int() == Some(LONGEST_STRING as i64) => match text.as_op(TextOp::Concat) {
-                Some(parts) => self.concatenate(target, parts),
-                None if text.as_op(TextOp::Type).is_some() => self.edit(target, Builtin::Concat, text.as_op(TextOp::Type)?),
-                None => self.store(target, text),
-            },
+            (TextOp::Clip, [text, limit]) if limit.as_int() == Some(LONGEST_STRING as i64) => {
+                match text.as_op(TextOp::Concat) {
+                    Some(parts) => self.concatenate(target, parts),
+                    None if text.as_op(TextOp::Type).is_some() => {
+                        self.edit(target, Builtin::Concat, text.as_op(TextOp::Type)?)
+                    }
+                    None => self.store(target, text),
+                }
+            }
             (TextOp::Clip, [text, _]) if extent(0).length <= extent(1).low => self.store(target, text),
             (TextOp::Clip, _) => {
                 let [text, limit] = <[Code; 2]>::try_from(self.operands(operands)).ok()?;
@@ -57,7 +61,8 @@ impl Writer<'_> {
             (TextOp::Remove, _) => self.edit(target, Builtin::StrDel, operands),
             (TextOp::Insert | TextOp::Fill, [rest @ .., limit]) => {
                 let is_short_limit = limit.as_int().is_some_and(|limit| limit < LONGEST_STRING as i64);
-                let reach = extent(2).high + if op == TextOp::Fill { extent(3).high } else { extent(1).length + extent(0).length };
+                let reach = extent(2).high
+                    + if op == TextOp::Fill { extent(3).high } else { extent(1).length + extent(0).length };
                 self.require_room(reach.min(extent(rest.len()).high));
                 self.edit(target, if op == TextOp::Insert { Builtin::StrIns } else { Builtin::StrSet }, rest);
                 if is_short_limit && reach > self.extents.expr(limit).low {
@@ -81,7 +86,8 @@ impl Writer<'_> {
     }
 
     pub(super) fn rewritten(&mut self, target: &Target, change: &Expr, text: &Expr) -> Option<()> {
-        (is(change, Rewrite::Upper) || is(change, Rewrite::Lower)).then(|| self.change_case(target, text, is(change, Rewrite::Upper)))
+        (is(change, Rewrite::Upper) || is(change, Rewrite::Lower))
+            .then(|| self.change_case(target, text, is(change, Rewrite::Upper)))
     }
 
     /// Builds the text in the variable itself, unless a later part could read that.
@@ -121,14 +127,20 @@ impl Writer<'_> {
     /// A test on two strings.
     pub(super) fn comparison(&mut self, op: TextOp, operands: &[Expr]) -> Code {
         let [.., left, right] = operands else { return self.inexpressible("this test") };
-        let relation = if op == TextOp::Relate { operands[0].as_int().and_then(Relation::from_number) } else { Some(Relation::Equal) };
-        if op == TextOp::Identical || (matches!(op, TextOp::Equal | TextOp::StartsWith) && !is(&operands[0], LetterCase::Ignore)) {
+        let relation = if op == TextOp::Relate {
+            operands[0].as_int().and_then(Relation::from_number)
+        } else {
+            Some(Relation::Equal)
+        };
+        if op == TextOp::Identical
+            || (matches!(op, TextOp::Equal | TextOp::StartsWith) && !is(&operands[0], LetterCase::Ignore))
+        {
             self.require_one_without_letters(left, right, "this comparison");
         }
-        let sides = <[Code; 2]>::try_from(self.operands([left, right]));
+        let (known, sides) = (right.as_text(), <[Code; 2]>::try_from(self.operands([left, right])));
         let (Ok([mut left, part]), Some(relation)) = (sides, relation) else { return self.inexpressible("this test") };
         if op == TextOp::StartsWith {
-            let length = right.as_text().map_or_else(|| self.temporary(Type::Int32).code(), |text| Code::int(text.len() as i64));
+            let length = known.map_or_else(|| self.temporary(Type::Int32).code(), |text| Code::int(text.len() as i64));
             if !length.is_constant() {
                 self.call(Builtin::Length, vec![part.clone(), length.clone()]);
             }
@@ -147,8 +159,11 @@ impl Writer<'_> {
 
     /// `text >= part`, for a search that is only compared with 0, where the operator cannot be comparing two dates.
     pub(super) fn containment(&mut self, sides: &[Expr]) -> Option<Code> {
-        let [case, text, part, start] = sides[0].as_op(TextOp::Find).filter(|_| sides[1].as_int() == Some(0))? else { return None };
-        let is_word = |side: &Expr| side.as_text().is_some_and(|text| text.first().is_some_and(|first| !first.is_ascii_digit()));
+        let [case, text, part, start] = sides[0].as_op(TextOp::Find).filter(|_| sides[1].as_int() == Some(0))? else {
+            return None;
+        };
+        let is_word =
+            |side: &Expr| side.as_text().is_some_and(|text| text.first().is_some_and(|first| !first.is_ascii_digit()));
         if start.as_int() != Some(1) || !is(case, LetterCase::Ignore) || !(is_word(text) || is_word(part)) {
             return None;
         }
@@ -174,8 +189,11 @@ impl Writer<'_> {
     /// A parameter can be another name for any variable.
     fn may_read(&self, expr: &Expr, target: &Target) -> bool {
         let Some(changed) = target.variable else { return false };
-        let is_parameter = |id| self.program.procedures.iter().flat_map(|it| &it.parameters).any(|it| it.variable == id);
-        let is_shared = |read| read == changed || (self.program[read].ty == Type::Text && (is_parameter(read) || is_parameter(changed)));
+        let is_parameter =
+            |id| self.program.procedures.iter().flat_map(|it| &it.parameters).any(|it| it.variable == id);
+        let is_shared = |read: polyscript_ir::VarId| {
+            read == changed || (self.program[read].ty == Type::Text && (is_parameter(read) || is_parameter(changed)))
+        };
         expr.any(&|it| matches!(it.kind, ExprKind::Call(_)) || it.as_variable().is_some_and(is_shared))
     }
 

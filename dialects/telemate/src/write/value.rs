@@ -45,7 +45,9 @@ impl Writer<'_> {
         if let Some(option) = queried(value) {
             return self.option(Builtin::Query, option, target.code());
         }
-        let ExprKind::Op(op, operands) = &value.kind else { return self.concatenate(target, std::slice::from_ref(value)) };
+        let ExprKind::Op(op, operands) = &value.kind else {
+            return self.concatenate(target, std::slice::from_ref(value));
+        };
         let is_written = match *op {
             Op::Int(op) => self.bound(target, op, operands),
             Op::Text(op) => self.text(target, op, operands),
@@ -61,13 +63,20 @@ impl Writer<'_> {
     pub(super) fn refuse_operation(&mut self, op: Op) {
         let signature = op.signature();
         self.refuse(&format!("the operation `{}::{}`", signature.group, signature.name));
-        self.diagnostics.last_mut().into_iter().for_each(|refusal| refusal.label = Some(signature.summary.trim().into()));
+        self.diagnostics
+            .last_mut()
+            .into_iter()
+            .for_each(|refusal| refusal.label = Some(signature.summary.trim().into()));
     }
 
     /// A built-in procedure that takes the operands as they are, and then the variable.
     fn tabled(&mut self, target: &Target, op: Op, operands: &[Expr]) -> Option<()> {
         let builtin = Builtin::doing(op)?;
-        let (Slot::Output(_), given) = builtin.slots()?.split_last().filter(|(_, given)| given.len() == operands.len())? else { return None };
+        let (Slot::Output(_), given) =
+            builtin.slots()?.split_last().filter(|(_, given)| given.len() == operands.len())?
+        else {
+            return None;
+        };
         let mut arguments = self.operands(&operands[..given.len()]);
         // These two leave the variable alone when there is no file.
         if matches!(op, Op::Disk(DiskOp::SizeOfFile | DiskOp::FilePosition)) {
@@ -81,10 +90,14 @@ impl Writer<'_> {
     /// The smaller or the larger of two, or a difference that is held at 0.
     fn bound(&mut self, target: &Target, op: IntOp, operands: &[Expr]) -> Option<()> {
         let [left, right] = <[Code; 2]>::try_from(self.operands(operands)).ok()?;
-        let (value, bound) = if op == IntOp::SubtractNatural { (left.binary("-", right), Code::int(0)) } else { (left, right) };
+        let (value, bound) =
+            if op == IntOp::SubtractNatural { (left.binary("-", right), Code::int(0)) } else { (left, right) };
         let bound = if bound.is_constant() { bound } else { self.hold(bound, Type::Int32) };
         self.assign(target, value);
-        self.when(target.code().binary(if op == IntOp::Min { ">" } else { "<" }, bound.clone()), format!("{} = {bound}", target.name));
+        self.when(
+            target.code().binary(if op == IntOp::Min { ">" } else { "<" }, bound.clone()),
+            format!("{} = {bound}", target.name),
+        );
         Some(())
     }
 
@@ -156,8 +169,12 @@ impl Writer<'_> {
         };
         self.call(builtin, vec![target.code()]);
         match (part, pattern, self.variant) {
-            (Some(start), ..) => self.call(Builtin::SubStr, vec![target.code(), Code::int(start), Code::int(2), target.code()]),
-            (_, b"%m-%d-%y", Variant::Windows) => self.call(Builtin::StrDel, vec![target.code(), Code::int(7), Code::int(2)]),
+            (Some(start), ..) => {
+                self.call(Builtin::SubStr, vec![target.code(), Code::int(start), Code::int(2), target.code()])
+            }
+            (_, b"%m-%d-%y", Variant::Windows) => {
+                self.call(Builtin::StrDel, vec![target.code(), Code::int(7), Code::int(2)])
+            }
             // Two dates compare in order, and Telemate is younger than 1980.
             (_, b"%m-%d-%Y", Variant::Dos) => {
                 self.lines.open(format!("IF {} < \"01-01-80\"", target.name));

@@ -3,7 +3,7 @@
 mod arithmetic;
 mod convert;
 
-pub use convert::{Number, text_of, to_int, to_number, to_real, truncate, truth, write_text};
+pub use convert::{Number, text_of, to_int, to_number, to_real, truth, write_text};
 
 use super::{Arguments, Yield};
 use crate::{Context, ErrorCode, Fault, Value, View};

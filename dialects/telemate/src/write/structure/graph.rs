@@ -71,13 +71,15 @@ impl Graph {
     /// The part that can be reached from a block, with these statements for `Return` and for `GosubReturn`.
     pub fn from(&self, start: usize, ending: &StmtKind, returning: &StmtKind) -> Graph {
         // The first block is one that nothing jumps to.
-        let (mut blocks, mut numbers) = (vec![Basic { statements: Vec::new(), exit: Exit::Jump(start) }], FxHashMap::default());
+        let (mut blocks, mut numbers) =
+            (vec![Basic { statements: Vec::new(), exit: Exit::Jump(start) }], FxHashMap::default());
         let mut done = 0;
         while let Some(block) = blocks.get(done) {
             let mut exit = block.exit.clone();
             for target in exit.targets_mut() {
                 let old = self.skip_empty(*target);
-                let is_copied = matches!(self.blocks[old].exit, Exit::None) && size(&self.blocks[old].statements) <= COPIED;
+                let is_copied =
+                    matches!(self.blocks[old].exit, Exit::None) && size(&self.blocks[old].statements) <= COPIED;
                 *target = if is_copied { blocks.len() } else { *numbers.entry(old).or_insert(blocks.len()) };
                 blocks.extend((*target == blocks.len()).then(|| self.blocks[old].clone()));
             }
@@ -154,7 +156,9 @@ impl Builder<'_> {
 
     fn stmt(&mut self, stmt: Stmt, after_loop: Option<usize>) {
         let is_loop = matches!(stmt.kind, StmtKind::While(..) | StmtKind::Repeat(..));
-        let jumps = |kind: &StmtKind| matches!(kind, StmtKind::Label(_) | StmtKind::Goto(_)) || (!is_loop && *kind == StmtKind::Break);
+        let jumps = |kind: &StmtKind| {
+            matches!(kind, StmtKind::Label(_) | StmtKind::Goto(_)) || (!is_loop && *kind == StmtKind::Break)
+        };
         if !contains(std::slice::from_ref(&stmt), jumps) && !matches!(stmt.kind, StmtKind::Group(_)) {
             return self.push(stmt);
         }
@@ -164,7 +168,8 @@ impl Builder<'_> {
                 // The comments above a label belong to it.
                 let (target, before) = (self.label(label), &mut self.graph.blocks[self.current].statements);
                 let is_its_own = |stmt: &Stmt| matches!(stmt.kind, StmtKind::Comment(_) | StmtKind::Blank);
-                let comments = before.split_off(before.iter().rposition(|stmt| !is_its_own(stmt)).map_or(0, |last| last + 1));
+                let comments =
+                    before.split_off(before.iter().rposition(|stmt| !is_its_own(stmt)).map_or(0, |last| last + 1));
                 self.graph.blocks[target].statements = comments;
                 return self.leave(Exit::Jump(target), target);
             }
@@ -185,7 +190,10 @@ impl Builder<'_> {
                     self.push(Stmt::assign(subject, value, span));
                 }
                 for case in switch.cases {
-                    let tests = case.values.into_iter().map(|value| Expr::op(switch.equality, [switch.subject.clone(), value], span));
+                    let tests = case
+                        .values
+                        .into_iter()
+                        .map(|value| Expr::op(switch.equality, [switch.subject.clone(), value], span));
                     self.arm(tests.reduce(Expr::or).unwrap_or(Expr::bool(false, span)), case.body, end, after_loop);
                 }
                 self.block(switch.otherwise, after_loop);

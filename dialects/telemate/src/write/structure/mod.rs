@@ -7,11 +7,13 @@ mod graph;
 mod nest;
 
 use graph::{Exit, Graph};
+use indexmap::IndexMap;
 use nest::Nester;
 use polyscript_common::MAX_NESTING;
 use polyscript_ir::ops::{ControlOp, IntOp};
-use polyscript_ir::{Block, Callee, Case, Expr, LabelId, ProcId, Program, Span, Stmt, StmtKind, Switch, Type, contains, walk_mut};
-use indexmap::IndexMap;
+use polyscript_ir::{
+    Block, Callee, Case, Expr, LabelId, ProcId, Program, Span, Stmt, StmtKind, Switch, Type, contains, walk_mut,
+};
 
 /// The number of the error for a return with no gosub.
 const NO_GOSUB: i64 = 38;
@@ -34,7 +36,9 @@ fn structure_procedure(program: &mut Program, owner: ProcId) {
     definitions.extend(body.extract_if(.., is_definition));
     walk_mut(&mut body, &mut |stmt| {
         if let StmtKind::Gosub(label) = stmt.kind {
-            let id = *subroutines.entry(label).or_insert_with(|| program.add_procedure(program[label].clone(), parent, stmt.span));
+            let id = *subroutines
+                .entry(label)
+                .or_insert_with(|| program.add_procedure(program[label].clone(), parent, stmt.span));
             stmt.kind = StmtKind::Do(Expr::call(Callee::Procedure(id), Vec::new(), stmt.span));
         }
     });
@@ -48,7 +52,8 @@ fn structure_procedure(program: &mut Program, owner: ProcId) {
         program[*id].body = body;
         definitions.push(StmtKind::Define(*id).at(span));
     }
-    let operands = [Expr::int(NO_GOSUB, Span::default()), Expr::text("there is no gosub to return to", Span::default())];
+    let operands =
+        [Expr::int(NO_GOSUB, Span::default()), Expr::text("there is no gosub to return to", Span::default())];
     let stray = Stmt::op(ControlOp::Fail, operands, Span::default()).kind;
     let mut body = nested(&graph.from(0, &StmtKind::Return, &stray), program, owner);
     drop_last(&mut body, &StmtKind::Return);
@@ -73,19 +78,24 @@ fn depth(block: &[Stmt]) -> usize {
 /// One loop round a switch on the number of the next block.
 fn dispatched(graph: &Graph, next: &Expr) -> Block {
     let span = Span::default();
-    let go = |target: usize| Vec::from_iter(next.as_variable().map(|it| Stmt::assign(it, Expr::int(target as i64 + 1, span), span)));
+    let go = |target: usize| {
+        Vec::from_iter(next.as_variable().map(|it| Stmt::assign(it, Expr::int(target as i64 + 1, span), span)))
+    };
     let case = |(number, block): (usize, &graph::Basic)| {
         let mut body = block.statements.clone();
         match &block.exit {
             Exit::Jump(target) => body.extend(go(*target)),
-            Exit::Branch(condition, then, otherwise) => body.push(Stmt::branch(condition.clone(), go(*then), go(*otherwise), condition.span)),
+            Exit::Branch(condition, then, otherwise) => {
+                body.push(Stmt::branch(condition.clone(), go(*then), go(*otherwise), condition.span))
+            }
             Exit::None => {}
         }
         Case { values: vec![Expr::int(number as i64 + 1, span)], body }
     };
     let cases = graph.blocks.iter().enumerate().map(case).collect();
     let switch = Switch { subject: next.clone(), equality: IntOp::Equal.into(), cases, otherwise: Vec::new() };
-    [go(0), vec![StmtKind::While(Expr::bool(true, span), vec![StmtKind::Switch(Box::new(switch)).at(span)]).at(span)]].concat()
+    [go(0), vec![StmtKind::While(Expr::bool(true, span), vec![StmtKind::Switch(Box::new(switch)).at(span)]).at(span)]]
+        .concat()
 }
 
 /// Removes the statement from wherever the block ends with it, since control goes that way by itself.

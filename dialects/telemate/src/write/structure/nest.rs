@@ -46,10 +46,13 @@ impl<'a> Nester<'a> {
     /// `None` if some loop has two entrances.
     pub fn new(graph: &'a Graph, flag: &'a Expr) -> Option<Self> {
         let count = Some(graph.blocks.len()).filter(|count| *count <= MOST_BLOCKS)?;
-        let edges: Vec<(usize, usize)> = (0..count).flat_map(|from| graph.blocks[from].exit.targets().into_iter().map(move |to| (from, to))).collect();
+        let edges: Vec<(usize, usize)> = (0..count)
+            .flat_map(|from| graph.blocks[from].exit.targets().into_iter().map(move |to| (from, to)))
+            .collect();
         let flow = DiGraph::<(), (), usize>::from_edges(&edges);
         let (dominators, mut rank) = (simple_fast(&flow, NodeIndex::new(0)), vec![0; count]);
-        let mut order: Vec<usize> = DfsPostOrder::new(&flow, NodeIndex::new(0)).iter(&flow).map(NodeIndex::index).collect();
+        let mut order: Vec<usize> =
+            DfsPostOrder::new(&flow, NodeIndex::new(0)).iter(&flow).map(NodeIndex::index).collect();
         order.reverse();
         order.iter().enumerate().for_each(|(position, block)| rank[*block] = position);
         let mut loops = vec![BTreeSet::new(); count];
@@ -64,17 +67,26 @@ impl<'a> Nester<'a> {
             let mut pending = vec![from];
             while let Some(member) = pending.pop() {
                 if loops[to].insert(member) {
-                    pending.extend(flow.neighbors_directed(NodeIndex::new(member), petgraph::Incoming).map(NodeIndex::index));
+                    pending.extend(
+                        flow.neighbors_directed(NodeIndex::new(member), petgraph::Incoming).map(NodeIndex::index),
+                    );
                 }
             }
         }
         let heads: Vec<usize> = order.iter().copied().filter(|block| !loops[*block].is_empty()).collect();
-        let dominator = |block: usize| dominators.immediate_dominator(NodeIndex::new(block)).map_or(0, NodeIndex::index);
+        let dominator =
+            |block: usize| dominators.immediate_dominator(NodeIndex::new(block)).map_or(0, NodeIndex::index);
         // The outermost loop that a block's dominator is in and the block is not.
-        let left_loop = |block: usize| heads.iter().copied().find(|head| loops[*head].contains(&dominator(block)) && !loops[*head].contains(&block));
+        let left_loop = |block: usize| {
+            heads
+                .iter()
+                .copied()
+                .find(|head| loops[*head].contains(&dominator(block)) && !loops[*head].contains(&block))
+        };
         let mut weight: Vec<usize> = graph.blocks.iter().map(|block| size(&block.statements)).collect();
         order.iter().skip(1).rev().for_each(|block| weight[dominator(*block)] += weight[*block]);
-        let (mut followers, mut after_loop, mut exits) = (vec![Vec::new(); count], vec![Vec::new(); count], vec![Vec::new(); count]);
+        let (mut followers, mut after_loop, mut exits) =
+            (vec![Vec::new(); count], vec![Vec::new(); count], vec![Vec::new(); count]);
         let mut is_inline: Vec<bool> = entries.iter().map(|entries| *entries <= 1).collect();
         for block in order.iter().copied().skip(1) {
             match (is_inline[block], left_loop(block)) {
@@ -86,12 +98,22 @@ impl<'a> Nester<'a> {
         }
         // Where the ways out of a loop do not meet, the one with the most code is the loop's own.
         for head in &heads {
-            if let Some(main) = exits[*head].iter().max_by_key(|exit| weight[**exit]).filter(|_| after_loop[*head].is_empty()) {
+            if let Some(main) =
+                exits[*head].iter().max_by_key(|exit| weight[**exit]).filter(|_| after_loop[*head].is_empty())
+            {
                 is_inline[*main] = false;
                 after_loop[*head].push(*main);
             }
         }
-        Some(Nester { graph, flag, rank, is_head: loops.iter().map(|it| !it.is_empty()).collect(), is_inline, followers, after_loop })
+        Some(Nester {
+            graph,
+            flag,
+            rank,
+            is_head: loops.iter().map(|it| !it.is_empty()).collect(),
+            is_inline,
+            followers,
+            after_loop,
+        })
     }
 
     pub fn nest(self) -> Block {
@@ -106,14 +128,27 @@ impl<'a> Nester<'a> {
         self.sequence(|inner| self.repetition(block, inner), &self.after_loop[block], context)
     }
 
-    fn sequence(&self, first: impl FnOnce(Context) -> (Block, Pending), followers: &[usize], context: Context) -> (Block, Pending) {
+    fn sequence(
+        &self,
+        first: impl FnOnce(Context) -> (Block, Pending),
+        followers: &[usize],
+        context: Context,
+    ) -> (Block, Pending) {
         let within_loop = context.within_loop.map(|blocks| blocks.iter().chain(followers).copied().collect());
-        let before = |position: usize| Context { next: followers.get(position).copied().or(context.next), within_loop: within_loop.as_ref(), ..context };
+        let before = |position: usize| Context {
+            next: followers.get(position).copied().or(context.next),
+            within_loop: within_loop.as_ref(),
+            ..context
+        };
         let (mut code, mut pending) = first(before(0));
         for (position, follower) in followers.iter().enumerate() {
             if pending.remove(follower) {
                 let arrive = vec![self.set_flag(0)];
-                code.extend(if pending.is_empty() { arrive } else { choose(self.flag_is(*follower), arrive, Vec::new()) });
+                code.extend(if pending.is_empty() {
+                    arrive
+                } else {
+                    choose(self.flag_is(*follower), arrive, Vec::new())
+                });
             }
             let (inner, more) = self.subtree(*follower, before(position + 1));
             code.extend(if pending.is_empty() { inner } else { choose(self.flag_is(0), inner, Vec::new()) });
@@ -143,7 +178,8 @@ impl<'a> Nester<'a> {
             Exit::None => Default::default(),
             Exit::Jump(target) => self.jump(block, *target, context),
             Exit::Branch(condition, then, otherwise) => {
-                let ((then, some), (otherwise, more)) = (self.jump(block, *then, context), self.jump(block, *otherwise, context));
+                let ((then, some), (otherwise, more)) =
+                    (self.jump(block, *then, context), self.jump(block, *otherwise, context));
                 (choose(condition.clone(), then, otherwise), &some | &more)
             }
         };
@@ -157,7 +193,9 @@ impl<'a> Nester<'a> {
             _ if context.next == Some(target) => Default::default(),
             _ if context.after_loop == Some(target) => (vec![leave], Pending::new()),
             _ if self.is_inline[target] && self.rank[target] > self.rank[from] => self.subtree(target, context),
-            _ => (std::iter::once(self.set_flag(target)).chain((!is_ahead).then_some(leave)).collect(), [target].into()),
+            _ => {
+                (std::iter::once(self.set_flag(target)).chain((!is_ahead).then_some(leave)).collect(), [target].into())
+            }
         }
     }
 
@@ -183,7 +221,8 @@ fn choose(condition: Expr, then: Block, otherwise: Block) -> Block {
         (false, false) => is_idle(&then),
         (_, otherwise_leaves) => otherwise_leaves,
     };
-    let (condition, then, otherwise) = if is_turned { (condition.negated(), otherwise, then) } else { (condition, then, otherwise) };
+    let (condition, then, otherwise) =
+        if is_turned { (condition.negated(), otherwise, then) } else { (condition, then, otherwise) };
     if leaves(&then) {
         return std::iter::once(Stmt::branch(condition, then, Vec::new(), span)).chain(otherwise).collect();
     }
@@ -193,12 +232,16 @@ fn choose(condition: Expr, then: Block, otherwise: Block) -> Block {
 /// A loop for ever round the body, as one that tests first or last where the body begins or ends by leaving.
 fn shaped_loop(mut body: Block) -> Stmt {
     let way_out = |stmt: &Stmt| match &stmt.kind {
-        StmtKind::If(arms, otherwise) if let [arm] = &arms[..] && otherwise.is_empty() => {
+        StmtKind::If(arms, otherwise)
+            if let [arm] = &arms[..]
+                && otherwise.is_empty() =>
+        {
             matches!(arm.body[..], [Stmt { kind: StmtKind::Break, .. }]).then(|| arm.condition.clone())
         }
         _ => None,
     };
-    let (first, last) = (body.iter().position(|stmt| !stmt.is_layout()), body.iter().rposition(|stmt| !stmt.is_layout()));
+    let (first, last) =
+        (body.iter().position(|stmt| !stmt.is_layout()), body.iter().rposition(|stmt| !stmt.is_layout()));
     let found = |position: Option<usize>| position.and_then(|position| Some((position, way_out(&body[position])?)));
     let kind = match (found(first), found(last)) {
         (_, Some((position, condition))) => {
