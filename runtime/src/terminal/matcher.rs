@@ -2,12 +2,17 @@
 
 use super::sieve::Sieve;
 use aho_corasick::automaton::{Automaton, StateID};
-use aho_corasick::{Anchored, dfa, nfa};
+use aho_corasick::{Anchored, dfa, nfa, packed};
 use polyscript_ir::ops::LetterCase;
+use std::cell::OnceCell;
 use std::rc::Rc;
 
 /// A full table of transitions is the fastest, but its size is the texts' length times their alphabet.
 const MOST_FOR_A_TABLE: usize = 4096;
+
+/// A read as long as this is part of a listing, and repays the cost of building a searcher for prefixes.
+const LONG_READ: usize = 4096;
+const PREFIX: usize = 3;
 
 /// A set of texts, compiled. An empty text never matches.
 pub struct Matcher {
@@ -18,6 +23,8 @@ pub struct Matcher {
     indices: Vec<usize>,
     /// The bytes that begin a text, if there are few enough to search for.
     firsts: Option<[u8; 3]>,
+    /// Finds the texts' prefixes with vector instructions, if the machine has them and the texts are not too many.
+    searcher: OnceCell<Option<packed::Searcher>>,
 }
 
 enum Engine {
@@ -41,17 +48,21 @@ impl Matcher {
                 builder.prefilter(false).ascii_case_insensitive(folded).build(patterns()).map(Engine::Trie)
             }
         };
-        let cases = |byte: u8| if folded { [byte.to_ascii_lowercase(), byte.to_ascii_uppercase()] } else { [byte; 2] };
-        let mut firsts: Vec<u8> = patterns().flat_map(|text| cases(text[0])).collect();
-        firsts.sort_unstable();
-        firsts.dedup();
+        let firsts = prefixes(&texts, case, 1).concat();
         let firsts = (1..=3).contains(&firsts.len()).then(|| std::array::from_fn(|at| firsts[at % firsts.len()]));
         // Building fails only past two thousand million states, which the limit on memory rules out.
-        Matcher { engine: engine.unwrap_or(Engine::Nothing), texts, case, indices, firsts }
+        Matcher { engine: engine.unwrap_or(Engine::Nothing), texts, case, indices, firsts, searcher: OnceCell::new() }
     }
 
     pub fn is_for(&self, case: LetterCase, texts: &[&[u8]]) -> bool {
         self.case == case && self.texts == texts
+    }
+
+    fn skip(&self, sieve: &Sieve, length: usize) -> Option<Skip<'_>> {
+        let build = || packed::Searcher::new(prefixes(&self.texts, self.case, PREFIX));
+        let searcher = (length >= LONG_READ && sieve.is_open()).then(|| self.searcher.get_or_init(build));
+        let by_byte = self.firsts.filter(|_| sieve.only_drops_bytes()).map(Skip::ToByte);
+        searcher.and_then(Option::as_ref).map(Skip::ToPrefix).or(by_byte)
     }
 }
 
@@ -69,10 +80,10 @@ impl Search {
 
     /// Goes on through `bytes`, and stops after the byte that completes a text. Says how many that took.
     pub fn feed(&mut self, bytes: &[u8]) -> Option<usize> {
-        let Matcher { engine, firsts, .. } = &*self.matcher;
-        match engine {
-            Engine::Table(table) => run(table, *firsts, &mut self.state, &mut self.sieve, bytes),
-            Engine::Trie(trie) => run(trie, *firsts, &mut self.state, &mut self.sieve, bytes),
+        let skip = self.matcher.skip(&self.sieve, bytes.len());
+        match &self.matcher.engine {
+            Engine::Table(table) => run(table, skip, &mut self.state, &mut self.sieve, bytes),
+            Engine::Trie(trie) => run(trie, skip, &mut self.state, &mut self.sieve, bytes),
             Engine::Nothing => None,
         }
     }
@@ -94,37 +105,63 @@ impl Search {
 
 fn run(
     automaton: &impl Automaton,
-    firsts: Option<[u8; 3]>,
+    skip: Option<Skip>,
     saved: &mut Option<StateID>,
     sieve: &mut Sieve,
     bytes: &[u8],
 ) -> Option<usize> {
     let start = automaton.start_state(Anchored::No).ok()?;
-    let mut state = saved.unwrap_or(start);
-    let mut step = |byte| {
-        state = automaton.next_state(Anchored::No, state, byte);
-        state
-    };
-    let end = match firsts {
-        Some([a, b, c]) if sieve.only_drops_bytes() => {
-            let (mut at, mut current) = (0, saved.unwrap_or(start));
-            loop {
-                if current == start {
-                    at += memchr::memchr3(a, b, c, &bytes[at..]).unwrap_or(bytes.len() - at);
-                }
-                let Some(&byte) = bytes.get(at) else { break None };
-                if let Some(byte) = sieve.pass(byte) {
-                    current = step(byte);
-                    if automaton.is_match(current) {
-                        break Some(at);
-                    }
-                }
-                at += 1;
+    let (mut state, mut at) = (saved.unwrap_or(start), 0);
+    let end = loop {
+        if let Some(skip) = skip.filter(|_| state == start) {
+            at += skip.length(&bytes[at..]);
+        }
+        let Some(&byte) = bytes.get(at) else { break None };
+        at += 1;
+        if let Some(byte) = sieve.pass(byte) {
+            state = automaton.next_state(Anchored::No, state, byte);
+            if automaton.is_match(state) {
+                break Some(at);
             }
         }
-        _ if sieve.is_open() => bytes.iter().position(|byte| automaton.is_match(step(*byte))),
-        _ => bytes.iter().position(|byte| sieve.pass(*byte).is_some_and(|byte| automaton.is_match(step(byte)))),
     };
     *saved = Some(state);
-    end.map(|at| at + 1)
+    end
+}
+
+/// A way to pass quickly over bytes at which no text begins.
+#[derive(Clone, Copy)]
+enum Skip<'a> {
+    ToByte([u8; 3]),
+    ToPrefix(&'a packed::Searcher),
+}
+
+impl Skip<'_> {
+    fn length(self, bytes: &[u8]) -> usize {
+        match self {
+            Skip::ToByte([a, b, c]) => memchr::memchr3(a, b, c, bytes).unwrap_or(bytes.len()),
+            // The last bytes may begin a prefix that the next read completes.
+            Skip::ToPrefix(searcher) => {
+                searcher.find(bytes).map_or(bytes.len().saturating_sub(PREFIX - 1), |m| m.start())
+            }
+        }
+    }
+}
+
+/// Every way that the first `length` bytes of the texts can be spelled.
+fn prefixes(texts: &[Vec<u8>], case: LetterCase, length: usize) -> Vec<Vec<u8>> {
+    let spell = |text: &Vec<u8>| {
+        text.iter().take(length).fold(vec![Vec::new()], |heads, &byte| {
+            let cases = if case == LetterCase::Exact {
+                [byte; 2]
+            } else {
+                [byte.to_ascii_lowercase(), byte.to_ascii_uppercase()]
+            };
+            heads.iter().flat_map(|head| cases.map(|byte| [&head[..], &[byte]].concat())).collect()
+        })
+    };
+    let mut all: Vec<Vec<u8>> = texts.iter().filter(|text| !text.is_empty()).flat_map(spell).collect();
+    all.sort_unstable();
+    all.dedup();
+    all
 }

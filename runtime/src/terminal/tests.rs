@@ -187,6 +187,16 @@ proptest! {
         prop_assert_eq!(observe(pieces, &steps, plain, remove), observe(vec![text], &steps, plain, remove));
     }
 
+    /// Long reads take a faster path.
+    #[test]
+    fn a_text_is_found_across_the_end_of_a_long_read(texts in prop::collection::vec("[a-f]{1,6}", 1..9), cut in 0..6usize) {
+        let text = texts[0].to_uppercase();
+        let (head, tail) = text.split_at(cut.min(text.len()));
+        let long = vec![send(".".repeat(5000) + head), HostStep::Pause(SECOND / 2), send(tail.to_owned() + &".".repeat(5000))];
+        let texts: Vec<&str> = texts.iter().map(String::as_str).collect();
+        prop_assert_eq!(wait(&mut call(long).0, &texts), wait(&mut call(vec![send(&text)]).0, &texts));
+    }
+
     #[test]
     fn a_wait_agrees_with_a_naive_search(text in "[abAB]{0,30}", texts in prop::collection::vec("[abAB]{1,4}", 1..5)) {
         let ends_with = |end: usize, wanted: &String| text[..end].to_lowercase().ends_with(&wanted.to_lowercase());

@@ -5,14 +5,14 @@ mod progress;
 mod text;
 mod uploads;
 
-use super::Terminal;
 use super::outbox::Manner;
 use super::pump::Nap;
 use super::queue::Position;
+use super::{Pace, Terminal};
 use crate::Fault;
 use downloads::{Destination, Downloads};
 use polyscript_ir::ops::{Choice, Protocol, Setting, TextSetting};
-use polyscript_transports::line::Status;
+use polyscript_transports::line::{Status, Wake};
 use polyscript_transports::transfer::{self as wire, BlockCheck, BlockSize, Failure, Options, Transfer};
 use progress::Progress;
 use std::time::Duration;
@@ -23,6 +23,12 @@ const MOST_PREAMBLE: usize = 64 * 1024;
 
 /// The bits in what a serial driver may hold, which an answer has to wait behind.
 const BITS_BUFFERED: u32 = 4096 * 10;
+
+/// A sender that has sent this much without an answer is streaming. Its packets are left to gather for a moment when
+/// there are few of them: to wake us for each would cost it more than the packet does.
+const STREAM: Position = 256 * 1024;
+const FEW: Position = 32 * 1024;
+const MOMENT: Duration = Duration::from_millis(1);
 
 #[derive(Default)]
 pub struct Transfers {
@@ -194,6 +200,7 @@ impl Terminal {
     /// `preamble` gets the text that the transfer took before it began, and that had not been shown.
     fn drive(&mut self, transfer: &mut Transfer, preamble: &mut Vec<u8>) -> Result<(), Fault> {
         let mut had_carrier = self.link.online || self.link.lost_carrier;
+        let mut last_answered = self.link.queue.head();
         loop {
             let queue = &mut self.link.queue;
             let (head, arrived) = (queue.head(), queue.arrived());
@@ -219,6 +226,10 @@ impl Terminal {
                 self.outbox.push_bytes(output, Manner::DIRECT);
                 self.push_outbox();
                 until = (said && self.outbox.is_empty()).then_some(Duration::ZERO);
+                last_answered = if said { taken } else { last_answered };
+            }
+            if taken - last_answered > STREAM && (1..FEW).contains(&(taken - head)) {
+                self.world.sleep(Wake { time: Some(self.elapsed() + MOMENT), ..Wake::default() }, false, Pace::Real)?;
             }
             self.nap(Nap::until(until.or(Some(transfer.deadline()))))?;
         }
