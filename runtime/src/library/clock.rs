@@ -5,6 +5,9 @@ use crate::{Context, ErrorCode, Fault};
 use polyscript_ir::ops::ClockOp;
 
 pub fn call(op: ClockOp, cx: &mut Context, arguments: Arguments) -> Yield {
+    if op != ClockOp::Random {
+        cx.terminal.poll_clock()?;
+    }
     Ok(match op {
         ClockOp::Now => jiff::fmt::strtime::format(arguments.text(0), &cx.terminal.now())
             .map_err(|error| Fault::new(ErrorCode::RANGE, format!("cannot lay out the time: {error}")))?

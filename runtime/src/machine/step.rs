@@ -7,7 +7,7 @@ use crate::library::dynamic::{to_int, truth, write_text};
 use crate::library::{self, Arguments};
 use crate::{Cause, ErrorCode, Fault, Value};
 use polyscript_ir::Op;
-use polyscript_ir::ops::{ControlOp, DynamicOp, IntOp};
+use polyscript_ir::ops::{ControlOp, DynamicOp, Effect, IntOp};
 
 impl Machine<'_> {
     #[inline(never)]
@@ -74,6 +74,9 @@ impl Machine<'_> {
             I::Append { to, free, parts } => self.append(to, free, unit.list(unit.appends[parts as usize]))?,
             I::Compute { op, to, operands } | I::Act { op, to, operands } => {
                 let result = self.operate(op, unit.list(operands));
+                if op.signature().effect > Effect::Reads {
+                    self.cx.terminal.note_action();
+                }
                 self.acted(unit.spans[self.pc - 1]);
                 self.set(to, result?);
             }

@@ -113,7 +113,7 @@ impl Terminal {
         if self.settings.is_on(Setting::RemoteEcho) {
             answer.extend_from_slice(&text);
         }
-        if !answer.is_empty() {
+        if !answer.is_empty() && !self.outbox.is_swamped() {
             self.outbox.push_bytes(answer, Manner::DIRECT);
             self.push_outbox();
         }

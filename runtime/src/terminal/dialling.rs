@@ -217,7 +217,7 @@ impl Terminal {
         let mut search = self.search(LetterCase::Exact, &RESULTS)?;
         // A modem that was told to be quiet still raises its carrier signal.
         let answered = |terminal: &mut Terminal| {
-            Ok(terminal.take(|text| search.feed(text))? || (!had_carrier && terminal.status() == Status::Online))
+            Ok(terminal.take(|text| search.feed(text))? || (!had_carrier && terminal.link.online))
         };
         let limit = Limit::Time(self.settings.time(Setting::DialTime).unwrap_or(Duration::from_secs(60)));
         let ending = self.attend(Source::Line, limit, answered, |_| "the modem".into())?;

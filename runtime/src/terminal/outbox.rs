@@ -7,8 +7,9 @@ use polyscript_ir::ops::{EntryField, Setting};
 use std::collections::VecDeque;
 use std::time::Duration;
 
-/// With this many items waiting, no more text arrives: each match could add to them.
-const SWAMPED: usize = 256;
+/// With this much waiting, no more text arrives: each match or query in it could add more.
+const MOST_ITEMS: usize = 256;
+const MOST_BYTES: usize = 256 * 1024;
 
 /// What `~` stands for.
 const MACRO_PAUSE: Duration = Duration::from_millis(500);
@@ -19,6 +20,8 @@ const LAST_CHANCE: Duration = Duration::from_secs(5);
 #[derive(Default)]
 pub struct Outbox {
     items: VecDeque<Item>,
+    /// How many bytes the items hold that are still to be sent.
+    bytes: usize,
     paused_until: Option<Duration>,
 }
 
@@ -60,6 +63,7 @@ impl Manner {
 impl Outbox {
     pub fn push_bytes(&mut self, bytes: Vec<u8>, manner: Manner) {
         if !bytes.is_empty() {
+            self.bytes += bytes.len();
             self.items.push_back(Item::Bytes { bytes, sent: 0, manner });
         }
     }
@@ -69,7 +73,7 @@ impl Outbox {
     }
 
     pub fn is_swamped(&self) -> bool {
-        self.items.len() >= SWAMPED
+        self.items.len() >= MOST_ITEMS || self.bytes >= MOST_BYTES
     }
 
     /// Whether it is the line that holds things up.
@@ -128,8 +132,7 @@ impl Terminal {
 
     /// The number of bytes that are still to be sent.
     pub(crate) fn unsent(&self) -> usize {
-        let left = |item: &Item| if let Item::Bytes { bytes, sent, .. } = item { bytes.len() - sent } else { 0 };
-        self.outbox.items.iter().map(left).sum::<usize>() + self.link.line.as_ref().map_or(0, |line| line.unsent())
+        self.outbox.bytes + self.link.line.as_ref().map_or(0, |line| line.unsent())
     }
 
     pub(super) fn manner(&self) -> Manner {
@@ -195,6 +198,7 @@ impl Terminal {
             match (item, &mut self.link.line) {
                 (Item::Bytes { bytes, sent, manner }, _) => {
                     let taken = self.transmit(manner.portion(&bytes[sent..]), manner, now);
+                    self.outbox.bytes -= taken;
                     if sent + taken < bytes.len() {
                         self.outbox.items.push_front(Item::Bytes { bytes, sent: sent + taken, manner });
                     }

@@ -1,11 +1,11 @@
 //! Operations that look without waiting, and how a loop of them is kept from spinning a core.
 
-use super::Terminal;
 use super::pump::Nap;
 use super::waiting::Source;
+use super::{Pace, Terminal};
 use crate::Fault;
 use polyscript_ir::ops::{Arrivals, Setting};
-use polyscript_transports::line::Status;
+use polyscript_transports::line::{Status, Wake};
 use std::time::Duration;
 
 /// This many polls in a row are a script making sure of something, and more are a script waiting in a loop.
@@ -21,8 +21,12 @@ const REST: Duration = Duration::from_millis(20);
 /// A loop that polls for input that has ended, and never looks at the clock, is stopped after this long.
 const PATIENCE: Duration = Duration::from_secs(10);
 
+/// A script that reads the clock this often and does nothing else is waiting for a time to come.
+const CLOCK_GLANCES: u32 = 1000;
+
 #[derive(Default)]
 pub struct Polls {
+    clock_readings: u32,
     since_reading: u32,
     since_activity: u32,
     burst_began: Duration,
@@ -47,6 +51,24 @@ impl Polls {
 }
 
 impl Terminal {
+    /// The script has done something other than compute and look.
+    #[inline]
+    pub(crate) fn note_action(&mut self) {
+        self.polls.clock_readings = 0;
+    }
+
+    /// Called before a script reads the clock. No text arrives, but a loop that only does this is made to rest.
+    pub(crate) fn poll_clock(&mut self) -> Result<(), Fault> {
+        self.polls.clock_readings = self.polls.clock_readings.saturating_add(1);
+        if self.polls.clock_readings > CLOCK_GLANCES && !self.is_in_burst(self.elapsed()) {
+            self.flush()?;
+            let wake = Wake { time: Some(self.elapsed().saturating_add(REST)), ..Wake::default() };
+            self.world.sleep(wake, false, Pace::Skippable)?;
+            self.polls.burst_began = self.elapsed();
+        }
+        Ok(())
+    }
+
     /// Whether there is a carrier.
     pub(crate) fn poll_carrier(&mut self) -> Result<bool, Fault> {
         self.poll(false)?;
@@ -119,7 +141,7 @@ impl Terminal {
         self.polls.since_activity = self.polls.since_activity.saturating_add(1);
         let mut until = now;
         if self.polls.since_activity > 2 * GLANCES {
-            if !self.kind.simulated && now < self.polls.burst_began.saturating_add(BURST) {
+            if self.is_in_burst(now) {
                 return Ok(());
             }
             until = now.saturating_add(REST);
@@ -134,6 +156,10 @@ impl Terminal {
         }
         self.polls.burst_began = self.elapsed();
         Ok(())
+    }
+
+    fn is_in_burst(&self, now: Duration) -> bool {
+        !self.kind.simulated && now < self.polls.burst_began.saturating_add(BURST)
     }
 
     fn give_up_polling(&mut self, source: Source) -> Result<(), Fault> {

@@ -28,7 +28,8 @@ pub struct RealWorld {
     skipped: Duration,
     limit: Option<Duration>,
     signal: Arc<AtomicUsize>,
-    signalled: PipeReader,
+    /// Becomes readable on a signal. Made when first needed, since a short script never sleeps.
+    signalled: Option<PipeReader>,
     /// A signal ends the process on the spot. Set while there is nothing to clean up, and no loop to notice it.
     abrupt: Arc<AtomicBool>,
     key_mode: KeyMode,
@@ -39,12 +40,10 @@ impl RealWorld {
     ///
     /// With a `clock`, time starts there and the script's sleeps take none. `limit` is on the run's real time.
     pub fn new(clock: Option<ZonedDateTime>, limit: Option<Duration>) -> io::Result<RealWorld> {
-        let (signalled, alarm) = io::pipe()?;
         let (signal, abrupt) = (Arc::default(), Arc::new(AtomicBool::new(true)));
-        for number in [SIGINT, SIGTERM, SIGQUIT].into_iter().chain((!under_nohup()).then_some(SIGHUP)) {
+        for number in [SIGINT, SIGTERM] {
             signal_hook::flag::register_conditional_shutdown(number, 128 + number, Arc::clone(&abrupt))?;
             signal_hook::flag::register_usize(number, Arc::clone(&signal), number as usize)?;
-            signal_hook::low_level::pipe::register(number, alarm.try_clone()?)?;
         }
         // A background job that touched the terminal's input would be stopped.
         let live_keyboard = termios::tcgetpgrp(stdin())
@@ -57,7 +56,7 @@ impl RealWorld {
             skipped: Duration::ZERO,
             limit,
             signal,
-            signalled,
+            signalled: None,
             abrupt,
             key_mode: KeyMode::Lines,
         })
@@ -69,11 +68,22 @@ impl RealWorld {
         Box::new(self)
     }
 
+    /// Takes over the rarer signals too, and lets any of them end a sleep.
+    fn watch_signals(&self) -> io::Result<PipeReader> {
+        let (signalled, alarm) = io::pipe()?;
+        for number in [SIGINT, SIGTERM, SIGQUIT].into_iter().chain((!under_nohup()).then_some(SIGHUP)) {
+            signal_hook::flag::register_usize(number, Arc::clone(&self.signal), number as usize)?;
+            signal_hook::low_level::pipe::register(number, alarm.try_clone()?)?;
+            signal_hook::flag::register_conditional_shutdown(number, 128 + number, Arc::clone(&self.abrupt))?;
+        }
+        Ok(signalled)
+    }
+
     /// Yields whether anything was ready, and whether the last descriptor was.
     fn poll(&self, wake: Wake, time: Option<Duration>) -> (bool, bool) {
         let mut wake = wake;
         let last = wake.descriptors.len().checked_sub(1);
-        wake.on_input(self.signalled.as_fd());
+        self.signalled.iter().for_each(|pipe| wake.on_input(pipe.as_fd()));
         let left = self.limit.map(|limit| limit.saturating_sub(self.start.elapsed()));
         let time = time.into_iter().chain(left).min().and_then(|time| Timespec::try_from(time).ok());
         let any = rustix::event::poll(&mut wake.descriptors, time.as_ref()) != Ok(0);
@@ -95,6 +105,7 @@ impl World for RealWorld {
     }
 
     fn sleep(&mut self, mut wake: Wake, keys: bool, pace: Pace) -> Result<bool, Fault> {
+        self.check()?;
         if keys {
             wake.on_input(stdin());
         }
@@ -108,6 +119,10 @@ impl World for RealWorld {
     }
 
     fn check(&mut self) -> Result<(), Fault> {
+        if self.signalled.is_none() {
+            let failure = |error| Fault::fatal(format!("cannot watch for signals: {error}"));
+            self.signalled = Some(self.watch_signals().map_err(failure)?);
+        }
         match (self.signal.load(Ordering::Relaxed), self.limit) {
             (0, Some(limit)) if self.start.elapsed() >= limit => {
                 Err(Fault::fatal(format!("the run passed its --timeout of {} s", limit.as_secs_f64())))
@@ -124,6 +139,8 @@ impl World for RealWorld {
 
     fn set_key_mode(&mut self, mode: KeyMode) {
         if self.kind.live_keyboard && std::mem::replace(&mut self.key_mode, mode) != mode {
+            // No signal may find the terminal changed and go unwatched. The sleep that follows reports any fault.
+            let _ = self.check();
             apply_key_mode(mode);
         }
     }

@@ -6,7 +6,7 @@ use crate::Fault;
 use jiff::ZonedDateTime;
 use jiff::civil::DateTime;
 use jiff::tz::TimeZone;
-use polyscript_transports::line::{Endpoint, HostStep, Line, Replay, Wake};
+use polyscript_transports::line::{Endpoint, HostStep, Interest, Line, Replay, Status, Wake};
 use polyscript_transports::phone_book::PhoneBook;
 use serde::{Deserialize, Serialize};
 use std::cell::{Cell, RefCell};
@@ -62,11 +62,13 @@ impl Simulation {
         let boxed = |host: Replay| Box::new(host) as Box<dyn Line>;
         let connection = match self.line {
             SimulatedLine::Direct => host.clone().map(boxed).map_or(Connection::None, Connection::Direct),
-            SimulatedLine::Modem => {
+            kind @ (SimulatedLine::Modem | SimulatedLine::Unanswered) => {
                 let (host, book) = (host.clone(), phone_book.clone());
                 let exchange = move |number: &str| {
                     book.listed(number)?;
-                    host.as_ref().and_then(Replay::call_again).map(boxed).ok_or_else(|| "nobody answers".into())
+                    let answer = host.as_ref().and_then(Replay::call_again).map(boxed);
+                    let no_answer = || Box::new(NoAnswer { rings: kind == SimulatedLine::Unanswered }) as Box<dyn Line>;
+                    Ok(answer.filter(|_| kind == SimulatedLine::Modem).unwrap_or_else(no_answer))
                 };
                 Connection::Modem { exchange: Box::new(exchange), incoming: None }
             }
@@ -89,6 +91,8 @@ pub enum SimulatedLine {
     Modem,
     /// The host calls the modem.
     Answer,
+    /// Any number in the phone book rings for ever.
+    Unanswered,
 }
 
 /// What can be seen of a simulated run. It is complete after [`Terminal::finish`].
@@ -200,5 +204,30 @@ impl World for SimulatedWorld {
     fn connect(&mut self, endpoint: &Endpoint) -> Result<Box<dyn Line>, String> {
         let host = self.host.as_ref().and_then(Replay::call_again);
         Ok(Box::new(host.ok_or_else(|| format!("cannot connect to {endpoint}: nobody answers"))?))
+    }
+}
+
+/// A call that rings for ever, or is refused.
+struct NoAnswer {
+    rings: bool,
+}
+
+impl Line for NoAnswer {
+    fn receive(&mut self, _: Duration, _: &mut Vec<u8>) {}
+
+    fn send(&mut self, _: Duration, bytes: &[u8]) -> usize {
+        bytes.len()
+    }
+
+    fn status(&self) -> Status {
+        if self.rings { Status::Offline } else { Status::Dead }
+    }
+
+    fn watch<'a>(&'a self, _: Interest, _: &mut Wake<'a>) {}
+
+    fn hang_up(&mut self, _: Duration) {}
+
+    fn take_notice(&mut self) -> Option<String> {
+        Some("nobody answers".into())
     }
 }

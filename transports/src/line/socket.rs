@@ -80,7 +80,7 @@ impl Line for Socket {
     /// Closing with input unread resets the connection, and the host could lose the last bytes sent.
     fn close(&mut self) {
         if self.0.get().is_some_and(|stream| stream.shutdown(Shutdown::Write).is_ok()) {
-            self.0.drain(Duration::from_millis(200), Duration::from_secs(2));
+            self.0.drain(Duration::from_millis(200), Duration::from_secs(1));
         }
         self.0.take();
     }

@@ -86,7 +86,9 @@ impl Terminal {
         let (queue, began) = (&self.link.queue, self.elapsed());
         let unread = queue.between(queue.head(), queue.arrived()).to_vec();
         self.discard();
-        let result = self.print(b"\r\n").and_then(|()| self.download(Protocol::Zmodem, b"", None));
+        // The header has been shown as text, and on a terminal that can be undone.
+        let erase: &[u8] = if self.kind.ansi_screen { b"\r\x1b[K" } else { b"\r\n" };
+        let result = self.print(erase).and_then(|()| self.download(Protocol::Zmodem, b"", None));
         self.link.queue.insert(&unread);
         self.link.queue.mark_arrived(self.link.queue.arrived() + unread.len() as Position);
         self.transfers.unasked_time += self.elapsed() - began;
