@@ -9,6 +9,9 @@ use std::io::IsTerminal;
 /// Of a longer line, only the part round the place is shown.
 const WIDEST_LINE: usize = 160;
 
+/// In the frame that is drawn round an excerpt, the place and an empty row come first.
+const SOURCE_ROW: usize = 2;
+
 #[derive(Default)]
 pub struct Reporter {
     colour: bool,
@@ -73,17 +76,20 @@ impl Reporter {
         }
         report.with_helps(hint);
         let mut shown = Vec::new();
-        let source = ariadne::Source::from(text + " \n").with_display_line_offset(position.line - 1);
         // Writing to memory cannot fail.
-        _ = report.finish().write((&name, source), &mut shown);
-        let within_excerpt = Position { column: marked.start + 1, file: name.clone(), ..position };
-        String::from_utf8_lossy(&shown).replacen(
-            &within_excerpt.to_string(),
-            &Position { file: name, ..position }.to_string(),
-            1,
-        )
+        _ = report.finish().write((&name, ariadne::Source::from(text + " \n")), &mut shown);
+        // The excerpt is all that was drawn, so its place and its margin say line 1.
+        let drawn = String::from_utf8_lossy(&shown);
+        let (heading, frame) =
+            drawn.split_at(drawn.find('╭').and_then(|corner| drawn[..corner].rfind('\n')).map_or(0, |end| end + 1));
+        let (number, within_excerpt) = (position.line.to_string(), format!("{name}:1:{}", marked.start + 1));
+        let frame = frame.replacen(&within_excerpt, &Position { file: name.clone(), ..position }.to_string(), 1);
+        let widen = |(row, line): (usize, &str)| match row {
+            SOURCE_ROW => line.replacen("1 │", &format!("{number} │"), 1),
+            _ => " ".repeat(number.len() - 1) + line,
+        };
+        heading.to_owned() + &frame.split_inclusive('\n').enumerate().map(widen).collect::<String>()
     }
-
     pub fn json(&mut self, sources: &Sources, diagnostic: &Diagnostic) -> serde_json::Value {
         let span = diagnostic.span;
         let (start, end) = (self.position(sources, span), self.position(sources, Span { start: span.end, ..span }));

@@ -8,7 +8,7 @@ open "lines.tmp" for input as 1
 total = 0
 for i = 1 to 400000
   line input #1, row
-  split row by "," to file, size, area
+  split row by "," to title, size, area
   total += size
 next
 close 1

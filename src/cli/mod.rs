@@ -77,7 +77,8 @@ fn parse(mut arguments: Vec<OsString>) -> Command {
     const COMMANDS: [&str; 8] = ["run", "check", "translate", "ir", "conform", "ports", "completions", "help"];
     if let Some(first) = arguments.get(1).map(|first| first.to_string_lossy()) {
         let is_ours = COMMANDS.contains(&&*first) || matches!(&*first, "-h" | "--help" | "-V" | "--version");
-        let is_slip = !first.contains(['.', '/'])
+        let is_slip = !is_ours
+            && !first.contains(['.', '/'])
             && polyscript_common::nearest(&first, COMMANDS).is_some()
             && !std::path::Path::new(&*first).exists();
         if !is_ours && !is_slip {

@@ -1,7 +1,8 @@
 //! How deep arrays can be nested in each variable. Most can hold none, and then assigning is mere overwriting.
 
 use crate::ops::{DynamicOp, Effect};
-use crate::{Argument, Callee, Expr, ExprKind, Kinds, Linkage, Owner, Place, Program, StmtKind, VarId};
+use crate::{Argument, Callee, Expr, ExprKind, IndexKind, Kinds, Linkage, Owner, Place, Program, StmtKind, VarId};
+use petgraph::unionfind::UnionFind;
 
 /// This rank stands for any.
 const UNBOUNDED: usize = 8;
@@ -11,12 +12,19 @@ pub struct Ranks {
     /// For each variable, the places that its contents can reach: the depth taken from, the variable, the depth put at.
     flows: Vec<Vec<(usize, VarId, usize)>>,
     pending: Vec<VarId>,
+    /// By variable: something can tell which elements its arrays have.
+    is_measured: Vec<bool>,
 }
 
 impl Ranks {
     pub fn of(program: &Program) -> Ranks {
         let count = program.variables.len();
-        let mut ranks = Ranks { ranks: vec![0; count], flows: vec![Vec::new(); count], pending: Vec::new() };
+        let mut ranks = Ranks {
+            ranks: vec![0; count],
+            flows: vec![Vec::new(); count],
+            pending: Vec::new(),
+            is_measured: Vec::new(),
+        };
         let mut is_open = program.linkage == Linkage::Shared;
         program.walk(&mut |stmt| {
             stmt.places(&mut |place| ranks.raise(place.variable, place.path.len()));
@@ -48,7 +56,39 @@ impl Ranks {
                 }
             }
         }
+        if ranks.ranks.iter().any(|rank| *rank > 0) {
+            ranks.is_measured = ranks.measured(program);
+        }
         ranks
+    }
+
+    /// Reading an element makes it. That is harmless in an array that is only ever used element by element.
+    pub fn can_notice_reads(&self, variable: VarId) -> bool {
+        self.is_measured.get(variable.index()) == Some(&true)
+    }
+
+    fn measured(&self, program: &Program) -> Vec<bool> {
+        let mut classes = UnionFind::new(self.ranks.len());
+        for (from, flows) in self.flows.iter().enumerate() {
+            let of_arrays = flows.iter().filter(|(taken, ..)| self.may_be_array(VarId(from as u32), *taken));
+            of_arrays.for_each(|(_, to, _)| _ = classes.union(from, to.index()));
+        }
+        let mut is_measured = vec![false; self.ranks.len()];
+        let mut note = |place: &Place, is_lent: bool| {
+            let is_whole = self.may_be_array(place.variable, place.path.len()) && !is_lent;
+            let has_key = place.path.iter().any(|index| index.kind == IndexKind::Key);
+            is_measured[classes.find(place.variable.index())] |= is_whole || has_key;
+        };
+        program.walk(&mut |stmt| {
+            stmt.places(&mut |place| note(place, false));
+            stmt.walk_expressions(&mut |expr| match &expr.kind {
+                ExprKind::Read(place) => note(place, false),
+                ExprKind::Call(call) => call.references().for_each(|(_, place)| note(place, true)),
+                _ => {}
+            });
+        });
+        program.procedures.iter().flat_map(|procedure| procedure.result).for_each(|result| note(&result.into(), false));
+        (0..self.ranks.len()).map(|variable| is_measured[classes.find(variable)]).collect()
     }
 
     /// Whether an array can stand this many indices into the variable.

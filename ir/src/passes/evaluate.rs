@@ -23,6 +23,8 @@ pub struct Survey {
     addressed: Vec<ProcId>,
     /// Whether `Modal` operations are as good as pure.
     has_fixed_modes: bool,
+    /// A script that catches errors can notice that making an element ran out of memory.
+    has_handlers: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -62,11 +64,13 @@ impl<'a> Evaluator<'a> {
                 .collect(),
             is_set_by_calls: vec![false; program.variables.len()],
             addressed: Vec::new(),
+            has_handlers: false,
             has_fixed_modes: program.linkage == Linkage::Fresh,
         };
         for id in program.procedure_ids() {
             walk(&program[id].body, &mut |stmt| {
                 stmt.places(&mut |place| survey.is_set_by_calls[place.variable.index()] |= id != ProcId::MAIN);
+                survey.has_handlers |= matches!(stmt.kind, StmtKind::On(..));
                 survey.has_fixed_modes &= !matches!(stmt.kind, StmtKind::Load(_));
                 stmt.walk_expressions(&mut |expr| match expr.kind {
                     ExprKind::Address(id) => survey.addressed.push(id),
@@ -130,7 +134,9 @@ impl<'a> Evaluator<'a> {
     /// Whether evaluating this changes nothing and cannot fail.
     pub fn is_inert(&self, expr: &Expr) -> bool {
         !expr.any(&|expr| match &expr.kind {
-            ExprKind::Read(place) => !place.path.is_empty(),
+            ExprKind::Read(place) => {
+                !place.path.is_empty() && (self.survey.has_handlers || self.ranks.can_notice_reads(place.variable))
+            }
             ExprKind::Op(op, _) => !self.is_pure(*op) && op.signature().effect != Effect::Reads,
             ExprKind::Call(_) | ExprKind::Steps(..) | ExprKind::Address(_) => true,
             _ => false,

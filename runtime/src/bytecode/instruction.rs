@@ -169,10 +169,10 @@ instructions! {
     Set { array: Register, index: Register, from: Register }
     /// `Set` in a global
     SetGlobal { array: Global, index: Register, from: Register }
-    /// to = the array in array[index], which is made one if it is not
-    Descend { to: Register, array: Register, index: Register }
+    /// to = the array in array[index], which is made one if it is not; with `passes`, only the next instruction reads it
+    Descend { passes: bool, to: Register, array: Register, index: Register }
     /// `Descend` from a global
-    DescendGlobal { to: Register, array: Global, index: Register }
+    DescendGlobal { passes: bool, to: Register, array: Global, index: Register }
     /// to = a reference to array[index]
     ReferElement { to: Register, array: Register, index: Register }
     /// to = the index of the value for a key, which is added if it is new

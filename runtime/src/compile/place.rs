@@ -52,7 +52,7 @@ impl Compiler<'_> {
                 self.assigning.as_ref().filter(|(assigned, _)| assigned.same_as(place)).map(|(_, element)| *element);
             let element = located.unwrap_or_else(|| {
                 let indices = self.indices(place, None);
-                self.element(place, &indices)
+                self.element_in_passing(place, &indices)
             });
             match element {
                 (Home::Register(array), index) => Instruction::Get { to, array, index },
@@ -83,6 +83,12 @@ impl Compiler<'_> {
             let from = self.operand(value);
             return self.store(place, &indices, from);
         }
+        if !value.any(&|expr| matches!(&expr.kind, ExprKind::Read(read) if read.variable == place.variable))
+            && !has_key(place)
+        {
+            let from = self.operand(value);
+            return self.store(place, &indices, from);
+        }
         // Nothing can move the element now, so its path is walked once, even if the value reads it too.
         let element = self.element(place, &indices);
         self.assigning = Some((place.clone(), element));
@@ -93,7 +99,7 @@ impl Compiler<'_> {
 
     pub fn store(&mut self, place: &Place, indices: &[Register], from: Register) {
         if !place.path.is_empty() {
-            let element = self.element(place, indices);
+            let element = self.element_in_passing(place, indices);
             return self.store_element(element, from);
         }
         self.out.emit(match self.home(place.variable) {
@@ -168,6 +174,17 @@ impl Compiler<'_> {
         self.operands_before(&expressions, then)
     }
 
+    /// The same as `element`, for a `Get` or a `Set` that comes next and is the only user of the result.
+    fn element_in_passing(&mut self, place: &Place, indices: &[Register]) -> (Home, Register) {
+        let element = self.element(place, indices);
+        if let Some(Instruction::Descend { passes, .. } | Instruction::DescendGlobal { passes, .. }) =
+            self.out.code.last_mut()
+        {
+            *passes |= place.path.len() > 1;
+        }
+        element
+    }
+
     /// Walks to the last array of the path, and yields it with the position in it.
     fn element(&mut self, place: &Place, indices: &[Register]) -> (Home, Register) {
         let mut home = self.home(place.variable);
@@ -176,8 +193,8 @@ impl Compiler<'_> {
             if let Some(index) = position {
                 let to = self.out.temporary();
                 self.out.emit(match home {
-                    Home::Register(array) => Instruction::Descend { to, array, index },
-                    Home::Global(array) => Instruction::DescendGlobal { to, array, index },
+                    Home::Register(array) => Instruction::Descend { passes: false, to, array, index },
+                    Home::Global(array) => Instruction::DescendGlobal { passes: false, to, array, index },
                 });
                 home = Home::Register(to);
             }

@@ -5,8 +5,8 @@
 
 #![allow(unsafe_code)]
 
-use crate::Value;
 use crate::bytecode::{Instruction, Register, Target, Verified};
+use crate::{Array, Value};
 
 /// The registers of one call. It must be made again after anything else has touched the stack.
 #[derive(Clone, Copy)]
@@ -31,6 +31,15 @@ impl Frame {
         }
     }
 
+    #[inline(always)]
+    fn at(first: *mut Value) -> Frame {
+        Frame {
+            first,
+            #[cfg(debug_assertions)]
+            length: 1,
+        }
+    }
+
     /// The value must not be held across a write to the same register.
     #[inline(always)]
     pub fn get<'a>(self, register: Register) -> &'a Value {
@@ -50,6 +59,12 @@ impl Frame {
         }
     }
 
+    #[inline(always)]
+    pub fn swap(self, register: Register, other: Frame, others: Register) {
+        // SAFETY: both registers are inside their frames, and nothing borrows them. They may be the same.
+        unsafe { std::ptr::swap(self.address(register), other.address(others)) }
+    }
+
     /// Writes a register that is known to own no memory. If it did, that would leak.
     #[inline(always)]
     pub fn overwrite(self, register: Register, value: Value) {
@@ -67,6 +82,51 @@ impl Frame {
     }
 }
 
+/// An element, or the room before the first. It must not be held across anything else that reaches the array.
+#[derive(Clone, Copy)]
+pub struct Element(Frame);
+
+impl Element {
+    /// Nothing borrows an array between two instructions, so its flag need not be kept.
+    #[inline(always)]
+    pub fn of(array: &Array, index: i64) -> Option<Element> {
+        debug_assert!(array.storage().try_borrow_mut().is_ok());
+        // SAFETY: no borrow is outstanding, and the position is checked.
+        unsafe {
+            let elements = array.storage().as_ptr();
+            let position = index.wrapping_sub((*elements).first) as usize;
+            (position < (*elements).slots.len())
+                .then(|| Element(Frame::at((*elements).slots.as_mut_ptr().add(position))))
+        }
+    }
+
+    /// The same, unless writing it could spoil the array's table of keys.
+    #[inline(always)]
+    pub fn to_write(array: &Array, index: i64) -> Option<Element> {
+        // SAFETY: no borrow is outstanding.
+        let has_keys = unsafe { (*array.storage().as_ptr()).keys.is_some() };
+        if has_keys && !array.is_value_at(index) { None } else { Element::of(array, index) }
+    }
+
+    /// The index that a reference to an element stands for.
+    #[inline(always)]
+    pub fn index(array: &Array, offset: i32) -> i64 {
+        // SAFETY: no borrow is outstanding.
+        unsafe { (*array.storage().as_ptr()).origin.wrapping_add(offset.into()) }
+    }
+
+    /// A frame whose only register is the element.
+    #[inline(always)]
+    pub fn home(self) -> (Frame, Register) {
+        (self.0, Register::new(0))
+    }
+
+    #[inline(always)]
+    pub fn get<'a>(self) -> &'a Value {
+        self.0.get(Register::new(0))
+    }
+}
+
 /// Out of line, so that the loop keeps its state in the processor's registers.
 #[cold]
 #[inline(never)]
@@ -79,7 +139,7 @@ unsafe fn release(place: *mut Value) {
 #[derive(Clone, Copy)]
 pub struct Cursor<'a> {
     code: &'a [Instruction],
-    next: *const Instruction,
+    at: *const Instruction,
 }
 
 impl<'a> Cursor<'a> {
@@ -87,31 +147,35 @@ impl<'a> Cursor<'a> {
     /// `pc` must be an entry, a target or a resume point of the unit, or follow an instruction that can go on.
     #[inline(always)]
     pub unsafe fn new(unit: &'a Verified, pc: usize) -> Cursor<'a> {
-        Cursor { code: &unit.code, next: unit.code.as_ptr().wrapping_add(pc) }
+        Cursor { code: &unit.code, at: unit.code.as_ptr().wrapping_add(pc) }
     }
 
     #[inline(always)]
-    pub fn fetch(&mut self) -> &'a Instruction {
+    pub fn instruction(self) -> &'a Instruction {
         debug_assert!(self.position() < self.code.len());
         // SAFETY: every procedure ends with a return, and every jump stays inside it.
-        let instruction = unsafe { &*self.next };
-        self.next = self.next.wrapping_add(1);
-        instruction
+        unsafe { &*self.at }
     }
 
+    /// The one after an instruction that can go on.
+    #[inline(always)]
+    pub fn following(mut self) -> &'a Instruction {
+        self.skip(1);
+        self.instruction()
+    }
     #[inline(always)]
     pub fn jump(&mut self, target: Target) {
-        self.next = self.code.as_ptr().wrapping_add(target.0 as usize);
+        self.at = self.code.as_ptr().wrapping_add(target.0 as usize);
     }
 
     #[inline(always)]
     pub fn skip(&mut self, count: usize) {
-        self.next = self.next.wrapping_add(count);
+        self.at = self.at.wrapping_add(count);
     }
 
     #[inline(always)]
     pub fn position(self) -> usize {
-        (self.next.addr() - self.code.as_ptr().addr()) / size_of::<Instruction>()
+        (self.at.addr() - self.code.as_ptr().addr()) / size_of::<Instruction>()
     }
 }
 

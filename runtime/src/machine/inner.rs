@@ -1,9 +1,9 @@
-//! The inner loop: the cases of each instruction that need no help. An arm that does not `continue` has changed
+//! The inner loop: the cases of each instruction that need no help. An arm that does not go on has changed
 //! nothing, and `step` does the instruction in full.
 
 #![allow(unsafe_code)]
 
-use super::frame::{Cursor, Frame, may_be_whole};
+use super::frame::{Cursor, Element, Frame, may_be_whole};
 use super::{Caller, Machine, Stop};
 use crate::Value::{self, Int, Real};
 use crate::bytecode::{Instruction, Register, Target, Verified};
@@ -31,18 +31,25 @@ impl Machine<'_> {
         let mut cursor = unsafe { Cursor::new(unit, self.pc) };
         let mut fuel = FUEL;
         loop {
-            let instruction = cursor.fetch();
+            let instruction = cursor.instruction();
+
+            macro_rules! next {
+                () => {{
+                    cursor.skip(1);
+                    continue;
+                }};
+            }
 
             /// Calls a method that may fail or move the stack.
             macro_rules! outside {
                 ($call:expr) => {{
                     if let Err(fault) = $call {
                         cold_path();
-                        self.pc = cursor.position();
+                        self.pc = cursor.position() + 1;
                         return fault.into();
                     }
                     frame = frame!(self.base);
-                    continue;
+                    next!();
                 }};
             }
             macro_rules! jump {
@@ -52,7 +59,7 @@ impl Machine<'_> {
                     if fuel == 0 {
                         cold_path();
                         // Only a jump backward, or a call, is sure to stand between two statements.
-                        let is_between = (target.0 as usize) < cursor.position() || unit.resume_points.is_empty();
+                        let is_between = (target.0 as usize) <= cursor.position() || unit.resume_points.is_empty();
                         fuel = if is_between { FUEL } else { 1 };
                         if is_between && let Err(fault) = self.cx.terminal.checkpoint() {
                             self.pc = target.0 as usize;
@@ -69,78 +76,84 @@ impl Machine<'_> {
                     if holds == $when {
                         jump!($target);
                     }
-                    continue;
+                    next!();
                 }};
             }
             macro_rules! put {
                 ($to:expr, $value:expr) => {{
                     let value = $value;
                     frame.set($to, value);
-                    continue;
+                    next!();
                 }};
             }
             /// Numbers go field by field: a wide copy of narrow writes stalls the processor.
             macro_rules! copy {
-                ($from:expr, |$value:ident| $use:expr) => {
-                    match $from {
-                        &Int(n) => {
-                            let $value = Int(n);
-                            $use
-                        }
-                        &Real(real) => {
-                            let $value = Real(real);
-                            $use
-                        }
-                        &Value::Short(short) => {
-                            let $value = Value::Short(short);
-                            $use
-                        }
-                        Value::Long(text) => {
-                            let $value = Value::Long(text.clone());
-                            $use
-                        }
-                        Value::Undef => {
-                            let $value = Value::Undef;
-                            $use
-                        }
-                        _ => {}
+                ($from:expr, |$value:ident| $use:expr) => {{
+                    let from: &Value = $from;
+                    if let &Int(n) = from {
+                        let $value = Int(n);
+                        $use
+                    } else if let &Real(real) = from {
+                        let $value = Real(real);
+                        $use
+                    } else if from.is_scalar() {
+                        let $value = from.clone_scalar();
+                        $use
                     }
-                };
+                }};
             }
-            /// The frame and register that a reference parameter stands for, or else the register itself.
+            /// Runs the block with the place that a register is or refers to, if one step leads there.
             macro_rules! through {
-                ($frame:expr, $register:expr) => {
-                    match *$frame.get($register) {
+                ($frame:expr, $register:expr, $find:path, |$home:ident, $at:ident| $use:expr) => {{
+                    let place = match $frame.get($register) {
                         // SAFETY: a slot is the index of a register, and the stack never shrinks.
-                        Value::Slot(index) => (frame!(index as usize), Register::new(0)),
-                        _ => ($frame, $register),
+                        &Value::Slot(index) => Some((frame!(index as usize), Register::new(0))),
+                        Value::Element(offset, array) => {
+                            $find(array, Element::index(array, *offset)).map(Element::home)
+                        }
+                        _ => Some(($frame, $register)),
+                    };
+                    if let Some(($home, $at)) = place {
+                        $use
+                    }
+                }};
+            }
+            macro_rules! load {
+                ($value:expr, $to:expr) => {{
+                    copy!($value, |value| put!($to, value));
+                    if let Value::Array(array) = $value {
+                        put!($to, Value::Array(array.clone()));
+                    }
+                }};
+            }
+            macro_rules! store {
+                ($home:expr, $at:expr, $from:expr, $skipped:expr) => {
+                    if $home.get($at).is_scalar() {
+                        copy!(frame.get($from), |value| {
+                            $home.set($at, value);
+                            cursor.skip($skipped);
+                            next!();
+                        });
                     }
                 };
             }
             macro_rules! read {
                 ($frame:expr, $from:expr, $to:expr) => {{
-                    let (home, from) = through!($frame, $from);
-                    copy!(home.get(from), |value| put!($to, value));
-                    if let Value::Array(array) = home.get(from) {
-                        put!($to, Value::Array(array.clone()));
+                    if let &Int(n) = $frame.get($from) {
+                        put!($to, Int(n));
                     }
+                    through!($frame, $from, Element::of, |home, at| load!(home.get(at), $to))
                 }};
             }
             macro_rules! assign {
-                ($frame:expr, $to:expr, $from:expr) => {{
-                    let (home, to) = through!($frame, $to);
-                    if home.get(to).is_scalar() {
-                        copy!(frame.get($from), |value| {
-                            home.set(to, value);
-                            continue;
-                        });
-                    }
-                }};
+                ($frame:expr, $to:expr, $from:expr) => {
+                    through!($frame, $to, Element::to_write, |home, at| store!(home, at, $from, 0))
+                };
             }
             /// Runs the block if the operands are an array and an integer.
             macro_rules! indexing {
-                ($frame:expr, $array:expr, $index:expr, |$elements:ident, $position:ident| $use:expr) => {{
-                    let found: Option<&Array> = match $frame.get($array) {
+                ($value:expr, $index:expr, |$elements:ident, $position:ident| $use:expr) => {{
+                    let found: Option<&Array> = match $value {
                         Value::Array(array) => Some(array),
                         &Value::Slot(index) => frame!(index as usize).get(Register::new(0)).as_array(),
                         _ => None,
@@ -151,36 +164,47 @@ impl Machine<'_> {
                 }};
             }
             macro_rules! get {
-                ($frame:expr, $to:expr, $array:expr, $index:expr) => {
-                    indexing!($frame, $array, $index, |array, index| {
-                        if let Some(Some(n)) = array.peek(index, Value::as_int) {
-                            put!($to, Int(n));
-                        }
-                        if let Some(Some(real)) = array.peek(index, Value::as_real) {
-                            put!($to, Real(real));
-                        }
-                        if let Some(Some(value)) = array.peek(index, |v| (!v.is_reference()).then(|| v.clone())) {
-                            put!($to, value);
-                        }
+                ($value:expr, $to:expr, $index:expr) => {
+                    indexing!($value, $index, |array, index| if let Some(element) = Element::of(array, index) {
+                        load!(element.get(), $to)
                     })
                 };
             }
             macro_rules! set {
-                ($frame:expr, $array:expr, $index:expr, $from:expr) => {
-                    indexing!($frame, $array, $index, |array, index| {
-                        copy!(frame.get($from), |value| {
-                            if array.store_scalar(index, value) {
-                                continue;
-                            }
-                        })
+                ($value:expr, $index:expr, $from:expr) => {
+                    indexing!($value, $index, |array, index| match Element::to_write(array, index).map(Element::home) {
+                        Some((home, at)) => store!(home, at, $from, 0),
+                        None if array.push(index, frame.get($from)) => next!(),
+                        None => {}
                     })
                 };
             }
+            /// With `$passes`, only the next instruction wants the inner array, so the two are done as one.
             macro_rules! descend {
-                ($frame:expr, $to:expr, $array:expr, $index:expr) => {
-                    indexing!($frame, $array, $index, |array, index| {
-                        if let Some(Some(inner)) = array.peek(index, |value| value.as_array().cloned()) {
-                            put!($to, Value::Array(inner));
+                ($value:expr, $to:expr, $index:expr, $passes:expr) => {
+                    indexing!($value, $index, |array, index| {
+                        if let Some(Value::Array(inner)) = Element::of(array, index).map(Element::get) {
+                            match *cursor.following() {
+                                I::Get { to, index, .. } if $passes => {
+                                    if let &Int(index) = frame.get(index)
+                                        && let Some(element) = Element::of(inner, index)
+                                    {
+                                        copy!(element.get(), |value| {
+                                            cursor.skip(1);
+                                            put!(to, value)
+                                        });
+                                    }
+                                }
+                                I::Set { index, from, .. } if $passes => {
+                                    if let &Int(index) = frame.get(index)
+                                        && let Some((home, at)) = Element::to_write(inner, index).map(Element::home)
+                                    {
+                                        store!(home, at, from, 1);
+                                    }
+                                }
+                                _ => {}
+                            }
+                            put!($to, Value::Array(inner.clone()));
                         }
                     })
                 };
@@ -277,8 +301,9 @@ impl Machine<'_> {
                         let value = $value;
                         self.base = caller.base as usize;
                         frame = frame!(self.base);
+                        frame.set(caller.result, value);
                         cursor.jump(Target(caller.pc));
-                        put!(caller.result, value);
+                        continue;
                     }
                 };
             }
@@ -302,16 +327,26 @@ impl Machine<'_> {
                         put!(to, Value::Slot((self.globals + of.0.index()) as u32));
                     }
                 }
-                I::Get { to, array, index } => get!(frame, to, array, index),
-                I::GetGlobal { to, array, index } => get!(frame!(self.globals), to, array.0, index),
-                I::Set { array, index, from } => set!(frame, array, index, from),
-                I::SetGlobal { array, index, from } => set!(frame!(self.globals), array.0, index, from),
-                I::Descend { to, array, index } => descend!(frame, to, array, index),
-                I::DescendGlobal { to, array, index } => descend!(frame!(self.globals), to, array.0, index),
-                I::ReferElement { to, array, index } => indexing!(frame, array, index, |array, index| {
-                    if array.peek(index, |_| ()).is_some() {
+                I::Get { to, array, index } => get!(frame.get(array), to, index),
+                I::GetGlobal { to, array, index } => get!(frame!(self.globals).get(array.0), to, index),
+                I::Set { array, index, from } => set!(frame.get(array), index, from),
+                I::SetGlobal { array, index, from } => set!(frame!(self.globals).get(array.0), index, from),
+                I::Descend { passes, to, array, index } => descend!(frame.get(array), to, index, passes),
+                I::DescendGlobal { passes, to, array, index } => {
+                    descend!(frame!(self.globals).get(array.0), to, index, passes)
+                }
+                I::ReferElement { to, array, index } => indexing!(frame.get(array), index, |array, index| {
+                    if Element::of(array, index).is_some_and(|element| !element.get().is_reference()) {
                         put!(to, array.reference(index));
                     }
+                }),
+                I::Swap { left, right } => through!(frame, left, Element::to_write, |first, left| {
+                    through!(frame, right, Element::to_write, |second, right| {
+                        if first.get(left).is_scalar() && second.get(right).is_scalar() {
+                            first.swap(left, second, right);
+                            next!();
+                        }
+                    })
                 }),
                 I::FindKey { to, array, key } => outside!(self.find_key(to, array, key)),
 
@@ -431,7 +466,7 @@ impl Machine<'_> {
                 I::JumpTable { value, low, count } => {
                     if let &Int(n) = frame.get(value) {
                         cursor.skip((n.wrapping_sub(low.into()) as u64).min(count.into()) as usize);
-                        continue;
+                        next!();
                     }
                 }
                 I::JumpIfPast { step, start, limit, target } => {
@@ -455,7 +490,11 @@ impl Machine<'_> {
                     let (routine, base) = (&unit.routines[procedure as usize], self.base + first.index());
                     let fits = base + routine.frame_size as usize <= self.stack.len();
                     if fits && self.callers.len() < self.callers.capacity() && fuel > 1 {
-                        self.callers.push(Caller { pc: cursor.position() as u32, base: self.base as u32, result: to });
+                        self.callers.push(Caller {
+                            pc: cursor.position() as u32 + 1,
+                            base: self.base as u32,
+                            result: to,
+                        });
                         (self.base, fuel) = (base, fuel - 1);
                         frame = frame!(base);
                         for variable in routine.parameters..routine.variables {
@@ -469,7 +508,7 @@ impl Machine<'_> {
                 I::Return { from } => copy!(frame.get(from), |result| leave!(result)),
                 I::ReturnUndef {} => leave!(Value::Undef),
                 I::Gosub { target } => {
-                    if self.handlers.push_gosub(self.callers.len(), cursor.position()) {
+                    if self.handlers.push_gosub(self.callers.len(), cursor.position() + 1) {
                         jump!(target)
                     }
                 }
@@ -487,17 +526,17 @@ impl Machine<'_> {
                 | I::CallAddress { .. }
                 | I::Unwind {} => {}
                 I::GosubReturn { .. } | I::GosubPopAll {} | I::On { .. } | I::Resume { .. } | I::ResumeAt { .. } => {}
-                I::LoadFile { .. } | I::LoadText { .. } | I::Exit { .. } | I::Swap { .. } => {}
+                I::LoadFile { .. } | I::LoadText { .. } | I::Exit { .. } => {}
             }
             cold_path();
-            self.pc = cursor.position();
+            self.pc = cursor.position() + 1;
             if let Err(stop) = self.step(unit, floor, *instruction) {
                 return stop;
             }
             // A loop may jump in `step` alone.
             fuel -= 1;
             if fuel == 0 {
-                let is_between = self.pc < cursor.position() || unit.resume_points.is_empty();
+                let is_between = self.pc <= cursor.position() || unit.resume_points.is_empty();
                 fuel = if is_between { FUEL } else { 1 };
                 if is_between && let Err(fault) = self.cx.terminal.checkpoint() {
                     return Stop::Interrupt(fault);

@@ -28,8 +28,8 @@ impl Machine<'_> {
             I::GetGlobal { to, array, index } => self.get_element(to, global(array), index)?,
             I::Set { array, index, from } => self.set_element(self.spot(array), index, from)?,
             I::SetGlobal { array, index, from } => self.set_element(global(array), index, from)?,
-            I::Descend { to, array, index } => self.descend(to, self.spot(array), index)?,
-            I::DescendGlobal { to, array, index } => self.descend(to, global(array), index)?,
+            I::Descend { to, array, index, .. } => self.descend(to, self.spot(array), index)?,
+            I::DescendGlobal { to, array, index, .. } => self.descend(to, global(array), index)?,
             I::ReferElement { to, array, index } => {
                 let element = self.element(self.spot(array), index)?;
                 self.refer(to, element, false)?;

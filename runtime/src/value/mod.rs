@@ -1,6 +1,7 @@
 //! The values that registers and arrays hold.
 
 mod array;
+mod keys;
 pub mod memory;
 mod text;
 
@@ -141,6 +142,18 @@ impl Value {
     #[inline(always)]
     pub(crate) fn is_scalar(&self) -> bool {
         matches!(self, Value::Undef | Value::Int(_) | Value::Real(_) | Value::Short(_) | Value::Long(_))
+    }
+
+    /// Smaller code than `clone`, for a value that is neither an array nor a reference.
+    #[inline(always)]
+    pub(crate) fn clone_scalar(&self) -> Value {
+        match self {
+            Value::Short(short) => Value::Short(*short),
+            Value::Long(text) => Value::Long(text.clone()),
+            Value::Int(n) => Value::Int(*n),
+            Value::Real(real) => Value::Real(*real),
+            _ => Value::Undef,
+        }
     }
 
     /// Becomes a copy of the text, in the room that it already has if it can.

@@ -8,7 +8,8 @@ const SHORT: usize = 14;
 /// What a buffer costs beyond its bytes: its counts, its vector and the allocator's own words.
 const OVERHEAD: usize = 64;
 
-#[derive(Clone, Copy, Debug)]
+/// The bytes past the length are zero, so two compare whole.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Short {
     length: u8,
     bytes: [u8; SHORT],

@@ -1,0 +1,72 @@
+//! Finds a key in an array that is read as a list of keys and values.
+
+use super::{Value, View};
+use hashbrown::HashTable;
+use polyscript_ir::ops::LetterCase;
+use std::hash::Hasher;
+
+/// Records have a few keys, and many of them would each pay for a table.
+const SEARCHED_IN_ORDER: usize = 12;
+
+/// Where each distinct key first stands among the leading pairs.
+pub(crate) struct Keys {
+    positions: HashTable<u32>,
+    /// The items before this one are indexed.
+    covered: usize,
+    case: LetterCase,
+}
+
+impl Keys {
+    /// Whether a change to this item makes the table wrong.
+    #[inline]
+    pub fn covers(&self, position: usize) -> bool {
+        position.is_multiple_of(2) && position < self.covered
+    }
+}
+
+/// The position of the first equal key. It makes the table, or brings it up to date, when that pays.
+#[inline]
+pub fn find(keys: &mut Option<Box<Keys>>, items: &[Value], key: &Value, case: LetterCase) -> Option<usize> {
+    if items.len() <= SEARCHED_IN_ORDER {
+        return (0..items.len()).step_by(2).find(|at| same(&items[*at], key, case));
+    }
+    let keys = match keys {
+        Some(keys) if keys.case == case => keys,
+        other => other.insert(Box::new(Keys { positions: HashTable::new(), covered: 0, case })),
+    };
+    while let Some(new) = items.get(keys.covered) {
+        let is_same = |at: &u32| same(&items[*at as usize], new, case);
+        let rehash = |at: &u32| hash(&items[*at as usize], case);
+        keys.positions.entry(hash(new, case), is_same, rehash).or_insert(keys.covered as u32);
+        keys.covered += 2;
+    }
+    keys.positions.find(hash(key, case), |at| same(&items[*at as usize], key, case)).map(|at| *at as usize)
+}
+
+#[inline(always)]
+fn same(stored: &Value, key: &Value, case: LetterCase) -> bool {
+    if let (Value::Short(a), Value::Short(b), LetterCase::Exact) = (stored, key, case) {
+        return a == b;
+    }
+    match (stored.view(), key.view()) {
+        (View::Text(a), View::Text(b)) if case == LetterCase::Exact => a == b,
+        (View::Text(a), View::Text(b)) => a.eq_ignore_ascii_case(b),
+        (View::Int(a), View::Int(b)) => a == b,
+        (View::Real(a), View::Real(b)) => a == b,
+        (View::Undef, View::Undef) => true,
+        _ => false,
+    }
+}
+
+#[inline]
+fn hash(key: &Value, case: LetterCase) -> u64 {
+    let mut hasher = rustc_hash::FxHasher::default();
+    match key.view() {
+        View::Text(text) if case == LetterCase::Exact => hasher.write(text),
+        View::Text(text) => text.iter().for_each(|byte| hasher.write_u8(byte.to_ascii_lowercase())),
+        View::Int(n) => hasher.write_i64(n),
+        View::Real(real) => hasher.write_u64((real + 0.0).to_bits()),
+        View::Undef | View::Array(_) => {}
+    }
+    hasher.finish()
+}
