@@ -79,10 +79,8 @@ impl Dialect {
             Dialect::ScriptBasic => polyscript_scriptbasic::write(program),
             Dialect::TmScript => polyscript_telemate::write(Variant::Dos, program),
             Dialect::TwScript => polyscript_telemate::write(Variant::Windows, program),
-            _ => Written {
-                text: Vec::new(),
-                diagnostics: vec![polyscript_ir::Diagnostic::error(Default::default(), "no writer")],
-            },
+            Dialect::VtKermit => polyscript_vtkermit::write(program),
+            Dialect::Spectrum => polyscript_spectrum::write(program),
         }
     }
 

@@ -207,7 +207,11 @@ pub fn longest(text: &[u8]) -> Option<(&'static Item, i64, usize)> {
 
 /// The built-in name that keeps a variable from having this one.
 pub fn reserving(name: &[u8]) -> Option<&'static str> {
-    ITEMS.iter().map(|item| item.name).chain([LENGTH]).find(|item| begins(name, item))
+    names().find(|item| begins(name, item))
+}
+
+pub fn names() -> impl Iterator<Item = &'static str> {
+    ITEMS.iter().map(|item| item.name).chain([LENGTH])
 }
 
 pub fn features() -> impl Iterator<Item = Feature> {

@@ -2,6 +2,7 @@
 //!
 //! [`commands`] and [`items`] are the tables of the language: a row gives a name, what follows it, and its lowering.
 //! [`parse`] cuts lines into statements by those rows, and [`lower`] holds what the rows share.
+//! [`write`](mod@write) goes the other way, from any dialect's program to a script.
 //!
 //! A replacement item outside quotes is read as script, so a value can change the shape of its statement. Such a
 //! statement is compiled ahead for values that are one word each, and any other value sends its text through the
@@ -11,9 +12,11 @@ mod commands;
 mod items;
 mod lower;
 mod parse;
+mod write;
 
 pub use lower::lower;
 pub use parse::likeness;
+pub use write::write;
 
 use polyscript_common::Feature;
 use polyscript_ir::CodePage;
@@ -22,6 +25,9 @@ pub const CODE_PAGE: CodePage = CodePage::MacRoman;
 
 /// The most bytes that a variable holds.
 const LONGEST_STRING: i64 = 256;
+
+/// How many Gosubs can be active.
+const GOSUB_LIMIT: u32 = 16;
 
 /// Every command and replacement item of the manual.
 pub fn features() -> Vec<Feature> {

@@ -4,10 +4,12 @@ mod lower;
 mod parse;
 mod timer;
 mod verb;
+mod write;
 
 pub use lower::lower;
 pub use parse::likeness;
 pub use verb::features;
+pub use write::write;
 
 pub const CODE_PAGE: polyscript_ir::CodePage = polyscript_ir::CodePage::Ibm437;
 

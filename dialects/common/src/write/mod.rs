@@ -6,6 +6,7 @@ mod flatten;
 mod flow;
 mod forward;
 mod lines;
+pub mod linear;
 mod namer;
 mod tidy;
 mod timer;

@@ -20,8 +20,8 @@ pub use labels::{Jump, Search};
 pub use loader::Signal;
 pub use state::{LoopPart, State};
 
-use crate::CODE_PAGE;
 use crate::parse::{self, Line, Marks};
+use crate::{CODE_PAGE, GOSUB_LIMIT};
 use expressions::*;
 use facts::{Facts, Openness};
 use indexmap::IndexMap;
@@ -37,9 +37,6 @@ use std::cell::RefCell;
 
 /// The number that an error of the language's own has.
 const SCRIPT_ERROR: i64 = 50;
-
-/// How many Gosubs can be active.
-const GOSUB_LIMIT: u32 = 16;
 
 /// The `Emulation` setting for the IIGS's own displays.
 pub const NATIVE_DISPLAY: i64 = 4;

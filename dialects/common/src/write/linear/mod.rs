@@ -1,0 +1,163 @@
+//! A program as one list of statements, for targets that have labels and jumps and little else.
+
+mod graph;
+mod hoist;
+mod jumps;
+mod liveness;
+mod text;
+mod unfold;
+mod unnest;
+mod values;
+
+pub use text::{Differences, Refusal, finish_text, transcode};
+pub use values::{Table, Values};
+
+use super::{Extents, flatten, forward, freeze_timer, infer_types};
+use polyscript_ir::ops::{Choice, Setting, SettingOp};
+use polyscript_ir::{Block, Constant, Diagnostic, Expr, LabelId, Origin, Owner, ProcId, Program, Span, Stmt, StmtKind};
+use polyscript_ir::{Type, VarId};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// The statements are labels, jumps, gosubs, handlers, exits, layout, assignments, operations, and `If`s whose one arm
+/// is a `Goto` (see [`as_branch`]). Anything else could not be brought into that form, and is for the writer to refuse.
+///
+/// - Every variable is a global, and is assigned before it is read.
+/// - A boolean is only ever a constant, or the test of a branch. A test has no `And` or `Or`.
+/// - An operation that acts and yields a number or text is the whole of its statement.
+/// - A wait always assigns [`matched`](Self::matched), which is read in place of any variable that still equals it.
+pub struct Linear {
+    /// Its procedures are empty.
+    pub program: Program,
+    pub steps: Vec<Step>,
+    pub matched: VarId,
+    pub extents: Extents,
+    /// The differences that the change of form brings.
+    pub warnings: Vec<Diagnostic>,
+    /// The settings that the source's language begins with, where they are not the terminal's own.
+    pub defaults: FxHashMap<Setting, i64>,
+    /// Labels from this one on were not in the source.
+    first_made: LabelId,
+}
+
+pub struct Step {
+    pub stmt: Stmt,
+    /// What the numbers and booleans that it reads can be.
+    pub values: Values,
+}
+
+/// What the target has for subroutines.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Subroutines {
+    /// Gosubs, of which this many can be active.
+    Gosub(usize),
+    /// Nothing, so each call becomes a copy.
+    Copied,
+}
+
+impl Linear {
+    pub fn of(source: &Program, subroutines: Subroutines) -> Linear {
+        let (mut program, first_made) = (source.clone(), LabelId(source.labels.len() as u32));
+        let defaults = take_defaults(&mut program[ProcId::MAIN].body);
+        let mut warnings = freeze_timer(&mut program);
+        warnings.extend(infer_types(&mut program));
+        forward(&mut program);
+        let matched = program.add_variable("matched", Type::Int32, Owner::Global, Origin::Hidden, Span::default());
+        warnings.extend(hoist::hoist(&mut program, matched));
+        flatten(&mut program);
+        let mut block = unnest::unnest(&mut program, subroutines);
+        if subroutines == Subroutines::Copied {
+            block = unfold::unfold(&mut program, &block);
+        }
+        let initial = |id: VarId| {
+            Stmt::assign(id, Expr::constant(Constant::initial(program[id].ty), Span::default()), Span::default())
+        };
+        let heading = block.iter().take_while(|stmt| stmt.is_layout()).count();
+        block.splice(heading..heading, mentioned(&block).into_iter().map(initial));
+        // A copy of a subroutine is for one call, and keeps only what that call needs.
+        let may_fold = |id: VarId| subroutines == Subroutines::Copied || program[id].origin == Origin::Hidden;
+        jumps::simplify(&mut block, first_made);
+        values::propagate(&mut block, &program, matched, may_fold);
+        jumps::simplify(&mut block, first_made);
+        liveness::drop_unread(&mut block, &program, matched);
+        jumps::simplify(&mut block, first_made);
+        let values = values::propagate(&mut block, &program, matched, may_fold);
+        program[ProcId::MAIN].body = block;
+        let extents = Extents::of(&program, &FxHashSet::default());
+        let block = std::mem::take(&mut program[ProcId::MAIN].body);
+        let steps = block.into_iter().zip(values).map(|(stmt, values)| Step { stmt, values }).collect();
+        Linear { program, steps, matched, extents, warnings, defaults, first_made }
+    }
+
+    /// Whether the label stands only for a block's edge, so that a writer may do without it.
+    pub fn is_made(&self, label: LabelId) -> bool {
+        label >= self.first_made
+    }
+
+    /// The variables that the steps name, the author's first.
+    pub fn variables(&self) -> Vec<VarId> {
+        let mut all = mentioned(self.steps.iter().map(|step| &step.stmt));
+        all.retain(|id| *id != self.matched);
+        all.sort_by_key(|id| self.program[*id].origin == Origin::Hidden);
+        all
+    }
+
+    /// Visits every expression, however deep.
+    pub fn walk_expressions<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
+        self.steps.iter().for_each(|step| step.stmt.walk_expressions(visit));
+    }
+}
+
+/// The test of a conditional jump, and where it goes if that holds.
+pub fn as_branch(stmt: &Stmt) -> Option<(&Expr, LabelId)> {
+    let StmtKind::If(arms, _) = &stmt.kind else { return None };
+    let arm = arms.first()?;
+    Some((&arm.condition, *arm.body.first()?.target()?))
+}
+
+fn branch(test: Expr, to: LabelId, span: Span) -> Stmt {
+    Stmt::branch(test, vec![StmtKind::Goto(to).at(span)], Vec::new(), span)
+}
+
+/// The label that a statement can send control to.
+fn target(stmt: &Stmt) -> Option<LabelId> {
+    as_branch(stmt).map(|(_, to)| to).or(stmt.target().copied())
+}
+
+fn retarget(stmt: &mut Stmt, change: &mut impl FnMut(LabelId) -> LabelId) {
+    stmt.target_mut().into_iter().for_each(|label| *label = change(*label));
+    if let StmtKind::If(arms, _) = &mut stmt.kind {
+        arms.iter_mut().flat_map(|arm| &mut arm.body).for_each(|jump| retarget(jump, change));
+    }
+}
+
+/// Whether control never goes on to the next statement.
+fn ends(stmt: &Stmt) -> bool {
+    use StmtKind::*;
+    matches!(stmt.kind, Goto(_) | GosubReturn | Exit(_) | Resume(_))
+}
+
+/// In the order of the program's table.
+fn mentioned<'a>(block: impl IntoIterator<Item = &'a Stmt>) -> Vec<VarId> {
+    let mut found = Vec::new();
+    for stmt in block {
+        stmt.places(&mut |place| found.push(place.variable));
+        stmt.walk_expressions(&mut |expr| found.extend(expr.as_variable()));
+    }
+    found.sort_unstable();
+    found.dedup();
+    found
+}
+
+/// Lowering gives the statements of a prologue no span.
+fn take_defaults(body: &mut Block) -> FxHashMap<Setting, i64> {
+    let default = |stmt: &Stmt| match &stmt.kind {
+        StmtKind::Do(done) if stmt.span.range().is_empty() => {
+            let [setting, value] = done.as_op(SettingOp::Set)? else { return None };
+            Some((Setting::from_number(setting.as_int()?)?, value.as_int()?))
+        }
+        _ => None,
+    };
+    let defaults = body.iter().filter_map(default).collect();
+    body.retain(|stmt| default(stmt).is_none());
+    defaults
+}

@@ -1,0 +1,130 @@
+//! What can fail, and says so in the Failed flag: dialling, files and transfers.
+
+use super::listing::{Mode, Test};
+use super::texts::Piece;
+use super::{Done, Writer};
+use polyscript_ir::ops::{Access, Choice, DialOp, DiskOp, Protocol, TransferOp, natural};
+use polyscript_ir::{Expr, Op};
+
+impl Writer<'_> {
+    /// Writes the operation, and yields the test that it succeeded. `None` if it is not one of these.
+    pub(super) fn attempt(&mut self, op: Op, operands: &[Expr]) -> Option<Done<Test>> {
+        let done = match (op, operands) {
+            (Op::Dial(DialOp::DialNumber), [number]) => self.with_string("Dial String", number),
+            (Op::Dial(DialOp::DialEntry), [entry]) => {
+                self.natural(entry).map(|entry| self.command(format!("Dial Entry {entry}")))
+            }
+            (Op::Dial(DialOp::DialList), _) => {
+                let entry = natural(self.dial_list.as_ref()?)?;
+                self.warn("Spectrum dials this entry once, and does not try again");
+                self.command(format!("Dial Entry {entry}"));
+                Ok(())
+            }
+            (Op::Disk(DiskOp::FileMatches), [name]) => {
+                return Some(self.file_name(name).map(|name| Test::new(format!("Exists {name}"))));
+            }
+            (Op::Disk(DiskOp::OpenFile), [name, access]) => self.open(name, Access::from_number(access.as_int()?)?),
+            (Op::Disk(DiskOp::WriteFile), [text]) => {
+                self.warn("in Spectrum it is an error to write when no file could be opened");
+                self.needs.uses_files = true;
+                self.pieces(text).map(|pieces| self.in_parts("Write File 0", &pieces))
+            }
+            (Op::Disk(DiskOp::CloseFile), _) => self.on_file("Close File 0", []),
+            (Op::Disk(DiskOp::DeleteFiles), [name]) => self.on_file("Delete File", [name]),
+            (Op::Disk(DiskOp::RenameFile), [from, to]) => self.on_file("Rename File", [from, to]),
+            (Op::Disk(DiskOp::SendFiles), [protocol, name]) => self.upload(by_letter(protocol)?, name),
+            (Op::Disk(DiskOp::ReceiveFiles), [protocol, name]) => self.download(by_letter(protocol)?, name, "0".into()),
+            (Op::Transfer(TransferOp::Upload), [protocol, path]) => {
+                self.upload(Protocol::from_number(protocol.as_int()?)?, path)
+            }
+            (Op::Transfer(TransferOp::Download), [protocol, path, time]) => {
+                let protocol = Protocol::from_number(protocol.as_int()?)?;
+                self.seconds(time).and_then(|seconds| self.download(protocol, path, seconds))
+            }
+            _ => return None,
+        };
+        self.needs.reads_line |= !matches!(op, Op::Disk(_));
+        Some(done.map(|()| Test::new("Failed").polar(false)))
+    }
+
+    fn open(&mut self, name: &Expr, access: Access) -> Done {
+        let name = self.file_name(name)?;
+        self.on_file("Close File 0", [])?;
+        match access {
+            Access::Create => self.guarded(&Test::new(format!("Exists {name}")), &format!("Delete File {name}")),
+            Access::Existing => self.warn("Spectrum makes this file if it is missing"),
+            Access::Append => {}
+        }
+        self.command(format!("{} File 0 {name}", if access == Access::Append { "Append" } else { "Open" }));
+        Ok(())
+    }
+
+    fn upload(&mut self, protocol: Protocol, name: &Expr) -> Done {
+        let word = match protocol {
+            Protocol::Xmodem | Protocol::XmodemCrc => "Xmodem",
+            Protocol::Xmodem1k => "1KXmodem",
+            Protocol::Xmodem4k => "4KXmodem",
+            Protocol::Ymodem | Protocol::YmodemBatch => "Ymodem",
+            Protocol::Zmodem => "Zmodem",
+            Protocol::Text => "Text",
+            _ => return Err("a transfer by this protocol".into()),
+        };
+        let name = self.file_name(name)?;
+        self.command(format!("Send File {name} {word}"));
+        Ok(())
+    }
+
+    fn download(&mut self, protocol: Protocol, name: &Expr, seconds: String) -> Done {
+        use Protocol::*;
+        let what = match protocol {
+            Zmodem => "Zmodem".to_owned(),
+            Xmodem | XmodemCrc | Xmodem1k | Xmodem4k | Ymodem | Detect if name.as_text() != Some(b"") => {
+                if protocol != Detect {
+                    self.warn("Spectrum asks for CRC blocks, and takes whichever XMODEM or YMODEM the sender uses");
+                }
+                self.file_name(name)?
+            }
+            _ => return Err("a download by this protocol".into()),
+        };
+        if protocol == Zmodem && name.as_text() != Some(b"") {
+            self.warn("Spectrum gives the file the sender's name");
+        }
+        self.mode(Mode::Timeout, seconds);
+        self.command(format!("Receive File {what}"));
+        Ok(())
+    }
+
+    fn on_file<const N: usize>(&mut self, command: &str, names: [&Expr; N]) -> Done {
+        let names = names.into_iter().map(|name| self.file_name(name)).collect::<Done<Vec<_>>>()?;
+        self.needs.uses_files = true;
+        self.command([vec![command.to_owned()], names].concat().join(" "));
+        Ok(())
+    }
+
+    /// A DOS name or a resolved path, as a GS/OS one.
+    fn file_name(&mut self, name: &Expr) -> Done<String> {
+        let Some(bytes) = name.as_text() else {
+            if self.may_hold(name, |byte| b"\\:*? ".contains(&byte)) {
+                self.warn("Spectrum reads this as one GS/OS name, with no drive, backslash or wild card");
+            }
+            return self.string(name);
+        };
+        if bytes.iter().any(|byte| b"*? \n".contains(byte)) {
+            return Err("a wild card, or a list of files".into());
+        }
+        let path = if let [b'A'..=b'Z' | b'a'..=b'z', b':', rest @ ..] = bytes { rest } else { bytes };
+        let pieces: Vec<Piece> =
+            path.iter().map(|byte| Piece::Byte(if b"\\/".contains(byte) { b':' } else { *byte })).collect();
+        Ok(self.quoted(&pieces))
+    }
+}
+
+/// The protocol that a DOS program's letter stands for.
+fn by_letter(name: &Expr) -> Option<Protocol> {
+    let known = [("Z", Protocol::Zmodem), ("X", Protocol::Xmodem), ("Y", Protocol::Ymodem), ("A", Protocol::Text)];
+    let name = name.as_text()?;
+    let is_named = |(letter, protocol): &(&str, Protocol)| {
+        [*letter, protocol.name()].iter().any(|it| it.as_bytes().eq_ignore_ascii_case(name))
+    };
+    known.into_iter().find(is_named).map(|(_, protocol)| protocol)
+}

@@ -1,0 +1,156 @@
+//! Numbers. Spectrum can hold, show and match a negative one, since that is text, but cannot compute with it.
+
+use super::listing::Test;
+use super::{Done, Writer};
+use polyscript_common::write::linear::Refusal;
+use polyscript_ir::ops::{ClockOp, DialOp, IntOp, LARGEST_NATURAL, LineOp, ScreenOp, TextOp};
+use polyscript_ir::{Expr, ExprKind, Op, Type};
+
+impl Writer<'_> {
+    /// The number as a parameter: digits, or an item.
+    pub(super) fn number(&mut self, value: &Expr) -> Done<String> {
+        if let Some(number) = value.as_int().or(value.as_bool().map(i64::from)) {
+            return Ok(number.to_string());
+        }
+        Ok(format!(
+            "${}",
+            match &value.kind {
+                ExprKind::Read(place) if value.ty != Type::Dynamic => self.names.variable(place.variable),
+                ExprKind::Op(Op::Text(TextOp::Length), operands) => format!("Length{}", self.held(&operands[0])?),
+                ExprKind::Op(op, _) if let Some(item) = item(*op) => item.to_owned(),
+                _ => self.held(value)?,
+            }
+        ))
+    }
+
+    /// A number that a command computes with.
+    pub(super) fn natural(&mut self, value: &Expr) -> Done<String> {
+        let (low, high) = self.bounds(value);
+        if high < 0 || low > LARGEST_NATURAL.into() {
+            return Err(Refusal(format!("arithmetic on a number that is not from 0 to {LARGEST_NATURAL}")));
+        }
+        // Where a result can leave the range, the warning is at the operation that makes it.
+        if low < 0 && self.needs.holds_negatives {
+            self.warn("Spectrum cannot compute with this number if it is negative");
+        }
+        self.number(value)
+    }
+
+    pub(super) fn bounds(&self, value: &Expr) -> (i128, i128) {
+        let extent = self.linear.extents.expr(value);
+        let known =
+            self.values.range(value).and_then(|range| Some(((*range.first()?).into(), (*range.last()?).into())));
+        known.unwrap_or((extent.low, extent.high))
+    }
+
+    pub(super) fn require_within(&mut self, value: &Expr, least: i64, most: i64, what: &str) {
+        let (low, high) = self.bounds(value);
+        if low < least.into() || high > most.into() {
+            self.warn(format!("in Spectrum it is an error unless {what} is from {least} to {most}"));
+        }
+    }
+
+    pub(super) fn compute_number(&mut self, value: &Expr, target: &str) -> Done {
+        let command = match &value.kind {
+            ExprKind::Op(Op::Int(op), operands) if value.ty != Type::Bool => {
+                return self.arithmetic(*op, value, operands, target);
+            }
+            ExprKind::Op(Op::Clock(ClockOp::Random), operands) => {
+                self.require_within(&operands[0], 1, 65535, "the largest random number");
+                format!("Get Random {} {target}", self.number(&operands[0])?)
+            }
+            ExprKind::Op(Op::Dial(DialOp::ConnectedEntry), _) => {
+                self.warn("this is 1 for any call, and not the number of the entry that was dialled");
+                self.command(format!("Set Var {target} 0"));
+                self.guarded(&Test::new("CarrierDetect"), &format!("Set Var {target} 1"));
+                return Ok(());
+            }
+            ExprKind::Op(op, operands) if *op != TextOp::Length.into() && item(*op).is_none() => {
+                return self.measure(*op, operands, target)?.ok_or_else(|| Refusal::of_value(value));
+            }
+            ExprKind::Op(..) | ExprKind::Constant(_) | ExprKind::Read(_) => {
+                format!("Set Var {target} {}", self.number(value)?)
+            }
+            _ => return Err(Refusal::of_value(value)),
+        };
+        self.command(command);
+        Ok(())
+    }
+
+    fn arithmetic(&mut self, op: IntOp, whole: &Expr, operands: &[Expr], target: &str) -> Done {
+        use IntOp::*;
+        let (left, right) = match operands {
+            [left, right] => (left, right),
+            [value, ..] => {
+                if self.values.range(whole).is_none() {
+                    self.warn("this number is not checked or wrapped in Spectrum");
+                }
+                return self.compute_number(value, target);
+            }
+            [] => return Err(Refusal::of_value(whole)),
+        };
+        self.check_range(op, whole, left, right);
+        let is_sum = matches!(op, Add | Add32 | AddNatural);
+        let (verb, right) = match op {
+            _ if is_sum && let Some(less @ ..0) = right.as_int() => {
+                ("Subtract", &Expr::int(less.saturating_neg(), right.span))
+            }
+            _ if is_sum => ("Add", right),
+            Subtract | Subtract32 | SubtractNatural => ("Subtract", right),
+            Multiply | Multiply32 | MultiplyNatural => ("Multiply", right),
+            _ => ("Divide", right),
+        };
+        let (left, right) = (self.natural(left)?, self.natural(right)?);
+        match (op, verb) {
+            (Min | Max, _) => {
+                let order = self.scratch();
+                self.command(format!("Compare {left} {right} {order}"));
+                let [less, more] = if op == Min { [left, right] } else { [right, left] };
+                let is_less = Test::new(format!("Equal \"${order}\" \"1\""));
+                self.guarded(&is_less, &format!("Set Var {target} {less}"));
+                self.guarded(&is_less.polar(false), &format!("Set Var {target} {more}"));
+            }
+            (Remainder, _) => {
+                let part = self.scratch();
+                self.command(format!(
+                    "Divide {left} {right} {part}; Multiply ${part} {right} {part}; Subtract {left} ${part} {target}"
+                ));
+            }
+            (_, "Add" | "Subtract") if right == "1" && left.strip_prefix('$') == Some(target) => {
+                self.command(format!("{} {target}", if verb == "Add" { "Inc" } else { "Dec" }));
+            }
+            _ => self.command(format!("{verb} {left} {right} {target}")),
+        }
+        Ok(())
+    }
+
+    /// Warns where the true result, or what the source makes of it, can be out of Spectrum's range.
+    fn check_range(&mut self, op: IntOp, whole: &Expr, left: &Expr, right: &Expr) {
+        use IntOp::*;
+        let Some(exact) = self.linear.extents.unbounded(op, left, right) else { return };
+        let (low, high) = if self.values.range(whole).is_some() { self.bounds(whole) } else { (exact.low, exact.high) };
+        let most = if whole.ty == Type::Int32 { i32::MAX.into() } else { LARGEST_NATURAL };
+        match op {
+            AddNatural | SubtractNatural | MultiplyNatural => {}
+            // Only a difference turns numbers that are not negative into one that is.
+            _ if low < 0 && (matches!(op, Subtract | Subtract32) || right.as_int().is_some_and(i64::is_negative)) => {
+                self.warn("Spectrum has no negative numbers: this stops at 0");
+            }
+            _ if high > most.into() => {
+                self.warn(format!("this differs past {most}: Spectrum's numbers stop at {LARGEST_NATURAL}"))
+            }
+            _ => {}
+        }
+    }
+}
+
+/// The built-in item that is this operation's result.
+fn item(op: Op) -> Option<&'static str> {
+    Some(match op {
+        Op::Screen(ScreenOp::Column) => "CurrentX",
+        Op::Screen(ScreenOp::Row) => "CurrentY",
+        Op::Line(LineOp::LastTrigger) => "Trigger",
+        Op::Dial(DialOp::EntryCount) => "PhoneEntries",
+        _ => return None,
+    })
+}
