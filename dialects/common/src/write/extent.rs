@@ -1,7 +1,7 @@
 //! Bounds on the values in a program, so that a writer can leave out a wrap or a cut that cannot matter.
 //!
-//! They hold with one assumption, which is why the optimizer does not use them: a variable that steps by one or two
-//! takes fewer than [`MOST_STEPS`] steps.
+//! They hold with one assumption, which is why the optimizer does not use them: a variable that counts by fixed
+//! steps of at most [`LONGEST_STEP`] moves less than [`FURTHEST`].
 
 use super::{Bytes, has_open_globals};
 use polyscript_ir::ops::{DynamicOp, IntOp, KeysOp, LineOp, LogicOp, PhraseOp, TextOp};
@@ -10,7 +10,8 @@ use polyscript_ir::{
 };
 use rustc_hash::FxHashSet;
 
-const MOST_STEPS: i128 = 500_000_000;
+const LONGEST_STEP: i64 = 10;
+const FURTHEST: i128 = 1_000_000_000;
 
 /// After this many passes a variable that still grows can hold anything, and after twice as many, every one can.
 const PASSES: usize = 6;
@@ -113,7 +114,7 @@ impl Extents {
         let mut given: Vec<Extent> = program.variable_ids().map(start).collect();
         let (mut extents, mut steps) = (
             Extents { held: given.clone(), results: program.procedures.iter().map(|it| it.result).collect() },
-            vec![(0, 0); given.len()],
+            vec![(0i128, 0i128); given.len()],
         );
         for pass in 0..2 * PASSES {
             extents.gather(program, &mut given, &mut steps);
@@ -121,7 +122,7 @@ impl Extents {
             for id in program.variable_ids() {
                 let (old, (down, up)) = (&mut extents.held[id.index()], steps[id.index()]);
                 let (given, anything) = (given[id.index()], Extent::any(program[id].ty));
-                let (low, high) = (given.low + down * MOST_STEPS, given.high + up * MOST_STEPS);
+                let (low, high) = (given.low + down.signum() * FURTHEST, given.high + up.signum() * FURTHEST);
                 let stepped = if low < anything.low || high > anything.high {
                     (anything.low, anything.high)
                 } else {
@@ -258,6 +259,12 @@ impl Extents {
             Op::Text(TextOp::Insert | TextOp::Fill) => {
                 Extent::text(named("limit")?.high, operand(0).bytes.or(operand(1).bytes).or(Bytes::of(*b" ")))
             }
+            Op::Text(TextOp::AddLineFeeds) => match operand(0) {
+                text if text.bytes.any(|byte| byte == b'\r') => {
+                    Extent::text(2 * text.length, text.bytes.or(Bytes::of(*b"\n")))
+                }
+                text => text,
+            },
             Op::Text(TextOp::Remove) => operand(0),
             Op::Text(TextOp::Upper) => {
                 Extent { bytes: operand(0).bytes.mapped(|it| Some(it.to_ascii_uppercase())), ..operand(0) }
@@ -335,12 +342,12 @@ fn widened(old: Extent, new: Extent, anything: Extent) -> Extent {
     }
 }
 
-/// How far the value is from what the variable holds, if that is one or two.
+/// How far the value is from what the variable holds, if that is a short fixed step.
 fn step(variable: VarId, value: &Expr) -> Option<i128> {
     let ExprKind::Op(Op::Int(op), operands) = &value.kind else { return None };
     let [counter, amount] = &operands[..] else { return None };
     let spelt = counter.as_op(PhraseOp::Number).and_then(|text| text[0].as_op(DynamicOp::ToText));
-    let amount = amount.as_int().filter(|amount| (-2..=2).contains(amount))?;
+    let amount = amount.as_int().filter(|amount| (-LONGEST_STEP..=LONGEST_STEP).contains(amount))?;
     spelt.map_or(counter, |inner| &inner[0]).as_variable().filter(|read| *read == variable)?;
     match op {
         IntOp::Add | IntOp::Add32 | IntOp::AddNatural => Some(amount.into()),

@@ -5,6 +5,7 @@ mod extent;
 mod flatten;
 mod flow;
 mod forward;
+mod gosub;
 mod lines;
 pub mod linear;
 mod namer;
@@ -17,6 +18,7 @@ pub use bytes::Bytes;
 pub use extent::{Extent, Extents};
 pub use flatten::{flatten, is_harmless};
 pub use forward::forward;
+pub use gosub::{has_stray_return, lost_gosub_limit};
 pub use lines::Lines;
 pub use namer::Namer;
 pub use tidy::tidy;
@@ -25,7 +27,8 @@ pub use typing::infer_types;
 pub use unset::read_unset;
 
 use polyscript_ir::ops::Effect;
-use polyscript_ir::{Diagnostic, ExprKind, Handler, Linkage, Program, Resume, StmtKind};
+use polyscript_ir::{Diagnostic, ExprKind, Handler, Linkage, Program, Resume, StmtKind, VarId};
+use rustc_hash::FxHashSet;
 
 /// A program as source text. A warning names a difference. An error names what could not be written; in its place
 /// the text has a comment and a statement that stops the script.
@@ -45,6 +48,11 @@ pub fn has_open_globals(program: &Program) -> bool {
         });
     });
     is_open
+}
+
+/// Every procedure's parameters.
+pub fn parameters(program: &Program) -> FxHashSet<VarId> {
+    program.procedures.iter().flat_map(|procedure| &procedure.parameters).map(|parameter| parameter.variable).collect()
 }
 
 /// Whether some handler runs a statement again or goes on after it, so that it matters what one statement is.

@@ -14,6 +14,7 @@ const PASSES: usize = 6;
 /// Puts the value for each read of a hidden variable that can have only one, drops the assignments of lowering's own
 /// that nothing sees, gives each read the narrowest type that it can have, and folds what that leaves.
 pub fn tidy(program: &mut Program) {
+    let mut last_weight = weight(program);
     for _ in 0..PASSES {
         let (flow, variables) = (Flow::of(program), &program.variables);
         // Each part is asked about where it stood, before it is replaced.
@@ -29,7 +30,22 @@ pub fn tidy(program: &mut Program) {
             });
         }
         program.procedures.iter_mut().for_each(|procedure| tidy_block(&mut procedure.body));
+        if std::mem::replace(&mut last_weight, weight(program)) == last_weight {
+            break;
+        }
     }
+}
+
+/// A measure that every step of tidying lowers.
+fn weight(program: &Program) -> usize {
+    let mut weight = 0;
+    program.walk(&mut |stmt| {
+        weight += 1;
+        stmt.walk_expressions(&mut |expr| {
+            weight += 1 + usize::from(expr.as_constant().is_none()) + usize::from(expr.ty == Type::Dynamic)
+        });
+    });
+    weight
 }
 
 fn use_knowledge(expr: &mut Expr, flow: &Flow, variables: &[Variable]) {

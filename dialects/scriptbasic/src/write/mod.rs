@@ -18,7 +18,9 @@ use code::Code;
 use helpers::Helper;
 use names::Names;
 use polyscript_common::write::Lines;
-use polyscript_common::write::{Extents, Written, flatten, forward, read_unset, resumes, tidy};
+use polyscript_common::write::{
+    Extents, Written, flatten, forward, has_stray_return, lost_gosub_limit, read_unset, resumes, tidy,
+};
 use polyscript_ir::passes::lift_nested;
 use polyscript_ir::{Callee, ExprKind};
 use polyscript_ir::{CodePage, Constant, Diagnostic, ErrorStatus, Expr, Linkage, Owner, Passing, ProcId, Program};
@@ -101,7 +103,7 @@ struct Writer<'a> {
     helpers: BTreeSet<Helper>,
     screen: plain::Screen,
     needs_module: bool,
-    /// An operation of the module can raise an error, whose number would become the exit status.
+    /// A statement can raise an error, whose number would become the exit status.
     may_raise: bool,
 }
 
@@ -135,7 +137,7 @@ impl<'a> Writer<'a> {
             reach,
             names: Names::new(program),
             lines: Lines::default(),
-            diagnostics: Vec::new(),
+            diagnostics: lost_gosub_limit(program).into_iter().collect(),
             refusal_count: 0,
             procedure: ProcId::MAIN,
             exits: Vec::new(),
@@ -144,7 +146,7 @@ impl<'a> Writer<'a> {
             helpers: BTreeSet::new(),
             screen: plain::Screen::default(),
             needs_module: false,
-            may_raise: false,
+            may_raise: has_stray_return(program),
         }
     }
 
@@ -163,6 +165,7 @@ impl<'a> Writer<'a> {
                 self.definition(id);
             }
         }
+        self.needs_module |= self.may_raise && self.program.error_status == ErrorStatus::One;
         if self.needs_module && self.reach == Reach::Alone {
             return None;
         }

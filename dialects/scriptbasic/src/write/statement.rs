@@ -51,7 +51,7 @@ impl Writer<'_> {
     /// A statement that takes one line, or none.
     fn line(&mut self, stmt: &Stmt) -> Option<String> {
         let is_top_level = self.procedure == ProcId::MAIN;
-        self.may_raise |= matches!(stmt.kind, StmtKind::GosubReturn | StmtKind::GosubPop | StmtKind::Resume(_));
+        self.may_raise |= matches!(stmt.kind, StmtKind::Resume(_));
         Some(match &stmt.kind {
             StmtKind::Assign(place, value) => self.assignment(place, value),
             StmtKind::Clear(place) => format!("undef {}", self.place(place)),

@@ -61,8 +61,17 @@ impl Writer<'_> {
             (Op::Control(ControlOp::Warn), [message]) => {
                 self.lines.add(self.comment(message.as_text().unwrap_or_default()))
             }
+            (Op::Setting(SettingOp::Keep), _) if !self.reads_kept_values => {
+                operands.iter().for_each(|it| self.action(it, false))
+            }
             _ if action.ty != Type::Nothing => drop(self.operand(action)),
             _ if self.change_option(op, operands).or_else(|| self.plain(op, operands)).is_some() => {}
+            (Op::Setting(SettingOp::Set), [setting, value])
+                if let Some(setting) = setting.as_int().and_then(Setting::from_number) =>
+            {
+                self.warn(format!("there is no option for the setting `{}`, so it stays as it is", setting.name()));
+                self.action(value, false);
+            }
             _ => self.refuse_operation(op),
         }
     }
@@ -86,6 +95,9 @@ impl Writer<'_> {
                     || self.extents.expr(path).bytes.any(|byte| b" \n*?\\:".contains(&byte))
                 {
                     self.warn("the transfer has no time limit, and its file's name is read as a DOS pattern");
+                }
+                if op == TransferOp::Download && path.as_text() != Some(b"") {
+                    self.warn("a protocol that carries a file's name uses that one");
                 }
                 let builtin = if op == TransferOp::Upload { Builtin::Send } else { Builtin::Receive };
                 self.call_on(builtin, &[Expr::text(letter, protocol.span), path.clone()]);
@@ -131,7 +143,7 @@ impl Writer<'_> {
         (op != KeysOp::Press.into()).then(|| self.call_on(builtin, operands))
     }
 
-    fn drop_arrivals(&mut self, arrivals: &Expr) {
+    pub(super) fn drop_arrivals(&mut self, arrivals: &Expr) {
         match arrivals.as_int() {
             _ if is(arrivals, Arrivals::Keep) => {}
             Some(_) => self.lines.add("CLEAR COM"),

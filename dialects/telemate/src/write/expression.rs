@@ -6,7 +6,7 @@ use super::option::queried;
 use super::value::Target;
 use crate::Variant;
 use crate::builtin::Builtin;
-use polyscript_ir::ops::{DialOp, DiskOp, Effect, IntOp, LineOp, LogicOp, ScreenOp};
+use polyscript_ir::ops::{DialOp, DiskOp, Effect, IntOp, LineOp, LogicOp, ScreenOp, TextOp};
 use polyscript_ir::{Argument, Call, Callee, Constant, Expr, ExprKind, Op, Type, VarId};
 
 impl Writer<'_> {
@@ -165,6 +165,17 @@ impl Writer<'_> {
             (Op::Line(LineOp::Wait), _) => {
                 self.wait(operands);
                 Code::atom("FOUND")
+            }
+            (Op::Dial(DialOp::DialEntry), [entry]) => {
+                self.warn("the entry is dialled again until it answers");
+                self.call_on(
+                    Builtin::Dial,
+                    &[entry.as_int().map_or_else(
+                        || Expr::op(TextOp::Decimal, [entry.clone()], entry.span),
+                        |n| Expr::text(n.to_string(), entry.span),
+                    )],
+                );
+                Code::atom("CONNECTED").binary("<>", Code::int(0))
             }
             (Op::Dial(DialOp::DialList), _) => {
                 self.call(Builtin::Dial, Vec::new());

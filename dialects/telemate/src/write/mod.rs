@@ -19,8 +19,11 @@ mod value;
 
 use crate::{CODE_PAGE, Variant};
 use names::{Names, Temporaries};
-use polyscript_common::write::{Extents, Lines, Written, flatten, forward, freeze_timer, infer_types, read_unset};
-use polyscript_ir::{Diagnostic, ExprKind, Origin, ProcId, Program, Span, Stmt, StmtKind, Type, VarId};
+use polyscript_common::write::{
+    Extents, Lines, Written, flatten, forward, freeze_timer, infer_types, lost_gosub_limit, parameters, read_unset,
+};
+use polyscript_ir::ops::SettingOp;
+use polyscript_ir::{Diagnostic, Expr, ExprKind, Origin, ProcId, Program, Span, Stmt, StmtKind, Type, VarId};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
 use text::Helper;
@@ -29,18 +32,17 @@ use toolbox::Toolboxes;
 const LINE_END: &str = "\r\n";
 
 pub fn write(variant: Variant, program: &Program) -> Written {
-    let (mut program, mut diagnostics) = (program.clone(), Vec::new());
+    let (mut program, mut diagnostics) = (program.clone(), Vec::from_iter(lost_gosub_limit(program)));
     let mut state = State::of(&program);
-    if !state.is_native() {
+    if state.is_native() {
+        // Only the temporary of a long chain is dynamic, and it holds integers.
+        program.variables.iter_mut().filter(|it| it.ty == Type::Dynamic).for_each(|it| it.ty = Type::Int32);
+    } else {
         diagnostics.extend(freeze_timer(&mut program));
         diagnostics.extend(infer_types(&mut program));
         forward(&mut program);
     }
-    let mut has_long_chain = false;
-    program.walk(&mut |stmt| {
-        stmt.walk_expressions(&mut |expr| has_long_chain |= matches!(expr.kind, ExprKind::Steps(..)))
-    });
-    if !state.is_native() || has_long_chain {
+    if !state.is_native() || has(&program, |expr| matches!(expr.kind, ExprKind::Steps(..))) {
         flatten(&mut program);
     }
     state.found = state.found.or_else(|| found::twin(&program));
@@ -64,6 +66,8 @@ pub fn write(variant: Variant, program: &Program) -> Written {
         defined: [ProcId::MAIN].into_iter().collect(),
         helpers: BTreeSet::new(),
         screen: output::Screen::default(),
+        parameters: parameters(&program),
+        reads_kept_values: has(&program, |expr| expr.as_op(SettingOp::Kept).is_some()),
     };
     let text = writer.script();
     let mut seen = FxHashSet::default();
@@ -97,6 +101,8 @@ struct Writer<'a> {
     defined: FxHashSet<ProcId>,
     helpers: BTreeSet<Helper>,
     screen: output::Screen,
+    reads_kept_values: bool,
+    parameters: FxHashSet<VarId>,
 }
 
 impl State {
@@ -121,6 +127,10 @@ impl Writer<'_> {
         };
         let (heading, body) = body.split_at(body.iter().take_while(is_heading).count());
         self.block(heading);
+        let is_idle = |last: &Stmt| {
+            matches!(&last.kind, StmtKind::Exit(status) if status.as_int() == Some(0)) && !self.state.is_native()
+        };
+        let body = body.split_last().filter(|(last, _)| is_idle(last)).map_or(body, |(_, rest)| rest);
         let body = self.apart(|writer| writer.scope(body)).1;
         self.declarations();
         for helper in std::mem::take(&mut self.helpers) {
@@ -197,6 +207,12 @@ impl Writer<'_> {
         self.refusal_count += 1;
         self.diagnostics.push(Diagnostic::error(self.span, format!("{title} cannot express {what}")));
     }
+}
+
+fn has(program: &Program, test: impl Fn(&Expr) -> bool) -> bool {
+    let mut is_found = false;
+    program.walk(&mut |stmt| stmt.walk_expressions(&mut |expr| is_found |= test(expr)));
+    is_found
 }
 
 fn type_word(ty: Type) -> &'static str {

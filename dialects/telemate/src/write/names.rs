@@ -38,7 +38,8 @@ struct Taken {
 }
 
 impl Taken {
-    fn claim(&mut self, wanted: &str) -> String {
+    /// A name that is neither here nor in `others`.
+    fn claim(&mut self, wanted: &str, others: &FxHashSet<Key>) -> String {
         let legal: String = wanted.chars().map(|it| if it.is_ascii_alphanumeric() { it } else { '_' }).collect();
         let legal = legal.trim_start_matches('_');
         let legal = if legal.starts_with(|first: char| first.is_ascii_alphabetic()) {
@@ -47,7 +48,10 @@ impl Taken {
             format!("v{legal}")
         };
         let mut name = legal.clone();
-        while is_reserved(&name) || !self.keys.insert(Key::of(name.as_bytes())) {
+        while is_reserved(&name)
+            || others.contains(&Key::of(name.as_bytes()))
+            || !self.keys.insert(Key::of(name.as_bytes()))
+        {
             let number = self.numbered.entry(Key::of(legal.as_bytes())).or_insert(1);
             *number += 1;
             let digits = number.to_string();
@@ -88,16 +92,16 @@ impl Names {
         let (mut top, mut procedures) = (Taken::default(), vec![String::new(); count]);
         let mut order: Vec<ProcId> = program.procedure_ids().skip(1).collect();
         order.sort_by_key(|id| !toolboxes.has(program[*id].span));
-        order.into_iter().for_each(|id| procedures[id.index()] = top.claim(&program[id].name));
+        order.into_iter().for_each(|id| procedures[id.index()] = top.claim(&program[id].name, &FxHashSet::default()));
         let (mut all, mut owned) = (top.clone(), vec![Vec::new(); count]);
         ids.into_iter().for_each(|id| owned[owner(id).index()].push(id));
         // A parent comes before the procedures in it, so the outer names that they use are known.
         for procedure in program.procedure_ids() {
             let outer = mentioned[procedure.index()].iter().map(|id| Key::of(variables[id.index()].as_bytes()));
-            let mut taken = Taken { keys: top.keys.iter().copied().chain(outer).collect(), ..Taken::default() };
+            let mut taken = Taken { keys: outer.collect(), ..Taken::default() };
             for id in &owned[procedure.index()] {
                 let is_fixed = toolboxes.has(program[*id].span);
-                variables[id.index()] = taken.claim(&program[*id].name);
+                variables[id.index()] = taken.claim(&program[*id].name, &top.keys);
                 let is_passed = program[procedure].parameters.iter().any(|it| it.variable == *id)
                     || program[procedure].result == Some(*id);
                 declared[procedure.index()].extend((!is_fixed && !is_passed).then_some(*id));
@@ -155,7 +159,7 @@ impl Temporaries {
         let free =
             (0..self.names.len()).find(|at| (self.names[*at].0 == Type::Text) == is_text && !self.in_use.contains(at));
         let position = free.unwrap_or_else(|| {
-            self.names.push((ty, names.all.claim(if is_text { "s" } else { "n" })));
+            self.names.push((ty, names.all.claim(if is_text { "s" } else { "n" }, &FxHashSet::default())));
             self.names.len() - 1
         });
         self.in_use.push(position);

@@ -55,10 +55,14 @@ impl Writer<'_> {
     }
 
     fn write_option(&mut self, builtin: Builtin, option: &Entry, argument: Code) {
-        if !option.manuals().include(self.variant) {
-            return self.refuse(&format!("the option {}", option.name));
+        match builtin {
+            _ if option.manuals().include(self.variant) => self.call(builtin, vec![Code::atom(option.name), argument]),
+            Builtin::Set => {
+                self.warn(format!("TWScript has no option {}, so it stays as it is", option.name));
+                self.lines.add(format!("; SET {},{argument}", option.name));
+            }
+            _ => self.refuse(&format!("the option {}", option.name)),
         }
-        self.call(builtin, vec![Code::atom(option.name), argument]);
     }
 }
 

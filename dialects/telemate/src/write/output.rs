@@ -147,6 +147,9 @@ impl Writer<'_> {
         };
         let mut text = self.program.code_page.to_utf8(text);
         if self.screen.return_ends_line {
+            if text.contains(|it: char| it.is_control() && !"\r\n\x07\x08\x1b".contains(it)) {
+                self.warn("this control character means something else on an ANSI screen");
+            }
             text = text.replace("\r\n", "\r").replace('\r', "\r\n");
         }
         if let Some(missing) = text.chars().find(|character| CODE_PAGE.encode(*character).is_none()) {

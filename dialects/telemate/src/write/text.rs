@@ -17,13 +17,14 @@ const BACKSPACE: u8 = 8;
 pub enum Helper {
     PutText,
     MapText,
+    AddFeeds,
 }
 
 impl Helper {
-    pub const ALL: [Helper; 2] = [Helper::PutText, Helper::MapText];
+    pub const ALL: [Helper; 3] = [Helper::PutText, Helper::MapText, Helper::AddFeeds];
 
     pub fn name(self) -> &'static str {
-        ["PutText", "MapText"][self as usize]
+        ["PutText", "MapText", "AddFeeds"][self as usize]
     }
 
     pub fn definition(self) -> &'static str {
@@ -74,6 +75,12 @@ impl Writer<'_> {
             (TextOp::Upper, [text]) => self.change_case(target, text, true),
             (TextOp::Lower, [text]) => self.change_case(target, text, false),
             (TextOp::AddLineFeeds, [text]) if !extent(0).bytes.any(|byte| byte == b'\r') => self.store(target, text),
+            (TextOp::AddLineFeeds, [text]) if text.as_text().is_none() => {
+                self.require_room(2 * extent(0).length);
+                self.store(target, text);
+                self.helpers.insert(Helper::AddFeeds);
+                self.lines.add(format!("{} {}", Helper::AddFeeds.name(), target.name));
+            }
             (TextOp::AddLineFeeds, [text]) => {
                 let lines: Vec<_> = text.as_text()?.split(|byte| *byte == b'\r').collect();
                 self.store(target, &Expr::text(lines.join(&b"\r\n"[..]), text.span));
@@ -189,8 +196,7 @@ impl Writer<'_> {
     /// A parameter can be another name for any variable.
     fn may_read(&self, expr: &Expr, target: &Target) -> bool {
         let Some(changed) = target.variable else { return false };
-        let is_parameter =
-            |id| self.program.procedures.iter().flat_map(|it| &it.parameters).any(|it| it.variable == id);
+        let is_parameter = |id| self.parameters.contains(&id);
         let is_shared = |read: polyscript_ir::VarId| {
             read == changed || (self.program[read].ty == Type::Text && (is_parameter(read) || is_parameter(changed)))
         };

@@ -6,7 +6,7 @@ use super::names::Names;
 use super::option::{is, queried};
 use crate::builtin::{Builtin, Slot};
 use crate::{LONGEST_STRING, Variant};
-use polyscript_ir::ops::{Arrivals, ClockOp, DiskOp, Echo, IntOp, KeysOp, LineOp, LogicOp, PhraseOp, TextOp};
+use polyscript_ir::ops::{ClockOp, DiskOp, Echo, IntOp, KeysOp, LineOp, LogicOp, PhraseOp, TextOp};
 use polyscript_ir::{Expr, ExprKind, Op, Type, VarId};
 
 /// A variable of the program, or a temporary.
@@ -128,6 +128,8 @@ impl Writer<'_> {
             (Op::Line(LineOp::ReadLine), [time, limit]) => (Builtin::Get, Some(time), limit),
             (Op::Keys(KeysOp::InputLine), [_, _, time, limit]) => (Builtin::Input, Some(time), limit),
             (Op::Disk(DiskOp::ReadFileLine), [limit]) => (Builtin::Read, None, limit),
+            (Op::Line(LineOp::ReadByte), _) => return self.await_byte(target, Builtin::GetCh, operands),
+            (Op::Keys(KeysOp::InputKey), _) => return self.await_byte(target, Builtin::InputCh, operands),
             _ => return None,
         };
         if time.is_some_and(|time| !self.extents.expr(time).is_within(0, 0)) {
@@ -140,17 +142,22 @@ impl Writer<'_> {
             self.warn("a line feed from the host can be part of what is read");
         }
         self.call(builtin, vec![target.code()]);
-        if builtin == Builtin::Input && is(&operands[1], Arrivals::Discard) {
-            self.lines.add("CLEAR COM");
+        if builtin == Builtin::Input {
+            self.drop_arrivals(&operands[1]);
         }
-        match limit.as_int().map(|limit| limit.cmp(&(LONGEST_STRING as i64))) {
-            Some(std::cmp::Ordering::Equal) => {}
-            Some(std::cmp::Ordering::Less) if builtin != Builtin::Get => {
-                let limit = self.operand(limit);
-                self.call(Builtin::SubStr, vec![target.code(), Code::int(1), limit, target.code()]);
-            }
-            _ => self.warn(format!("a long line is cut after {LONGEST_STRING} bytes")),
+        if limit.as_int() != Some(LONGEST_STRING as i64) {
+            self.warn(format!("a long line is cut after {LONGEST_STRING} bytes"));
         }
+        Some(())
+    }
+
+    fn await_byte(&mut self, target: &Target, poll: Builtin, operands: &[Expr]) -> Option<()> {
+        let (_, arrivals) = operands.split_last()?;
+        self.warn("this read has no time limit, and goes on after the input has ended");
+        self.lines.open("REPEAT");
+        self.call(poll, vec![target.code()]);
+        self.lines.close("UNTIL SUCCESS");
+        arrivals.iter().for_each(|arrivals| self.drop_arrivals(arrivals));
         Some(())
     }
 

@@ -81,6 +81,7 @@ enum Bound {
     NotZero,
     NotEmpty,
     Plain,
+    Without(u8),
 }
 
 impl Doubt {
@@ -89,6 +90,7 @@ impl Doubt {
             (extent, Bound::AtLeast(low)) => extent.low >= (*low).into(),
             (extent, Bound::NotZero) => extent.low > 0 || extent.high < 0,
             (extent, Bound::Plain) => extent.bytes.is_plain(),
+            (extent, Bound::Without(byte)) => !extent.bytes.any(|it| it == *byte),
             (_, Bound::NotEmpty) => value.as_text().is_some_and(|text| !text.is_empty()),
         })
     }

@@ -96,7 +96,10 @@ impl Typer<'_> {
         Some(match value.as_op(LogicOp::ToMask) {
             Some([truth]) => truth.clone(),
             _ if value.ty.is_int() => Expr::op(IntOp::NotEqual, [value, Expr::int(0, span)], span),
-            _ if value.ty == Type::Text && self.sorts.expr(operand) != Sort::Mixed => is_empty(value).negated(),
+            _ if value.ty == Type::Text && self.sorts.expr(operand) != Sort::Mixed => {
+                self.doubt(span, "text that begins with a zero byte is true here", Some((&value, Bound::Without(0))));
+                is_empty(value).negated()
+            }
             _ => return None,
         })
     }

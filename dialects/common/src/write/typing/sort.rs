@@ -1,6 +1,6 @@
 //! What each dynamic variable holds, over the whole program.
 
-use crate::write::read_unset;
+use crate::write::{parameters, read_unset};
 use polyscript_ir::ops::{DynamicOp, LogicOp, MathOp, StringOp};
 use polyscript_ir::{Argument, Callee, Constant, Expr, ExprKind, Kinds, Op, Program, StmtKind, Type, VarId};
 
@@ -153,12 +153,16 @@ impl<'a> Sorts<'a> {
     /// Yields whether anything changed.
     fn pass(&mut self) -> bool {
         let (program, mut given) = (self.program, Vec::new());
+        let parameters = parameters(program);
         let of_value = |id: VarId, value: &Expr| (id, self.expr(value), self.is_loose(value));
         let of_variable = |id: VarId, from: VarId| (id, self.variable(from), self.may_be_undefined(from));
         program.walk(&mut |stmt| {
             match &stmt.kind {
                 StmtKind::Assign(place, value) if place.path.is_empty() => given.push(of_value(place.variable, value)),
-                StmtKind::Clear(place) if place.path.is_empty() => given.push((place.variable, Sort::Nothing, true)),
+                // To clear a parameter is also to part it from its argument.
+                StmtKind::Clear(place) if place.path.is_empty() && !parameters.contains(&place.variable) => {
+                    given.push((place.variable, Sort::Nothing, true))
+                }
                 StmtKind::Detach(place) if place.path.is_empty() => {}
                 StmtKind::Swap(a, b) if let Some((a, b)) = a.whole().zip(b.whole()) => {
                     given.extend([of_variable(a, b), of_variable(b, a)])

@@ -43,7 +43,7 @@ fn structure_procedure(program: &mut Program, owner: ProcId) {
         }
     });
     let graph = Graph::of(body, program, owner);
-    for (label, id) in subroutines.iter().rev() {
+    for (label, id) in &subroutines {
         let span = program[*id].span;
         // In a procedure, a subroutine that ends the whole call cannot be written, so it is left to be refused.
         let ending = if parent.is_none() { StmtKind::Exit(Expr::int(0, span)) } else { StmtKind::GosubPopAll };
