@@ -27,7 +27,6 @@ pub struct Telnet {
     theirs: [Switch; 256],
     subnegotiation: Vec<u8>,
     received_return: bool,
-    peer_negotiates: bool,
 }
 
 const IAC: u8 = 255;
@@ -76,7 +75,6 @@ impl Telnet {
             theirs: [Switch::Off; 256],
             subnegotiation: Vec::new(),
             received_return: false,
-            peer_negotiates: false,
         };
         if role == Role::Server {
             telnet.request(WILL, ECHO, wire);
@@ -130,7 +128,6 @@ impl Telnet {
 
     /// Appends `data` to `wire` as it must travel.
     pub fn encode(&self, data: &[u8], wire: &mut Vec<u8>) {
-        // The peer reads our request before this data, so it counts as granted until it is refused.
         let binary = self.ours[usize::from(BINARY)] != Switch::Off;
         let mut start = 0;
         for at in memchr::memchr2_iter(IAC, if binary { IAC } else { b'\r' }, data) {
@@ -145,12 +142,11 @@ impl Telnet {
         wire.extend_from_slice(&data[start..]);
     }
 
-    /// Asks for binary mode both ways, of a peer that has shown that it knows Telnet.
+    /// Asks for binary mode both ways. It counts as granted until it is refused, because a peer that does no more of
+    /// Telnet than doubling 255 never answers, and never pads a return either.
     pub fn request_binary(&mut self, wire: &mut Vec<u8>) {
-        if self.peer_negotiates {
-            self.request(WILL, BINARY, wire);
-            self.request(DO, BINARY, wire);
-        }
+        self.request(WILL, BINARY, wire);
+        self.request(DO, BINARY, wire);
     }
 
     pub fn send_break(&self, wire: &mut Vec<u8>) {
@@ -158,7 +154,7 @@ impl Telnet {
     }
 
     fn take_data(&mut self, run: &[u8], data: &mut Vec<u8>) {
-        if self.theirs[usize::from(BINARY)] == Switch::On {
+        if self.theirs[usize::from(BINARY)] != Switch::Off {
             self.received_return = false;
             return data.extend_from_slice(run);
         }
@@ -183,7 +179,6 @@ impl Telnet {
     }
 
     fn negotiate(&mut self, verb: u8, option: u8, wire: &mut Vec<u8>) {
-        self.peer_negotiates = true;
         let (ours, wanted) = (matches!(verb, DO | DONT), matches!(verb, DO | WILL));
         let of_the_client = ours == (self.role == Role::Client);
         let on = wanted
@@ -259,6 +254,14 @@ mod tests {
         hear(&mut telnet, &[IAC, WILL, BINARY, IAC, DO, BINARY]);
         assert_eq!(say(&telnet, b"a\r"), b"a\r");
         assert_eq!(hear(&mut telnet, b"\r\0").0, b"\r\0");
+    }
+
+    #[test]
+    fn binary_mode_holds_from_the_request_until_a_refusal() {
+        let mut telnet = client();
+        telnet.request_binary(&mut Vec::new());
+        assert_eq!((say(&telnet, b"\r"), hear(&mut telnet, b"\r\0").0), (b"\r".into(), b"\r\0".into()));
+        assert_eq!(hear(&mut telnet, b"\xff\xfe\0\xff\xfc\0\r\0"), (b"\r".into(), Vec::new()));
     }
 
     #[test]

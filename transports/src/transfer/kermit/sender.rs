@@ -7,9 +7,12 @@ use super::{
 };
 use crate::transfer::session::{Machine, Session, Step, is_prompt, printable};
 use crate::transfer::{Failure, FileInfo, Source};
+use std::time::Duration;
 
-/// Packets start at this size and double while all goes well. An error halves them, down to the same.
+/// Packets start at this size and grow while all goes well. An error halves them, down to the same.
 const SMALL_PACKET: usize = 80;
+
+const SHORTEST_WAIT: Duration = Duration::from_secs(1);
 
 pub struct Sender<'a> {
     source: &'a mut dyn Source,
@@ -23,6 +26,8 @@ pub struct Sender<'a> {
     file: FileInfo,
     offset: u64,
     packet_size: usize,
+    sent_at: Duration,
+    round_trip: Duration,
     /// The receiver wants no more files.
     batch_stopped: bool,
 }
@@ -40,17 +45,19 @@ impl<'a> Sender<'a> {
             file: FileInfo::default(),
             offset: 0,
             packet_size: SMALL_PACKET,
+            sent_at: Duration::ZERO,
+            round_trip: Duration::ZERO,
             batch_stopped: false,
         }
     }
 
     fn transmit(&mut self, session: &mut Session) {
         session.wire.extend(self.terms.framing.frame(self.number, self.kind, &self.data));
-        session.wake_in(if session.has_begun() {
-            session.options.patience * 3 / 2
-        } else {
-            session.options.patience / 2
-        });
+        // Packets are numbered, so it does no harm to repeat one too soon, and many receivers never time out.
+        let estimate = (SHORTEST_WAIT + self.round_trip * 4).saturating_mul(1 << session.errors().min(8));
+        let patience = session.options.patience;
+        session.wake_in(if session.has_begun() { estimate.min(patience * 3 / 2) } else { patience / 2 });
+        self.sent_at = session.now;
     }
 
     fn repeat(&mut self, session: &mut Session) -> Step {
@@ -77,8 +84,11 @@ impl<'a> Sender<'a> {
 
     fn acknowledged(&mut self, session: &mut Session, reply: &[u8]) -> Step {
         if session.errors() == 0 && self.kind == DATA {
-            self.packet_size = self.terms.room.min(self.packet_size * 2);
+            self.packet_size = self.terms.room.min(self.packet_size + self.packet_size / 4);
         }
+        // The answer to a repeated packet may be to its first copy, and then says only that the trip is not shorter.
+        let trip = session.now.saturating_sub(self.sent_at);
+        self.round_trip = if session.errors() == 0 { trip } else { trip.max(self.round_trip) };
         session.progress();
         (self.kind, self.data) = match (self.kind, reply) {
             (SEND_INIT, _) => {
@@ -153,7 +163,7 @@ impl Machine for Sender<'_> {
 
     fn timeout(&mut self, session: &mut Session) -> Step {
         // Every file has been acknowledged, and the receiver may have left.
-        if self.kind == BREAK && session.errors() > 0 {
+        if self.kind == BREAK && session.errors() > 1 {
             session.finish(&[]);
             return Ok(());
         }

@@ -8,6 +8,9 @@ use crate::transfer::session::printable;
 
 const LONGEST_PACKET: usize = 9000;
 
+/// What we ask for. Some senders never shorten their packets, and on a noisy line a longer one would never get through.
+const LONGEST_WANTED: usize = 2000;
+
 // The places of the fields. Whatever is left off the end has its default.
 const LENGTH: usize = 0;
 const PAD_COUNT: usize = 2;
@@ -40,7 +43,7 @@ pub fn offer(check: BlockCheck, seven_bits: bool) -> Vec<u8> {
     let (timeout, window) = (to_char(10), to_char(1));
     let mut fields = vec![to_char(LONGEST_SHORT), timeout, to_char(0), b'@', to_char(13), b'#', eighth_bit];
     fields.extend([b'0' + check as u8, b'~', to_char(LONG_PACKETS | ATTRIBUTE_PACKETS), window]);
-    fields.extend([to_char(LONGEST_PACKET / 95), to_char(LONGEST_PACKET % 95)]);
+    fields.extend([to_char(LONGEST_WANTED / 95), to_char(LONGEST_WANTED % 95)]);
     fields.extend(b"0___ \"U1");
     fields
 }
