@@ -1,8 +1,27 @@
 //! Runs, checks and translates scripts in TMScript, TWScript, VTKermit SCRIPT, Spectrum and ScriptBasic.
+//!
+//! The library runs a script on a line that the caller has opened:
+//!
+//! ```
+//! use polyscript::{Dialect, Script};
+//! use std::io::{Read, Write};
+//!
+//! let (line, mut host) = std::os::unix::net::UnixStream::pair()?;
+//! host.write_all(b"login: ")?;
+//!
+//! let script = Script::new(Dialect::TmScript, "WAITFOR \"login:\",5\nPUT \"ada\"");
+//! let ended = script.screen(std::io::stdout()).run(line)?;
+//!
+//! let mut heard = String::new();
+//! host.read_to_string(&mut heard)?;
+//! assert_eq!((ended.status, heard.as_str()), (0, "ada\r"));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 #[doc(hidden)]
 pub mod cli;
 mod dialect;
+mod embed;
 #[doc(hidden)]
 pub mod engine;
 mod execute;
@@ -14,5 +33,6 @@ pub mod translate;
 mod workspace;
 
 pub use dialect::Dialect;
+pub use embed::{Ended, Error, Script};
 
 use problem::Problem;

@@ -47,8 +47,7 @@ impl Coverage {
 
     /// A Markdown table, padded so that it also reads well as plain text.
     pub fn table(&self) -> String {
-        let names: Vec<_> =
-            self.rows.iter().map(|(feature, _)| format!("`{}`", feature.name.replace('|', "\\|"))).collect();
+        let names: Vec<_> = self.rows.iter().map(|(feature, _)| code(&feature.name)).collect();
         let width = names.iter().map(|name| name.chars().count()).max().unwrap_or(0);
         let mut table = format!("| {:width$} | {:12} | cases | status |\n", "feature", "kind");
         _ = writeln!(table, "|-{:-<width$}-|-{:-<12}-|------:|--------|", "", "");
@@ -60,6 +59,22 @@ impl Coverage {
         table
     }
 
+    /// A Markdown table with a row for each kind of feature that works, and for each reason why others do not.
+    pub fn by_status(&self) -> String {
+        let mut groups: Vec<(String, Vec<String>)> = Vec::new();
+        for (feature, _) in &self.rows {
+            let (word, reason) = status(feature);
+            let (heading, name) = (format!("{word}: {}", reason.unwrap_or(feature.kind)), code(&feature.name));
+            match groups.iter_mut().find(|(known, _)| *known == heading) {
+                Some((_, names)) => names.push(name),
+                None => groups.push((heading, vec![name])),
+            }
+        }
+        groups.sort_by_key(|(heading, _)| !heading.starts_with("working"));
+        let rows = groups.iter().map(|(heading, names)| format!("| {heading} | {} |\n", names.join(", ")));
+        "| status | features |\n|---|---|\n".to_owned() + &rows.collect::<String>()
+    }
+
     pub fn json(&self) -> serde_json::Value {
         let row = |(feature, cases): &(Feature, usize)| {
             let (word, reason) = status(feature);
@@ -67,6 +82,10 @@ impl Coverage {
         };
         self.rows.iter().map(row).collect()
     }
+}
+
+fn code(name: &str) -> String {
+    format!("`{}`", name.replace('|', "\\|"))
 }
 
 fn status(feature: &Feature) -> (&'static str, Option<&'static str>) {

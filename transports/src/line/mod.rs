@@ -12,7 +12,7 @@ mod telnet;
 pub use address::{Address, Endpoint, Framing};
 pub use replay::{HostStep, Replay};
 pub use serial::{PortInfo, ports};
-pub use socket::connect_in_background;
+pub use socket::{adopt, connect_in_background};
 
 use rustix::event::{PollFd, PollFlags};
 use std::os::fd::BorrowedFd;

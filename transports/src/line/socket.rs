@@ -4,9 +4,10 @@ use super::stream::Stream;
 use super::telnet::TelnetLine;
 use super::{Endpoint, Framing, Interest, Line, OpenError, Status, Wake};
 use crate::telnet::Role;
+use rustix::net::Shutdown;
 use std::io;
-use std::net::{Shutdown, TcpStream, ToSocketAddrs};
-use std::os::fd::AsFd;
+use std::net::{TcpStream, ToSocketAddrs};
+use std::os::fd::{AsFd, OwnedFd};
 use std::sync::mpsc;
 use std::time::Duration;
 
@@ -22,6 +23,13 @@ pub fn connect_in_background(endpoint: &Endpoint) -> Box<dyn Line> {
     Box::new(calling)
 }
 
+/// A line that is already open: a socket of any kind, a port or a terminal.
+pub fn adopt(descriptor: OwnedFd) -> io::Result<Box<dyn Line>> {
+    // Only a TCP socket has a delay to turn off.
+    _ = rustix::net::sockopt::set_tcp_nodelay(&descriptor, true);
+    Ok(Box::new(Socket(Stream::new(descriptor)?)))
+}
+
 pub(super) fn connect(endpoint: &Endpoint) -> Result<Box<dyn Line>, OpenError> {
     reach(endpoint).and_then(|stream| line(stream, endpoint.framing, Role::Client)).map_err(|e| refusal(endpoint, e))
 }
@@ -32,7 +40,7 @@ pub(super) fn line(stream: TcpStream, framing: Framing, role: Role) -> io::Resul
         // Telnet's Synch is an urgent byte in the midst of a command; taken out, the command would eat a data byte.
         rustix::net::sockopt::set_socket_oobinline(&stream, true)?;
     }
-    let socket = Socket(Stream::new(stream)?);
+    let socket = Socket(Stream::new(OwnedFd::from(stream))?);
     Ok(match framing {
         Framing::Raw => Box::new(socket),
         Framing::Telnet => Box::new(TelnetLine::new(socket, role)),
@@ -54,7 +62,7 @@ fn refusal(endpoint: &Endpoint, error: io::Error) -> OpenError {
     OpenError::new(format_args!("connect to {endpoint}"), error)
 }
 
-struct Socket(Stream<TcpStream>);
+struct Socket(Stream<OwnedFd>);
 
 impl Line for Socket {
     fn receive(&mut self, _: Duration, into: &mut Vec<u8>) {
@@ -79,7 +87,7 @@ impl Line for Socket {
 
     /// Closing with input unread resets the connection, and the host could lose the last bytes sent.
     fn close(&mut self) {
-        if self.0.get().is_some_and(|stream| stream.shutdown(Shutdown::Write).is_ok()) {
+        if self.0.get().is_some_and(|stream| rustix::net::shutdown(stream, Shutdown::Write).is_ok()) {
             self.0.drain(Duration::from_millis(200), Duration::from_secs(1));
         }
         self.0.take();

@@ -1,0 +1,206 @@
+//! Running a script inside another program.
+
+use crate::Dialect;
+use crate::execute::{Listener, execute, prepare, with_deep_stack};
+use crate::problem::{NO_LINE, REFUSED};
+use crate::report::Reporter;
+use crate::script::ScriptFile;
+use crate::workspace::{Settings, Workspace};
+use polyscript_common::Sources;
+use polyscript_ir::Diagnostic;
+use polyscript_runtime::files::Files;
+use polyscript_runtime::terminal::{Connection, Kind, Options, Pace, Terminal, World};
+use polyscript_runtime::{Context, Fault, Permissions};
+use polyscript_transports::line::{Endpoint, Line, Wake, adopt};
+use std::hash::{BuildHasher, RandomState};
+use std::io::Write;
+use std::os::fd::OwnedFd;
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+/// A script, and the little that it may reach.
+///
+/// It has no keyboard, runs no programs and opens no sockets. Its files are in memory unless it is given a
+/// [`root`](Self::root). The process's signals and standard streams are left alone.
+pub struct Script {
+    dialect: Dialect,
+    source: Vec<u8>,
+    root: Option<PathBuf>,
+    screen: Box<dyn Write>,
+    timeout: Option<Duration>,
+}
+
+/// A run that went to its end.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Ended {
+    /// 0, unless the script set another.
+    pub status: i32,
+    /// As the command line would print them.
+    pub warnings: Vec<String>,
+}
+
+/// A script that does not compile, or an error that it did not catch. It displays as on the command line.
+#[derive(Clone, Debug)]
+pub struct Error {
+    text: String,
+    status: i32,
+}
+
+impl Script {
+    /// The source may be in any encoding that the command line takes.
+    pub fn new(dialect: Dialect, source: impl Into<Vec<u8>>) -> Script {
+        Script { dialect, source: source.into(), root: None, screen: Box::new(std::io::sink()), timeout: None }
+    }
+
+    /// Lets the script use the files under a folder.
+    pub fn root(self, folder: impl Into<PathBuf>) -> Script {
+        Script { root: Some(folder.into()), ..self }
+    }
+
+    /// Where the screen goes, as plain UTF-8 text.
+    pub fn screen(self, screen: impl Write + 'static) -> Script {
+        Script { screen: Box::new(screen), ..self }
+    }
+
+    /// Makes it an error for the run to last longer.
+    pub fn timeout(self, limit: Duration) -> Script {
+        Script { timeout: Some(limit), ..self }
+    }
+
+    /// Runs on a socket, a serial port or a terminal, which is made non-blocking, and closed at the end.
+    pub fn run(self, line: impl Into<OwnedFd>) -> Result<Ended, Error> {
+        let line =
+            adopt(line.into()).map_err(|error| Error::new(format!("error: cannot use the line: {error}"), NO_LINE))?;
+        let files = self.root.map_or_else(Files::in_memory, Files::real).confined();
+        let script = ScriptFile::from_text("script", self.source);
+        let mut workspace = Workspace::new(Settings { confined: true, ..Settings::new(self.dialect) }, files.clone());
+        let mut heard = Heard::default();
+        with_deep_stack(|| {
+            let program = prepare(&mut workspace, &script, &mut heard)
+                .map_err(|problem| Error::new(problem.to_string(), REFUSED))?;
+            let program = program.ok_or_else(|| Error::new(heard.texts.concat(), REFUSED))?;
+            let world = Embedded { start: Instant::now(), screen: self.screen, timeout: self.timeout };
+            let options = Options { connection: Connection::Direct(line), ..Options::default() };
+            let mut cx = Context::new(Terminal::new(Box::new(world), options), files);
+            cx.permissions = Permissions { allow_exec: false, sandbox: true };
+            match execute(&mut workspace, &script, program, &mut cx, &mut heard) {
+                Ok(status) => Ok(Ended { status, warnings: heard.texts }),
+                Err(failure) => {
+                    Err(Error::new(heard.reporter.render(&workspace.sources, &failure.diagnostic), failure.status))
+                }
+            }
+        })
+    }
+}
+
+impl Error {
+    /// The status that the command line would exit with.
+    pub fn status(&self) -> i32 {
+        self.status
+    }
+
+    fn new(text: String, status: impl Into<i32>) -> Error {
+        Error { text, status: status.into() }
+    }
+}
+
+impl std::fmt::Display for Error {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        out.write_str(self.text.trim_end())
+    }
+}
+
+impl std::error::Error for Error {}
+
+#[derive(Default)]
+struct Heard {
+    reporter: Reporter,
+    texts: Vec<String>,
+}
+
+impl Listener for Heard {
+    fn diagnostic(&mut self, sources: &Sources, diagnostic: &Diagnostic) {
+        self.texts.push(self.reporter.render(sources, diagnostic));
+    }
+}
+
+struct Embedded {
+    start: Instant,
+    screen: Box<dyn Write>,
+    timeout: Option<Duration>,
+}
+
+impl World for Embedded {
+    fn kind(&self) -> Kind {
+        Kind::default()
+    }
+
+    fn elapsed(&self) -> Duration {
+        self.start.elapsed()
+    }
+
+    fn local_time(&self) -> jiff::ZonedDateTime {
+        jiff::ZonedDateTime::now()
+    }
+
+    /// The keyboard is always ready, to say that it has ended.
+    fn sleep(&mut self, mut wake: Wake, keys: bool, _: Pace) -> Result<bool, Fault> {
+        wake.by(self.timeout);
+        let time = if keys { Some(Duration::ZERO) } else { wake.time.map(|time| time.saturating_sub(self.elapsed())) };
+        // A signal only ends the sleep early, and the caller looks again.
+        _ = rustix::event::poll(&mut wake.descriptors, time.and_then(|time| time.try_into().ok()).as_ref());
+        self.check().map(|()| keys)
+    }
+
+    fn check(&mut self) -> Result<(), Fault> {
+        match self.timeout.filter(|limit| self.elapsed() >= *limit) {
+            Some(limit) => Err(Fault::fatal(format!("the run passed its timeout of {} s", limit.as_secs_f64()))),
+            None => Ok(()),
+        }
+    }
+
+    fn read_keys(&mut self, _: &mut Vec<u8>) -> bool {
+        false
+    }
+
+    fn write(&mut self, bytes: &[u8]) -> Result<(), Fault> {
+        let written = self.screen.write_all(bytes).and_then(|()| self.screen.flush());
+        written.map_err(|error| Fault::fatal(format!("cannot write the screen: {error}")))
+    }
+
+    fn seed(&self) -> u64 {
+        RandomState::new().hash_one(())
+    }
+
+    fn connect(&mut self, _: &Endpoint) -> Result<Box<dyn Line>, String> {
+        Err("an embedded script opens no sockets".into())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::os::unix::net::UnixStream;
+
+    fn error(script: Script) -> Error {
+        let (line, _host) = UnixStream::pair().unwrap();
+        script.run(line).unwrap_err()
+    }
+
+    #[test]
+    fn errors_name_their_place_and_keep_their_status() {
+        let refused = error(Script::new(Dialect::TmScript, "PRINT\nn = ("));
+        assert!(refused.to_string().contains("script:2:6") && refused.status() == 2, "{refused}");
+        let failed = error(Script::new(Dialect::VtKermit, "ASK %a /?/"));
+        assert!(failed.to_string().contains("script:1:1") && failed.status() == 1, "{failed}");
+    }
+
+    #[test]
+    fn a_timeout_ends_a_wait_and_a_loop() {
+        for source in ["WAITFOR \"never\",0", "WHILE 1\nENDWHILE"] {
+            let ended = error(Script::new(Dialect::TmScript, source).timeout(Duration::from_millis(20)));
+            assert!(ended.to_string().contains("timeout"), "{ended}");
+        }
+    }
+}

@@ -1,0 +1,94 @@
+//! A grammar for each dialect. Loops count in variables of their own, and calls go one way, so programs end.
+
+use crate::grammar::Grammar;
+
+pub const SCRIPTBASIC: Grammar = &[
+    ("program", &["<mode>sub p(a, b)\nlocal c\n<handler><s><s><show>end sub\n\
+        function f(a, b)\nlocal c\n<s><call-p><s>f = <e>\nend function\n\
+        sub q(a)\n<call-p>a = <e>\nend sub\n\
+        <handler><top><top><top><top><show>print lbound(v), ubound(v), m[1, 1], m[2, 1], k{\"a\"}, ubound(k)\n"]),
+    ("mode", &["", "", "", "option raisematherror 7\n", "option compare 1\n"]),
+    ("handler", &["", "", "", "", "on error resume next\n",
+        "on error goto h@\ngoto g@\nh@:\nprint \"E\", error()\non error goto h@\nresume next\ng@:\n"]),
+    ("show", &["print a, \"|\", b, \"|\", c, \"|\", x, \"|\", y, \"|\", type(x), \"\\n\"\n"]),
+    ("top", &["<s>", "<s><s>", "<call-p>", "<place> = f(<arg>, <arg>)\n", "q <arg>\n", "print <e> + f(<arg>, <arg>) + <var>\n",
+        "x = x & f(<arg>, <arg>)\n", "icall address(p()), <arg>, <arg>\n", "p <arg>, f(<arg>, <arg>)\n",
+        "for i@ = 1 to 3\n<top><top>next\n", "if <e> then\n<top>else\n<top>end if\n"]),
+    ("call-p", &["p <arg>, <arg>\n", "p <var>, <var>\n", "p <arg>\n"]),
+    ("s", &["<var> = <atom>\n", "<var> = <e>\n", "<place> = <e>\n", "<place> += <e>\n", "<place> &= <e>\n", "<place> *= <e>\n",
+        "print <e>, \" \"\n", "<show>", "if <e> then\n<s>elseif <e> then\n<s>else\n<s>end if\n", "if <test> then\n<s><s>end if\n",
+        "for i@ = <small> to <small> step <step>\n<s><var> += i@\nnext\nprint i@\n",
+        "n@ = 0\nwhile n@ < 3 and <test>\nn@ += 1\n<s><s>wend\n", "n@ = 0\nrepeat\n<s>n@ += 1\nuntil n@ > 2 or <test>\n",
+        "if <test> then goto l@\n<s>l@:\n", "gosub s@\ngosub s@\ngoto e@\ns@:\n<s>return\ne@:\n",
+        "swap <place>, <place>\n", "<rare>"]),
+    ("rare", &["undef <place>\n", "<var> = <var>\n", "error 9\n", "byval a\n", "ref c = <place>\n", "y = v\n", "m[1] = v\n"]),
+    ("arg", &["<var>", "<var>", "<place>", "<e>"]),
+    ("place", &["<var>", "<var>", "<var>", "v[<index>]", "w[<index>]", "m[<index>, <index>]", "k{<key>}"]),
+    ("var", &["x", "y", "a", "b", "c"]),
+    ("index", &["1", "2", "-1", "0", "<var> % 3"]),
+    ("key", &["\"a\"", "\"A\"", "1", "<var>"]),
+    ("small", &["1", "3", "0", "-2", "2.5", "\"2\"", "undef"]),
+    ("step", &["1", "-1", "2", "0.5"]),
+    ("test", &["<e> < <e>", "<e> = <e>", "<place> >= <atom> and <place> <> <atom>", "<place> > <atom> or <e> <= <e>",
+        "not (<test>)", "isundef(<place>)", "isinteger(<var>)", "isstring(<var>) and <var> = \"a\""]),
+    ("e", &["<atom>", "<place>", "<place>", "(<e> <op> <e>)", "(<place> <op> <atom>)", "(<test>)", "(-<e>)", "len(<e>)",
+        "mid(<e>, 2, 2)", "abs(<e>)", "ubound(v)"]),
+    ("op", &["+", "-", "*", "/", "\\", "%", "&", "and", "or", "xor"]),
+    ("atom", &["1", "0", "2", "7", "-3", "0.5", "\"a\"", "\"12\"", "\"\"", "undef", "maxint", "4294967296", "1e300"]),
+];
+
+pub const TMSCRIPT: Grammar = &[
+    ("program", &["INTEGER x,y,a,b\nSTRING s,t\n\
+        PROCEDURE p INTEGER a,b,STRING t\nINTEGER c\nPROCEDURE inner INTEGER b\nc = c + b\n<s>ENDPROC\n\
+        <s>inner <arg>\n<s>PRINT c\nENDPROC\n<top><top><top><top><show>"]),
+    ("show", &["PRINT x,\" \",y,\" \",a,\" \",b,\" \",s,\" \",t,\" \",FOUND\n"]),
+    ("top", &["<s>", "<s><s>", "p <arg>,<arg>,<text>\n", "IF <test>\n<top>ELSE\n<top>ENDIF\n", "<line>"]),
+    ("line", &["PUT <text>,<e>\n", "WAITFOR \"ok\",<text>,2\n", "DELAY 5\n", "PUT \"a~b\",\n"]),
+    ("s", &["<var> = <atom>\n", "<var> = <e>\n", "<string> = <text>\n", "CONCAT <string>,<text>\n", "ITOA <e>,<string>\n",
+        "ATOI <text>,<var>\n", "LENGTH <text>,<var>\n", "SUBSTR <text>,<small>,<small>,<string>\n", "STRPOS <text>,<text>,<var>\n",
+        "STRDEL <string>,<small>,<small>\n", "<show>", "IF <test>\n<s>ELSEIF <test>\n<s>ELSE\n<s>ENDIF\n",
+        "n@ = 0\nWHILE n@ < 3\nn@ = n@ + 1\n<s>IF <test>\nEXIT\nENDIF\n<s>ENDWHILE\n",
+        "n@ = 0\nREPEAT\n<s>n@ = n@ + 1\nUNTIL n@ > 2 OR <test>\n",
+        "SWITCH <e>\nCASE 0,1: <s>CASE 2,3,7: <s>OTHERWISE: <s>ENDSWITCH\n", "SWITCH <text>\nCASE \"AB\": <s>ENDSWITCH\n"]),
+    ("arg", &["<var>", "<var>", "<e>"]),
+    ("var", &["x", "y", "a", "b"]),
+    ("string", &["s", "t"]),
+    ("text", &["\"ab\"", "s", "t", "\"\"", "\"12 Ab\"", "\"q\"\"$%\""]),
+    ("small", &["1", "2", "0", "5", "<var>"]),
+    ("test", &["<e> < <e>", "<e> = <e>", "<e>", "<text> = <text>", "<text> <= <text>", "<text> <> <text>", "NOT (<test>)",
+        "(<test>) AND (<test>)", "(<test>) OR (<test>)", "(<test>) XOR (<test>)"]),
+    ("e", &["<atom>", "<var>", "<var>", "(<e> + <e>)", "(<e> - <e>)", "(<e> * <e>)", "(<e> / 3)", "(x - x / 7 * 7)", "(<test>)",
+        "(<var> / <atom>)"]),
+    ("atom", &["1", "2", "7", "0", "-3", "2147483647", "65536"]),
+];
+
+pub const SPECTRUM: Grammar = &[
+    ("program", &["<start><handler><s><s><s><s><s><show>Stop Script\n# Work\n<simple>\n<simple>\nReturn\n# Oops\nDisplay \"E\"; ResumeNext\n"]),
+    ("start", &["Set Var A 1; Set Var B 2; Set Var C 3\n", "Set Var A 5\n", ""]),
+    ("handler", &["", "", "On Error Goto Oops\n"]),
+    ("show", &["Display \"$A/$B/$C^M^J\"\n"]),
+    ("s", &["<simple>\n", "<simple>; <simple>\n", "<show>", "If <test> Then <simple>\nElse <simple>\n", "Gosub Work\n",
+        "If <test> Then Goto L@\n<s><s># L@\n", "Set Var N@z 0\n# T@\n<s>Inc N@z\nIf LessThan $N@z 3 Then Goto T@\n",
+        "On <number> Goto O@, P@\n<s># O@\n<s># P@\n", "WaitFor String \"ok\" \"<word>\"; If Failed Then <simple>\n"]),
+    ("simple", &["Set Var <var> <value>", "Add <number> <number> <var>", "Subtract <number> <number> <var>",
+        "Multiply <number> <number> <var>", "Divide <number> <number> <var>", "Inc <var>", "Dec <var>",
+        "Concatenate \"<word>\" \"<word>\" <var>", "Substring \"<word>\" 1 2 <var>", "Transmit \"<word>\"", "Set Timeout 2"]),
+    ("test", &["Equal \"<word>\" \"<word>\"", "Not Equal \"$<var>\" \"2\"", "GreaterThan <number> <number>", "Null <var>",
+        "Contains \"<word>\" \"1\"", "Failed"]),
+    ("value", &["<number>", "\"<word>\""]),
+    ("word", &["ab", "$A", "$B", "$C", "12", "007", "$A$B"]),
+    ("number", &["1", "$A", "$B", "$C", "2", "0", "4294967295", "70000"]),
+    ("var", &["A", "B", "C"]),
+];
+
+pub const VTKERMIT: Grammar = &[
+    ("program", &["<s><s><s><s><s>PRINTCR \"%a /%b \"\n"]),
+    ("s", &["<simple>\n", "<simple> ; <simple>\n", "IF <test> <simple>\n", "IF <test> GOTO L@\n<s><s>L@:\n",
+        "LET %n = \"\"\nT@:\n<simple>\nLET %n = \"%n x\"\nIF %n = \"xx\" GOTO E@\nBACKTO T@\nE@:\n",
+        "TIMER 3 ; WAIT \"OK\" \"<word>\"\n", "IF <test> GOTO A@\n<s>GOTO B@\nA@:\n<s>B@:\n"]),
+    ("simple", &["SEND \"<word>\"", "LET <var> = \"<word><word>\"", "PRINT \"<word>\"", "SENDCR \"<word>\"", "LISTEN", "HSLEEP 150",
+        "HTIMER 120 ; LWAIT \"more\""]),
+    ("test", &["1", "2", "255", "<var> = \"a\"", "<var> = \"<word>\""]),
+    ("word", &["ab", "%a ", "%b ", "^m", "$1~^^", "%% '"]),
+    ("var", &["%a", "%b"]),
+];

@@ -1,0 +1,118 @@
+//! Generated programs, with and without the optimizer, and through the translator and back.
+//!
+//! The seed is fixed. `PROPTEST_CASES` and `PROPTEST_RNG_SEED` try more.
+
+#[rustfmt::skip]
+mod dialects;
+mod grammar;
+
+use grammar::{Grammar, programs};
+use polyscript::Dialect;
+use polyscript::engine::Polyscript;
+use polyscript::translate::{Agreement, verify};
+use polyscript_conformance::{Case, Entry, Mode, Observation, Phase, compare, observe};
+use polyscript_runtime::terminal::HostStep;
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed, TestRunner};
+use std::time::Duration;
+
+fn for_all<T: std::fmt::Debug>(
+    cases: u32,
+    inputs: impl Strategy<Value = T>,
+    test: impl Fn(T) -> Result<(), TestCaseError>,
+) {
+    let mut config = Config { failure_persistence: None, ..Config::default() };
+    if std::env::var_os("PROPTEST_CASES").is_none() {
+        (config.cases, config.rng_seed) = (cases, RngSeed::Fixed(1986));
+    }
+    if let Err(failure) = TestRunner::new(config).run(&inputs, test) {
+        panic!("{}", failure.to_string().replace("\\n", "\n"));
+    }
+}
+
+fn entry(dialect: Dialect, script: impl Into<Vec<u8>>) -> Entry {
+    let pause = |seconds| HostStep::Pause(Duration::from_secs_f64(seconds));
+    let host =
+        vec![pause(0.7), HostStep::Send("OK ab".into()), pause(2.2), HostStep::Send("more 12 ok".into()), pause(60.0)];
+    let case = Case { host: Some(host), ..Case::default() };
+    Entry { case, dialect: dialect.name().into(), place: String::new(), script: script.into(), script_path: None }
+}
+
+fn run(entry: &Entry, mode: Mode) -> Observation {
+    polyscript_runtime::memory::set_limit(1 << 24);
+    observe(entry, &Polyscript, mode, false).unwrap()
+}
+
+fn optimizer_keeps_meaning(dialect: Dialect, grammar: Grammar) {
+    for_all(300, programs(grammar), |script| {
+        let entry = entry(dialect, script);
+        let [plain, optimized] = [Mode::Unoptimized, Mode::Optimized].map(|mode| run(&entry, mode));
+        let errors = |seen: &Observation| {
+            seen.outcome.errors.iter().map(|it| (it.phase, it.line, it.text.clone())).collect::<Vec<_>>()
+        };
+        prop_assert!(errors(&plain).iter().all(|(phase, ..)| *phase == Phase::Run), "{:?}", errors(&plain));
+        prop_assert_eq!(compare(&plain, &optimized), []);
+        prop_assert_eq!((errors(&plain), plain.elapsed), (errors(&optimized), optimized.elapsed));
+        Ok(())
+    });
+}
+
+/// Without a warning, a translation does what its source does, and so does the translation of that.
+fn translator_keeps_meaning(dialect: Dialect, grammar: Grammar) {
+    for_all(40, programs(grammar), |script| {
+        for to in Dialect::ALL.iter().filter(|to| **to != dialect) {
+            let there = verify(&entry(dialect, script.clone()), *to).unwrap();
+            prop_assert_ne!(there.agreement(), Agreement::Wrong, "as {}: {:?}", to, there.differences);
+            if there.agreement() <= Agreement::Warned {
+                let back = verify(&entry(*to, there.translation.text), dialect).unwrap();
+                prop_assert!(back.agreement() <= Agreement::Refused, "back from {to}: {:?}", back.differences);
+            }
+        }
+        Ok(())
+    });
+}
+
+macro_rules! in_each_dialect {
+    ($($name:ident: $dialect:ident, $grammar:ident;)*) => {$(
+        mod $name {
+            #[test]
+            fn optimizer_keeps_meaning() {
+                super::optimizer_keeps_meaning(super::Dialect::$dialect, super::dialects::$grammar);
+            }
+
+            #[test]
+            fn translator_keeps_meaning() {
+                super::translator_keeps_meaning(super::Dialect::$dialect, super::dialects::$grammar);
+            }
+        }
+    )*};
+}
+
+in_each_dialect! {
+    scriptbasic: ScriptBasic, SCRIPTBASIC;
+    tmscript: TmScript, TMSCRIPT;
+    spectrum: Spectrum, SPECTRUM;
+    vtkermit: VtKermit, VTKERMIT;
+}
+
+#[test]
+fn text_stays_text_in_every_target() {
+    let awkward = prop_oneof![proptest::sample::select(&b"\"'^$%~;!\\/ #&@[Mm1"[..]), any::<u8>()];
+    let texts = prop_oneof![1 => Just((0..=255).collect()), 9 => proptest::collection::vec(awkward, 1..24)];
+    for_all(60, texts, |text: Vec<u8>| {
+        let bytes: Vec<_> = text.iter().map(|byte| format!("chr({byte})")).collect();
+        let literal: String = text.iter().map(|byte| format!("\\x{byte:02x}\" & \"")).collect();
+        let source = if text.contains(&0) { bytes.join(" & ") } else { format!("\"{literal}\"") };
+        let entry = entry(Dialect::ScriptBasic, format!("import term.bas\nterm::Send({source})\n"));
+        prop_assert_eq!(&run(&entry, Mode::Optimized).sent, &text);
+        for to in Dialect::ALL {
+            let verified = verify(&entry, *to).unwrap();
+            prop_assert!(
+                verified.agreement() <= Agreement::Refused && verified.differences.is_empty(),
+                "as {to}: {:?}",
+                verified.differences
+            );
+        }
+        Ok(())
+    });
+}

@@ -1,0 +1,46 @@
+//! Pins what the optimizer and the compiler make of the idioms that hot loops are written in.
+
+use std::process::Command;
+
+/// The optimized IR, and then the bytecode.
+fn compiled(name: &str, source: &str) -> String {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join(name), source).unwrap();
+    let show = |flags: &[&str]| {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_polyscript"));
+        let output = command.args(["ir", "--optimized", name]).args(flags).current_dir(&folder).output().unwrap();
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        String::from_utf8(output.stdout).unwrap()
+    };
+    format!("{source}\n----\n{}----\n{}", show(&[]), show(&["--bytecode"]))
+}
+
+#[test]
+fn a_parameter_that_nothing_writes_goes_by_value() {
+    let source = "function depth(n)\nif n < 1 then\ndepth = 0\nelse\ndepth = depth(n - 1) + 1\nend if\nend function\nk = rnd\nprint depth(k)";
+    insta::assert_snapshot!(compiled("a.bas", source));
+}
+
+#[test]
+fn conditions_become_jumps_and_elements_are_walked_once() {
+    let source =
+        "for i = 1 to 9\nif grid[i, 1] > 0 and seen[i] = 0 then totals{i} += grid[i, 2]\nnext\nprint totals{1}";
+    insta::assert_snapshot!(compiled("a.bas", source));
+}
+
+#[test]
+fn text_is_appended_in_place() {
+    insta::assert_snapshot!(compiled("a.bas", "for i = 1 to 9\nrow &= i & \",\"\nnext\nprint row"));
+}
+
+#[test]
+fn constants_are_folded_and_dead_code_goes() {
+    let source = "size = 4\nunused = 9\nIF size > 9\nPRINT \"big\"\nENDIF\nWHILE n < size * 25\nn = n + 1\nr = n - n / 7 * 7\nENDWHILE\nPRINT r";
+    insta::assert_snapshot!(compiled("a.scr", source));
+}
+
+#[test]
+fn variables_that_hold_numbers_are_never_text() {
+    let source = "Set Var N 0\n# Again\nAdd $N 3 N\nIf Not Equal \"$N\" \"300\" Then Goto Again\nDisplay \"$N\"";
+    insta::assert_snapshot!(compiled("a.spectrum", source));
+}

@@ -1,0 +1,116 @@
+use polyscript::Dialect;
+use polyscript::translate::{Agreement, verify};
+use polyscript_conformance::{Case, Entry, built_in, in_parallel, load, report};
+use std::fmt::Write;
+
+fn others(dialect: &str) -> impl Iterator<Item = Dialect> {
+    Dialect::ALL.iter().copied().filter(move |other| other.name() != dialect)
+}
+
+fn header(first: &str) -> String {
+    let names: Vec<_> = Dialect::ALL.iter().map(|dialect| dialect.name()).collect();
+    format!("| {first} | {} |\n|---|{}\n", names.join(" | "), "---|".repeat(names.len()))
+}
+
+#[test]
+fn no_case_translates_wrongly_in_silence() {
+    let entries = built_in().unwrap();
+    let pairs: Vec<_> = entries.iter().flat_map(|entry| others(&entry.dialect).map(move |to| (entry, to))).collect();
+    let results = in_parallel(&pairs, |(entry, to)| {
+        let verified = verify(entry, *to).unwrap();
+        let account = || {
+            format!("{} as {to}: {}\n{}", entry.place, entry.case.name, report::indented(&verified.differences, "  "))
+        };
+        (verified.agreement(), (verified.agreement() == Agreement::Wrong).then(account))
+    });
+    let wrong: Vec<_> = results.iter().filter_map(|(_, account)| account.clone()).collect();
+    assert!(wrong.is_empty(), "{} are wrong:\n{}", wrong.len(), wrong.join("\n"));
+
+    let mut table = header("from \\ to");
+    for from in Dialect::ALL {
+        _ = write!(table, "| {from} |");
+        for to in Dialect::ALL {
+            let of_pair =
+                || pairs.iter().zip(&results).filter(|((entry, other), _)| entry.dialect == from.name() && other == to);
+            let [exact, warned, refused] = [Agreement::Exact, Agreement::Warned, Agreement::Refused]
+                .map(|wanted| of_pair().filter(|(_, (agreement, _))| *agreement == wanted).count());
+            table += &if from == to { " |".to_owned() } else { format!(" {exact} / {warned} / {refused} |") };
+        }
+        table.push('\n');
+    }
+    super::assert_generated("docs/translation.md", "counts", &table);
+}
+
+#[test]
+fn one_logon_works_in_every_dialect() {
+    let logon = load(&super::in_project("examples/night-owl.toml")).unwrap().swap_remove(0);
+    let block = |dialect: Dialect, text: &[u8]| {
+        format!(
+            "**{dialect}**\n\n```\n{}```\n\n",
+            String::from_utf8_lossy(text).replace("\r\n", "\n").replace('\r', "\n")
+        )
+    };
+    let mut shown = block(Dialect::TmScript, &logon.script);
+    for to in others(&logon.dialect) {
+        let verified = verify(&logon, to).unwrap();
+        assert!(
+            verified.agreement() <= Agreement::Warned && verified.differences.is_empty(),
+            "{to}: {:?}",
+            verified.differences
+        );
+        let lines = |text: &[u8]| String::from_utf8_lossy(text).replace("\r\n", "\n").matches(['\r', '\n']).count();
+        assert!(lines(&verified.translation.text) <= 2 * lines(&logon.script), "{to} is more than twice as long");
+        shown += &block(to, &verified.translation.text);
+    }
+    super::assert_generated("docs/translation.md", "logon", &shown);
+}
+
+/// Each kind of construct, with a sample of it.
+const SAMPLES: &[(&str, Dialect, &str)] = &[
+    ("send, print, sleep", Dialect::VtKermit, "SENDCR /ATZ/\nPRINTCR /sent/\nLISTEN\nSLEEP 2"),
+    ("wait with a limit, and branch", Dialect::VtKermit, "TIMER 5\nWAIT /1/ /2/\nIF 2 SEND /b/"),
+    ("wait in any letter case", Dialect::TmScript, "WAITFOR \"Name\",5\nPUT \"Ada\""),
+    ("one timer over several waits", Dialect::VtKermit, "TIMER 5\nWAIT /1/\nWAIT /2/"),
+    ("prompt", Dialect::VtKermit, "LISTEN\nASK %who /Who? /\nSENDCR /%who /"),
+    ("counted retries", Dialect::TmScript, "REPEAT\nPUT\nWAITFOR \">\",2\nn = n + 1\nUNTIL FOUND OR n = 3"),
+    ("jumps and Gosub", Dialect::Spectrum, "Gosub Greet; Gosub Greet; Stop Script\n# Greet\nTransmit \"hi\"; Return"),
+    (
+        "procedures with reference parameters",
+        Dialect::TmScript,
+        "PROCEDURE p STRING s\ns = \"b\"\nENDPROC\np t\nPRINT t",
+    ),
+    ("recursion", Dialect::TmScript, "PROCEDURE p INTEGER n\nIF n\np n - 1\nPRINT n\nENDIF\nENDPROC\np 3"),
+    ("arithmetic", Dialect::TmScript, "INPUT s\nLENGTH s,n\nPRINT n * 7 / 2"),
+    ("negative numbers", Dialect::TmScript, "INPUT s\nATOI s,n\nPRINT -n"),
+    ("cutting and searching text", Dialect::TmScript, "INPUT s\nSTRPOS s,\":\",n\nSUBSTR s,n + 1,5,t\nPRINT t"),
+    ("automatic replies", Dialect::TmScript, "WHEN \"More?\",\"y\"\nWAITFOR \"1\",5"),
+    ("writing a file", Dialect::VtKermit, "OPEN /A.TXT/\nWRITE /text/\nCLOSE"),
+    ("dialling and transfers", Dialect::TmScript, "DIAL \"1\"\nRECEIVE \"Z\""),
+    ("error handlers", Dialect::Spectrum, "On Error Goto Oops\nDivide 1 0 N\n# Oops\nDisplay \"caught\""),
+    ("reals", Dialect::ScriptBasic, "x = 0.5\nprint x * 3"),
+    ("arrays", Dialect::ScriptBasic, "a[1] = 2\nprint a[1]"),
+    ("statements built at run time", Dialect::Spectrum, "Get Line Command\n$Command"),
+];
+
+#[test]
+fn the_table_of_what_each_target_takes_is_current() {
+    let mut table = header("construct");
+    for (construct, from, script) in SAMPLES {
+        let case = Case { keys: Some("12:34\n".into()), host: Some(Vec::new()), ..Case::default() };
+        let entry = Entry {
+            case,
+            dialect: from.name().into(),
+            place: String::new(),
+            script: (*script).into(),
+            script_path: None,
+        };
+        let word = |to: &Dialect| match verify(&entry, *to).unwrap().agreement() {
+            Agreement::Exact => "exact",
+            Agreement::Warned => "warned",
+            Agreement::Refused => "refused",
+            other => panic!("{construct} as {to}: {other:?}"),
+        };
+        _ = writeln!(table, "| {construct} | {} |", Dialect::ALL.iter().map(word).collect::<Vec<_>>().join(" | "));
+    }
+    super::assert_generated("docs/translation.md", "constructs", &table);
+}
