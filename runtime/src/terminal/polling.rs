@@ -139,13 +139,12 @@ impl Terminal {
     fn rest(&mut self, keys: bool, insist: bool) -> Result<(), Fault> {
         let now = self.elapsed();
         self.polls.since_activity = self.polls.since_activity.saturating_add(1);
-        let mut until = now;
-        if self.polls.since_activity > 2 * GLANCES {
-            if self.is_in_burst(now) {
-                return Ok(());
-            }
-            until = now.saturating_add(REST);
+        let in_vain = self.polls.since_activity > 2 * GLANCES;
+        // A script that is taking text a byte at a time need not look at the line for each.
+        if (in_vain || self.has_text_on_its_way()) && self.is_in_burst(now) {
+            return Ok(());
         }
+        let until = if in_vain { now.saturating_add(REST) } else { now };
         let until = self.nudge_idle_line(now).map_or(until, |nudge| nudge.min(until));
         let (status, end) = (self.status(), self.link.queue.end());
         self.nap(Nap { keys, insist, ..Nap::until(Some(until)) })?;

@@ -123,6 +123,14 @@ fn settings_survive_their_file_and_cannot_point_outside_the_root() {
     assert!(problem("version = 1\ntexts.DownloadFolder = \"a/../..\"").contains("outside the root"));
 }
 
+#[test]
+fn a_download_that_starts_in_a_sleep_keeps_the_text_around_it() {
+    let (mut terminal, _) = call(vec![send("before **\x18B00000000000000\x18\x18\x18\x18\x18 after")]);
+    terminal.sleep(SECOND).unwrap();
+    assert!(terminal.take_warning().unwrap().contains("cancelled"));
+    assert_eq!([wait(&mut terminal, &["before"]), wait(&mut terminal, &["after"])], [Some(0), Some(0)]);
+}
+
 /// What a script can do that reads the line, without looking at how much has come.
 #[derive(Clone, Debug)]
 enum Step {

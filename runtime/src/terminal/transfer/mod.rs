@@ -91,6 +91,7 @@ impl Terminal {
         let result = self.print(erase).and_then(|()| self.download(Protocol::Zmodem, b"", None));
         self.link.queue.insert(&unread);
         self.link.queue.mark_arrived(self.link.queue.arrived() + unread.len() as Position);
+        self.watches.restart();
         self.transfers.unasked_time += self.elapsed() - began;
         result.map(drop)
     }
