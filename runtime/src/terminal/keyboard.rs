@@ -235,7 +235,7 @@ impl Terminal {
     }
 
     fn pop_key(&mut self) -> Option<u8> {
-        let key = self.keyboard.pop(self.screen.code_page, self.kind.live_keyboard)?;
+        let key = self.keyboard.pop(self.screen.characters(), self.kind.live_keyboard)?;
         let is_backspace = key == DELETE && self.kind.live_keyboard && self.settings.is_on(Setting::DeleteIsBackspace);
         Some(if is_backspace { BACKSPACE } else { key })
     }

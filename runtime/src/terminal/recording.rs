@@ -96,7 +96,7 @@ impl Terminal {
     /// Notes keys that the script has read, in its code page.
     pub(super) fn record_keys(&self, keys: &[u8]) {
         if let Some(recorder) = &self.recorder {
-            recorder.add_keys(self.screen.code_page.to_utf8(keys).replace('\r', "\n").as_bytes());
+            recorder.add_keys(self.screen.characters().to_utf8(keys).replace('\r', "\n").as_bytes());
         }
     }
 

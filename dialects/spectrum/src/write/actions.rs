@@ -3,7 +3,7 @@
 use super::listing::{Line, Mode, Test};
 use super::texts::Piece;
 use super::{Done, Writer};
-use crate::{CODE_PAGE, LONGEST_STRING};
+use crate::LONGEST_STRING;
 use polyscript_common::write::linear::{Refusal, transcode};
 use polyscript_ir::ops::*;
 use polyscript_ir::{Expr, ExprKind, Op, Type};
@@ -192,21 +192,22 @@ impl Writer<'_> {
         for part in text.as_op(TextOp::Concat).unwrap_or(std::slice::from_ref(text)) {
             let is_shown_alike = match part.as_text() {
                 Some(bytes) => {
-                    let (shown, is_whole) = transcode(bytes, page, CODE_PAGE);
+                    let (shown, is_whole) = transcode(bytes, page, self.characters());
                     let lines = shown.split_inclusive(|byte| *byte == b'\n');
-                    self.needs.shows_controls |=
-                        lines.flat_map(|it| it.strip_suffix(b"\r\n").unwrap_or(it)).any(u8::is_ascii_control);
+                    self.needs.shows_controls |= lines
+                        .flat_map(|it| it.strip_suffix(b"\r\n").unwrap_or(it))
+                        .any(|byte| !(b' '..=b'~').contains(byte));
                     pieces.extend(shown.into_iter().map(Piece::Byte));
                     is_whole
                 }
                 None => {
-                    self.needs.shows_controls |= self.may_hold(part, |byte| byte.is_ascii_control());
+                    self.needs.shows_controls |= !self.linear.extents.expr(part).bytes.is_plain();
                     pieces.extend(self.pieces(part)?);
-                    page == CODE_PAGE || !self.may_hold(part, |byte| !byte.is_ascii())
+                    page == self.characters() || !self.may_hold(part, |byte| !byte.is_ascii())
                 }
             };
             if !is_shown_alike {
-                self.warn("Spectrum shows Mac OS Roman, so a character here that is not ASCII may look different");
+                self.warn("a character here that is not ASCII may look different on Spectrum's display");
             }
         }
         self.in_parts("Display", &pieces);

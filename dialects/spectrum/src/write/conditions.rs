@@ -50,6 +50,15 @@ impl Writer<'_> {
         {
             return Ok(test.polar(holds));
         }
+        if is_equality && left.as_op(TextOp::Order).is_none() {
+            let words = format!("Equal \"{}\" \"{}\"", self.number(left)?, self.number(right)?);
+            return Ok(Test::new(words).polar(relation == Relation::Equal));
+        }
+        self.order(relation, left, right)
+    }
+
+    /// A comparison by the order of two numbers, or of the two texts that `left` orders.
+    pub(super) fn order(&mut self, relation: Relation, left: &Expr, right: &Expr) -> Done<Test> {
         let order = match (left.as_op(TextOp::Order), right.as_int()) {
             (Some([case, left, right]), Some(0)) => {
                 if case.as_int() == Some(LetterCase::Exact.number()) {
@@ -57,9 +66,11 @@ impl Writer<'_> {
                 }
                 format!("CompareStrings {} {}", self.string(left)?, self.string(right)?)
             }
-            _ if is_equality => {
-                let words = format!("Equal \"{}\" \"{}\"", self.number(left)?, self.number(right)?);
-                return Ok(Test::new(words).polar(relation == Relation::Equal));
+            _ if self.may_be_negative(left) || self.may_be_negative(right) => {
+                let is_strict = matches!(relation, Relation::Less | Relation::Greater);
+                let is_rising = matches!(relation, Relation::Less | Relation::GreaterEqual);
+                let (lower, higher) = if is_rising { (left, right) } else { (right, left) };
+                return self.is_less(lower, higher).map(|test| test.polar(is_strict));
             }
             _ => format!("Compare {} {}", self.natural(left)?, self.natural(right)?),
         };

@@ -51,7 +51,8 @@ impl Writer<'_> {
         let name = self.file_name(name)?;
         self.on_file("Close File 0", [])?;
         match access {
-            Access::Create => self.guarded(&Test::new(format!("Exists {name}")), &format!("Delete File {name}")),
+            // Saving an empty editor empties the file.
+            Access::Create => self.command(format!("Create ScriptEditor 0; Save ScriptEditor 0 {name}")),
             Access::Existing => self.warn("Spectrum makes this file if it is missing"),
             Access::Append => {}
         }
@@ -102,7 +103,7 @@ impl Writer<'_> {
     }
 
     /// A DOS name or a resolved path, as a GS/OS one.
-    fn file_name(&mut self, name: &Expr) -> Done<String> {
+    pub(super) fn file_name(&mut self, name: &Expr) -> Done<String> {
         let Some(bytes) = name.as_text() else {
             if self.may_hold(name, |byte| b"\\:*? ".contains(&byte)) {
                 self.warn("Spectrum reads this as one GS/OS name, with no drive, backslash or wild card");

@@ -11,16 +11,20 @@ mod names;
 mod numbers;
 mod settings;
 
+mod signs;
 mod texts;
 
 use crate::CODE_PAGE;
 use listing::{Line, Listing, Mode};
 use names::Names;
 use polyscript_common::write::Written;
-use polyscript_common::write::linear::{Differences, Linear, Refusal, Step, Subroutines, Values, as_branch};
+use polyscript_common::write::linear::{
+    Differences, Linear, Refusal, Step, Subroutines, Values, as_branch, as_restart,
+};
 use polyscript_common::write::linear::{finish_text, transcode};
 use polyscript_ir::{Event, Expr, Handler, LabelId, Program, Resume, Span, StmtKind, Type};
 use settings::Needs;
+use signs::Signs;
 
 pub fn write(program: &Program) -> Written {
     let linear = Linear::of(program, Subroutines::Gosub(crate::GOSUB_LIMIT as usize));
@@ -38,6 +42,7 @@ struct Writer<'a> {
     listing: Listing,
     differences: Differences,
     needs: Needs,
+    signs: Signs,
     /// The text and the reply's variable for each automatic reply. Its trigger's number is its place here, from 1.
     replies: Vec<(Vec<u8>, String)>,
     /// The entries that the latest statement to name any asked to be dialled.
@@ -54,14 +59,13 @@ struct Writer<'a> {
 
 impl<'a> Writer<'a> {
     fn new(linear: &'a Linear) -> Writer<'a> {
-        let mut holds_negatives = false;
-        linear.walk_expressions(&mut |expr| holds_negatives |= expr.as_int().is_some_and(i64::is_negative));
         Writer {
             linear,
             names: Names::new(linear),
             listing: Listing::default(),
             differences: Differences::new("Spectrum", &linear.warnings),
-            needs: Needs { holds_negatives, ..Needs::default() },
+            needs: Needs::default(),
+            signs: Signs::of(linear),
             replies: Vec::new(),
             dial_list: None,
             span: Span::default(),
@@ -128,6 +132,11 @@ impl<'a> Writer<'a> {
             StmtKind::Assign(place, value) if place.whole() == Some(self.linear.matched) => self.wait(value)?,
             StmtKind::Assign(place, value) if self.linear.program[place.variable].ty != Type::Dynamic => {
                 self.compute(value, &self.names.variable(place.variable))?;
+            }
+            StmtKind::Load(_) if let Some((name, entry)) = as_restart(stmt) => {
+                let label =
+                    if entry.as_text() == Some(b"") { String::new() } else { format!(" {}", self.string(entry)?) };
+                self.file_name(name).map(|name| self.command(format!("Run {name}{label}")))?;
             }
             StmtKind::Do(value) => self.action(value)?,
             _ => return Err(Refusal::of_statement(stmt)),

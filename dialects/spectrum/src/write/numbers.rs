@@ -1,9 +1,9 @@
-//! Numbers. Spectrum can hold, show and match a negative one, since that is text, but cannot compute with it.
+//! Numbers from 0 up, which Spectrum's own commands compute with.
 
 use super::listing::Test;
 use super::{Done, Writer};
 use polyscript_common::write::linear::Refusal;
-use polyscript_ir::ops::{ClockOp, DialOp, IntOp, LARGEST_NATURAL, LineOp, ScreenOp, TextOp};
+use polyscript_ir::ops::{ClockOp, DialOp, IntOp, LARGEST_NATURAL, LineOp, Relation, ScreenOp, TextOp};
 use polyscript_ir::{Expr, ExprKind, Op, Type};
 
 impl Writer<'_> {
@@ -29,9 +29,8 @@ impl Writer<'_> {
         if high < 0 || low > LARGEST_NATURAL.into() {
             return Err(Refusal(format!("arithmetic on a number that is not from 0 to {LARGEST_NATURAL}")));
         }
-        // Where a result can leave the range, the warning is at the operation that makes it.
-        if low < 0 && self.needs.holds_negatives {
-            self.warn("Spectrum cannot compute with this number if it is negative");
+        if self.may_be_negative(value) {
+            self.warn("in Spectrum it is an error if this number is negative");
         }
         self.number(value)
     }
@@ -40,7 +39,7 @@ impl Writer<'_> {
         let extent = self.linear.extents.expr(value);
         let known =
             self.values.range(value).and_then(|range| Some(((*range.first()?).into(), (*range.last()?).into())));
-        known.unwrap_or((extent.low, extent.high))
+        known.unwrap_or((if self.may_be_negative(value) { extent.low } else { extent.low.max(0) }, extent.high))
     }
 
     pub(super) fn require_within(&mut self, value: &Expr, least: i64, most: i64, what: &str) {
@@ -89,27 +88,27 @@ impl Writer<'_> {
             }
             [] => return Err(Refusal::of_value(whole)),
         };
+        if matches!(op, Min | Max) {
+            let (numbers, is_less) =
+                ([self.number(left)?, self.number(right)?], self.order(Relation::Less, left, right)?);
+            let first = usize::from(op == Max);
+            self.guarded(&is_less, &format!("Set Var {target} {}", numbers[first]));
+            self.guarded(&is_less.polar(false), &format!("Set Var {target} {}", numbers[1 - first]));
+            return Ok(());
+        }
+        let is_natural = matches!(op, AddNatural | SubtractNatural | MultiplyNatural);
+        if !is_natural && [whole, left, right].into_iter().any(|number| self.may_be_negative(number)) {
+            return self.evaluate(whole, target);
+        }
         self.check_range(op, whole, left, right);
-        let is_sum = matches!(op, Add | Add32 | AddNatural);
-        let (verb, right) = match op {
-            _ if is_sum && let Some(less @ ..0) = right.as_int() => {
-                ("Subtract", &Expr::int(less.saturating_neg(), right.span))
-            }
-            _ if is_sum => ("Add", right),
-            Subtract | Subtract32 | SubtractNatural => ("Subtract", right),
-            Multiply | Multiply32 | MultiplyNatural => ("Multiply", right),
-            _ => ("Divide", right),
+        let verb = match op {
+            Add | Add32 | AddNatural => "Add",
+            Subtract | Subtract32 | SubtractNatural => "Subtract",
+            Multiply | Multiply32 | MultiplyNatural => "Multiply",
+            _ => "Divide",
         };
         let (left, right) = (self.natural(left)?, self.natural(right)?);
         match (op, verb) {
-            (Min | Max, _) => {
-                let order = self.scratch();
-                self.command(format!("Compare {left} {right} {order}"));
-                let [less, more] = if op == Min { [left, right] } else { [right, left] };
-                let is_less = Test::new(format!("Equal \"${order}\" \"1\""));
-                self.guarded(&is_less, &format!("Set Var {target} {less}"));
-                self.guarded(&is_less.polar(false), &format!("Set Var {target} {more}"));
-            }
             (Remainder, _) => {
                 let part = self.scratch();
                 self.command(format!(
@@ -125,21 +124,12 @@ impl Writer<'_> {
     }
 
     /// Warns where the true result, or what the source makes of it, can be out of Spectrum's range.
-    fn check_range(&mut self, op: IntOp, whole: &Expr, left: &Expr, right: &Expr) {
-        use IntOp::*;
-        let Some(exact) = self.linear.extents.unbounded(op, left, right) else { return };
-        let (low, high) = if self.values.range(whole).is_some() { self.bounds(whole) } else { (exact.low, exact.high) };
+    pub(super) fn check_range(&mut self, op: IntOp, whole: &Expr, left: &Expr, right: &Expr) {
+        let is_natural = matches!(op, IntOp::AddNatural | IntOp::SubtractNatural | IntOp::MultiplyNatural);
+        let Some(exact) = self.linear.extents.unbounded(op, left, right).filter(|_| !is_natural) else { return };
         let most = if whole.ty == Type::Int32 { i32::MAX.into() } else { LARGEST_NATURAL };
-        match op {
-            AddNatural | SubtractNatural | MultiplyNatural => {}
-            // Only a difference turns numbers that are not negative into one that is.
-            _ if low < 0 && (matches!(op, Subtract | Subtract32) || right.as_int().is_some_and(i64::is_negative)) => {
-                self.warn("Spectrum has no negative numbers: this stops at 0");
-            }
-            _ if high > most.into() => {
-                self.warn(format!("this differs past {most}: Spectrum's numbers stop at {LARGEST_NATURAL}"))
-            }
-            _ => {}
+        if self.values.range(whole).is_none() && !exact.is_within(-most, most) {
+            self.warn(format!("this differs in Spectrum if its size passes {most}"));
         }
     }
 }

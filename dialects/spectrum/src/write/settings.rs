@@ -1,9 +1,11 @@
 //! Settings: those that a script changes, and those that it needs from the start.
 
 use super::{Done, Writer};
+use crate::CODE_PAGE;
 use crate::lower::NATIVE_DISPLAY;
+use polyscript_common::write::is_harmless;
 use polyscript_ir::ops::{Choice, Setting, SettingOp, TextSetting};
-use polyscript_ir::{Expr, Span};
+use polyscript_ir::{CodePage, Expr, Span};
 
 /// The terminal's own display, where a language names no other.
 const ANSI: i64 = 1;
@@ -44,11 +46,10 @@ pub struct Needs {
     pub sees_every_byte: bool,
     /// Escape can be the key that is read.
     pub reads_keys: bool,
+    /// Something is shown that is more than lines of ASCII.
     pub shows_controls: bool,
     pub has_triggers: bool,
     pub uses_files: bool,
-    /// The program has a negative constant.
-    pub holds_negatives: bool,
     /// The last statement that sets a handler.
     pub handler: Option<Span>,
     /// How long the listing was after the latest read.
@@ -75,6 +76,12 @@ impl Writer<'_> {
             .collect()
     }
 
+    /// What the display that [`opening`](Self::opening) chooses shows for bytes above 127.
+    pub(super) fn characters(&self) -> CodePage {
+        let emulation = self.linear.defaults.get(&Setting::Emulation).copied().unwrap_or(ANSI);
+        if emulation == ANSI { CodePage::Ibm437 } else { CODE_PAGE }
+    }
+
     /// `None` for an operation that Spectrum has no command for.
     pub(super) fn setting(&mut self, op: SettingOp, operands: &[Expr]) -> Option<Done> {
         match (op, operands) {
@@ -87,7 +94,7 @@ impl Writer<'_> {
                 _ => return None,
             },
             // It has no effect of its own, and what would read it back is refused.
-            (SettingOp::Keep, _) => {}
+            (SettingOp::Keep, _) if operands.iter().all(is_harmless) => {}
             (SettingOp::StoreSettings, _) => self.command("Store Settings"),
             (SettingOp::RestoreSettings, _) => self.command("Restore Settings"),
             _ => return None,
@@ -100,6 +107,7 @@ impl Writer<'_> {
             (Setting::IdleLimit, _) => Some(format!("Set IdleTimer {}", self.seconds(value)?)),
             (Setting::DialTime, Some(1000..=999_000)) => Some(format!("Set ConnectWait {}", self.seconds(value)?)),
             (_, None) => return Err("a setting whose value the run decides".into()),
+            (Setting::StopOnCarrierLoss, Some(0)) => return Ok(()),
             (Setting::Baud, Some(rate)) => RATES.contains(&rate).then(|| format!("Set Baud {rate}")),
             (Setting::Emulation, Some(emulation)) => {
                 self.needs.shows_controls = true;

@@ -3,6 +3,7 @@
 use super::texts::{Piece, delimited, literal};
 use super::{Done, Writer};
 use crate::{CODE_PAGE, LARGEST_NUMBER, LONGEST_VALUE, LONGEST_WAIT_TEXT, MOST_WAIT_TEXTS};
+use polyscript_common::write::is_harmless;
 use polyscript_common::write::linear::{Linear, Refusal, transcode};
 use polyscript_ir::ops::*;
 use polyscript_ir::{Expr, ExprKind, Op};
@@ -70,6 +71,7 @@ impl Writer<'_> {
                 }
                 self.for_each_time(time, Self::sleep)?;
             }
+            (Op::Line(LineOp::ForgetWatches), _) => {}
             (Op::Line(LineOp::Break), _) => self.command("SENDBR"),
             (Op::Line(LineOp::HangUp), _) => {
                 self.warn("VTKermit cannot hang up, so the call goes on until the script ends")
@@ -83,8 +85,10 @@ impl Writer<'_> {
                 self.print([literal(b"\x1b["), row, literal(b";"), column, literal(b"H")].concat())?;
             }
             (Op::Keys(KeysOp::InputLine), _) => self.spare("answer").and_then(|name| self.ask(&name, operands))?,
-            (Op::Keys(KeysOp::ReleaseKeys) | Op::Setting(SettingOp::Keep) | Op::Control(ControlOp::Warn), _) => {}
+            (Op::Keys(KeysOp::ReleaseKeys) | Op::Setting(SettingOp::Keep) | Op::Control(ControlOp::Warn), _)
+                if operands.iter().all(is_harmless) => {}
             (Op::Setting(SettingOp::Set), [setting, value]) => match setting.as_int().and_then(Setting::from_number) {
+                Some(Setting::StopOnCarrierLoss) if value.as_int() == Some(0) => {}
                 Some(Setting::Emulation) if value.as_int() == Some(VT102) => {}
                 setting => self.warn(format!(
                     "a VTKermit script cannot set `{}`, so that is left out",

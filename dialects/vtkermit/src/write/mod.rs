@@ -9,11 +9,14 @@ mod numbers;
 mod texts;
 
 use crate::{CODE_PAGE, LONGEST_NAME, MOST_VARIABLES};
-use polyscript_common::write::linear::{Differences, Linear, Refusal, Step, Subroutines, Values, as_branch};
+use polyscript_common::write::linear::{
+    Differences, Linear, Refusal, Step, Subroutines, Values, as_branch, as_restart,
+};
 use polyscript_common::write::linear::{finish_text, transcode};
 use polyscript_common::write::{Namer, Written};
 use polyscript_ir::{Expr, LabelId, Program, Span, StmtKind, Type, VarId};
 use rustc_hash::{FxHashMap, FxHashSet};
+use texts::delimited;
 
 pub fn write(program: &Program) -> Written {
     let linear = Linear::of(program, Subroutines::Copied);
@@ -132,6 +135,12 @@ impl<'a> Writer<'a> {
                 Type::Bool | Type::Int32 | Type::Int64 => self.assign_number(place.variable, value)?,
                 _ => return Err(Refusal::of_statement(stmt)),
             },
+            StmtKind::Load(_) if let Some((name, entry)) = as_restart(stmt) => {
+                self.warn("VTKermit ends without an error if this script is missing");
+                let (name, label) =
+                    (delimited(&self.pieces(name)?)?, entry.as_text().ok_or("a label that the run decides")?);
+                self.command([b"CHAIN ", &name[..], b" ", label].concat().trim_ascii_end());
+            }
             StmtKind::Do(done) => self.action(done)?,
             _ => return Err(Refusal::of_statement(stmt)),
         }

@@ -119,6 +119,14 @@ impl Screen {
         }
     }
 
+    /// What bytes above 127 look like. ANSI.SYS has the PC's characters, whatever machine the script was for.
+    pub fn characters(&self) -> CodePage {
+        match (self.code_page, self.modes.emulation) {
+            (CodePage::MacRoman, Emulation::Ansi) => CodePage::Ibm437,
+            (own, _) => own,
+        }
+    }
+
     pub fn show(&mut self, mut bytes: &[u8]) {
         while let [byte, rest @ ..] = bytes {
             let run = if self.takes_ascii_as_it_is() { printable_prefix(bytes) } else { 0 };
@@ -170,7 +178,7 @@ impl Screen {
     /// Each row without its trailing spaces, and then `line_end`.
     pub fn image(&self, line_end: &[u8]) -> Vec<u8> {
         let text = |row| self.grid.row(row).iter().map(|cell| cell.character).collect::<String>();
-        let row = |row| [&self.code_page.encode_text(text(row).trim_end_matches(' ')), line_end].concat();
+        let row = |row| [&self.characters().encode_text(text(row).trim_end_matches(' ')), line_end].concat();
         (0..ROWS).flat_map(row).collect()
     }
 
@@ -236,7 +244,7 @@ impl Screen {
             (Glyphs::LineDrawing, b'_'..=b'~') => self.put(glyph(" ◆▒␉␌␍␊°±␤␋┘┐┌└┼⎺⎻─⎼⎽├┤┴┬│≤≥π≠£·", b'_')),
             (Glyphs::MouseText, b'@'..=b'_') => self.put(glyph("●○➤⧖✓✓↲≡←…↓↑▔↵█⇤⇥⇟⇞─└→▒▒[]▕◆═┼□▏", b'@')),
             _ if self.code_page == CodePage::Raw => self.utf8(byte),
-            _ => self.put(self.code_page.decode(byte)),
+            _ => self.put(self.characters().decode(byte)),
         }
     }
 

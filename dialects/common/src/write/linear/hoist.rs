@@ -1,8 +1,10 @@
 //! Marks what must become a statement of its own, in forms that [`flatten`](crate::write::flatten) then takes apart.
 
 use crate::write::is_harmless;
-use polyscript_ir::ops::{Choice, Effect, IntOp, LetterCase, LineOp, LogicOp, Relation, TextOp};
-use polyscript_ir::{Diagnostic, Expr, ExprKind, Op, Place, ProcId, Program, Stmt, StmtKind, Type, VarId, walk_mut};
+use polyscript_ir::ops::{Choice, ControlOp, DiskOp, Effect, IntOp, LetterCase, LineOp, LogicOp, Relation, TextOp};
+use polyscript_ir::{
+    Arm, Diagnostic, Expr, ExprKind, Op, Place, ProcId, Program, Stmt, StmtKind, Type, VarId, walk_mut,
+};
 
 pub fn hoist(program: &mut Program, matched: VarId) -> Vec<Diagnostic> {
     let mut warnings = Vec::new();
@@ -28,6 +30,14 @@ impl Hoister<'_> {
             && let Some(choice) = assignment_by_branches(place, value)
         {
             stmt.kind = choice.kind;
+        }
+        // Running a script that is missing fails in the target's own way.
+        if let StmtKind::If(arms, _) = &stmt.kind
+            && let [Arm { condition, body }] = &arms[..]
+            && matches!(&body[..], [Stmt { kind: StmtKind::Do(done), .. }] if done.as_op(ControlOp::Fail).is_some())
+            && condition.any(&|part| part.as_op(DiskOp::Locate).is_some())
+        {
+            stmt.kind = StmtKind::Group(Vec::new());
         }
         let stands_alone = matches!(stmt.kind, StmtKind::Assign(..) | StmtKind::Do(_));
         stmt.expressions_mut(&mut |expr| self.expr(expr, stands_alone));

@@ -4,8 +4,8 @@ mod graph;
 mod hoist;
 mod jumps;
 mod liveness;
+mod subroutines;
 mod text;
-mod unfold;
 mod unnest;
 mod values;
 
@@ -13,9 +13,9 @@ pub use text::{Differences, Refusal, finish_text, transcode};
 pub use values::{Table, Values};
 
 use super::{Extents, flatten, forward, freeze_timer, infer_types};
-use polyscript_ir::ops::{Choice, Setting, SettingOp};
+use polyscript_ir::ops::{Choice, DiskOp, Setting, SettingOp};
 use polyscript_ir::{Block, Constant, Diagnostic, Expr, LabelId, Origin, Owner, ProcId, Program, Span, Stmt, StmtKind};
-use polyscript_ir::{Type, VarId};
+use polyscript_ir::{ScriptSource, Transfer, Type, VarId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The statements are labels, jumps, gosubs, handlers, exits, layout, assignments, operations, and `If`s whose one arm
@@ -65,8 +65,9 @@ impl Linear {
         warnings.extend(hoist::hoist(&mut program, matched));
         flatten(&mut program);
         let mut block = unnest::unnest(&mut program, subroutines);
-        if subroutines == Subroutines::Copied {
-            block = unfold::unfold(&mut program, &block);
+        match subroutines {
+            Subroutines::Gosub(limit) => warnings.extend(subroutines::check(&program, &block, limit)),
+            Subroutines::Copied => block = subroutines::unfold(&mut program, &block),
         }
         let initial = |id: VarId| {
             Stmt::assign(id, Expr::constant(Constant::initial(program[id].ty), Span::default()), Span::default())
@@ -112,6 +113,18 @@ pub fn as_branch(stmt: &Stmt) -> Option<(&Expr, LabelId)> {
     let StmtKind::If(arms, _) = &stmt.kind else { return None };
     let arm = arms.first()?;
     Some((&arm.condition, *arm.body.first()?.target()?))
+}
+
+/// The name of the script that takes the place of all others, and the label to start it at.
+pub fn as_restart(stmt: &Stmt) -> Option<(&Expr, &Expr)> {
+    match &stmt.kind {
+        StmtKind::Load(load)
+            if let (ScriptSource::File { path, entry }, Transfer::Restart) = (&load.source, load.transfer) =>
+        {
+            Some((path.as_op(DiskOp::Locate).map_or(path, |operands| &operands[1]), entry))
+        }
+        _ => None,
+    }
 }
 
 fn branch(test: Expr, to: LabelId, span: Span) -> Stmt {

@@ -18,7 +18,9 @@ impl Refusal {
     pub fn of_value(value: &Expr) -> Refusal {
         Refusal(match &value.kind {
             ExprKind::Op(op, _) => format!("the operation `{}.{}`", op.signature().group, op.signature().name),
-            ExprKind::Call(_) => "this call, which recurses, goes too deep or passes part of an array".into(),
+            ExprKind::Call(_) => {
+                "a call that recurses or passes part of an array, or a procedure with gosubs or handlers".into()
+            }
             ExprKind::Read(place) if place.whole().is_none() => "an array".into(),
             _ => "a value that is neither a whole number nor text".into(),
         })

@@ -46,7 +46,7 @@ pub fn unnest(program: &mut Program, subroutines: Subroutines) -> Block {
 
 struct Unnester<'a> {
     program: &'a mut Program,
-    /// By procedure. `None` for one that can recurse, or whose calls go too deep.
+    /// By procedure. `None` for one that cannot be a subroutine.
     reach: Vec<Option<Reach>>,
     out: Block,
     /// The subroutines that are called for, and where each begins.
@@ -90,8 +90,14 @@ fn reach(bodies: &[Block], deepest: usize) -> Vec<Option<Reach>> {
         (reach, callees)
     };
     let (own, mut found): (Vec<_>, _) = (bodies.iter().map(own).collect(), vec![None::<Reach>; bodies.len()]);
+    // Each call has gosubs and handlers of its own, and a subroutine would share its caller's.
+    let is_gosub = |kind: &StmtKind| {
+        matches!(kind, StmtKind::Gosub(_) | StmtKind::GosubReturn | StmtKind::GosubPop | StmtKind::On(..))
+    };
+    let has_gosubs: Vec<bool> = bodies.iter().map(|body| polyscript_ir::contains(body, is_gosub)).collect();
     for depth in 1..=deepest {
-        for (index, (reach, callees)) in own.iter().enumerate().filter(|(index, _)| *index != 0) {
+        for (index, (reach, callees)) in own.iter().enumerate().filter(|(index, _)| *index != 0 && !has_gosubs[*index])
+        {
             let is_ready = |id: &ProcId| found[id.index()].as_ref().is_some_and(|callee| callee.depth < depth);
             if found[index].is_none() && callees.iter().all(is_ready) {
                 let mut whole = Reach { depth, ..reach.clone() };
