@@ -2,7 +2,7 @@
 
 use crate::script::ScriptFile;
 use crate::workspace::Workspace;
-use polyscript_common::Sources;
+use polyscript_common::{MAX_ERRORS, Sources};
 use polyscript_ir::{Diagnostic, Program, Severity, Span};
 use polyscript_runtime::terminal::Terminal;
 use polyscript_runtime::{Code, Context, Failure, Loader};
@@ -41,7 +41,12 @@ pub fn prepare(
         Severity::Deferred => is_refused,
         Severity::Warning | Severity::Error => true,
     };
-    lowered.diagnostics.iter().filter(is_shown).for_each(|problem| listener.diagnostic(&workspace.sources, problem));
+    lowered
+        .diagnostics
+        .iter()
+        .filter(is_shown)
+        .take(MAX_ERRORS)
+        .for_each(|problem| listener.diagnostic(&workspace.sources, problem));
     Ok((!is_refused).then(|| workspace.optimized(lowered.program)))
 }
 

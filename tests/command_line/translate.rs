@@ -1,0 +1,51 @@
+//! `translate`.
+
+use super::Folder;
+
+#[test]
+fn a_translation_runs_and_keeps_names_and_comments() {
+    let folder = Folder::new().with("a.scr", "; the answer\nAnswer = 6\n\nPRINT Answer * 7\n");
+    assert_eq!(folder.run("translate --strict --to scriptbasic a.scr -o a.bas").status, 0);
+    let text = folder.read("a.bas").unwrap();
+    assert!(text.contains("the answer\n") && text.contains("Answer = 6\n\n") && !text.contains("term"), "{text}");
+    folder.run("a.bas").prints("42\n");
+}
+
+#[test]
+fn a_refusal_lists_every_place_and_writes_nothing() {
+    let folder = Folder::new().with("a.bas", "print \"start\\n\"\nmkdir \"x\"\nprint \"on\\n\"\ndeltree \"x\"\n");
+    folder.run("translate --to tmscript a.bas -o a.scr").fails(2, &["a.bas:2:", "a.bas:4:", "--partial"]);
+    assert_eq!(folder.read("a.scr"), None);
+    assert_eq!(folder.run("translate --partial --to tmscript a.bas -o a.scr").status, 0);
+    let ran = folder.run("--dialect tmscript a.scr");
+    assert!(ran.out.starts_with("start\n") && !ran.out.contains("on\n"), "{ran:?}");
+}
+
+#[test]
+fn strict_refuses_a_difference_and_verify_finds_it() {
+    let case = "version = 1\ndialect = \"vtkermit\"\n[[case]]\nname = \"loud\"\nscript = \"\"\nexit = 0\n\
+        host = [{ send = \"OK\" }, { pause = 9 }]";
+    let folder = Folder::new().with("a.scr", "TIMER 2 ; WAIT /ok/\nIF 1 SEND /yes/").with("call.toml", case);
+    folder.run("translate --to tmscript a.scr").fails(0, &["a.scr:1:", "case"]);
+    folder.run("translate --strict --to tmscript a.scr -o b.scr").fails(2, &["--strict"]);
+    assert_eq!(folder.read("b.scr"), None);
+    folder.run("translate --to tmscript a.scr --verify call.toml").fails(1, &["sent differs at byte 0"]);
+    assert_eq!(folder.run("translate --to scriptbasic a.scr --verify call.toml").status, 0);
+}
+
+#[test]
+fn scripts_that_run_each_other_are_translated_together() {
+    let folder = Folder::new()
+        .with("MAIN.SCR", "LET %a = /1/\nCALL /sub.scr/\nPRINTCR /%a %b /")
+        .with("SUB.SCR", "LET %b = /%a 2/");
+    folder.run("translate --dialect vtkermit --to scriptbasic MAIN.SCR").fails(0, &["not translated"]);
+    folder.run("translate --dialect vtkermit --strict --to scriptbasic MAIN.SCR SUB.SCR -o new").prints("");
+    folder.run("--root new new/MAIN.bas").prints("112\n");
+}
+
+#[test]
+fn a_source_is_never_overwritten() {
+    let folder = Folder::new().with("a.scr", "n = 1\nPRINT n\n");
+    folder.run("translate --to vtkermit a.scr -o ./a.scr").fails(2, &["would be overwritten"]);
+    assert_eq!(folder.read("a.scr").unwrap(), "n = 1\nPRINT n\n");
+}
