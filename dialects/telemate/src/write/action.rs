@@ -27,6 +27,12 @@ impl Writer<'_> {
                     is(setting, Setting::Emulation) && value.as_int() == Some(APPLE_DISPLAY);
                 self.screen.hides_line_feeds |= is(setting, Setting::RemoveLineFeeds);
             }
+            (Op::Setting(SettingOp::Set), [setting, _])
+                if is(setting, Setting::Emulation) && self.screen.return_ends_line =>
+            {
+                self.warn("a carriage return that the script prints starts a new line in every emulation");
+                self.change_option(op, operands);
+            }
             (Op::Screen(ScreenOp::Print), [text]) => self.print(text),
             (Op::Line(LineOp::Send | LineOp::SendDirect), [text]) => self.send(text),
             (Op::Line(LineOp::SendSecret), [text]) => {
