@@ -62,7 +62,7 @@ pub enum Linkage {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ErrorStatus {
     One,
-    /// The error's own number.
+    /// The error's own number. A negative one is a quiet exit, without its sign.
     Code,
 }
 

@@ -64,13 +64,15 @@ pub fn run(program: Program, cx: &mut Context, loader: &mut dyn Loader) -> Resul
         loader,
     };
     let Err(Raised { fault, span }) = machine.run_main(program) else { return Ok(0) };
-    Failure::of(&fault, span).map_err(|mut failure| {
-        if let (Cause::Error { code, .. }, ErrorStatus::Code) = (fault.cause(), error_status) {
-            // The system keeps eight bits, and an error must not read as success.
-            failure.status = i32::from(code.0 as u8).max(1);
+    // The system keeps eight bits of a status, and an error must not read as success.
+    let status = |code: i64| i32::from(code.unsigned_abs() as u8).max(1);
+    match (fault.cause(), error_status) {
+        (Cause::Error { code, .. }, ErrorStatus::Code) if code.0 < 0 => Ok(status(code.0)),
+        (Cause::Error { code, .. }, ErrorStatus::Code) => {
+            Failure::of(&fault, span).map_err(|failure| Box::new(Failure { status: status(code.0), ..*failure }))
         }
-        failure
-    })
+        _ => Failure::of(&fault, span),
+    }
 }
 
 impl Failure {

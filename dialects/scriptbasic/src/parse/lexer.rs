@@ -299,8 +299,15 @@ fn count(text: &[u8], at: usize, test: impl Fn(u8) -> bool) -> usize {
     text[at..].iter().take_while(|byte| test(**byte)).count()
 }
 
-fn skip_spaces(text: &[u8], at: usize) -> usize {
-    at + count(text, at, |byte| matches!(byte, b' ' | b'\t' | b'\r' | 0x0C))
+/// A hard space counts too, in UTF-8 or in Latin-1: scripts copied from a web page have them.
+fn skip_spaces(text: &[u8], mut at: usize) -> usize {
+    loop {
+        at += match text[at..] {
+            [b' ' | b'\t' | b'\r' | 0x0C | 0xA0, ..] => 1,
+            [0xC2, 0xA0, ..] => 2,
+            _ => return at,
+        };
+    }
 }
 
 fn line_end(text: &[u8], at: usize) -> usize {

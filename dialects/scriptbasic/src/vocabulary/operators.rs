@@ -1,6 +1,9 @@
 //! The operators and their precedence.
 
-use polyscript_ir::ops::DynamicOp::{self, *};
+use polyscript_ir::ops::DynamicOp::{
+    self, Add, And, Copy, Divide, Equal, Greater, GreaterEqual, Less, LessEqual, Multiply, Negate, Not, NotEqual, Or,
+    Plus, Power, Quotient, Remainder, Subtract, Xor,
+};
 
 #[derive(Debug)]
 pub struct Operator {
@@ -42,6 +45,6 @@ pub static LEVELS: [&[Operator]; 8] = [
 pub const PREFIXES: [(&str, DynamicOp); 5] = [("-", Negate), ("+", Plus), ("NOT", Not), ("#", Copy), ("BYVAL", Copy)];
 
 /// The binary operator with this mark, and its level.
-pub fn operator(mark: &str) -> std::option::Option<(usize, &'static Operator)> {
+pub fn operator(mark: &str) -> Option<(usize, &'static Operator)> {
     LEVELS.iter().enumerate().find_map(|(level, row)| Some((level, row.iter().find(|it| it.mark == mark)?)))
 }

@@ -165,7 +165,14 @@ impl Writer<'_> {
         if let Some(message) = message.as_text().filter(|message| !message.is_empty()) {
             self.lines.add(self.comment(message));
         }
-        let one = Expr::int(1, code.span);
-        self.exit(if self.program.error_status == ErrorStatus::Code { code } else { &one });
+        let status = match (self.program.error_status, code.as_int()) {
+            (ErrorStatus::One, _) => Expr::int(1, code.span),
+            (ErrorStatus::Code, Some(number)) => Expr::int(i64::from(number.unsigned_abs() as u8).max(1), code.span),
+            (ErrorStatus::Code, None) => code.clone(),
+        };
+        if self.extents.expr(&status).low < 0 {
+            self.warn("a negative error keeps its sign in the exit status");
+        }
+        self.exit(&status);
     }
 }

@@ -163,7 +163,10 @@ impl Writer<'_> {
             (Op::Screen(ScreenOp::Height), _) => gauge(self, "HEIGHT", true),
             (Op::Disk(DiskOp::FileWasRead), _) if self.state.is_native() => Code::atom("SUCCESS"),
             (Op::Line(LineOp::Wait), _) => {
+                let own_span = if expr.span.range().is_empty() { self.span } else { expr.span };
+                let outer_span = std::mem::replace(&mut self.span, own_span);
                 self.wait(operands);
+                self.span = outer_span;
                 Code::atom("FOUND")
             }
             (Op::Dial(DialOp::DialEntry), [entry]) => {
