@@ -75,6 +75,7 @@ impl Labels {
 impl Lowering {
     pub fn jump(&mut self, jump: Jump, search: Search, name: Expr) {
         if jump == Jump::Gosub {
+            self.marks_are_checked = false;
             self.found.get_mut().loops.gosubs.push(self.span.start);
         }
         let to = |label| if jump == Jump::Goto { StmtKind::Goto(label) } else { StmtKind::Gosub(label) };

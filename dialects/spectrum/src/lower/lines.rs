@@ -2,7 +2,7 @@
 
 use super::expressions::*;
 use super::facts::Openness;
-use super::loader::Signal;
+use super::loader::{Reach, Signal};
 use super::{Lowering, State, Usage};
 use crate::commands::{Action, Command, Kind};
 use crate::parse::{Clause, ClauseKind, Line, Statement};
@@ -58,6 +58,7 @@ impl Lowering {
         if steps.iter().filter(|step| step.clause.governs()).count() > MAX_NESTING {
             return self.diagnostics.push(Diagnostic::error(self.span, TOO_DEEP));
         }
+        self.marks_are_checked = false;
         self.governed_until = (skip > 0).then_some(line.range.end as u32);
         self.steps(line, &steps, elses);
         let ends = [self.statement_end.take(), self.line_end.take()];
@@ -95,12 +96,13 @@ impl Lowering {
             self.emit(StmtKind::Label(label));
         }
         let may_differ = self.known.is_open() && (self.known.changes_marks || !self.known.translating);
-        if may_differ && !self.is_fragment {
+        if may_differ && !self.is_fragment && !self.marks_are_checked {
             let rest = text(&self.source.text[statement.words[0].range.start..line.range.end]);
             self.when(self.marks_differ(), |l| {
-                l.load(rest);
+                l.load(rest, Reach::RestOfLine);
                 l.skip_line();
             });
+            self.marks_are_checked = true;
         }
     }
 
@@ -167,7 +169,7 @@ impl Lowering {
     fn load_from(&mut self, Step { statement, clause }: Step, pinned: Option<usize>) {
         let words = &statement.words;
         let statements = self.respelled(&words[clause.words.start..], pinned.map(|position| &words[position]));
-        self.load(statements);
+        self.load(statements, Reach::Statement);
         if clause.words.end < words.len() && !self.is_fragment {
             let label = self.statement_end.unwrap_or_else(|| self.new_label("next_statement"));
             self.statement_end = Some(label);

@@ -16,9 +16,23 @@ use polyscript_ir::{Event, Expr, Handler, LabelId, Load, Resume, ScriptSource, S
 /// Sites that are loads are numbered from here, clear of those that are a `For`'s place in the file.
 const FIRST_LOAD_SITE: i64 = 1 << 30;
 
+/// What a load depends on, and where each is kept while a handler runs.
+const INTERRUPTED: [(State, State); 3] = [
+    (State::Pending, State::InterruptedPending),
+    (State::Site, State::InterruptedSite),
+    (State::Fragment, State::InterruptedFragment),
+];
+
 /// The first byte of loaded text says what it is for.
 const STATEMENT: u8 = b'S';
 const EXPANSION: u8 = b'E';
+
+/// How much of its line a text for the loader stands for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Reach {
+    Statement,
+    RestOfLine,
+}
 
 /// Something that only the script itself can do.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -80,6 +94,7 @@ impl Lowering {
     /// Does it, or in a fragment asks the script to.
     pub fn control(&mut self, signal: Signal) {
         self.note_flow(self.marks);
+        self.marks_are_checked = false;
         if matches!(signal, Signal::Resume | Signal::ResumeNext) {
             self.found.get_mut().resumes = true;
         }
@@ -88,8 +103,7 @@ impl Lowering {
             return self.set(State::Signal, int(signal.number()));
         }
         if matches!(signal, Signal::Resume | Signal::ResumeNext) && self.known.loads() {
-            self.set(State::Pending, self.get(State::InterruptedPending));
-            self.set(State::Site, self.get(State::InterruptedSite));
+            INTERRUPTED.into_iter().for_each(|(state, copy)| self.set(state, self.get(copy)));
         }
         let kind = match signal {
             Signal::Skip => StmtKind::Goto(self.line_end()),
@@ -117,28 +131,30 @@ impl Lowering {
     }
 
     /// Runs the statements in a text as the next ones on this line.
-    pub(super) fn load(&mut self, statements: Expr) {
+    pub(super) fn load(&mut self, statements: Expr, reach: Reach) {
         if self.is_fragment {
             self.set(State::Pending, join([statements, text(";"), self.get(State::Pending)]));
             return self.emit(StmtKind::Return);
         }
         let (again, site) = (self.new_label("load"), FIRST_LOAD_SITE + self.load_sites.len() as i64);
         self.load_sites.push((site, again));
+        self.marks_are_checked = false;
         self.set(State::Pending, statements);
+        self.set(State::Site, int(site));
         self.emit(StmtKind::Label(again));
         let round = self.nested(|l| {
-            l.set(State::Site, int(site));
             l.set(State::LabelsAfter, l.labels_after());
             let marks = if l.known.is_open() { l.get(State::Marks) } else { text(l.marks.bytes()) };
-            // Each site has its own copy, which is still there for Resume after a handler has loaded other text.
-            let fragment =
-                l.hold_nth("fragment", l.load_sites.len(), join([text([STATEMENT]), marks, l.get(State::Pending)]));
-            let load = l.nested(|l| l.load_text(fragment));
+            l.set(State::Fragment, join([text([STATEMENT]), marks, l.get(State::Pending)]));
+            let load = l.nested(|l| l.load_text(l.get(State::Fragment)));
             l.emit(StmtKind::Group(load));
-            l.when(is(l.get(State::Signal), Signal::Skip.number()), |l| {
-                l.set(State::Signal, int(0));
-                l.control(Signal::Skip);
-            });
+            // With nothing left of the line to skip, the dispatcher just comes back.
+            if reach == Reach::Statement {
+                l.when(is(l.get(State::Signal), Signal::Skip.number()), |l| {
+                    l.set(State::Signal, int(0));
+                    l.control(Signal::Skip);
+                });
+            }
             let dispatcher = l.routine(Routine::Dispatcher);
             l.when(is_not(l.get(State::Signal), 0), |l| l.emit(StmtKind::Goto(dispatcher)));
         });
@@ -213,8 +229,7 @@ impl Lowering {
     /// A handler may load statements of its own before it resumes one that was loaded.
     pub(super) fn note_interruption(&mut self) {
         if self.known.loads() {
-            self.set(State::InterruptedPending, self.get(State::Pending));
-            self.set(State::InterruptedSite, self.get(State::Site));
+            INTERRUPTED.into_iter().for_each(|(state, copy)| self.set(copy, self.get(state)));
         }
     }
 

@@ -45,6 +45,7 @@ impl Uses {
 impl Lowering {
     pub fn begin_loop(&mut self, number: u8, start: Expr, stop: Expr, step: Expr) {
         self.note_flow(self.marks);
+        self.marks_are_checked = false;
         let part = |part| State::Loop(part, number);
         let (start, stop) = (self.hold("start", start), self.hold("stop", stop));
         let step = choose(less(stop.clone(), start.clone()), times(step.clone(), -1), step);

@@ -81,6 +81,8 @@ pub struct Lowering {
     /// The command being lowered, and the marks that it was read with.
     span: Span,
     marks: Marks,
+    /// The run has compared them with those in force, and nothing since can have changed those.
+    marks_are_checked: bool,
     /// Where the line ends, if a test governs the command.
     governed_until: Option<u32>,
     /// What follows the command, whether it ran as compiled or through the loader.
@@ -152,6 +154,7 @@ impl Lowering {
 
     /// Redefines a mark.
     pub fn change_mark(&mut self, mark: parse::Mark, byte: u8) {
+        self.marks_are_checked = false;
         let found = self.found.get_mut();
         found.changes_marks = true;
         if self.governed_until.is_some() {
@@ -194,6 +197,7 @@ impl Lowering {
             keeps_else_flag: true,
             block: Vec::new(),
             marks: Marks::USUAL,
+            marks_are_checked: false,
             governed_until: None,
             after_command: Vec::new(),
             statement_end: None,

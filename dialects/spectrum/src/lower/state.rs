@@ -51,7 +51,10 @@ pub enum State {
     Pending,
     /// Which statement of the script is loading them.
     Site,
-    /// What those two held when a handler was last entered.
+    /// The text being loaded, which Resume loads again.
+    Fragment,
+    /// What those three held when a handler was last entered.
+    InterruptedFragment,
     InterruptedPending,
     InterruptedSite,
     /// What a loaded statement asks its script to do.
@@ -132,6 +135,8 @@ impl State {
             State::Site => ("load_site", Type::Int64),
             State::InterruptedPending => ("interrupted_pending", Type::Text),
             State::InterruptedSite => ("interrupted_site", Type::Int64),
+            State::Fragment => ("load_text", Type::Text),
+            State::InterruptedFragment => ("interrupted_text", Type::Text),
             State::Signal => ("load_signal", Type::Int32),
             State::Expansion => ("load_expansion", Type::Text),
             State::ChainPath => ("chain_path", Type::Text),

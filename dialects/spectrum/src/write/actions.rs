@@ -96,7 +96,7 @@ impl Writer<'_> {
             (Op::Keys(KeysOp::EitherKey), [time]) => ("Get Key", None, time, None),
             (Op::Line(LineOp::ReadLine), [time, limit]) => ("Read Line", None, time, Some(limit)),
             (Op::Line(LineOp::ReadByte), [time]) => ("Read Char", None, time, None),
-            _ => return None,
+            _ => return self.read_file(op, target),
         };
         if limit.is_some_and(|limit| limit.as_int() != Some(LONGEST_STRING)) {
             self.warn(format!("the longest line that this reads is {LONGEST_STRING} characters in Spectrum"));

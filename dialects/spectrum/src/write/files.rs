@@ -3,10 +3,26 @@
 use super::listing::{Mode, Test};
 use super::texts::Piece;
 use super::{Done, Writer};
-use polyscript_ir::ops::{Access, Choice, DialOp, DiskOp, Protocol, TransferOp, natural};
+use crate::LONGEST_STRING;
+use polyscript_ir::ops::{Access, Choice, DialOp, DiskOp, IntOp, Protocol, TransferOp, natural};
 use polyscript_ir::{Expr, Op};
 
+const NO_FILE: &str = "in Spectrum this is an error if no file could be opened";
+
 impl Writer<'_> {
+    /// Reads the open file into a variable. `None` for any other operation.
+    pub(super) fn read_file(&mut self, op: Op, target: &str) -> Option<Done> {
+        let count = match op {
+            Op::Disk(DiskOp::ReadFileLine) => "",
+            Op::Disk(DiskOp::ReadFileByte) => " 1",
+            _ => return None,
+        };
+        self.warn(format!("{NO_FILE}, and a read stops after {LONGEST_STRING} characters"));
+        self.command(format!("Read File 0 {target}{count}"));
+        self.needs.follows_input = Some(self.listing.lines.len());
+        Some(Ok(()))
+    }
+
     /// Writes the operation, and yields the test that it succeeded. `None` if it is not one of these.
     pub(super) fn attempt(&mut self, op: Op, operands: &[Expr]) -> Option<Done<Test>> {
         let done = match (op, operands) {
@@ -25,10 +41,23 @@ impl Writer<'_> {
             }
             (Op::Disk(DiskOp::OpenFile), [name, access]) => self.open(name, Access::from_number(access.as_int()?)?),
             (Op::Disk(DiskOp::WriteFile), [text]) => {
-                self.warn("in Spectrum it is an error to write when no file could be opened");
+                self.warn(NO_FILE);
                 self.needs.uses_files = true;
                 self.pieces(text).map(|pieces| self.in_parts("Write File 0", &pieces))
             }
+            (Op::Disk(DiskOp::SeekFile), [position]) => {
+                let from_1 =
+                    Expr::op(IntOp::AddNatural, [position.clone(), Expr::int(1, position.span)], position.span);
+                self.warn(NO_FILE);
+                let position = if position.as_int() == Some(-1) { return None } else { self.natural(&from_1) };
+                position.map(|position| self.command(format!("Set FilePos 0 {position}")))
+            }
+            (Op::Disk(DiskOp::FileWasRead), _) if self.needs.follows_input == Some(self.listing.lines.len()) => Ok(()),
+            (Op::Disk(DiskOp::StartLog), [name]) if name.as_text().is_some_and(|name| !name.is_empty()) => {
+                self.warn("Spectrum's capture file has no heading, keeps escape sequences, and is named just as given");
+                self.on_file("Append CaptureFile", [name])
+            }
+            (Op::Disk(DiskOp::StopLog), _) => self.on_file("Close CaptureFile", []),
             (Op::Disk(DiskOp::CloseFile), _) => self.on_file("Close File 0", []),
             (Op::Disk(DiskOp::DeleteFiles), [name]) => self.on_file("Delete File", [name]),
             (Op::Disk(DiskOp::RenameFile), [from, to]) => self.on_file("Rename File", [from, to]),

@@ -3,7 +3,7 @@
 use crate::write::is_harmless;
 use polyscript_ir::ops::{Choice, ControlOp, DiskOp, Effect, IntOp, LetterCase, LineOp, LogicOp, Relation, TextOp};
 use polyscript_ir::{
-    Arm, Diagnostic, Expr, ExprKind, Op, Place, ProcId, Program, Stmt, StmtKind, Type, VarId, walk_mut,
+    Arm, Block, Diagnostic, Expr, ExprKind, Op, Place, ProcId, Program, Stmt, StmtKind, Type, VarId, walk_mut,
 };
 
 pub fn hoist(program: &mut Program, matched: VarId) -> Vec<Diagnostic> {
@@ -15,6 +15,27 @@ pub fn hoist(program: &mut Program, matched: VarId) -> Vec<Diagnostic> {
         program[procedure].body = body;
     }
     warnings
+}
+
+/// `x = text & "\n"`, and then `x` without the line feed that it ends with, is `x = text`. That is how a line is read
+/// from standard input, and no target could undo the line feed as plainly.
+pub fn join_chomps(block: &mut Block) {
+    block.iter_mut().for_each(|stmt| stmt.blocks_mut(&mut join_chomps));
+    block.dedup_by(|second, first| {
+        let (StmtKind::Assign(place, value), StmtKind::Assign(again, chomped)) = (&mut first.kind, &second.kind) else { return false };
+        let (Some([line, end]), ExprKind::Choose(three)) = (value.as_op(TextOp::Concat), &chomped.kind) else { return false };
+        let is_it = |expr: &Expr| expr.as_variable().is_some() && expr.as_variable() == place.whole();
+        let is_length = |expr: &Expr| expr.as_op(TextOp::Length).is_some_and(|text| is_it(&text[0]));
+        let is_all_but_one = |count: &Expr| matches!(count.as_op(IntOp::Subtract), Some([length, one]) if is_length(length) && one.as_int() == Some(1));
+        let ends_line = matches!(three[0].as_op(TextOp::Identical), Some([last, feed]) if feed.as_text() == Some(b"\n")
+            && matches!(last.as_op(TextOp::Slice), Some([text, start, _]) if is_it(text) && is_length(start)));
+        let drops_it = matches!(three[1].as_op(TextOp::Slice), Some([text, start, count]) if is_it(text) && start.as_int() == Some(1) && is_all_but_one(count));
+        let joins = place == again && end.as_text() == Some(b"\n") && ends_line && drops_it;
+        if joins {
+            *value = line.clone();
+        }
+        joins
+    });
 }
 
 struct Hoister<'a> {
@@ -66,6 +87,10 @@ impl Hoister<'_> {
             (Op::Logic(LogicOp::ToInt | LogicOp::ToMask), _) => as_choice(expr)?,
             (Op::Logic(LogicOp::Xor), [left, right]) if is_small(right) => {
                 Expr::choose(left.clone(), right.clone().negated(), right.clone())
+            }
+            (Op::Logic(LogicOp::Xor), _) => {
+                let numbers = operands.iter().map(|truth| Expr::op(LogicOp::ToInt, [truth.clone()], span));
+                Expr::op(IntOp::NotEqual, numbers.collect::<Vec<_>>(), span)
             }
             (Op::Text(TextOp::Relate), [relation, left, right]) if is_small(left) && is_small(right) => {
                 self.warnings

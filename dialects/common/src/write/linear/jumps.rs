@@ -88,9 +88,7 @@ fn shorten(block: &mut Block, first_made: LabelId) {
             (_, Some((test, label)), _) if let Some(holds) = test.as_bool() => {
                 block.extend(holds.then(|| StmtKind::Goto(label).at(stmt.span)));
             }
-            (_, Some((test, label)), _) if is_idle(label, rest) => {
-                block.extend((!is_harmless(test)).then(|| StmtKind::Do(test.clone()).at(stmt.span)));
-            }
+            (_, Some((test, label)), _) if is_idle(label, rest) && is_harmless(test) => {}
             (_, Some((test, label)), [Stmt { kind: StmtKind::Goto(to), .. }, after @ ..]) if is_idle(label, after) => {
                 block.push(branch(test.clone().negated(), *to, stmt.span));
                 index += 1;

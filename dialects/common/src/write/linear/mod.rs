@@ -61,6 +61,7 @@ impl Linear {
         let mut warnings = freeze_timer(&mut program);
         warnings.extend(infer_types(&mut program));
         forward(&mut program);
+        program.procedures.iter_mut().for_each(|procedure| hoist::join_chomps(&mut procedure.body));
         let matched = program.add_variable("matched", Type::Int32, Owner::Global, Origin::Hidden, Span::default());
         warnings.extend(hoist::hoist(&mut program, matched));
         flatten(&mut program);

@@ -12,7 +12,7 @@ use std::rc::Rc;
 const MOST_VALUES: usize = 32;
 
 /// Variables looked at, over all visits. After that nothing is known.
-const MOST_WORK: usize = 20_000_000;
+const MOST_WORK: usize = 5_000_000;
 
 /// In rising order. A boolean is 0 or 1.
 type Set = Rc<[i64]>;
