@@ -1,6 +1,7 @@
 //! The source files of one run: finding them, decoding them and lowering them.
 
 use crate::script::ScriptFile;
+use crate::strays::explain;
 use crate::{Dialect, Problem};
 use polyscript_common::{Encoding, Includes, Lowered, Request, Role, Source, Sources, decode};
 use polyscript_ir::{Diagnostic, FileId, Program, Severity, Span, Transfer};
@@ -44,8 +45,8 @@ pub struct Workspace {
     /// The folder that each file was found in.
     folders: HashMap<FileId, Folder>,
     known: HashMap<Vec<u8>, Source>,
-    /// What decoding had to say, for the lowering in progress.
-    remarks: Vec<Diagnostic>,
+    /// The characters that decoding had to replace, for the lowering in progress.
+    replaced: Vec<(Span, char)>,
 }
 
 #[derive(Clone)]
@@ -85,7 +86,7 @@ impl Workspace {
             root,
             folders: HashMap::new(),
             known: HashMap::new(),
-            remarks: Vec::new(),
+            replaced: Vec::new(),
         }
     }
 
@@ -142,69 +143,18 @@ impl Workspace {
         if cfg!(debug_assertions) && !lowered.has_errors() {
             assert_eq!(polyscript_ir::verify(&lowered.program), Ok(()));
         }
-        // A word processor's quotes are the cause of whatever else is wrong on their line.
-        let mut remarks = std::mem::take(&mut self.remarks);
-        for problem in lowered.diagnostics.iter_mut().filter(|problem| problem.severity >= Severity::Deferred) {
-            if let Some(span) =
-                self.sources.get(problem.span.file).and_then(|source| curly_quote(source, problem.span, &remarks))
-            {
-                *problem = Diagnostic::new(problem.severity, span, "a curly quote cannot stand for a plain one")
-                    .label("a word processor put this here")
-                    .hint("retype the quotes in a plain text editor");
-            }
-        }
-        lowered.diagnostics.dedup();
-        let is_explained = |remark: &Diagnostic| {
-            lowered
-                .diagnostics
-                .iter()
-                .any(|problem| problem.span.file == remark.span.file && problem.title.contains("curly"))
-        };
-        remarks.retain(|remark| !is_explained(remark));
-        lowered.diagnostics.append(&mut remarks);
+        explain(&mut lowered.diagnostics, &self.sources, &std::mem::take(&mut self.replaced));
         lowered.diagnostics.sort_by_key(|problem| (problem.span.file, problem.span.start));
         lowered
     }
 
     fn add(&mut self, name: &str, bytes: &[u8]) -> Result<Source, String> {
-        /// One is enough to show the way out, and a few cover the lines that fail for it.
-        const MOST_REMARKS: usize = 20;
         let code_page = self.settings.dialect.code_page();
         let decoded = decode(bytes, code_page, self.settings.encoding).map_err(|problem| problem.to_string())?;
         let source = self.sources.add(name, decoded.text, code_page);
-        self.remarks.extend(decoded.replaced.iter().take(MOST_REMARKS).map(|(at, character)| {
-            Diagnostic::warning(
-                source.span(*at..at + 1),
-                format!("`{character}` is not in this dialect's code page, and is read as `?`"),
-            )
-        }));
+        self.replaced.extend(decoded.replaced.iter().map(|(at, character)| (source.span(*at..at + 1), *character)));
         Ok(source)
     }
-}
-
-/// The first curly quote on the line where a span begins. Where the code page has none, `remarks` tell of them.
-fn curly_quote(source: &Source, span: Span, remarks: &[Diagnostic]) -> Option<Span> {
-    const CURLY: [char; 4] = ['“', '”', '‘', '’'];
-    let (before, after) = source.text.split_at_checked(span.start as usize)?;
-    let start = memchr::memrchr(b'\n', before).map_or(0, |at| at + 1);
-    let line = &source.text[start..before.len() + memchr::memchr(b'\n', after).unwrap_or(after.len())];
-    let replaced = remarks.iter().filter(|remark| remark.span.file == source.id && remark.title.contains(CURLY));
-    let encoded =
-        CURLY.iter().map(|quote| source.code_page.encode_text(&quote.to_string())).filter(|bytes| bytes != b"?");
-    // A file saved as Windows text has bytes that are letters in the DOS code page, so both must be there.
-    let windows = memchr::memchr(0x93, line).filter(|at| line[*at..].contains(&0x94));
-    let at = (encoded.filter_map(|bytes| memchr::memmem::find(line, &bytes)).chain(windows))
-        .chain(
-            replaced.filter_map(|remark| (remark.span.start as usize).checked_sub(start)).filter(|at| *at < line.len()),
-        )
-        .min()?;
-    // Inside plain quotes it is only text.
-    line[..at]
-        .iter()
-        .filter(|byte| **byte == b'"')
-        .count()
-        .is_multiple_of(2)
-        .then(|| source.span(start + at..start + at + 1))
 }
 
 impl Includes for Workspace {

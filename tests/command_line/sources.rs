@@ -83,7 +83,9 @@ fn curly_quotes_are_named_in_every_dialect() {
         ("spectrum", "Display “hi there”"),
     ];
     for (dialect, script) in scripts {
-        Folder::new().with("a", script).run(&format!("check --dialect {dialect} a")).fails(2, &["curly", "a:1:"]);
+        // They become question marks, which VTKermit takes for delimiters.
+        let status = if dialect == "vtkermit" { 0 } else { 2 };
+        Folder::new().with("a", script).run(&format!("check --dialect {dialect} a")).fails(status, &["curly", "a:1:"]);
     }
     Folder::new()
         .with("a.scr", b"PRINT \x93hi\x94")
