@@ -13,6 +13,7 @@ use crate::execute::with_deep_stack;
 use clap::{CommandFactory, Parser, Subcommand};
 use std::ffi::OsString;
 use std::io::Write;
+use std::path::Path;
 use std::process::ExitCode;
 
 const EXAMPLES: &str = "\
@@ -75,19 +76,21 @@ pub fn main() -> ExitCode {
 /// Without a command, the arguments are those of `run`.
 fn parse(mut arguments: Vec<OsString>) -> Command {
     const COMMANDS: [&str; 8] = ["run", "check", "translate", "ir", "conform", "ports", "completions", "help"];
-    if let Some(first) = arguments.get(1).map(|first| first.to_string_lossy()) {
-        let is_ours = COMMANDS.contains(&&*first) || matches!(&*first, "-h" | "--help" | "-V" | "--version");
-        let is_slip = !is_ours
-            && !first.contains(['.', '/'])
+    let first = arguments.get(1).map_or("help".into(), |first| first.to_string_lossy().into_owned());
+    let is_slip = || {
+        !first.contains(['.', '/'])
             && polyscript_common::nearest(&first, COMMANDS).is_some()
-            && !std::path::Path::new(&*first).exists();
-        if !is_ours && !is_slip {
-            arguments.insert(1, "run".into());
-        }
+            && !Path::new(&first).exists()
+    };
+    match first.as_str() {
+        "run" => _ = arguments.remove(1),
+        "-h" | "--help" | "-V" | "--version" => return Cli::parse_from(arguments).command,
+        _ if COMMANDS.contains(&&*first) || is_slip() => return Cli::parse_from(arguments).command,
+        _ => {}
     }
-    Cli::parse_from(arguments).command
+    // Describing the other commands would be a good part of a short script's time.
+    Command::Run(Box::new(run::RunArgs::parse_from(arguments)))
 }
-
 /// Writes to standard output. A reader that has gone away is no error.
 fn print(bytes: impl AsRef<[u8]>) -> Result<(), Problem> {
     let mut out = std::io::stdout().lock();

@@ -20,8 +20,9 @@ Examples:
   polyscript run --line modem --answer listen-telnet:2323 HOST.SCR
   polyscript run --dialect vtkermit --line serial:/dev/ttyS0,1200 -e 'SENDCR /ATZ/; TIMER 3; WAIT /OK/'";
 
-#[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+/// Runs a script
+#[derive(clap::Parser)]
+#[command(bin_name = "polyscript run", after_help = EXAMPLES)]
 pub struct RunArgs {
     #[command(flatten)]
     reading: ReadingArgs,
