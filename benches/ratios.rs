@@ -18,7 +18,7 @@ const RUNS: usize = 5;
 const LONG_SCRIPTS: [(&str, &str, &str, &str); 4] = [
     (
         "tmscript",
-        "LENGTH \"\",n\nQUERY Baud,n\nIF n > 0\nSTOP\nENDIF\n",
+        "QUERY Baud,n\nIF n > 0\nSTOP\nENDIF\n",
         "v@ = n * 3 + @\nIF v@ > n\n  PUT \"row \",v@\nENDIF\n; note\n",
         "",
     ),
@@ -30,7 +30,7 @@ const LONG_SCRIPTS: [(&str, &str, &str, &str); 4] = [
     ),
     (
         "spectrum",
-        "Random 9 N\nIf GreaterThan $N 0 Then Stop Script\n",
+        "Get Random 9 N\nIf Not Equal \"$N\" \"0\" Then Stop Script\n",
         "# L@\nAdd $N @ N\nIf Equal \"$N\" \"7\" Then Goto L@\nDisplay \"row $N\"\nRem note\n",
         "",
     ),

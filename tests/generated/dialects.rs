@@ -4,10 +4,11 @@ use crate::grammar::Grammar;
 
 pub const SCRIPTBASIC: Grammar = &[
     ("program", &["<mode>sub p(a, b)\nlocal c\n<handler><s><s><show>end sub\n\
-        function f(a, b)\nlocal c\n<s><call-p><s>f = <e>\nend function\n\
+        function f(a, b)\n<copy>local c\n<s><call-p><s>f = <e>\nend function\n\
         sub q(a)\n<call-p>a = <e>\nend sub\n\
         <handler><top><top><top><top><show>print lbound(v), ubound(v), m[1, 1], m[2, 1], k{\"a\"}, ubound(k)\n"]),
     ("mode", &["", "", "", "option raisematherror 7\n", "option compare 1\n"]),
+    ("copy", &["", "byval a\n", "byval a, b\n"]),
     ("handler", &["", "", "", "", "on error resume next\n",
         "on error goto h@\ngoto g@\nh@:\nprint \"E\", error()\non error goto h@\nresume next\ng@:\n"]),
     ("show", &["print a, \"|\", b, \"|\", c, \"|\", x, \"|\", y, \"|\", type(x), \"\\n\"\n"]),
@@ -29,11 +30,11 @@ pub const SCRIPTBASIC: Grammar = &[
     ("index", &["1", "2", "-1", "0", "<var> % 3"]),
     ("key", &["\"a\"", "\"A\"", "1", "<var>"]),
     ("small", &["1", "3", "0", "-2", "2.5", "\"2\"", "undef"]),
-    ("step", &["1", "-1", "2", "0.5"]),
+    ("step", &["1", "-1", "2", "0.5", "40000", "len(x & 1)"]),
     ("test", &["<e> < <e>", "<e> = <e>", "<place> >= <atom> and <place> <> <atom>", "<place> > <atom> or <e> <= <e>",
         "not (<test>)", "isundef(<place>)", "isinteger(<var>)", "isstring(<var>) and <var> = \"a\""]),
     ("e", &["<atom>", "<place>", "<place>", "(<e> <op> <e>)", "(<place> <op> <atom>)", "(<test>)", "(-<e>)", "len(<e>)",
-        "mid(<e>, 2, 2)", "abs(<e>)", "ubound(v)"]),
+        "mid(<e>, 2, 2)", "abs(<e>)", "int(<e>)", "(<var> ^ 2)", "ubound(v)"]),
     ("op", &["+", "-", "*", "/", "\\", "%", "&", "and", "or", "xor"]),
     ("atom", &["1", "0", "2", "7", "-3", "0.5", "\"a\"", "\"12\"", "\"\"", "undef", "maxint", "4294967296", "1e300"]),
 ];
@@ -54,7 +55,7 @@ pub const TMSCRIPT: Grammar = &[
     ("arg", &["<var>", "<var>", "<e>"]),
     ("var", &["x", "y", "a", "b"]),
     ("string", &["s", "t"]),
-    ("text", &["\"ab\"", "s", "t", "\"\"", "\"12 Ab\"", "\"q\"\"$%\""]),
+    ("text", &["\"ab\"", "s", "t", "\"\"", "\"12 Ab\"", "\"x^Hy\"", "\"q\"\"$%\""]),
     ("small", &["1", "2", "0", "5", "<var>"]),
     ("test", &["<e> < <e>", "<e> = <e>", "<e>", "<text> = <text>", "<text> <= <text>", "<text> <> <text>", "NOT (<test>)",
         "(<test>) AND (<test>)", "(<test>) OR (<test>)", "(<test>) XOR (<test>)"]),
@@ -69,12 +70,13 @@ pub const SPECTRUM: Grammar = &[
     ("handler", &["", "", "On Error Goto Oops\n"]),
     ("show", &["Display \"$A/$B/$C^M^J\"\n"]),
     ("s", &["<simple>\n", "<simple>; <simple>\n", "<show>", "If <test> Then <simple>\nElse <simple>\n", "Gosub Work\n",
-        "If <test> Then Goto L@\n<s><s># L@\n", "Set Var N@z 0\n# T@\n<s>Inc N@z\nIf LessThan $N@z 3 Then Goto T@\n",
+        "If <test> Then Goto L@\n<s><s># L@\n", "Set Var N@z 0\n# T@\n<s>Inc N@z\nIf Not Equal \"$N@z\" \"3\" Then Goto T@\n",
+        "For 0 1 3\n<simple>; Display \"$ForValue0\"\nNext 0\n", "On Compare <number> <number> Goto B@, E@, E@\n# B@\n<s># E@\n",
         "On <number> Goto O@, P@\n<s># O@\n<s># P@\n", "WaitFor String \"ok\" \"<word>\"; If Failed Then <simple>\n"]),
     ("simple", &["Set Var <var> <value>", "Add <number> <number> <var>", "Subtract <number> <number> <var>",
         "Multiply <number> <number> <var>", "Divide <number> <number> <var>", "Inc <var>", "Dec <var>",
         "Concatenate \"<word>\" \"<word>\" <var>", "Substring \"<word>\" 1 2 <var>", "Transmit \"<word>\"", "Set Timeout 2"]),
-    ("test", &["Equal \"<word>\" \"<word>\"", "Not Equal \"$<var>\" \"2\"", "GreaterThan <number> <number>", "Null <var>",
+    ("test", &["Equal \"<word>\" \"<word>\"", "Not Equal \"$<var>\" \"2\"", "Odd <number>", "Null <var>",
         "Contains \"<word>\" \"1\"", "Failed"]),
     ("value", &["<number>", "\"<word>\""]),
     ("word", &["ab", "$A", "$B", "$C", "12", "007", "$A$B"]),

@@ -10,7 +10,7 @@ use grammar::{Grammar, programs};
 use polyscript::Dialect;
 use polyscript::engine::Polyscript;
 use polyscript::translate::{Agreement, verify};
-use polyscript_conformance::{Case, Entry, Mode, Observation, Phase, compare, observe};
+use polyscript_conformance::{Case, Entry, Mode, Observation, compare, observe};
 use polyscript_runtime::terminal::HostStep;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
@@ -50,7 +50,7 @@ fn optimizer_keeps_meaning(dialect: Dialect, grammar: Grammar) {
         let errors = |seen: &Observation| {
             seen.outcome.errors.iter().map(|it| (it.phase, it.line, it.text.clone())).collect::<Vec<_>>()
         };
-        prop_assert!(errors(&plain).iter().all(|(phase, ..)| *phase == Phase::Run), "{:?}", errors(&plain));
+        prop_assert_eq!(errors(&run(&entry, Mode::Check)), [], "the grammar is wrong");
         prop_assert_eq!(compare(&plain, &optimized), []);
         prop_assert_eq!((errors(&plain), plain.elapsed), (errors(&optimized), optimized.elapsed));
         Ok(())

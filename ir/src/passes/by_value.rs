@@ -3,7 +3,9 @@
 
 use crate::analysis::{Aliasing, Ranks, Sharing};
 use crate::ops::Effect;
-use crate::{Argument, Call, Callee, Expr, ExprKind, Owner, Passing, ProcId, Program, StmtKind, VarId, walk, walk_mut};
+use crate::{
+    Argument, Call, Callee, Expr, ExprKind, Owner, Passing, ProcId, Program, Stmt, StmtKind, VarId, walk, walk_mut,
+};
 
 /// Real programs settle in a few rounds. One that has not by now keeps its references.
 const MOST_ROUNDS: usize = 24;
@@ -48,6 +50,8 @@ struct Survey<'a> {
     calls: Vec<(ProcId, &'a Call)>,
     /// By variable: its procedure, or one that it is lent to, may change it.
     is_written: Vec<bool>,
+    /// By parameter: its procedure begins by taking a copy of it.
+    is_copied: Vec<bool>,
     /// By procedure: what a call of it may change, its arguments aside.
     writes: Vec<Globals>,
     /// By parameter: it must stay a reference.
@@ -63,11 +67,13 @@ impl<'a> Survey<'a> {
             calls: Vec::new(),
             // Reading an element makes it, and may make the array.
             is_written: program.variable_ids().map(|id| ranks.may_be_array(id, 0)).collect(),
+            is_copied: vec![false; program.variables.len()],
             writes: vec![0; program.procedures.len()],
             stays: vec![false; program.variables.len()],
             has_changed: false,
         };
         for id in program.procedure_ids() {
+            survey.note_copies(&program[id].body, ranks);
             walk(&program[id].body, &mut |stmt| {
                 stmt.places(&mut |place| survey.write(id, place.variable));
                 if matches!(stmt.kind, StmtKind::Load(_)) {
@@ -86,6 +92,18 @@ impl<'a> Survey<'a> {
             });
         }
         survey
+    }
+
+    /// Yields whether the block does nothing else.
+    fn note_copies(&mut self, block: &[Stmt], ranks: &Ranks) -> bool {
+        block.iter().filter(|stmt| !stmt.is_layout()).all(|stmt| match &stmt.kind {
+            StmtKind::Group(inner) => self.note_copies(inner, ranks),
+            StmtKind::Detach(place) if !ranks.may_be_array(place.variable, 0) => {
+                self.is_copied[place.variable.index()] = true;
+                true
+            }
+            _ => false,
+        })
     }
 
     fn settle(mut self) -> Option<Vec<bool>> {
@@ -131,7 +149,7 @@ impl<'a> Survey<'a> {
         let lent =
             || call.references().filter_map(|(at, place)| Some((at, place.variable, parameters.get(at)?.variable)));
         let changed: Vec<VarId> = lent()
-            .filter(|(.., parameter)| self.is_written[parameter.index()])
+            .filter(|(.., parameter)| self.is_written[parameter.index()] && !self.is_copied[parameter.index()])
             .map(|(_, variable, _)| variable)
             .collect();
         changed.iter().for_each(|variable| self.write(caller, *variable));
@@ -153,8 +171,8 @@ impl<'a> Survey<'a> {
             let reached = if is_borrowed { Globals::MAX } else { self.bit(variable) };
             let is_exposed = is_borrowed || is_global || self.is_written[variable.index()];
             if self.aliasing.sharing(variable) == Sharing::Aliased
-                || changed.iter().any(may_overlap)
-                || self.writes[callee.index()] & reached != 0
+                || (!self.is_copied[parameter.index()]
+                    && (changed.iter().any(may_overlap) || self.writes[callee.index()] & reached != 0))
                 || (is_exposed && last_to_assign > Some(at))
             {
                 self.keep(parameter);

@@ -275,6 +275,8 @@ impl<'a> Evaluator<'a> {
                     .for_each(|variable| self.assign(variable, Fact::of(self.declared(variable)), state));
             }),
             StmtKind::Do(value) if self.rewrites && self.is_inert(value) => stmt.kind = StmtKind::Blank,
+            // Only a place that another name can reach has anything to be parted from.
+            StmtKind::Detach(place) if self.rewrites && self.may_track(place.variable) => stmt.kind = StmtKind::Blank,
             StmtKind::Load(_) => self.open(state),
             _ => {}
         }

@@ -102,6 +102,11 @@ fn simpler(expr: &mut Expr, facts: &[Fact], known: &Evaluator) -> Option<Expr> {
             let same = Expr::op(TextOp::Identical, [take(left), take(right)], span);
             Some(if op == Op::Dynamic(D::Equal) { same } else { same.negated() })
         }
+        (Op::Dynamic(D::Power), [base, exponent])
+            if exponent.as_int() == Some(2) && base.as_variable().is_some() && known.is_pure(op) =>
+        {
+            Some(Expr::op(D::Multiply, [base.clone(), take(base)], span))
+        }
         (Op::Logic(LogicOp::Not), [value]) => Some(take(value).negated()),
         (Op::Int(IntOp::NotEqual), [value, zero]) if zero.as_int() == Some(0) => condition_of(value),
         (Op::Int(IntOp::Equal), [value, zero]) if zero.as_int() == Some(0) => condition_of(value).map(Expr::negated),

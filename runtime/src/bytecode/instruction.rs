@@ -1,6 +1,7 @@
 //! The instruction set. One description yields the type, its printing, and a way to visit its operands.
 
 use crate::Value;
+use crate::machine::Unary;
 use polyscript_ir::ops::LetterCase;
 use polyscript_ir::{Event, Kinds, Op, Transfer};
 use std::fmt::{Display, Formatter, Result};
@@ -113,7 +114,7 @@ macro_rules! plain_fields {
     )*};
 }
 
-plain_fields!(bool, i16, i32, u32, NonZeroU32, Op, Kinds, LetterCase, Event, Reaction, Transfer);
+plain_fields!(bool, i16, i32, u32, u16, NonZeroU32, Unary, Op, Kinds, LetterCase, Event, Reaction, Transfer);
 
 macro_rules! instructions {
     ($($(#[$doc:meta])* $name:ident { $($field:ident: $ty:ty),* })*) => {
@@ -233,6 +234,8 @@ instructions! {
     Decrease { to: Register, left: Register, right: Register }
     /// to = left / right, in 64 bits
     Divide64 { to: Register, left: Register, right: Register }
+    /// to = left + right, as a loop counts
+    Advance { to: Register, left: Register, right: Register }
     /// to = left % right, in 64 bits
     Remainder64 { to: Register, left: Register, right: Register }
     /// to = left + right, held from 0 to 4294967295
@@ -244,8 +247,11 @@ instructions! {
 
     /// to = the parts as text, joined
     Concat { to: Register, parts: List }
-    /// adds the parts as text to the place that `to` is or refers to; registers from `free` on are dead
-    Append { to: Register, free: Register, parts: u32 }
+    /// adds the parts as text to the place that `to` is or refers to, and cuts it to `limit` bytes unless that is
+    /// 0; with `erases`, a backspace takes a byte away; registers from `free` on are dead
+    Append { erases: bool, limit: u16, to: Register, free: Register, parts: u32 }
+    /// to = op(from)
+    Unary { op: Unary, to: Register, from: Register }
     /// to = op(operands), which cannot warn
     Compute { op: Op, to: Register, operands: List }
     /// to = op(operands), and reports its warnings
@@ -277,8 +283,10 @@ instructions! {
     JumpIfSameText { when: bool, case: LetterCase, left: Register, right: Register, target: Target }
     /// skips (value - low) of the `count` jumps that follow, or all of them if it is out of range
     JumpTable { value: Register, low: i32, count: u32 }
-    /// jumps if a loop from `start` has no round to run
-    JumpIfPast { step: i16, start: Register, limit: Register, target: Target }
+    /// jumps if (a loop has a round to run with this counter) is `when`
+    JumpIfWithin { when: bool, step: i16, counter: Register, limit: Register, target: Target }
+    /// the same, where the list has the counter, the limit and the step
+    JumpIfWithinBy { when: bool, operands: List, target: Target }
     /// counter += step, and jumps if it has not passed the limit
     Count { step: i16, counter: Register, limit: Register, target: Target }
 

@@ -3,6 +3,7 @@
 use super::Compiler;
 use super::place::Reach;
 use crate::bytecode::{Instruction, List, Register};
+use crate::machine::Unary;
 use polyscript_ir::analysis::Sharing;
 use polyscript_ir::ops::{DynamicOp, Effect, IntOp, LogicOp, TextOp};
 use polyscript_ir::{Argument, Call, Callee, Constant, Expr, ExprKind, Op, Owner};
@@ -37,6 +38,7 @@ fn binary(op: Op) -> Option<Binary> {
         Op::Dynamic(DynamicOp::Increase) | Op::Int(IntOp::Add) => Increase,
         Op::Dynamic(DynamicOp::Decrease) | Op::Int(IntOp::Subtract) => Decrease,
         Op::Int(IntOp::Divide) => Divide64,
+        Op::Dynamic(DynamicOp::Advance) => Advance,
         Op::Int(IntOp::Remainder) => Remainder64,
         Op::Int(IntOp::AddNatural) => AddNatural,
         Op::Int(IntOp::SubtractNatural) => SubtractNatural,
@@ -194,6 +196,7 @@ impl Compiler<'_> {
                 Op::Dynamic(DynamicOp::Add | DynamicOp::Multiply) | Op::Int(IntOp::Add32 | IntOp::Multiply),
                 [left, right],
             ) if let Some(make) = small_int(left).and_then(|left| immediate(op, left)) => make(to, self.operand(right)),
+            (_, [value]) if let Some(op) = Unary::of(op) => Instruction::Unary { op, to, from: self.operand(value) },
             (_, [left, right]) if let Some(make) = binary(op) => {
                 let (left, right) = self.pair(left, right);
                 make(to, left, right)

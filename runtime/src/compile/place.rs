@@ -3,6 +3,7 @@
 use super::Compiler;
 use crate::bytecode::{Global, Instruction, Register};
 use polyscript_ir::analysis::Sharing;
+use polyscript_ir::ops::TextOp;
 use polyscript_ir::{Expr, ExprKind, IndexKind, Kinds, Owner, Place, ProcId, VarId};
 
 /// Where a variable, or the array to be indexed, is to be found.
@@ -64,7 +65,20 @@ impl Compiler<'_> {
 
     pub fn assign(&mut self, place: &Place, value: &Expr) {
         if let Some(parts) = place.appended(value) {
-            return self.append(place, parts);
+            return self.append(place, parts, false, 0);
+        }
+        if let Some([whole, limit]) = value.as_op(TextOp::Clip)
+            && let Some(limit) = limit.as_int().and_then(|limit| u16::try_from(limit).ok()).filter(|limit| *limit > 0)
+            && !whole.may_assign()
+        {
+            let is_own = |text: &Expr| matches!(&text.kind, ExprKind::Read(read) if read.same_as(place));
+            match (place.appended(whole), whole.as_op(TextOp::Type)) {
+                (Some(parts), _) => return self.append(place, parts, false, limit),
+                (_, Some([text, typed])) if is_own(text) => {
+                    return self.append(place, std::slice::from_ref(typed), true, limit);
+                }
+                _ => {}
+            }
         }
         if let Some(to) = place.whole().and_then(|variable| self.writable(variable)) {
             return self.expression_into(value, to);
@@ -116,7 +130,7 @@ impl Compiler<'_> {
         });
     }
 
-    fn append(&mut self, place: &Place, parts: &[Expr]) {
+    fn append(&mut self, place: &Place, parts: &[Expr], erases: bool, limit: u16) {
         let to = match (place.whole(), self.home(place.variable)) {
             (Some(_), Home::Register(register)) => register,
             _ => self.reference(place, Reach::Through),
@@ -124,7 +138,7 @@ impl Compiler<'_> {
         let list = self.text_parts(parts);
         self.out.appends.push(list);
         let (free, parts) = (self.out.first_free(), self.out.appends.len() as u32 - 1);
-        self.out.emit(Instruction::Append { to, free, parts });
+        self.out.emit(Instruction::Append { erases, limit, to, free, parts });
     }
 
     /// A new temporary that refers to the place.

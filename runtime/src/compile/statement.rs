@@ -4,8 +4,8 @@ use super::Compiler;
 use super::emitter::Emitter;
 use super::expression::small_int;
 use super::place::Reach;
-use crate::bytecode::{Instruction, Reaction, ResumePoint, Target};
-use polyscript_ir::ops::{DynamicOp, IntOp};
+use crate::bytecode::{Instruction, Reaction, Register, ResumePoint, Target};
+use polyscript_ir::ops::{DynamicOp, IntOp, LetterCase, TextOp};
 use polyscript_ir::{Arm, Expr, For, Handler, Kinds, Load, Op, Resume, ScriptSource, Stmt, StmtKind, Switch};
 
 /// With fewer values, comparing each in turn is as quick as a table.
@@ -214,15 +214,7 @@ impl Compiler<'_> {
             true => self.operand(&head.start),
             false => self.copy(&Expr::op(DynamicOp::ToNumber, [head.start.clone()], head.start.span)),
         };
-        if let Some(step) = short_step(head) {
-            let limit = self.operand(&head.limit);
-            self.out.emit(Instruction::JumpIfPast { step, start, limit, target: end });
-        } else {
-            let bounds = self.operands_before(&[&head.limit, &head.step], None);
-            let (to, operands) = (self.out.temporary(), self.out.list(&[start, bounds[0], bounds[1]]));
-            self.out.emit(Instruction::Compute { op: DynamicOp::InRange.into(), to, operands });
-            self.out.emit(Instruction::JumpIf { when: false, value: to, target: end });
-        }
+        self.branch_in_range(start, head, false, end);
         let indices = self.indices(&head.counter, None);
         self.store(&head.counter, &indices, start);
         self.out.release(free);
@@ -240,14 +232,23 @@ impl Compiler<'_> {
             _ => {
                 let now = Expr::read(self.program, head.counter.clone(), span);
                 self.assign(&head.counter, &Expr::op(DynamicOp::Advance, [now.clone(), head.step.clone()], span));
-                self.branch(
-                    &Expr::op(DynamicOp::InRange, [now, head.limit.clone(), head.step.clone()], span),
-                    true,
-                    target,
-                );
+                let counter = self
+                    .operands_before(&[&now], Some(if head.step.may_assign() { &head.step } else { &head.limit }))[0];
+                self.branch_in_range(counter, head, true, target);
             }
         }
         self.out.release(free);
+    }
+
+    fn branch_in_range(&mut self, counter: Register, head: &For, when: bool, target: Target) {
+        let instruction = match short_step(head) {
+            Some(step) => Instruction::JumpIfWithin { when, step, counter, limit: self.operand(&head.limit), target },
+            None => {
+                let (limit, step) = self.pair(&head.limit, &head.step);
+                Instruction::JumpIfWithinBy { when, operands: self.out.list(&[counter, limit, step]), target }
+            }
+        };
+        self.out.emit(instruction);
     }
 
     fn switch(&mut self, switch: &Switch, is_last: bool) {
@@ -267,8 +268,10 @@ impl Compiler<'_> {
             for (value, target) in values() {
                 let (left, free) = (subject, self.out.first_free());
                 let (right, when) = (self.operand(value), true);
-                if is_int {
+                if is_int || switch.equality == Op::Dynamic(DynamicOp::Equal) {
                     self.out.emit(Instruction::JumpIfEqual { when, left, right, target });
+                } else if switch.equality == Op::Text(TextOp::Same) {
+                    self.out.emit(Instruction::JumpIfSameText { when, case: LetterCase::Ignore, left, right, target });
                 } else {
                     let (to, operands) = (self.out.temporary(), self.out.list(&[left, right]));
                     self.out.emit(Instruction::Compute { op: switch.equality, to, operands });

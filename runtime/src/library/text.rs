@@ -5,7 +5,7 @@ use crate::{Context, Value, memory};
 use polyscript_ir::ops::{LetterCase, Relation, TextOp};
 use std::cmp::Ordering;
 
-const BACKSPACE: u8 = 8;
+pub const BACKSPACE: u8 = 8;
 
 pub fn call(op: TextOp, _cx: &mut Context, arguments: Arguments) -> Yield {
     let (text, int) = (|position| arguments.text(position), |position| arguments.int(position));
@@ -43,9 +43,7 @@ pub fn call(op: TextOp, _cx: &mut Context, arguments: Arguments) -> Yield {
             memory::admit(text(0).len() + text(1).len())?;
             let mut typed = Vec::with_capacity(text(0).len() + text(1).len());
             typed.extend_from_slice(text(0));
-            for byte in text(1) {
-                if *byte == BACKSPACE { _ = typed.pop() } else { typed.push(*byte) }
-            }
+            type_onto(&mut typed, text(1));
             typed.into()
         }
         TextOp::Remove => {
@@ -74,6 +72,13 @@ pub fn equal(case: LetterCase, left: &[u8], right: &[u8]) -> bool {
         ([a], [b], LetterCase::Exact) => a == b,
         (_, _, LetterCase::Exact) => left.len() == right.len() && left.first() == right.first() && left == right,
         (_, _, LetterCase::Ignore) => left.eq_ignore_ascii_case(right),
+    }
+}
+
+/// Adds the keys to the text, where each backspace erases a byte.
+pub fn type_onto(text: &mut Vec<u8>, keys: &[u8]) {
+    for key in keys {
+        if *key == BACKSPACE { _ = text.pop() } else { text.push(*key) }
     }
 }
 

@@ -4,9 +4,11 @@
 #![allow(unsafe_code)]
 
 use super::frame::{Cursor, Element, Frame, may_be_whole};
+use super::unary::Number;
 use super::{Caller, Machine, Stop};
 use crate::Value::{self, Int, Real};
 use crate::bytecode::{Instruction, Register, Target, Verified};
+use crate::library::dynamic::order_texts;
 use crate::library::int::natural;
 use crate::{Array, library};
 use std::hint::cold_path;
@@ -293,6 +295,14 @@ impl Machine<'_> {
                     )
                 };
             }
+            macro_rules! texts {
+                ($left:expr, $right:expr, |$case:ident, $a:ident, $b:ident| $holds:expr, $when:expr, $target:expr) => {
+                    if let (Some($a), Some($b)) = (frame.get($left).as_text(), frame.get($right).as_text()) {
+                        let $case = self.cx.state.dynamic.letter_case();
+                        branch!($holds, $when, $target)
+                    }
+                };
+            }
             macro_rules! leave {
                 ($value:expr) => {
                     if self.callers.len() > floor
@@ -419,9 +429,15 @@ impl Machine<'_> {
                 }
 
                 I::Concat { to, parts } => outside!(self.concat(to, unit.list(parts))),
-                I::Append { to, free, parts } => {
-                    outside!(self.append(to, free, unit.list(unit.appends[parts as usize])))
+                I::Append { erases, limit, to, free, parts } => {
+                    outside!(self.append(to, free, unit.list(unit.appends[parts as usize]), erases, limit))
                 }
+                I::Unary { op, to, from } => match op.apply(frame.get(from)) {
+                    Some(Number::Int(n)) => put!(to, Int(n)),
+                    Some(Number::Real(real)) => real!(to, real),
+                    None => {}
+                },
+                I::Advance { to, left, right } => ints!(to, left, frame.get(right), |a, b| { a.wrapping_add(b) }),
                 I::Compute { op, to, operands } => {
                     let arguments = library::Arguments::new(&self.stack[self.base..], unit.list(operands));
                     outside!(library::call(op, self.cx, arguments).map(|value| frame!(self.base).set(to, value)))
@@ -432,19 +448,31 @@ impl Machine<'_> {
                     if let &Int(n) = frame.get(value) {
                         branch!(n != 0, when, target)
                     }
+                    if frame.get(value).is_undef() {
+                        branch!(false, when, target)
+                    }
                 }
                 I::JumpIfKind { when, kinds, value, target } => {
                     branch!(frame.get(value).kind().within(kinds), when, target)
                 }
                 I::JumpIfEqual { when, left, right, target } => {
                     compare!(left, ==, frame.get(right), when, target);
-                    if let (Some(a), Some(b)) = (frame.get(left).as_text(), frame.get(right).as_text()) {
-                        branch!(library::text::equal(self.cx.state.dynamic.letter_case(), a, b), when, target)
+                    texts!(left, right, |case, a, b| library::text::equal(case, a, b), when, target)
+                }
+                I::JumpIfLess { when, left, right, target } => {
+                    compare!(left, <, frame.get(right), when, target);
+                    texts!(left, right, |case, a, b| order_texts(a, b, case).is_lt(), when, target)
+                }
+                I::JumpIfLessEqual { when, left, right, target } => {
+                    compare!(left, <=, frame.get(right), when, target);
+                    texts!(left, right, |case, a, b| order_texts(a, b, case).is_le(), when, target)
+                }
+                I::JumpIfEqualInt { when, left, right, target } => {
+                    compare!(left, ==, #right, when, target);
+                    if frame.get(left).is_undef() && self.cx.state.dynamic.compares_undefined() {
+                        branch!(false, when, target)
                     }
                 }
-                I::JumpIfLess { when, left, right, target } => compare!(left, <, frame.get(right), when, target),
-                I::JumpIfLessEqual { when, left, right, target } => compare!(left, <=, frame.get(right), when, target),
-                I::JumpIfEqualInt { when, left, right, target } => compare!(left, ==, #right, when, target),
                 I::JumpIfLessInt { when, left, right, target } => compare!(left, <, #right, when, target),
                 I::JumpIfLessEqualInt { when, left, right, target } => {
                     compare!(left, <=, #right, when, target)
@@ -469,9 +497,20 @@ impl Machine<'_> {
                         next!();
                     }
                 }
-                I::JumpIfPast { step, start, limit, target } => {
-                    if let (&Int(start), &Int(limit)) = (frame.get(start), frame.get(limit)) {
-                        branch!(if step > 0 { start > limit } else { start < limit }, true, target)
+                I::JumpIfWithin { when, step, counter, limit, target } => {
+                    if let (&Int(counter), &Int(limit)) = (frame.get(counter), frame.get(limit)) {
+                        branch!(if step > 0 { counter <= limit } else { counter >= limit }, when, target)
+                    }
+                }
+                I::JumpIfWithinBy { when, operands, target } => {
+                    let registers = &self.stack[self.base..];
+                    if let &[counter, limit, step] = unit.list(operands)
+                        && let [&Int(counter), &Int(limit), &Int(step)] =
+                            [counter, limit, step].map(|at| &registers[at as usize])
+                        && step != 0
+                    {
+                        frame = frame!(self.base);
+                        branch!(if step > 0 { counter <= limit } else { counter >= limit }, when, target)
                     }
                 }
                 I::Count { step, counter, limit, target } => {

@@ -3,9 +3,13 @@
 mod frame;
 mod handlers;
 mod inner;
+mod joining;
 mod linking;
 mod places;
 mod step;
+mod unary;
+
+pub(crate) use unary::Unary;
 
 use crate::bytecode::Register;
 use crate::terminal::Terminal;

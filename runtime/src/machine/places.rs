@@ -2,14 +2,11 @@
 
 use super::Machine;
 use crate::bytecode::Register;
-use crate::library::dynamic::{to_int, write_text};
+use crate::library::dynamic::to_int;
 use crate::value::LONGEST_REFERENCE_CHAIN;
-use crate::{Array, ErrorCode, Fault, Value, memory};
+use crate::{Array, ErrorCode, Fault, Value};
 use std::cell::RefCell;
 use std::rc::Rc;
-
-/// How many dead registers an append looks through for other holders of its text.
-const SCRUBBED: usize = 64;
 
 /// Somewhere that holds a value.
 #[derive(Clone)]
@@ -98,7 +95,7 @@ impl Machine<'_> {
 
     /// Where a single value goes: into the first element, however deep, if the place holds an array.
     #[inline]
-    fn leaf(&self, spot: Spot) -> Result<Spot, Fault> {
+    pub(super) fn leaf(&self, spot: Spot) -> Result<Spot, Fault> {
         self.walk(spot, |value| match value {
             Value::Array(array) => Some(Spot::Element(array.clone(), array.bounds().0)),
             other => Spot::of(other),
@@ -216,59 +213,5 @@ impl Machine<'_> {
         self.replace(&left, second);
         self.replace(&right, first);
         Ok(())
-    }
-
-    /// Leaves the parts, as text, in the scratch buffer.
-    #[inline]
-    fn join(&mut self, parts: &[u32]) -> Result<(), Fault> {
-        self.scratch.clear();
-        let registers = &self.stack[self.base..];
-        for part in parts {
-            match &registers[*part as usize] {
-                Value::Short(short) => short.write(&mut self.scratch),
-                Value::Long(text) => {
-                    memory::admit(self.scratch.len() + text.bytes().len())?;
-                    self.scratch.extend_from_slice(text.bytes());
-                }
-                other => write_text(other, &mut self.scratch),
-            }
-        }
-        Ok(())
-    }
-
-    #[inline(never)]
-    pub(super) fn concat(&mut self, to: Register, parts: &[u32]) -> Result<(), Fault> {
-        self.join(parts)?;
-        self.stack[self.base + to.index()].set_text(&self.scratch)
-    }
-
-    #[inline(never)]
-    pub(super) fn append(&mut self, to: Register, free: Register, parts: &[u32]) -> Result<(), Fault> {
-        self.join(parts)?;
-        if let Some(text) = self.stack[self.base + to.index()].own_buffer() {
-            return text.append(&self.scratch);
-        }
-        let spot = self.leaf(self.spot(to))?;
-        let mut value = self.replace(&spot, Value::Undef);
-        if let Value::Long(text) = &value
-            && Rc::strong_count(text) > 1
-        {
-            for dead in self.stack[self.base + free.index()..].iter_mut().take(SCRUBBED) {
-                if matches!(dead, Value::Long(other) if Rc::ptr_eq(other, text)) {
-                    *dead = Value::Undef;
-                }
-            }
-        }
-        let appended = match value.own_buffer() {
-            Some(text) => text.append(&self.scratch),
-            None => {
-                let added = self.scratch.len();
-                write_text(&value, &mut self.scratch);
-                self.scratch.rotate_left(added);
-                value.set_text(&self.scratch)
-            }
-        };
-        self.replace(&spot, value);
-        appended
     }
 }

@@ -58,6 +58,7 @@ impl Machine<'_> {
             I::Decrease { to, left, right } => self.binary(DynamicOp::Decrease, to, left, right)?,
             I::Divide64 { to, left, right } => self.binary(IntOp::Divide, to, left, right)?,
             I::Remainder64 { to, left, right } => self.binary(IntOp::Remainder, to, left, right)?,
+            I::Advance { to, left, right } => self.binary(DynamicOp::Advance, to, left, right)?,
             I::AddNatural { to, left, right } => self.binary(IntOp::AddNatural, to, left, right)?,
             I::SubtractNatural { to, left, right } => self.binary(IntOp::SubtractNatural, to, left, right)?,
             I::MultiplyNatural { to, left, right } => self.binary(IntOp::MultiplyNatural, to, left, right)?,
@@ -71,7 +72,13 @@ impl Machine<'_> {
             I::Add32Int { to, left, right } => self.immediate(IntOp::Add32, to, left, right.into())?,
 
             I::Concat { to, parts } => self.concat(to, unit.list(parts))?,
-            I::Append { to, free, parts } => self.append(to, free, unit.list(unit.appends[parts as usize]))?,
+            I::Append { erases, limit, to, free, parts } => {
+                self.append(to, free, unit.list(unit.appends[parts as usize]), erases, limit)?
+            }
+            I::Unary { op, to, from } => {
+                let value = self.operate(op.op(), &[from.index() as u32])?;
+                self.set(to, value);
+            }
             I::Compute { op, to, operands } | I::Act { op, to, operands } => {
                 let result = self.operate(op, unit.list(operands));
                 if op.signature().effect > Effect::Reads {
@@ -119,7 +126,13 @@ impl Machine<'_> {
                 self.go(library::text::equal(case, left, right) == when, target);
             }
             I::JumpTable { count, .. } => self.pc += count as usize,
-            I::JumpIfPast { step, start, limit, target } => self.go_if_in_range(start, limit, step, false, target)?,
+            I::JumpIfWithin { when, step, counter, limit, target } => {
+                self.go_if_in_range(counter, limit, step, when, target)?
+            }
+            I::JumpIfWithinBy { when, operands, target } => {
+                let is_in_range = self.operate(DynamicOp::InRange.into(), unit.list(operands))?;
+                self.go(truth(&is_in_range) == when, target);
+            }
             I::Count { step, counter, limit, target } => {
                 let next = self.apply(DynamicOp::Advance, [self.get(counter).clone(), i64::from(step).into()])?;
                 self.assign(self.spot(counter), next)?;

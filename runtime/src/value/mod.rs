@@ -168,6 +168,18 @@ impl Value {
         Ok(())
     }
 
+    /// Adds to a text in place, if it is this value's own and stays within the limit. Yields whether it did.
+    #[inline(always)]
+    pub(crate) fn append_within(&mut self, bytes: &[u8], limit: usize) -> Result<bool, Fault> {
+        if let Value::Short(short) = self {
+            return Ok(short.bytes().len() + bytes.len() <= limit && short.append(bytes));
+        }
+        match self.own_buffer().filter(|buffer| buffer.bytes().len() + bytes.len() <= limit) {
+            Some(buffer) => buffer.append(bytes).map(|()| true),
+            None => Ok(false),
+        }
+    }
+
     /// The buffer of a long text that nothing else holds.
     #[inline]
     pub(crate) fn own_buffer(&mut self) -> Option<&mut Buffer> {

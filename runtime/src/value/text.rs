@@ -42,6 +42,17 @@ impl Short {
         &self.bytes[..usize::from(self.length).min(SHORT)]
     }
 
+    /// Yields whether the bytes fit.
+    #[inline]
+    pub fn append(&mut self, bytes: &[u8]) -> bool {
+        let Some(room) = self.bytes.get_mut(usize::from(self.length)..usize::from(self.length) + bytes.len()) else {
+            return false;
+        };
+        room.iter_mut().zip(bytes).for_each(|(place, byte)| *place = *byte);
+        self.length += bytes.len() as u8;
+        true
+    }
+
     /// Copies a fixed size and takes back the surplus, which needs no call to `memcpy`.
     #[inline]
     pub fn write(&self, out: &mut Vec<u8>) {

@@ -37,6 +37,12 @@ impl State {
         if self.ignores_case { LetterCase::Ignore } else { LetterCase::Exact }
     }
 
+    /// Whether comparing an undefined value is no error.
+    #[inline]
+    pub fn compares_undefined(&self) -> bool {
+        self.raises & Mishap::UndefinedComparison as i64 == 0
+    }
+
     /// The result of a division by zero, or of a function outside its domain.
     #[cold]
     pub fn out_of_domain(&self, cause: &str) -> Yield {
@@ -112,9 +118,13 @@ pub fn call(op: DynamicOp, cx: &mut Context, arguments: Arguments) -> Yield {
 }
 
 /// Orders texts as the C type `char` does on a PC: bytes from 128 up come first.
+#[inline(never)]
 pub fn order_texts(left: &[u8], right: &[u8], case: LetterCase) -> Ordering {
     let rank = |byte: &u8| (if case == LetterCase::Ignore { byte.to_ascii_lowercase() } else { *byte }) as i8;
-    left.iter().map(rank).cmp(right.iter().map(rank))
+    match left.iter().zip(right).find(|(a, b)| a != b && rank(a) != rank(b)) {
+        Some((a, b)) => rank(a).cmp(&rank(b)),
+        None => left.len().cmp(&right.len()),
+    }
 }
 
 fn compare(op: DynamicOp, state: &State, left: &Value, right: &Value) -> Result<bool, Fault> {
