@@ -76,7 +76,7 @@ pub const SPECTRUM: Grammar = &[
     ("simple", &["Set Var <var> <value>", "Add <number> <number> <var>", "Subtract <number> <number> <var>",
         "Multiply <number> <number> <var>", "Divide <number> <number> <var>", "Inc <var>", "Dec <var>",
         "Concatenate \"<word>\" \"<word>\" <var>", "Substring \"<word>\" 1 2 <var>", "Transmit \"<word>\"", "Set Timeout 2"]),
-    ("test", &["Equal \"<word>\" \"<word>\"", "Not Equal \"$<var>\" \"2\"", "Odd <number>", "Null <var>",
+    ("test", &["Equal \"<word>\" \"<word>\"", "Not Equal \"$<var>\" \"2\"", "Odd <var>", "Null <var>",
         "Contains \"<word>\" \"1\"", "Failed"]),
     ("value", &["<number>", "\"<word>\""]),
     ("word", &["ab", "$A", "$B", "$C", "12", "007", "$A$B"]),
