@@ -105,8 +105,8 @@ const fn test(
 }
 
 impl Command {
-    pub fn keywords(&self) -> impl Iterator<Item = &'static str> {
-        self.lead.split(' ')
+    pub fn keywords(&self) -> impl Iterator<Item = &'static [u8]> {
+        self.lead.as_bytes().split(|byte| *byte == b' ')
     }
 
     /// Why the command cannot do here what it did on the IIGS.

@@ -40,6 +40,8 @@ pub struct Facts {
     pub computes_labels: bool,
     pub has_handlers: bool,
     pub resumes: bool,
+    /// A variable can become undefined again.
+    pub undefines: bool,
     pub chains: bool,
     pub usage: FxHashSet<Usage>,
     pub changes_marks: bool,
@@ -101,8 +103,8 @@ impl Facts {
     pub fn meets(&self, name: &[u8], need: Need) -> bool {
         let name = name.to_ascii_lowercase();
         let falls_short = |contents: &Contents| if need == Need::Number { contents.text } else { contents.phrases };
-        // A numbered variable starts empty, which is no word at all. That is too slight a risk to warn a translator of.
-        let may_vanish = name[0].is_ascii_digit() && !self.translating;
+        // A numbered variable starts empty, which is no word at all. A translation trusts one that is ever set.
+        let may_vanish = name[0].is_ascii_digit() && !(self.translating && self.variables.contains_key(&name));
         !self.is_open()
             && !may_vanish
             && !(1..=name.len()).filter_map(|length| self.variables.get(&name[..length])).any(falls_short)

@@ -138,6 +138,7 @@ impl Lowering {
 
     /// Control can leave or enter here, so reading from top to bottom tells the marks only if they are the usual ones.
     pub(super) fn note_flow(&self, marks: Marks) {
+        self.defined.pass_jump();
         if marks != Marks::USUAL {
             self.found.borrow_mut().raise(Openness::Open);
         }
@@ -150,6 +151,7 @@ impl Lowering {
         if is_named || self.known.computes_labels || self.known.loads() {
             let label = self.label(index);
             self.emit(StmtKind::Label(label));
+            self.defined.pass_label();
         }
         if !is_named {
             self.emit(StmtKind::Comment([name, comment].join(&b' ').trim_ascii().to_vec()));

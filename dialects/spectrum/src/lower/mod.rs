@@ -5,6 +5,7 @@
 
 mod arguments;
 mod chain;
+mod defined;
 pub mod expressions;
 mod facts;
 mod labels;
@@ -22,6 +23,7 @@ pub use state::{LoopPart, State};
 
 use crate::parse::{self, Line, Marks};
 use crate::{CODE_PAGE, GOSUB_LIMIT};
+use defined::Defined;
 use expressions::*;
 use facts::{Facts, Openness};
 use indexmap::IndexMap;
@@ -50,9 +52,12 @@ pub fn lower(request: Request) -> Lowered {
         return lowering.finish();
     }
     let lines = parse::script(&code);
-    let mut survey = Lowering::new(source.clone(), role, Facts { surveying: true, ..Facts::default() });
-    survey.script(&lines, role, entry);
-    let mut lowering = Lowering::new(source, role, survey.found.into_inner().settle(translating));
+    let facts = {
+        let mut survey = Lowering::new(source.clone(), role, Facts { surveying: true, ..Facts::default() });
+        survey.script(&lines, role, entry);
+        survey.found.take().settle(translating)
+    };
+    let mut lowering = Lowering::new(source, role, facts);
     lowering.script(&lines, role, entry);
     lowering.finish()
 }
@@ -67,6 +72,7 @@ pub struct Lowering {
     found: RefCell<Facts>,
     variables: RefCell<Variables>,
     diagnostics: Vec<Diagnostic>,
+    defined: Defined,
     labels: Labels,
     label_ids: FxHashMap<usize, LabelId>,
     /// By the place of each `For` in the file.
@@ -85,6 +91,8 @@ pub struct Lowering {
     marks_are_checked: bool,
     /// Where the line ends, if a test governs the command.
     governed_until: Option<u32>,
+    /// How many branches of the command's own are being filled.
+    open_branches: usize,
     /// What follows the command, whether it ran as compiled or through the loader.
     after_command: Block,
     statement_end: Option<LabelId>,
@@ -107,6 +115,9 @@ enum Routine {
 
 impl Lowering {
     pub fn emit(&mut self, kind: StmtKind) {
+        if self.known.surveying {
+            return;
+        }
         let (mut stmt, span) = (kind.at(self.span), self.span);
         stmt.expressions_mut(&mut |expr| expr.walk_mut(&mut |expr| expr.span = span));
         self.block.push(stmt);
@@ -136,7 +147,9 @@ impl Lowering {
             Some(true) => then(self),
             Some(false) => otherwise(self),
             None => {
+                self.open_branches += 1;
                 let (then, otherwise) = (self.nested(then), self.nested(otherwise));
+                self.open_branches -= 1;
                 self.emit_if(condition, then, otherwise);
             }
         }
@@ -188,6 +201,8 @@ impl Lowering {
             found: RefCell::default(),
             variables: RefCell::new(Variables::new(program)),
             diagnostics: Vec::new(),
+            defined: Defined::default(),
+            open_branches: 0,
             labels: Labels::default(),
             label_ids: FxHashMap::default(),
             loop_bodies: IndexMap::new(),

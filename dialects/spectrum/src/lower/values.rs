@@ -4,7 +4,7 @@
 
 use super::Lowering;
 use super::expressions::*;
-use super::facts::Contents;
+use super::facts::{Contents, Facts};
 use crate::LONGEST_STRING;
 use crate::parse::{Piece, Word};
 use polyscript_ir::ops::{DynamicOp, IntOp, LetterCase, PhraseOp, TextOp, natural};
@@ -79,10 +79,16 @@ impl Lowering {
     /// Gives a variable what another one held.
     pub fn assign_held(&mut self, variable: &Variable, value: Expr) {
         self.record(variable, Contents::of(&value));
+        let Facts { surveying, resumes, undefines, .. } = self.known;
+        let is_followed = !(surveying || resumes || undefines || self.known.loads());
+        if is_followed && !variable.is_numbered() && self.governed_until.is_none() && self.open_branches == 0 {
+            self.defined.assign(variable.id);
+        }
         self.emit(StmtKind::Assign(variable.id.into(), value));
     }
 
     pub fn undefine(&mut self, variable: &Variable) {
+        self.found.get_mut().undefines = true;
         self.emit(StmtKind::Clear(variable.id.into()));
     }
 
@@ -96,7 +102,8 @@ impl Lowering {
 
     /// The text of a word, with its items replaced.
     pub fn expanded(&self, word: &Word) -> Expr {
-        join(self.marks.pieces(word.text).map(|piece| self.piece(piece)))
+        let mut parts: Vec<Expr> = self.marks.pieces(word.text).map(|piece| self.piece(piece)).collect();
+        if parts.len() == 1 { spelled(parts.swap_remove(0)) } else { join(parts) }
     }
 
     /// Text, or a number for an item that is always one.
@@ -126,6 +133,12 @@ impl Lowering {
             return number.clone();
         }
         let number = self.sole_number(&value);
+        let value = match (number.as_ref().filter(|held| !self.contents_of(held).text), value.kind) {
+            (Some(held), _) if self.is_sure_number(held) => return to_int(held.clone()),
+            // It is not a number only while it is undefined.
+            (Some(_), ExprKind::Choose(arms)) => arms.into_iter().nth(1).unwrap_or_else(|| text("")),
+            (_, kind) => Expr { kind, ..value },
+        };
         let parsed = op(PhraseOp::Number, [value]);
         number
             .into_iter()
@@ -137,7 +150,9 @@ impl Lowering {
         let as_number = |side: &Expr| match (side.as_text(), side.as_op(TextOp::Decimal)) {
             (Some(bytes), _) => natural(bytes).filter(|n| n.to_string().as_bytes() == bytes).map(|n| (None, int(n))),
             (_, Some([number])) => Some((None, number.clone())),
-            _ => self.sole_number(side).map(|held| (Some(op(DynamicOp::IsInt, [held.clone()])), to_int(held))),
+            _ => self.sole_number(side).map(|held| {
+                ((!self.is_sure_number(&held)).then(|| op(DynamicOp::IsInt, [held.clone()])), to_int(held))
+            }),
         };
         let numbers = as_number(&left).zip(as_number(&right));
         let case = self.case();
@@ -152,10 +167,18 @@ impl Lowering {
 
     /// Like [`sole_variable`](Self::sole_variable), if that variable is ever given a number.
     fn sole_number(&self, value: &Expr) -> Option<Expr> {
-        let held = self.sole_variable(value)?;
+        self.sole_variable(value).filter(|held| self.contents_of(held).numbers)
+    }
+
+    fn is_sure_number(&self, held: &Expr) -> bool {
+        held.as_variable().is_some_and(|id| self.defined.has(id)) && !self.contents_of(held).text
+    }
+
+    /// What the variable that this reads is ever given.
+    fn contents_of(&self, held: &Expr) -> Contents {
         let variables = self.variables.borrow();
-        let name = variables.program[held.as_variable()?].name.trim_start_matches("var_").to_ascii_lowercase();
-        self.may_hold(name.as_bytes()).numbers.then_some(held)
+        let name = held.as_variable().map_or("", |id| &variables.program[id].name);
+        self.may_hold(name.trim_start_matches("var_").to_ascii_lowercase().as_bytes())
     }
 
     fn may_hold(&self, key: &[u8]) -> Contents {
@@ -186,8 +209,13 @@ impl Lowering {
         };
         (1..=name.len()).filter(may_exist).fold(otherwise, |shorter, length| {
             let variable = self.variable(&name[..length]);
-            let shown = join([show(self.contents(&variable)), text(&name[length..])]);
-            choose(is_undefined(self.held(&variable)), shorter, shown)
+            let shown = spelled(show(self.contents(&variable)));
+            let shown = if length == name.len() { shown } else { join([shown, text(&name[length..])]) };
+            if self.defined.has(variable.id) {
+                shown
+            } else {
+                choose(is_undefined(self.held(&variable)), shorter, shown)
+            }
         })
     }
 }

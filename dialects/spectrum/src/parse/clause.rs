@@ -117,7 +117,7 @@ fn clause(words: &[Word], start: usize, marks: Marks) -> Clause {
     // Commands such as `On ... Goto` and `On ... Gosub` begin alike, and only their parameters tell them apart.
     let (mut candidates, mut longest, mut known) = (Vec::new(), 0, 0);
     for command in commands::beginning_with(words[start].text) {
-        let fits = |(index, name): &(usize, &str)| words.get(position(*index)).is_some_and(|word| word.is(name));
+        let fits = |(index, name): &(usize, &[u8])| words.get(position(*index)).is_some_and(|word| word.is(name));
         let matched = command.keywords().enumerate().take_while(fits).count();
         known = known.max(matched);
         if matched >= longest && command.keywords().nth(matched).is_none() {

@@ -34,8 +34,8 @@ pub enum Stop {
 
 impl Word<'_> {
     /// Whether this is the keyword, in any letter case.
-    pub fn is(&self, keyword: &str) -> bool {
-        self.quoting == Quoting::Bare && self.text.eq_ignore_ascii_case(keyword.as_bytes())
+    pub fn is(&self, keyword: impl AsRef<[u8]>) -> bool {
+        self.quoting == Quoting::Bare && self.text.eq_ignore_ascii_case(keyword.as_ref())
     }
 
     pub fn has_item(&self, marks: Marks) -> bool {
