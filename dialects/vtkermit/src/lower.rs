@@ -339,7 +339,7 @@ impl Lowering {
         let parts: Vec<Expr> = (pieces.iter())
             .map(|piece| match piece {
                 Piece::Bytes(bytes) => {
-                    self.literal(&bytes.split(|byte| *byte == b'\r').collect::<Vec<_>>().join(&b"\r\n"[..]))
+                    self.literal(bytes.split(|byte| *byte == b'\r').collect::<Vec<_>>().join(&b"\r\n"[..]))
                 }
                 Piece::Variable(name) => match self.value(*name) {
                     value if self.values_have_returns => self.op(TextOp::AddLineFeeds, [value]),

@@ -1,6 +1,6 @@
 //! Clears away what the other passes left: blanks, branches that are decided, and jumps to jumps.
 
-use crate::{Block, Constant, LabelId, Program, Stmt, StmtKind, contains, walk, walk_mut};
+use crate::{Block, Constant, For, LabelId, Program, Stmt, StmtKind, contains, walk, walk_mut};
 
 /// A longer chain of jumps is a loop, or as good as one.
 const LONGEST_CHAIN: usize = 16;
@@ -49,6 +49,13 @@ fn drop_labels(block: &mut Block, is_used: &[bool]) {
     block.iter_mut().for_each(|stmt| stmt.blocks_mut(&mut |inner| drop_labels(inner, is_used)));
 }
 
+/// A loop from an undefined start runs no round.
+fn is_blanked(head: &For) -> bool {
+    let does_nothing = head.body.is_empty() && head.counter.path.is_empty();
+    let has_fixed_bounds = head.limit.as_constant().is_some() && head.step.as_constant().is_some();
+    does_nothing && has_fixed_bounds && head.start.as_constant() == Some(&Constant::Undef)
+}
+
 /// Code that cannot be reached has been blanked, so a block that still has statements must stay.
 fn tidy(block: &mut Block) {
     let mut kept = Vec::with_capacity(block.len());
@@ -70,13 +77,7 @@ fn tidy(block: &mut Block) {
                 }
             }
             StmtKind::While(condition, body) if body.is_empty() && condition.as_bool() == Some(false) => continue,
-            StmtKind::For(head) if head.body.is_empty() && head.counter.path.is_empty() => {
-                if [&head.start, &head.limit, &head.step].iter().all(|bound| bound.as_constant().is_some())
-                    && head.start.as_constant() == Some(&Constant::Undef)
-                {
-                    continue;
-                }
-            }
+            StmtKind::For(head) if is_blanked(head) => continue,
             StmtKind::Label(label) => _ = kept.pop_if(|last: &mut Stmt| last.kind == StmtKind::Goto(*label)),
             _ => {}
         }

@@ -1,5 +1,7 @@
 //! What each operation does, one module for each group in the table of operations.
 
+#![expect(clippy::unit_arg, reason = "`act().into()` is how an arm acts and yields nothing")]
+
 mod arguments;
 pub(crate) mod calendar;
 pub(crate) mod capture;

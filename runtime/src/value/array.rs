@@ -185,7 +185,7 @@ impl Array {
 
     fn shallow_copy(&self) -> Result<Array, Fault> {
         let elements = self.0.borrow();
-        memory::admit(elements.items().len() * size_of::<Value>())?;
+        memory::admit(size_of_val(elements.items()))?;
         Array::new(elements.low(), elements.items().to_vec())
     }
 }
