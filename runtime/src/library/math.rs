@@ -43,7 +43,8 @@ pub fn call(op: MathOp, cx: &mut Context, arguments: Arguments) -> Yield {
         (Random, _) => return Ok(Value::Real(cx.state.math.next().into())),
         (Seed, seed) => {
             let seed = seed.map_or_else(|| cx.terminal.random() as u32, |seed| seed.int() as u32);
-            return Ok(cx.state.math.seed(seed).into());
+            cx.state.math.seed(seed);
+            return Ok(Value::Undef);
         }
         (_, None) => return modes.undefined_operand(),
         (_, Some(number)) => number,

@@ -112,7 +112,10 @@ pub fn call(op: DynamicOp, cx: &mut Context, arguments: Arguments) -> Yield {
         UpperBound => value.as_array().map(|array| array.bounds().1).into(),
         Copy => value.deep_copy()?,
         InRange => in_range(to_number(value), or_zero(right), to_number(arguments.value(2))).into(),
-        SetOption => state.set_option(arguments.text(0), arguments.int(1)).into(),
+        SetOption => {
+            state.set_option(arguments.text(0), arguments.int(1));
+            Value::Undef
+        }
         Option => state.options.get(&arguments.text(0).to_ascii_uppercase()).copied().into(),
     })
 }

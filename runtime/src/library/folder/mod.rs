@@ -66,17 +66,17 @@ pub fn call(op: FolderOp, cx: &mut Context, arguments: Arguments) -> Yield {
         OpenListing => {
             listings.require_free(arguments.int(3))?;
             let listing = Listing::read(cx, name, arguments.text(1), arguments.int(2));
-            cx.state
-                .folder
-                .listings
-                .insert(arguments.int(3), listing.map_err(failure(CANNOT_LIST, "list", name))?)
-                .into()
+            cx.state.folder.listings.insert(arguments.int(3), listing.map_err(failure(CANNOT_LIST, "list", name))?);
+            Value::Undef
         }
         AllotListing => listings.allot(arguments.value(0)),
         NextName => listings.get(number)?.next_name().map(Value::text).into(),
         ListingEnded => listings.get(number)?.has_ended().into(),
-        RewindListing => listings.get(number)?.rewind().into(),
-        CloseListing => drop(listings.remove(number)).into(),
+        RewindListing => listings.get(number).map(Listing::rewind)?.into(),
+        CloseListing => {
+            listings.remove(number);
+            Value::Undef
+        }
     })
 }
 
