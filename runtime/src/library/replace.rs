@@ -19,6 +19,7 @@ pub struct State {
     trace_times: bool,
 }
 
+#[expect(clippy::unit_arg, reason = "each row is one expression, whether or not it yields anything")]
 pub fn call(op: ReplaceOp, cx: &mut Context, arguments: Arguments) -> Yield {
     let state = &mut cx.state.replace;
     Ok(match op {

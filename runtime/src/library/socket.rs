@@ -45,6 +45,7 @@ enum Failure {
     Closed,
 }
 
+#[expect(clippy::unit_arg, reason = "each row is one expression, whether or not it yields anything")]
 pub fn call(op: SocketOp, cx: &mut Context, arguments: Arguments) -> Yield {
     let (state, terminal) = (&mut cx.state.socket, &mut cx.terminal);
     Ok(match op {

@@ -27,7 +27,7 @@ impl Writer<'_> {
                 self.pieces(text).map(|pieces| self.in_parts("DirectTransmit", &pieces))?;
             }
             (Op::Line(LineOp::SendMacros), [text]) => {
-                self.check_macros(text)?;
+                self.differences.check_macros(&self.linear.extents, text, self.span)?;
                 self.pieces(text).map(|pieces| self.in_parts("Transmit", &pieces))?;
             }
             (Op::Screen(ScreenOp::Print), [text]) => self.display(text)?,
@@ -226,19 +226,9 @@ impl Writer<'_> {
         self.command("Display \"^M^J\"");
     }
 
-    fn check_macros(&mut self, text: &Expr) -> Done {
-        let is_macro = |byte: u8| matches!(byte, b'^' | b'~');
-        if text.any(&|part| part.as_text().is_some_and(|bytes| bytes.iter().copied().any(is_macro))) {
-            return Err("the `^` and `~` macros in this text".into());
-        } else if self.may_hold(text, is_macro) {
-            self.warn("a `^` or `~` in this text is sent as it is");
-        }
-        Ok(())
-    }
-
     fn reply(&mut self, text: &Expr, reply: &Expr) -> Done {
         let wanted = text.as_text().filter(|_| !self.needs.has_triggers).ok_or("an automatic reply to this text")?;
-        self.check_macros(reply)?;
+        self.differences.check_macros(&self.linear.extents, reply, self.span)?;
         let known = self.replies.iter().position(|(other, _)| other.eq_ignore_ascii_case(wanted));
         if known.is_none() && self.replies.len() == TRIGGERS {
             return Err(Refusal(format!("more than {TRIGGERS} automatic replies")));

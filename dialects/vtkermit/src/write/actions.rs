@@ -156,11 +156,8 @@ impl Writer<'_> {
     }
 
     fn send(&mut self, op: LineOp, text: &Expr) -> Done {
-        let is_macro = |byte: u8| op == LineOp::SendMacros && matches!(byte, b'^' | b'~');
-        if text.any(&|part| part.as_text().is_some_and(|bytes| bytes.iter().copied().any(is_macro))) {
-            return Err("the `^` and `~` macros in this text".into());
-        } else if self.may_hold(text, is_macro) {
-            self.warn("a `^` or `~` in this text is sent as it is");
+        if op == LineOp::SendMacros {
+            self.differences.check_macros(&self.linear.extents, text, self.span)?;
         } else if op == LineOp::SendSecret {
             self.warn("this is sent, and is not masked in traces and recordings");
         }

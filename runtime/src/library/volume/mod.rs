@@ -94,6 +94,7 @@ impl From<Fault> for Problem {
 }
 
 /// The operations that work even while trouble is noted.
+#[expect(clippy::unit_arg, reason = "each row is one expression, whether or not it yields anything")]
 fn without_disk(op: VolumeOp, cx: &mut Context, arguments: Arguments) -> Result<Option<Value>, Fault> {
     let (state, number) = (&mut cx.state.volume, arguments.int(0));
     Ok(Some(match op {
@@ -125,6 +126,7 @@ fn without_disk(op: VolumeOp, cx: &mut Context, arguments: Arguments) -> Result<
     }))
 }
 
+#[expect(clippy::unit_arg, reason = "each row is one expression, whether or not it yields anything")]
 fn with_disk(op: VolumeOp, cx: &mut Context, arguments: Arguments) -> Result<Value, Problem> {
     let (name, number) = (arguments.text(0), arguments.int(0));
     let about = |position| move |error| Problem::Disk(error, arguments.text(position).to_vec());

@@ -1,6 +1,7 @@
 //! What the writers of linear programs say, and the last touches to their text.
 
 use crate::decode;
+use crate::write::Extents;
 use polyscript_ir::{CodePage, Diagnostic, Expr, ExprKind, Span, Stmt, StmtKind};
 use rustc_hash::FxHashSet;
 
@@ -53,6 +54,17 @@ impl Differences {
 
     pub fn warn(&mut self, span: Span, message: impl Into<String>) {
         self.say(Diagnostic::warning(span, message));
+    }
+
+    /// For text whose `^` and `~` macros the target would send as they are. One that is sure to have any is refused.
+    pub fn check_macros(&mut self, extents: &Extents, text: &Expr, span: Span) -> Result<(), Refusal> {
+        let is_macro = |byte: u8| matches!(byte, b'^' | b'~');
+        if text.any(&|part| part.as_text().is_some_and(|bytes| bytes.iter().copied().any(is_macro))) {
+            return Err("the `^` and `~` macros in this text".into());
+        } else if extents.expr(text).bytes.any(is_macro) {
+            self.warn(span, "a `^` or `~` in this text is sent as it is");
+        }
+        Ok(())
     }
 
     /// Yields the text of the comment that marks the hole.
