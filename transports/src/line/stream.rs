@@ -7,18 +7,20 @@ use rustix::io::Errno;
 use std::os::fd::{AsFd, BorrowedFd};
 use std::time::{Duration, Instant};
 
-const READ_SIZE: usize = 64 * 1024;
+const READ_SIZE: usize = 128 * 1024;
 
 pub struct Stream<T> {
     inner: Option<T>,
     /// A write failed. What the other end sent before it went is still there to be read.
     deaf: bool,
+    /// A read straight into the caller's buffer would be as large as that has ever grown, and make it grow again.
+    buffer: Vec<u8>,
 }
 
 impl<T: AsFd> Stream<T> {
     pub fn new(inner: T) -> std::io::Result<Stream<T>> {
         rustix::io::ioctl_fionbio(&inner, true)?;
-        Ok(Stream { inner: Some(inner), deaf: false })
+        Ok(Stream { inner: Some(inner), deaf: false, buffer: Vec::with_capacity(READ_SIZE) })
     }
 
     pub fn get(&mut self) -> Option<&mut T> {
@@ -31,9 +33,9 @@ impl<T: AsFd> Stream<T> {
 
     pub fn receive(&mut self, into: &mut Vec<u8>) {
         let Some(inner) = &self.inner else { return };
-        into.reserve(READ_SIZE);
-        match rustix::io::read(inner, spare_capacity(into)) {
-            Ok(1..) | Err(Errno::AGAIN | Errno::INTR) => {}
+        match rustix::io::read(inner, spare_capacity(&mut self.buffer)) {
+            Ok(1..) => into.append(&mut self.buffer),
+            Err(Errno::AGAIN | Errno::INTR) => {}
             Ok(0) | Err(_) => self.inner = None,
         }
     }
