@@ -11,6 +11,9 @@ use polyscript_ir::ops::{ControlOp, ReplaceOp, Tracing};
 use polyscript_ir::{Diagnostic, Expr, LabelId, Severity, StmtKind};
 use std::ops::Range;
 
+/// Each check of the marks holds the rest of its line, so none is made further into a line than Spectrum itself reads.
+const FARTHEST_CHECK: usize = 636;
+
 /// One clause of a line, with the statement that it is part of.
 #[derive(Clone, Copy)]
 struct Step<'a> {
@@ -96,7 +99,8 @@ impl Lowering {
             self.emit(StmtKind::Label(label));
         }
         let may_differ = self.known.is_open() && (self.known.changes_marks || !self.known.translating);
-        if may_differ && !self.is_fragment && !self.marks_are_checked {
+        let is_far = statement.words[0].range.start > line.statements[0].words[0].range.start + FARTHEST_CHECK;
+        if may_differ && !self.is_fragment && !self.marks_are_checked && !is_far {
             let rest = text(&self.source.text[statement.words[0].range.start..line.range.end]);
             self.when(self.marks_differ(), |l| {
                 l.load(rest, Reach::RestOfLine);

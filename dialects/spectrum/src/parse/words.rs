@@ -3,6 +3,7 @@
 use super::marks::{Marks, Piece};
 use chumsky::prelude::*;
 use polyscript_ir::ops::separates_words;
+use std::cell::Cell;
 use std::ops::Range;
 
 #[derive(Clone, Debug)]
@@ -88,5 +89,8 @@ pub fn words(text: &[u8], start: usize, marks: Marks) -> (Vec<Word<'_>>, Stop) {
         end().to(Stop::End),
     ));
     let statement = gap.ignore_then(word.then_ignore(gap).repeated().collect()).then(stop);
-    statement.lazy().parse(text).into_output().unwrap_or((Vec::new(), Stop::End))
+    // A parse succeeds only at the end of its input, and going there for each statement of a line would be quadratic.
+    let found = Cell::new((Vec::new(), Stop::End));
+    _ = statement.map(|statement| found.set(statement)).parse(text);
+    found.into_inner()
 }
