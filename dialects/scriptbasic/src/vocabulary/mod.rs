@@ -34,7 +34,8 @@ const FORMS: &[&str] = &[
     "OPEN FOR socket", "OPEN LEN=", "SET FILE accesstime", "SET FILE createtime", "SET FILE modifytime",
     "SET FILE owner", "FORMAT %~format~", "PACK An", "PACK C", "PACK In", "PACK R", "PACK S1..S8", "PACK SZ", "PACK Un",
     "PACK Zn", "( )", "#", "+ (unary)", "- (unary)", "BYVAL (operator)", "&=", "/=", "\\=", "-=", "+=", "*=",
-    "Array element", "Associative array element", "RaiseMathError",
+    "Array element", "Associative array element", "RaiseMathError", "Number literal", "String literal", "Long string",
+    "Variable name", "One statement a line", "Line continuation", "First line for a shell", "Extension operator",
 ];
 
 /// The reserved word with this name in any letter case, as the tables spell it.
@@ -62,6 +63,7 @@ pub fn features() -> Vec<Feature> {
 fn support(name: &str) -> Support {
     match name {
         "SET FILE createtime" => Support::Kept("Unix has no creation time that can be set"),
+        "Extension operator" => Support::Kept("it is read, and fails when reached: there are no extension modules"),
         _ if name.starts_with("BINMODE") || name.starts_with("TEXTMODE") => {
             Support::Kept("Unix has one mode for text and binary files")
         }

@@ -74,7 +74,7 @@ pub fn call(op: FolderOp, cx: &mut Context, arguments: Arguments) -> Yield {
         ListingEnded => listings.get(number)?.has_ended().into(),
         RewindListing => listings.get(number).map(Listing::rewind)?.into(),
         CloseListing => {
-            listings.remove(number);
+            listings.remove(number).ok();
             Value::Undef
         }
     })
