@@ -242,7 +242,7 @@ mod tests {
         for bytes in ["é═\n".as_bytes(), &little, &big, b"\x82\xcd\n"] {
             assert_eq!(text(bytes, CodePage::Ibm437), b"\x82\xcd\n");
         }
-        assert_eq!(text(&little, CodePage::Raw), "é═\n".as_bytes());
+        assert_eq!(text(&little, CodePage::Raw), "é═\r\n".as_bytes());
         assert_eq!(text(b"h\0i\0\n\0", CodePage::Ibm437), b"hi\n");
         assert_eq!(decode("a€".as_bytes(), CodePage::Ibm437, None).unwrap().replaced, [(1, '€')]);
     }

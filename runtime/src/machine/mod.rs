@@ -67,7 +67,14 @@ pub fn run(program: Program, cx: &mut Context, loader: &mut dyn Loader) -> Resul
         cx,
         loader,
     };
-    let Err(Raised { fault, span }) = machine.run_main(program) else { return Ok(0) };
+    let ended = machine.run_main(program);
+    // What a script left in its files' buffers is its output too, and losing that is a failure.
+    let Raised { fault, span } = match (ended, machine.cx.state.stream.flush()) {
+        (Ok(()), Ok(())) => return Ok(0),
+        (Err(raised), Ok(())) => raised,
+        (Err(raised), Err(_)) if !matches!(raised.fault.cause(), Cause::Exit(_)) => raised,
+        (_, Err(fault)) => Raised { fault, span: Span::default() },
+    };
     // The system keeps eight bits of a status, and an error must not read as success.
     let status = |code: i64| i32::from(code.unsigned_abs() as u8).max(1);
     match (fault.cause(), error_status) {

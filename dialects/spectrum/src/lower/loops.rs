@@ -32,8 +32,8 @@ struct Head {
     start: u32,
     /// Where the `If` that governs it stops governing.
     governed_until: Option<u32>,
-    /// The stop and the signed step, if they are constants.
-    course: Option<(i64, i64)>,
+    /// The start, the stop and the signed step, if they are constants.
+    course: Option<[i64; 3]>,
 }
 
 impl Uses {
@@ -49,7 +49,8 @@ impl Lowering {
         let part = |part| State::Loop(part, number);
         let (start, stop) = (self.hold("start", start), self.hold("stop", stop));
         let step = choose(less(stop.clone(), start.clone()), times(step.clone(), -1), step);
-        let course = stop.as_int().zip(step.as_int());
+        let course = start.as_int().zip(stop.as_int()).zip(step.as_int().filter(|step| *step != 0));
+        let course = course.map(|((start, stop), step)| [start, stop, step]);
         let head = Head { start: self.span.start, governed_until: self.governed_until, course };
         self.found.get_mut().loops.loops[usize::from(number)].heads.push(head);
         if course.is_none() || !self.paired[usize::from(number)] {
@@ -78,15 +79,13 @@ impl Lowering {
         let uses = &self.known.loops.loops[usize::from(number)];
         let head = uses.head_before(self.span.start).filter(|_| self.paired[usize::from(number)]);
         let value = self.get(part(Value));
-        if let Some(Head { start, course: Some((stop, step)), .. }) = head {
+        if let Some(Head { start, course: Some([first, stop, step]), .. }) = head {
             self.set(part(Value), plus(value.clone(), step));
             let in_range = if step > 0 { IntOp::LessEqual } else { IntOp::GreaterEqual };
             let body = self.loop_body(start);
             self.when(op(in_range, [value.clone(), int(stop)]), |l| l.emit(StmtKind::Goto(body)));
-            if stop + step < 0 {
-                self.set(part(Value), op(IntOp::Max, [value, int(0)]));
-            }
-            return;
+            // One step past the end, however many times a finished loop meets a `Next`.
+            return self.set(part(Value), int((first + ((stop - first) / step + 1) * step).max(0)));
         }
         let (step, stop) = (self.get(part(Step)), self.get(part(Stop)));
         self.set(part(Value), op(IntOp::Add, [value.clone(), step.clone()]));
