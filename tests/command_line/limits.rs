@@ -81,5 +81,5 @@ fn a_timeout_ends_every_kind_of_endless_loop() {
 #[test]
 fn a_full_disk_is_an_error_even_in_a_file_that_is_left_open() {
     let folder = Folder::new().with("a.bas", "open \"/dev/full\" for output as 1\nprint #1, \"lost\"");
-    folder.run("a.bas").fails(11, &["No space left"]);
+    folder.run("a.bas").fails(25, &["No space left"]);
 }
