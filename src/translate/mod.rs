@@ -11,6 +11,7 @@ use crate::{Dialect, Problem};
 use polyscript_common::{Role, Sources};
 use polyscript_ir::{Diagnostic, Program, Severity, Span};
 use polyscript_runtime::files::Files;
+use std::collections::BTreeSet;
 
 /// A script to translate, and the name that its translation will have.
 pub struct Input {
@@ -80,6 +81,10 @@ fn write(program: &Program, to: Dialect, mut diagnostics: Vec<Diagnostic>, sourc
     diagnostics.extend(written.diagnostics);
     diagnostics.sort_by(|a, b| (a.span, &a.title).cmp(&(b.span, &b.title)));
     diagnostics.dedup_by(|a, b| (a.span, &a.title) == (b.span, &b.title));
+    // How a statement would differ is beside the point if it cannot be written.
+    let refused: BTreeSet<Span> =
+        diagnostics.iter().filter(|it| it.severity == Severity::Error).map(|it| it.span).collect();
+    diagnostics.retain(|problem| problem.severity == Severity::Error || !refused.contains(&problem.span));
     let mut fidelity = match diagnostics.iter().map(|problem| problem.severity).max() {
         None => Fidelity::Exact,
         Some(Severity::Advice | Severity::Warning) => Fidelity::Warned,

@@ -1,6 +1,7 @@
 use polyscript::Dialect;
+use polyscript::engine::Polyscript;
 use polyscript::translate::{Agreement, verify};
-use polyscript_conformance::{Case, Entry, built_in, in_parallel, load, report};
+use polyscript_conformance::{Case, Entry, Verdict, built_in, in_parallel, load, report, run_case};
 use std::fmt::Write;
 
 fn others(dialect: &str) -> impl Iterator<Item = Dialect> {
@@ -63,6 +64,23 @@ fn one_logon_works_in_every_dialect() {
         shown += &block(to, &verified.translation.text);
     }
     super::assert_generated("docs/translation.md", "logon", &shown);
+}
+
+#[test]
+fn every_kind_of_logon_translates_to_every_dialect() {
+    for logon in load(&super::in_project("tests/project/logons.toml")).unwrap() {
+        for to in others(&logon.dialect) {
+            let verified = verify(&logon, to).unwrap();
+            let titles: Vec<_> = verified.translation.diagnostics.iter().map(|it| &it.title).collect();
+            assert!(verified.agreement() <= Agreement::Warned, "{} as {to}: {titles:?}", logon.case.name);
+
+            let translated = Entry { dialect: to.name().into(), script: verified.translation.text, ..logon.clone() };
+            for entry in [&logon, &translated] {
+                let verdict = run_case(entry, &Polyscript);
+                assert!(matches!(verdict, Verdict::Passed), "{} as {}: {verdict:?}", entry.case.name, entry.dialect);
+            }
+        }
+    }
 }
 
 /// Each kind of construct, with a sample of it.

@@ -156,6 +156,7 @@ fn fold(op: Op, operands: &[Expr]) -> Option<Expr> {
         Op::Dynamic(DynamicOp::ToInt) if first.ty.is_int() => first.clone(),
         Op::Dynamic(DynamicOp::IsUndef) => Expr::bool(*first.as_constant()? == Constant::Undef, span),
         Op::Dynamic(DynamicOp::IsInt) => Expr::bool(matches!(first.as_constant()?, Constant::Int(_)), span),
+        Op::Text(TextOp::Byte) => Expr::text([u8::try_from(left?).ok()?], span),
         Op::Dynamic(DynamicOp::ToText) | Op::Text(TextOp::Decimal) => Expr::text(left?.to_string(), span),
         _ => return None,
     })

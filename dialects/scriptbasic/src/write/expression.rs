@@ -96,7 +96,7 @@ impl Writer<'_> {
         own.or_else(|| self.built_in(op, operands)).unwrap_or_else(|| match op {
             _ if crate::term::is_exposed(op) => self.module_value(op, operands),
             Op::Stream(StreamOp::InputLine | StreamOp::ReadLine) => self.refuse(span, "a line read as part of a value"),
-            _ => self.refuse(span, &format!("the operation `{}`", op.signature().name)),
+            _ => self.refuse(span, polyscript_common::write::subject(op)),
         })
     }
 

@@ -61,8 +61,10 @@ impl Writer<'_> {
             (Op::Disk(DiskOp::CloseFile), _) => self.on_file("Close File 0", []),
             (Op::Disk(DiskOp::DeleteFiles), [name]) => self.on_file("Delete File", [name]),
             (Op::Disk(DiskOp::RenameFile), [from, to]) => self.on_file("Rename File", [from, to]),
-            (Op::Disk(DiskOp::SendFiles), [protocol, name]) => self.upload(by_letter(protocol)?, name),
-            (Op::Disk(DiskOp::ReceiveFiles), [protocol, name]) => self.download(by_letter(protocol)?, name, "0".into()),
+            (Op::Disk(DiskOp::SendFiles), [protocol, name]) => self.upload(Protocol::named(protocol.as_text()?), name),
+            (Op::Disk(DiskOp::ReceiveFiles), [protocol, name]) => {
+                self.download(Protocol::named(protocol.as_text()?), name, "0".into())
+            }
             (Op::Transfer(TransferOp::Upload), [protocol, path]) => {
                 self.upload(Protocol::from_number(protocol.as_int()?)?, path)
             }
@@ -99,8 +101,17 @@ impl Writer<'_> {
             Protocol::Text => "Text",
             _ => return Err("a transfer by this protocol".into()),
         };
-        let name = self.file_name(name)?;
-        self.command(format!("Send File {name} {word}"));
+        let listed = name.as_text().map(|names| names.split(|byte| *byte == b' ').filter(|it| !it.is_empty()));
+        let names: Vec<Expr> =
+            listed.map_or(vec![name.clone()], |all| all.map(|it| Expr::text(it, name.span)).collect());
+        let names = names.iter().map(|name| self.file_name(name)).collect::<Done<Vec<_>>>()?;
+        match (&names[..], word) {
+            ([name], _) => self.command(format!("Send File {name} {word}")),
+            ([_, ..], "Zmodem" | "Ymodem") => {
+                self.command(format!("Send File {}Batch {}", &word[..1], names.join(" ")))
+            }
+            _ => return Err("sending several files by this protocol, or none".into()),
+        }
         Ok(())
     }
 
@@ -147,14 +158,4 @@ impl Writer<'_> {
             path.iter().map(|byte| Piece::Byte(if b"\\/".contains(byte) { b':' } else { *byte })).collect();
         Ok(self.quoted(&pieces))
     }
-}
-
-/// The protocol that a DOS program's letter stands for.
-fn by_letter(name: &Expr) -> Option<Protocol> {
-    let known = [("Z", Protocol::Zmodem), ("X", Protocol::Xmodem), ("Y", Protocol::Ymodem), ("A", Protocol::Text)];
-    let name = name.as_text()?;
-    let is_named = |(letter, protocol): &(&str, Protocol)| {
-        [*letter, protocol.name()].iter().any(|it| it.as_bytes().eq_ignore_ascii_case(name))
-    };
-    known.into_iter().find(is_named).map(|(_, protocol)| protocol)
 }

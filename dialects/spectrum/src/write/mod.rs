@@ -17,17 +17,15 @@ mod texts;
 use crate::CODE_PAGE;
 use listing::{Line, Listing, Mode};
 use names::Names;
-use polyscript_common::write::Written;
-use polyscript_common::write::linear::{
-    Differences, Linear, Refusal, Step, Subroutines, Values, as_branch, as_restart,
-};
+use polyscript_common::write::linear::{Differences, Linear, Refusal, Step, Subroutines, Values, as_branch};
 use polyscript_common::write::linear::{finish_text, transcode};
+use polyscript_common::write::{Lack, Written, as_restart};
 use polyscript_ir::{Event, Expr, Handler, LabelId, Program, Resume, Span, StmtKind, Type};
 use settings::Needs;
 use signs::Signs;
 
 pub fn write(program: &Program) -> Written {
-    let linear = Linear::of(program, Subroutines::Gosub(crate::GOSUB_LIMIT as usize));
+    let linear = Linear::of(program, Subroutines::Gosub(crate::GOSUB_LIMIT as usize), &[Lack::NestedScripts]);
     let mut writer = Writer::new(&linear);
     linear.steps.iter().for_each(|step| writer.step(step));
     writer.finish()

@@ -6,7 +6,7 @@ use super::option::is;
 use super::text::parts;
 use crate::Variant;
 use crate::builtin::{Builtin, Slot};
-use polyscript_common::write::is_harmless;
+use polyscript_common::write::{is_harmless, subject};
 use polyscript_ir::ops::*;
 use polyscript_ir::{ErrorStatus, Expr, ExprKind, Type};
 
@@ -78,7 +78,7 @@ impl Writer<'_> {
                 self.warn(format!("there is no option for the setting `{}`, so it stays as it is", setting.name()));
                 self.action(value, false);
             }
-            _ => self.refuse_operation(op),
+            _ => self.refuse(subject(op)),
         }
     }
 

@@ -7,7 +7,7 @@ use super::value::Target;
 use crate::Variant;
 use crate::builtin::Builtin;
 use polyscript_ir::ops::{DialOp, DiskOp, Effect, IntOp, LineOp, LogicOp, ScreenOp, TextOp};
-use polyscript_ir::{Argument, Call, Callee, Constant, Expr, ExprKind, Op, Type, VarId};
+use polyscript_ir::{Argument, Call, Callee, Constant, Expr, ExprKind, Op, Origin, Type, VarId, Variable};
 
 impl Writer<'_> {
     pub(super) fn operand(&mut self, expr: &Expr) -> Code {
@@ -55,7 +55,9 @@ impl Writer<'_> {
     }
 
     pub(super) fn refuse_variable(&mut self, id: VarId) {
-        self.refuse(&format!("`{}`, which is not always a whole number or a string", self.program[id].name));
+        let Variable { name, origin, .. } = &self.program[id];
+        let what = if *origin == Origin::Named { format!("`{name}`, which") } else { "a value that".into() };
+        self.refuse(&format!("{what} is not always a whole number, or always text"));
     }
 
     /// Whether the statements for this can change a variable, `FOUND` and `SUCCESS` among them.

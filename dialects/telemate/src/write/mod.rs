@@ -20,9 +20,10 @@ mod value;
 use crate::{CODE_PAGE, Variant};
 use names::{Names, Temporaries};
 use polyscript_common::write::{
-    Extents, Lines, Written, flatten, forward, freeze_timer, infer_types, lost_gosub_limit, parameters, read_unset,
+    Extents, Lack, Lines, Written, flatten, forward, freeze_timer, infer_types, lost_gosub_limit, parameters,
+    read_unset, substitute,
 };
-use polyscript_ir::ops::SettingOp;
+use polyscript_ir::ops::{LetterCase, SettingOp};
 use polyscript_ir::{Diagnostic, Expr, ExprKind, Origin, ProcId, Program, Span, Stmt, StmtKind, Type, VarId};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
@@ -30,6 +31,9 @@ use text::Helper;
 use toolbox::Toolboxes;
 
 const LINE_END: &str = "\r\n";
+
+const LACKS: [Lack; 5] =
+    [Lack::Dialogs, Lack::TimedReads, Lack::Dialling(LetterCase::Ignore), Lack::Volumes, Lack::NestedScripts];
 
 pub fn write(variant: Variant, program: &Program) -> Written {
     let (mut program, mut diagnostics) = (program.clone(), Vec::from_iter(lost_gosub_limit(program)));
@@ -40,6 +44,7 @@ pub fn write(variant: Variant, program: &Program) -> Written {
     } else {
         diagnostics.extend(freeze_timer(&mut program));
         diagnostics.extend(infer_types(&mut program));
+        diagnostics.extend(substitute(&mut program, &LACKS));
         forward(&mut program);
     }
     if !state.is_native() || has(&program, |expr| matches!(expr.kind, ExprKind::Steps(..))) {

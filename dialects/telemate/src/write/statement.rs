@@ -3,6 +3,8 @@
 use super::code::{Code, list};
 use super::{Writer, value::Target};
 use crate::Variant;
+use crate::builtin::Builtin;
+use polyscript_common::write::as_restart;
 use polyscript_ir::ops::{IntOp, TextOp};
 use polyscript_ir::{Arm, Block, Expr, Op, ProcId, Stmt, StmtKind, Switch, Type};
 
@@ -69,7 +71,13 @@ impl Writer<'_> {
                 self.hole();
             }
             StmtKind::On(..) | StmtKind::Resume(_) => self.refuse("a handler for an error or an event"),
-            StmtKind::Load(_) => self.refuse("running another script in this way"),
+            StmtKind::Load(_) => match as_restart(stmt) {
+                Some((name, entry)) if entry.as_text() == Some(b"") => {
+                    self.call_on(Builtin::Script, std::slice::from_ref(name))
+                }
+                Some(_) => self.refuse("starting another script at a label"),
+                None => self.refuse("running other code and coming back"),
+            },
             StmtKind::Alias(..) | StmtKind::Detach(_) | StmtKind::Swap(..) => self.refuse("a reference to a variable"),
             _ => self.refuse("leaving a subroutine other than by its return"),
         }

@@ -6,6 +6,7 @@ use super::names::Names;
 use super::option::{is, queried};
 use crate::builtin::{Builtin, Slot};
 use crate::{LONGEST_STRING, Variant};
+use polyscript_common::write::subject;
 use polyscript_ir::ops::{ClockOp, DiskOp, Echo, IntOp, KeysOp, LineOp, LogicOp, PhraseOp, TextOp};
 use polyscript_ir::{Expr, ExprKind, Op, Type, VarId};
 
@@ -56,17 +57,8 @@ impl Writer<'_> {
             op => self.read(target, op, operands),
         };
         if is_written.or_else(|| self.tabled(target, *op, operands)).is_none() {
-            self.refuse_operation(*op);
+            self.refuse(subject(*op));
         }
-    }
-
-    pub(super) fn refuse_operation(&mut self, op: Op) {
-        let signature = op.signature();
-        self.refuse(&format!("the operation `{}::{}`", signature.group, signature.name));
-        self.diagnostics
-            .last_mut()
-            .into_iter()
-            .for_each(|refusal| refusal.label = Some(signature.summary.trim().into()));
     }
 
     /// A built-in procedure that takes the operands as they are, and then the variable.

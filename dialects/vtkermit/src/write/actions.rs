@@ -30,7 +30,6 @@ pub struct Session {
     /// Some pause lets later waits miss the host's text. Without one, the script listens throughout.
     drops_text: bool,
     has_waits: bool,
-    pub has_just_asked: bool,
     /// What the latest command printed, if it can be the prompt of an ASK instead.
     pub prompt: Option<Vec<Piece>>,
 }
@@ -43,7 +42,7 @@ impl Session {
                 expr.as_op(LineOp::Wait).inspect(|operands| has_timers |= operands[1].as_int() != Some(0)).is_some();
             drops_text |= expr.as_op(LineOp::Sleep).is_some_and(|operands| !keeps(&operands[1]));
         });
-        Session { has_timers, is_timer_clear: true, drops_text, has_waits, has_just_asked: false, prompt: None }
+        Session { has_timers, is_timer_clear: true, drops_text, has_waits, prompt: None }
     }
 
     pub fn opening(&self) -> Option<&'static str> {
@@ -51,7 +50,7 @@ impl Session {
     }
 
     pub fn paths_meet(&mut self) {
-        (self.is_timer_clear, self.has_just_asked, self.prompt) = (!self.has_timers, false, None);
+        (self.is_timer_clear, self.prompt) = (!self.has_timers, None);
     }
 }
 
@@ -84,7 +83,9 @@ impl Writer<'_> {
                 let (row, column) = (self.spelled(&from_1(row))?, self.spelled(&from_1(column))?);
                 self.print([literal(b"\x1b["), row, literal(b";"), column, literal(b"H")].concat())?;
             }
-            (Op::Keys(KeysOp::InputLine), _) => self.spare("answer").and_then(|name| self.ask(&name, operands))?,
+            (Op::Keys(KeysOp::InputLine | KeysOp::InputKey), _) => {
+                self.spare("answer").and_then(|name| self.ask(&name, operands))?
+            }
             (Op::Keys(KeysOp::ReleaseKeys) | Op::Setting(SettingOp::Keep) | Op::Control(ControlOp::Warn), _)
                 if operands.iter().all(is_harmless) => {}
             (Op::Setting(SettingOp::Set), [setting, value]) => match setting.as_int().and_then(Setting::from_number) {
@@ -136,22 +137,31 @@ impl Writer<'_> {
             self.for_each_time(limit, Self::timer)?;
         }
         self.command(command);
-        (self.session.is_timer_clear, self.session.has_just_asked) = (limit.as_int() == Some(0), false);
+        self.session.is_timer_clear = limit.as_int() == Some(0);
         Ok(())
     }
 
+    /// For the operands of a read of a line, or of a key.
     pub(super) fn ask(&mut self, name: &str, operands: &[Expr]) -> Done {
-        let [echo, _, time, limit] = operands else { return Ok(()) };
+        let (is_hidden, time) = match operands {
+            [echo, _, time, limit] => {
+                if limit.as_int() != Some(LONGEST_VALUE as i64) {
+                    self.warn(format!("the longest answer is {LONGEST_VALUE} characters in VTKermit"));
+                }
+                (echo.as_int() == Some(Echo::Hidden.number()), time)
+            }
+            [.., time] => {
+                self.warn("VTKermit reads a whole line in place of one key");
+                (true, time)
+            }
+            [] => return Ok(()),
+        };
         if time.as_int() != Some(0) {
             self.warn("VTKermit waits for the answer with no time limit");
         }
-        if limit.as_int() != Some(LONGEST_VALUE as i64) {
-            self.warn(format!("the longest answer is {LONGEST_VALUE} characters in VTKermit"));
-        }
         let prompt = self.session.prompt.take().inspect(|_| _ = self.lines.pop()).unwrap_or_default();
-        let verb = if echo.as_int() == Some(Echo::Hidden.number()) { "NASK" } else { "ASK" };
+        let verb = if is_hidden { "NASK" } else { "ASK" };
         self.command([format!("{verb} {name} ").as_bytes(), &delimited(&prompt)?].concat());
-        self.session.has_just_asked = self.guard.is_empty();
         Ok(())
     }
 

@@ -3,8 +3,8 @@
 use super::numbers::{comparison, marks, tally};
 use super::texts::{Piece, begins, literal};
 use super::{Done, Writer};
-use polyscript_common::write::linear::{Refusal, Step};
-use polyscript_ir::ops::{Choice, Ending, IntOp, LetterCase, LineOp, LogicOp, Relation, TextOp};
+use polyscript_common::write::linear::{Refusal, Step, target};
+use polyscript_ir::ops::{Choice, LetterCase, LineOp, LogicOp, Relation, TextOp};
 use polyscript_ir::{Expr, ExprKind, LabelId, Op, StmtKind};
 
 /// A block of up to this many statements is written with an `IF` before each, and no jump.
@@ -32,7 +32,11 @@ impl Sides {
 impl Writer<'_> {
     /// Yields how many of the later steps it has written too.
     pub(super) fn branch(&mut self, test: &Expr, to: LabelId, later: &[Step]) -> Done<usize> {
-        let (Sides { holds, fails }, name) = (self.sides(test)?, self.label(to));
+        let sides = match self.carrier(test, to, later) {
+            Some(sides) => sides,
+            None => self.sides(test)?,
+        };
+        let (Sides { holds, fails }, name) = (sides, self.label(to));
         let block = later
             .iter()
             .take(MOST_GUARDED + 1)
@@ -58,6 +62,18 @@ impl Writer<'_> {
             }
         }
         Ok(0)
+    }
+
+    /// A test for the carrier always holds, unless a loop may be waiting for it not to.
+    fn carrier(&mut self, test: &Expr, to: LabelId, later: &[Step]) -> Option<Sides> {
+        let negated = test.as_op(LogicOp::Not).map(|inner| &inner[0]);
+        negated.unwrap_or(test).as_op(LineOp::Connected)?;
+        let is_behind = |label: LabelId| self.labels.get(&label).is_some_and(|name| self.placed.contains(name));
+        if is_behind(to) || later.iter().filter_map(|step| target(&step.stmt)).any(is_behind) {
+            return None;
+        }
+        self.warn("VTKermit cannot test for the carrier, so the script goes on as if there were one");
+        Some(Sides { holds: Some(vec![Vec::new()]), fails: Some(Vec::new()) }.polar(negated.is_none()))
     }
 
     /// Whether the step can stand behind an `IF`, and the test would come out the same after it.
@@ -90,14 +106,7 @@ impl Writer<'_> {
             (Some(Op::Text(TextOp::Identical)), [left, right]) => self.equal(LetterCase::Exact, left, right),
             (Some(Op::Text(TextOp::Equal)), [rule, left, right]) => self.equal(case(rule)?, left, right),
             (Some(Op::Text(TextOp::StartsWith)), [rule, text, part]) => self.begins_with(case(rule)?, text, part, &[]),
-            // ASK has no time limit, so it always gets its answer.
-            (Some(Op::Int(op @ (IntOp::Equal | IntOp::NotEqual))), [ending, wanted])
-                if self.session.has_just_asked && ending.as_op(LineOp::LastEnding).is_some() =>
-            {
-                let is_complete = wanted.as_int() == Some(Ending::Complete.number());
-                Ok(Sides { holds: Some(vec![Vec::new()]), fails: Some(Vec::new()) }
-                    .polar(is_complete == (op == IntOp::Equal)))
-            }
+
             _ if let Some((variable, relation, bound)) =
                 comparison(test).filter(|(id, ..)| self.tallies.contains(id)) =>
             {

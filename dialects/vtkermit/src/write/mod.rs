@@ -9,17 +9,18 @@ mod numbers;
 mod texts;
 
 use crate::{CODE_PAGE, LONGEST_NAME, MOST_VARIABLES};
-use polyscript_common::write::linear::{
-    Differences, Linear, Refusal, Step, Subroutines, Values, as_branch, as_restart,
-};
+use polyscript_common::write::linear::{Differences, Linear, Refusal, Step, Subroutines, Values, as_branch};
 use polyscript_common::write::linear::{finish_text, transcode};
-use polyscript_common::write::{Namer, Written};
+use polyscript_common::write::{Lack, Namer, Written, as_restart};
+use polyscript_ir::ops::LetterCase;
 use polyscript_ir::{Expr, LabelId, Program, Span, StmtKind, Type, VarId};
 use rustc_hash::{FxHashMap, FxHashSet};
 use texts::delimited;
 
+const LACKS: [Lack; 4] = [Lack::Dialogs, Lack::TimedReads, Lack::Dialling(LetterCase::Exact), Lack::NestedScripts];
+
 pub fn write(program: &Program) -> Written {
-    let linear = Linear::of(program, Subroutines::Copied);
+    let linear = Linear::of(program, Subroutines::Copied, &LACKS);
     let mut writer = Writer::new(&linear);
     let mut rest = &linear.steps[..];
     while let Some((step, later)) = rest.split_first() {

@@ -47,7 +47,7 @@ impl Writer<'_> {
     }
 
     pub(super) fn assign_text(&mut self, name: &str, value: &Expr) -> Done {
-        if let Some(operands) = value.as_op(KeysOp::InputLine) {
+        if let Some(operands) = value.as_op(KeysOp::InputLine).or(value.as_op(KeysOp::InputKey)) {
             return self.ask(name, operands);
         }
         if self.longest(value) > LONGEST_VALUE as i64 && value.as_variable().is_none() {

@@ -1,10 +1,8 @@
 //! Marks what must become a statement of its own, in forms that [`flatten`](crate::write::flatten) then takes apart.
 
 use crate::write::is_harmless;
-use polyscript_ir::ops::{Choice, ControlOp, DiskOp, Effect, IntOp, LetterCase, LineOp, LogicOp, Relation, TextOp};
-use polyscript_ir::{
-    Arm, Block, Diagnostic, Expr, ExprKind, Op, Place, ProcId, Program, Stmt, StmtKind, Type, VarId, walk_mut,
-};
+use polyscript_ir::ops::{Choice, ControlOp, Effect, IntOp, LetterCase, LineOp, LogicOp, Relation, TextOp};
+use polyscript_ir::{Diagnostic, Expr, ExprKind, Op, Place, ProcId, Program, Stmt, StmtKind, Type, VarId, walk_mut};
 
 pub fn hoist(program: &mut Program, matched: VarId) -> Vec<Diagnostic> {
     let mut warnings = Vec::new();
@@ -15,27 +13,6 @@ pub fn hoist(program: &mut Program, matched: VarId) -> Vec<Diagnostic> {
         program[procedure].body = body;
     }
     warnings
-}
-
-/// `x = text & "\n"`, and then `x` without the line feed that it ends with, is `x = text`. That is how a line is read
-/// from standard input, and no target could undo the line feed as plainly.
-pub fn join_chomps(block: &mut Block) {
-    block.iter_mut().for_each(|stmt| stmt.blocks_mut(&mut join_chomps));
-    block.dedup_by(|second, first| {
-        let (StmtKind::Assign(place, value), StmtKind::Assign(again, chomped)) = (&mut first.kind, &second.kind) else { return false };
-        let (Some([line, end]), ExprKind::Choose(three)) = (value.as_op(TextOp::Concat), &chomped.kind) else { return false };
-        let is_it = |expr: &Expr| expr.as_variable().is_some() && expr.as_variable() == place.whole();
-        let is_length = |expr: &Expr| expr.as_op(TextOp::Length).is_some_and(|text| is_it(&text[0]));
-        let is_all_but_one = |count: &Expr| matches!(count.as_op(IntOp::Subtract), Some([length, one]) if is_length(length) && one.as_int() == Some(1));
-        let ends_line = matches!(three[0].as_op(TextOp::Identical), Some([last, feed]) if feed.as_text() == Some(b"\n")
-            && matches!(last.as_op(TextOp::Slice), Some([text, start, _]) if is_it(text) && is_length(start)));
-        let drops_it = matches!(three[1].as_op(TextOp::Slice), Some([text, start, count]) if is_it(text) && start.as_int() == Some(1) && is_all_but_one(count));
-        let joins = place == again && end.as_text() == Some(b"\n") && ends_line && drops_it;
-        if joins {
-            *value = line.clone();
-        }
-        joins
-    });
 }
 
 struct Hoister<'a> {
@@ -52,13 +29,13 @@ impl Hoister<'_> {
         {
             stmt.kind = choice.kind;
         }
-        // Running a script that is missing fails in the target's own way.
-        if let StmtKind::If(arms, _) = &stmt.kind
-            && let [Arm { condition, body }] = &arms[..]
-            && matches!(&body[..], [Stmt { kind: StmtKind::Do(done), .. }] if done.as_op(ControlOp::Fail).is_some())
-            && condition.any(&|part| part.as_op(DiskOp::Locate).is_some())
+        // These targets have no statement that raises an error, and no handler for one is written.
+        if let StmtKind::Do(done) = &stmt.kind
+            && let Some([_, message]) = done.as_op(ControlOp::Fail)
         {
-            stmt.kind = StmtKind::Group(Vec::new());
+            let why = message.as_text().filter(|text| !text.is_empty()).map(|text| StmtKind::Comment(text.to_vec()));
+            let ending = why.into_iter().chain([StmtKind::Exit(Expr::int(1, stmt.span))]);
+            stmt.kind = StmtKind::Group(ending.map(|kind| kind.at(stmt.span)).collect());
         }
         let stands_alone = matches!(stmt.kind, StmtKind::Assign(..) | StmtKind::Do(_));
         stmt.expressions_mut(&mut |expr| self.expr(expr, stands_alone));

@@ -12,10 +12,10 @@ mod values;
 pub use text::{Differences, Refusal, finish_text, transcode};
 pub use values::{Table, Values};
 
-use super::{Extents, flatten, forward, freeze_timer, infer_types};
-use polyscript_ir::ops::{Choice, DiskOp, Setting, SettingOp};
+use super::{Extents, Lack, flatten, forward, freeze_timer, infer_types, substitute};
+use polyscript_ir::ops::{Choice, Setting, SettingOp};
 use polyscript_ir::{Block, Constant, Diagnostic, Expr, LabelId, Origin, Owner, ProcId, Program, Span, Stmt, StmtKind};
-use polyscript_ir::{ScriptSource, Transfer, Type, VarId};
+use polyscript_ir::{Type, VarId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The statements are labels, jumps, gosubs, handlers, exits, layout, assignments, operations, and `If`s whose one arm
@@ -55,13 +55,13 @@ pub enum Subroutines {
 }
 
 impl Linear {
-    pub fn of(source: &Program, subroutines: Subroutines) -> Linear {
+    pub fn of(source: &Program, subroutines: Subroutines, lacks: &[Lack]) -> Linear {
         let (mut program, first_made) = (source.clone(), LabelId(source.labels.len() as u32));
         let defaults = take_defaults(&mut program[ProcId::MAIN].body);
         let mut warnings = freeze_timer(&mut program);
         warnings.extend(infer_types(&mut program));
+        warnings.extend(substitute(&mut program, lacks));
         forward(&mut program);
-        program.procedures.iter_mut().for_each(|procedure| hoist::join_chomps(&mut procedure.body));
         let matched = program.add_variable("matched", Type::Int32, Owner::Global, Origin::Hidden, Span::default());
         warnings.extend(hoist::hoist(&mut program, matched));
         flatten(&mut program);
@@ -116,24 +116,12 @@ pub fn as_branch(stmt: &Stmt) -> Option<(&Expr, LabelId)> {
     Some((&arm.condition, *arm.body.first()?.target()?))
 }
 
-/// The name of the script that takes the place of all others, and the label to start it at.
-pub fn as_restart(stmt: &Stmt) -> Option<(&Expr, &Expr)> {
-    match &stmt.kind {
-        StmtKind::Load(load)
-            if let (ScriptSource::File { path, entry }, Transfer::Restart) = (&load.source, load.transfer) =>
-        {
-            Some((path.as_op(DiskOp::Locate).map_or(path, |operands| &operands[1]), entry))
-        }
-        _ => None,
-    }
-}
-
 fn branch(test: Expr, to: LabelId, span: Span) -> Stmt {
     Stmt::branch(test, vec![StmtKind::Goto(to).at(span)], Vec::new(), span)
 }
 
 /// The label that a statement can send control to.
-fn target(stmt: &Stmt) -> Option<LabelId> {
+pub fn target(stmt: &Stmt) -> Option<LabelId> {
     as_branch(stmt).map(|(_, to)| to).or(stmt.target().copied())
 }
 

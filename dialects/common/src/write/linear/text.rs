@@ -1,7 +1,7 @@
 //! What the writers of linear programs say, and the last touches to their text.
 
 use crate::decode;
-use crate::write::Extents;
+use crate::write::{Extents, subject};
 use polyscript_ir::{CodePage, Diagnostic, Expr, ExprKind, Span, Stmt, StmtKind};
 use rustc_hash::FxHashSet;
 
@@ -18,7 +18,7 @@ pub struct Differences {
 impl Refusal {
     pub fn of_value(value: &Expr) -> Refusal {
         Refusal(match &value.kind {
-            ExprKind::Op(op, _) => format!("the operation `{}.{}`", op.signature().group, op.signature().name),
+            ExprKind::Op(op, _) => subject(*op).into(),
             ExprKind::Call(_) => {
                 "a call that recurses or passes part of an array, or a procedure with gosubs or handlers".into()
             }

@@ -1,5 +1,6 @@
 //! Gives a dynamic program static types, for targets that have only integers and text.
 
+mod lines;
 mod operation;
 mod sort;
 
@@ -21,6 +22,7 @@ use sort::{Sort, Sorts};
 /// 64 bits here and fewer in the target is for the writer to say.
 pub fn infer_types(program: &mut Program) -> Vec<Diagnostic> {
     pass_by_value(program);
+    lines::chomp_early(program);
     tidy(program);
     let (flow, sorts, mut typed) = (Flow::of(program), Sorts::of(program), program.clone());
     program

@@ -3,7 +3,7 @@
 use super::{Bound, Sort, Typer};
 use crate::write::is_harmless;
 use polyscript_ir::ops::*;
-use polyscript_ir::{Constant, Expr, Span, Type};
+use polyscript_ir::{Constant, Expr, ExprKind, Span, Type};
 
 /// More than any text holds.
 const ALL: i64 = i32::MAX as i64;
@@ -38,14 +38,7 @@ impl Typer<'_> {
             (Op::String(op), _) => self.string(op, operands, span),
             (Op::Stream(StreamOp::Print), _) => Some(self.print(operands, span)),
             (Op::Stream(StreamOp::InputLine), _) => {
-                self.doubt(span, "the answer is read from the keyboard, and is shown as it is typed", None);
-                let operands = [
-                    Expr::choice(Echo::Shown, span),
-                    Expr::choice(Arrivals::Keep, span),
-                    Expr::int(0, span),
-                    Expr::int(255, span),
-                ];
-                Some(Expr::concat([Expr::op(KeysOp::InputLine, operands, span), Expr::text("\n", span)], span))
+                Some(Expr::concat([self.typed_line(span), Expr::text("\n", span)], span))
             }
             (Op::Phrase(PhraseOp::Number), [text]) => {
                 let text = self.stored(text);
@@ -56,6 +49,13 @@ impl Typer<'_> {
             }
             _ => None,
         }
+    }
+
+    /// A line from the keyboard, without its end.
+    fn typed_line(&mut self, span: Span) -> Expr {
+        self.doubt(span, "the answer is read from the keyboard, and is shown as it is typed", None);
+        let (echo, arrivals) = (Expr::choice(Echo::Shown, span), Expr::choice(Arrivals::Keep, span));
+        Expr::op(KeysOp::InputLine, [echo, arrivals, Expr::int(0, span), Expr::int(255, span)], span)
     }
 
     /// An operand of arithmetic.
@@ -92,6 +92,14 @@ impl Typer<'_> {
     }
 
     fn truth(&mut self, operand: &Expr) -> Option<Expr> {
+        // Some bit is set in `a OR b` if one is in either, and in `a AND b` if one is in both and either has all or none.
+        if let ExprKind::Op(Op::Dynamic(op @ (DynamicOp::And | DynamicOp::Or)), sides) = &operand.kind
+            && sides.iter().all(|side| self.sorts.expr(side).is_int())
+            && (*op == DynamicOp::Or || sides.iter().any(|side| self.sorts.expr(side) == Sort::Mask))
+        {
+            sides.iter().for_each(|side| self.require_defined(side));
+            return logic(*op, sides.iter().map(|side| self.truth(side)).collect::<Option<_>>()?, operand.span);
+        }
         let (value, span) = (self.stored(operand), operand.span);
         Some(match value.as_op(LogicOp::ToMask) {
             Some([truth]) => truth.clone(),
@@ -254,6 +262,7 @@ impl Typer<'_> {
                 let start = if start.as_constant() == Some(&Constant::Undef) { int(1) } else { self.or_zero(start) };
                 Expr::op(TextOp::Find, [Expr::choice(LetterCase::Exact, span), text, part, start], span)
             }
+            (Chomp, _) if first.as_op(StreamOp::InputLine).is_some() => self.typed_line(span),
             (Chomp, _) if is_harmless(first) => {
                 let text = self.stored(first);
                 let ends_line = Expr::op(

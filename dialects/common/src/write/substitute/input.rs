@@ -1,0 +1,90 @@
+//! Questions and reads, for a target in which each waits until it has its answer.
+
+use super::{Work, leading};
+use polyscript_ir::ops::{Arrivals, DialogOp, Echo, Effect, Ending, KeysOp, LineOp, ScreenOp, TextOp};
+use polyscript_ir::{Block, Expr, ExprKind, Op, Span, Stmt, StmtKind, Type};
+
+const LONGEST_ANSWER: i64 = 256;
+
+impl Work<'_> {
+    /// Yields whether the last thing that waited, at the end of the block, is sure to have been a read.
+    pub(super) fn complete_reads(&mut self, block: &mut Block, mut has_read: bool) -> bool {
+        for stmt in block {
+            let (span, repeats) = (stmt.span, matches!(stmt.kind, StmtKind::While(..) | StmtKind::Repeat(..)));
+            has_read &= !repeats && !matches!(stmt.kind, StmtKind::Label(_) | StmtKind::Gosub(_) | StmtKind::Load(_));
+            stmt.expressions_mut(&mut |expr| expr.walk_mut(&mut |part| self.complete_read(part, span, &mut has_read)));
+            if let StmtKind::Group(inner) = &mut stmt.kind {
+                has_read = self.complete_reads(inner, has_read);
+                continue;
+            }
+            let at_start = has_read && !repeats;
+            stmt.blocks_mut(&mut |inner| has_read &= self.complete_reads(inner, at_start));
+        }
+        has_read
+    }
+
+    fn complete_read(&mut self, expr: &mut Expr, span: Span, has_read: &mut bool) {
+        let keep = || Expr::choice(Arrivals::Keep, span);
+        match &mut expr.kind {
+            ExprKind::Op(Op::Keys(op @ (KeysOp::EitherLine | KeysOp::EitherKey)), operands) => {
+                self.warn(span, "the answer is read from the keyboard only, and not from the line");
+                operands.insert(0, keep());
+                *op = if *op == KeysOp::EitherKey {
+                    KeysOp::InputKey
+                } else {
+                    operands.insert(0, Expr::choice(Echo::Shown, span));
+                    KeysOp::InputLine
+                };
+                *has_read = true;
+            }
+            ExprKind::Op(
+                Op::Keys(KeysOp::InputLine | KeysOp::InputKey) | Op::Line(LineOp::ReadLine | LineOp::ReadByte),
+                _,
+            ) => *has_read = true,
+            ExprKind::Op(Op::Line(LineOp::LastEnding), _) if *has_read => *expr = Expr::choice(Ending::Complete, span),
+            ExprKind::Op(op, _) => *has_read &= op.signature().effect != Effect::Waits,
+            ExprKind::Call(_) => *has_read = false,
+            _ => {}
+        }
+    }
+
+    pub(super) fn ask_in_text(&mut self, block: Block) -> Block {
+        let mut out = Vec::new();
+        for mut stmt in block {
+            let span = stmt.span;
+            if let Some(asking) = leading(&mut stmt, DialogOp::Ask)
+                && let Some([question, _, buttons @ ..]) = asking.as_op(DialogOp::Ask)
+                && let Some(names) = buttons.iter().map(plain_name).collect::<Option<Vec<_>>>()
+            {
+                self.warn(
+                    span,
+                    "only a button's number picks it, any other answer picks the first, and none times out",
+                );
+                let listed = (1..).zip(&names).map(|(nth, name)| [format!("[{nth}] ").as_bytes(), name].concat());
+                let menu = [b"\r\n", &listed.collect::<Vec<_>>().join(&b"  "[..])[..], b": "].concat();
+                let prompt = Expr::concat([question.clone(), Expr::text(menu, span)], span);
+                let terms = [
+                    Expr::choice(Echo::Shown, span),
+                    Expr::choice(Arrivals::Keep, span),
+                    Expr::int(0, span),
+                    Expr::int(LONGEST_ANSWER, span),
+                ];
+                let answer = self.program.add_temporary("answer", Type::Text, self.procedure);
+                out.push(Stmt::op(ScreenOp::Print, [prompt], span));
+                out.push(Stmt::assign(answer, Expr::op(KeysOp::InputLine, terms, span), span));
+                *asking = (2..=names.len() as i64).fold(Expr::int(1, span), |otherwise, nth| {
+                    let sides = [Expr::read(self.program, answer, span), Expr::text(nth.to_string(), span)];
+                    Expr::choose(Expr::op(TextOp::Identical, sides, span), Expr::int(nth, span), otherwise)
+                });
+            }
+            out.push(stmt);
+        }
+        out
+    }
+}
+
+/// What a button says, if that is known and has no code in it but the mark of the default.
+fn plain_name(button: &Expr) -> Option<Vec<u8>> {
+    let name = button.as_text().filter(|name| !name.iter().any(|byte| b"#*".contains(byte)))?;
+    Some(name.strip_prefix(b"^").unwrap_or(name).to_vec())
+}
