@@ -3,7 +3,11 @@
 //! Each dialect finds a file in its own way, so a name is known by where it stands: it is a text constant in the
 //! source statement that loads a file.
 
-use polyscript_ir::{Diagnostic, Expr, Program, ScriptSource, Span, StmtKind, Transfer, walk_mut};
+use polyscript_ir::ops::Effect;
+use polyscript_ir::{
+    Diagnostic, Expr, ExprKind, Origin, Owner, Program, ScriptSource, Span, StmtKind, Transfer, Variable, walk_mut,
+};
+use std::collections::HashSet;
 use std::path::Path;
 
 /// The name of each script that is being translated, and of its translation.
@@ -44,6 +48,44 @@ pub fn rename(program: &mut Program, names: &Names, is_new_dialect: bool) -> Vec
         warning.hint("give its file too, or translate it and put the new name here")
     };
     loads.iter().zip(is_renamed).filter(|(_, is_renamed)| !is_renamed).map(|((span, _), _)| warning(*span)).collect()
+}
+
+/// A language keeps state for the sake of whatever script it may run. If these are all that can run, what none of them
+/// reads need not be kept.
+pub fn drop_unread_state(programs: &mut [&mut Program], names: &Names) {
+    let (mut read, mut is_whole) = (HashSet::new(), true);
+    for program in programs.iter() {
+        let (mut named_spans, mut load_spans) = (HashSet::new(), Vec::new());
+        program.walk(&mut |stmt| {
+            if let StmtKind::Load(load) = &stmt.kind {
+                is_whole &= matches!(load.source, ScriptSource::File { .. });
+                load_spans.push(stmt.span);
+            }
+            stmt.walk_expressions(&mut |expr| {
+                named_spans.extend(named(expr, names).map(|_| stmt.span));
+                match &expr.kind {
+                    ExprKind::Read(place) => _ = read.insert(program[place.variable].name.clone()),
+                    ExprKind::Op(op, _) => is_whole &= op.signature().effect != Effect::Reflects,
+                    _ => {}
+                }
+            });
+        });
+        is_whole &= load_spans.iter().all(|span| named_spans.contains(span));
+    }
+    for program in programs.iter_mut().filter(|_| is_whole) {
+        let is_unread =
+            |it: &Variable| (it.origin, it.owner) == (Origin::Hidden, Owner::Global) && !read.contains(&it.name);
+        for procedure in &mut program.procedures {
+            walk_mut(&mut procedure.body, &mut |stmt| {
+                if let StmtKind::Assign(place, value) = &stmt.kind
+                    && is_unread(&program.variables[place.variable.index()])
+                    && value.as_constant().is_some()
+                {
+                    stmt.kind = StmtKind::Group(Vec::new());
+                }
+            });
+        }
+    }
 }
 
 /// In order.

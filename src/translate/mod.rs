@@ -54,6 +54,9 @@ pub fn translate(mut inputs: Vec<Input>, to: Dialect) -> Result<Vec<Translation>
     for at in (1..inputs.len()).filter(|at| called.contains(at)) {
         lowered[at] = lower(&mut inputs[at], Role::Called)?;
     }
+    if names.len() > 1 {
+        linked::drop_unread_state(&mut lowered.iter_mut().map(|it| &mut it.program).collect::<Vec<_>>(), &names);
+    }
     let each = |(input, mut lowered): (Input, polyscript_common::Lowered)| {
         let (sources, mut diagnostics) = (input.workspace.sources, std::mem::take(&mut lowered.diagnostics));
         diagnostics.retain(|problem| problem.severity != Severity::Advice);

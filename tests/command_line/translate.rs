@@ -49,3 +49,21 @@ fn a_source_is_never_overwritten() {
     folder.run("translate --to vtkermit a.scr -o ./a.scr").fails(2, &["would be overwritten"]);
     assert_eq!(folder.read("a.scr").unwrap(), "n = 1\nPRINT n\n");
 }
+
+#[test]
+fn state_that_none_of_the_scripts_reads_is_left_out() {
+    let folder =
+        Folder::new().with("Main", "Set Var A 1\nChain \"Sub\"\nDisplay \"$A\"").with("Sub", "Set Var A 2\nChainback");
+    folder.run("translate --dialect spectrum --to scriptbasic Main Sub -o new").prints("");
+    folder.run("--root new new/Main.bas").prints("2");
+    assert!(!folder.read("new/Main.bas").unwrap().contains("for0_value"));
+}
+
+#[test]
+fn a_script_that_is_run_in_place_of_all_others_translates_to_every_dialect() {
+    let folder = Folder::new().with("Main", "Display \"a\"\nRun \"Last\"").with("Last", "Display \"b\"");
+    for (to, main) in [("tmscript", "Main.scr"), ("twscript", "Main.tws"), ("vtkermit", "Main.scr")] {
+        folder.run(&format!("translate --dialect spectrum --to {to} Main Last -o {to}")).fails(0, &["Main:2:"]);
+        folder.run(&format!("--dialect {to} --root {to} {to}/{main}")).prints("ab");
+    }
+}
