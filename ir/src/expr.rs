@@ -201,7 +201,8 @@ impl Expr {
 
     /// Joins texts, merging neighbouring constants and nested joins.
     pub fn concat(parts: impl IntoIterator<Item = Expr>, span: Span) -> Expr {
-        let mut merged: Vec<Expr> = Vec::new();
+        let parts = parts.into_iter();
+        let mut merged: Vec<Expr> = Vec::with_capacity(parts.size_hint().0);
         let mut literal = Vec::new();
         let mut add = |part: Expr, literal: &mut Vec<u8>| match part.as_text() {
             Some(text) => literal.extend_from_slice(text),

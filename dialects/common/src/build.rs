@@ -27,6 +27,7 @@ pub trait Build: Sized {
         let (outer, span) = (std::mem::take(&mut self.site_mut().out), self.site().span);
         build(self);
         self.site_mut().span = span;
+        self.site_mut().out.shrink_to_fit();
         std::mem::replace(&mut self.site_mut().out, outer)
     }
 

@@ -88,8 +88,11 @@ pub fn parse(text: &[u8]) -> Vec<Item<'_>> {
             items
         },
     );
-    let lines = line.separated_by(just(b'\n')).collect::<Vec<_>>().parse(text.strip_suffix(b"\n").unwrap_or(text));
-    lines.into_output().into_iter().flatten().flatten().collect()
+    let script = empty().map(|()| Vec::new()).foldl(line.separated_by(just(b'\n')), |mut all, items| {
+        all.extend(items);
+        all
+    });
+    script.parse(text.strip_suffix(b"\n").unwrap_or(text)).into_output().unwrap_or_default()
 }
 
 /// Points for each good command and comment, less points for each bad one.

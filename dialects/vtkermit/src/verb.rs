@@ -90,18 +90,18 @@ impl Verb {
 
     /// The verb that a word is or abbreviates. An error has a message and perhaps a hint.
     pub fn find(word: &[u8]) -> Result<Verb, (String, Option<String>)> {
-        let begun = || Verb::beginning_with(word);
+        let mut begun = Verb::beginning_with(word);
         // A whole verb wins over the longer ones that it begins, and comes first in the table.
-        match (begun().next(), begun().nth(1)) {
-            (Some(verb), other) if other.is_none() || verb.name().len() == word.len() => Ok(verb),
-            (Some(_), _) => {
-                let names = begun().map(Verb::name).collect::<Vec<_>>().join(", ");
+        match begun.next() {
+            Some(verb) if verb.name().len() == word.len() || begun.next().is_none() => Ok(verb),
+            Some(_) => {
+                let names = Verb::beginning_with(word).map(Verb::name).collect::<Vec<_>>().join(", ");
                 Err((
                     format!("`{}` is ambiguous: it begins {names}", word.escape_ascii()),
                     Some("write more of the verb".into()),
                 ))
             }
-            (None, _) => {
+            None => {
                 let near = nearest(&String::from_utf8_lossy(word), TABLE.iter().map(|(_, name, _)| *name));
                 Err((
                     format!("unknown verb `{}`", word.escape_ascii()),

@@ -1,8 +1,7 @@
 //! What a step does to what is known. The same walk rewrites the step, once the knowledge has settled.
 
 use super::Fold;
-use super::facts::{Constants, Fact};
-use super::propagate::join;
+use super::facts::{Constants, Fact, State};
 use super::simplify::simplify;
 use crate::analysis::cfg::Step;
 use crate::analysis::{Aliasing, Ranks, Sharing};
@@ -10,9 +9,6 @@ use crate::ops::{Effect, LogicOp};
 use crate::{Argument, Call, Callee, Constant, Expr, ExprKind, Kinds, Linkage, Op, Owner, Place, ProcId, Program};
 use crate::{Stmt, StmtKind, VarId, walk};
 use indexmap::IndexSet;
-
-/// A fact for each variable that the procedure follows.
-pub type State = Vec<Fact>;
 
 /// What is plain from the text of the program.
 pub struct Survey {
@@ -117,7 +113,7 @@ impl<'a> Evaluator<'a> {
                 .for_each(|it| this.note(it.variable.index(), Fact::of(this.declared(it.variable))));
         }
         if program.linkage == Linkage::Shared {
-            this.open(&mut []);
+            this.open_globals();
         }
         this
     }
@@ -155,7 +151,7 @@ impl<'a> Evaluator<'a> {
     pub fn give_up_summaries(&mut self) {
         self.summaries.iter_mut().for_each(|summary| summary.fact = Fact::of(Kinds::ANY));
         self.called.extend(self.program.procedure_ids());
-        self.open(&mut []);
+        self.open_globals();
     }
 
     /// Turns to a procedure, and yields what is known when it starts.
@@ -242,7 +238,7 @@ impl<'a> Evaluator<'a> {
 
     fn narrow(&self, variable: VarId, kinds: Kinds, state: &mut State) {
         if let Some(slot) = self.slots[variable.index()].map(usize::from) {
-            state[slot] = state[slot].within(kinds);
+            state.set(slot, state.get(slot).within(kinds));
         }
     }
 
@@ -297,6 +293,10 @@ impl<'a> Evaluator<'a> {
                 let test = self.expr(condition, state);
                 self.arm(condition, test, true, then, state).join(self.arm(condition, test, false, otherwise, state))
             }
+            ExprKind::Op(op, list) if list.len() <= operands.len() => {
+                operands.iter_mut().zip(&mut *list).for_each(|(fact, operand)| *fact = self.expr(operand, state));
+                self.operation(*op, &operands[..list.len()], state)
+            }
             ExprKind::Op(op, list) => {
                 let facts: Vec<Fact> = list.iter_mut().map(|operand| self.expr(operand, state)).collect();
                 operands.iter_mut().zip(&facts).for_each(|(slot, fact)| *slot = *fact);
@@ -345,7 +345,7 @@ impl<'a> Evaluator<'a> {
             self.assume(condition, way, &mut inner);
         }
         let fact = self.expr(expr, &mut inner);
-        join(state, &inner);
+        state.absorb(&inner);
         fact
     }
 
@@ -383,7 +383,7 @@ impl<'a> Evaluator<'a> {
 
     fn variable(&mut self, variable: VarId, state: &State) -> Fact {
         match self.slots[variable.index()] {
-            Some(slot) => state[usize::from(slot)],
+            Some(slot) => state.get(slot.into()),
             None if self.may_track(variable) => self.recall(variable.index()).within(self.declared(variable)),
             None => Fact::of(self.declared(variable)),
         }
@@ -395,7 +395,7 @@ impl<'a> Evaluator<'a> {
         if self.procedure != ProcId::MAIN || slot.is_none() {
             self.note(self.outside(variable), fact);
         }
-        slot.into_iter().for_each(|slot| state[usize::from(slot)] = fact);
+        slot.into_iter().for_each(|slot| state.set(slot.into(), fact));
     }
 
     fn call(&mut self, call: &mut Call, state: &mut State) -> Fact {
@@ -416,12 +416,12 @@ impl<'a> Evaluator<'a> {
             parameters.get(at).into_iter().for_each(|parameter| self.note(parameter.variable.index(), fact));
         }
         self.called.extend(callee);
-        for (slot, fact) in state.iter_mut().enumerate() {
+        for slot in 0..self.tracked.len() {
             let variable = self.tracked[slot];
             if self.program[variable].owner == Owner::Global {
-                self.note(self.outside(variable), *fact);
+                self.note(self.outside(variable), state.get(slot));
                 if self.survey.is_set_by_calls[variable.index()] || self.is_open {
-                    *fact = self.recall(self.outside(variable)).within(self.declared(variable));
+                    state.set(slot, self.recall(self.outside(variable)).within(self.declared(variable)));
                 }
             }
         }
@@ -429,20 +429,24 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Code that is not in this program may now have set any global.
-    fn open(&mut self, state: &mut [Fact]) {
-        let is_global = |variable: &VarId| self.program[*variable].owner == Owner::Global;
+    fn open(&mut self, state: &mut State) {
+        self.open_globals();
+        for (slot, variable) in self.tracked.iter().enumerate() {
+            if self.program[*variable].owner == Owner::Global {
+                state.set(slot, Fact::of(self.declared(*variable)));
+            }
+        }
+    }
+
+    fn open_globals(&mut self) {
         if !std::mem::replace(&mut self.is_open, true) {
             self.is_stale |= self.program.procedures.len() > 1;
-            for variable in self.program.variable_ids().filter(is_global) {
+            for variable in self.program.variable_ids().filter(|id| self.program[*id].owner == Owner::Global) {
                 let anything = Fact::of(self.declared(variable));
                 [variable.index(), self.outside(variable)].into_iter().for_each(|index| self.note(index, anything));
             }
         }
-        for (fact, variable) in state.iter_mut().zip(&self.tracked).filter(|(_, variable)| is_global(variable)) {
-            *fact = Fact::of(self.declared(*variable));
-        }
     }
-
     fn declared(&self, variable: VarId) -> Kinds {
         self.program[variable].kinds & if self.ranks.may_be_array(variable, 0) { Kinds::ANY } else { Kinds::SCALAR }
     }

@@ -4,6 +4,7 @@ use crate::{Constant, Kinds};
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use std::num::NonZeroU32;
+use std::rc::Rc;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Fact {
@@ -41,6 +42,40 @@ impl Fact {
     /// Whether every value that gets here is of these kinds, and one does.
     pub fn is(self, kinds: Kinds) -> bool {
         self.kinds != Kinds::NONE && self.kinds.within(kinds)
+    }
+}
+
+/// A fact for each variable that a procedure follows. Most steps change none, so copies share them until one does.
+#[derive(Clone, Default)]
+pub struct State(Rc<[Fact]>);
+
+impl State {
+    pub fn get(&self, slot: usize) -> Fact {
+        self.0[slot]
+    }
+
+    pub fn set(&mut self, slot: usize, fact: Fact) {
+        if self.0[slot] != fact {
+            Rc::make_mut(&mut self.0)[slot] = fact;
+        }
+    }
+
+    /// Joins in place, and yields whether that changed anything.
+    pub fn absorb(&mut self, other: &State) -> bool {
+        let pairs = || self.0.iter().zip(&*other.0);
+        let grows = !Rc::ptr_eq(&self.0, &other.0) && pairs().any(|(known, other)| known.join(*other) != *known);
+        if grows && pairs().all(|(known, other)| known.join(*other) == *other) {
+            self.clone_from(other);
+        } else if grows {
+            Rc::make_mut(&mut self.0).iter_mut().zip(&*other.0).for_each(|(known, other)| _ = known.absorb(*other));
+        }
+        grows
+    }
+}
+
+impl FromIterator<Fact> for State {
+    fn from_iter<I: IntoIterator<Item = Fact>>(facts: I) -> State {
+        State(facts.into_iter().collect())
     }
 }
 

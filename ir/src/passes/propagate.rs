@@ -3,8 +3,8 @@
 //! Each procedure follows its most used variables from step to step. For the rest, and between procedures, a variable
 //! has one summary of all that it is ever given. That bounds the work to a constant for each step.
 
-use super::evaluate::{Evaluator, State};
-use super::facts::Fact;
+use super::evaluate::Evaluator;
+use super::facts::State;
 use super::{Fold, liveness};
 use crate::analysis::Ranks;
 use crate::analysis::cfg::{Cfg, Edge, Step};
@@ -115,7 +115,7 @@ impl<'a> Flow<'a> {
                     evaluator.take(last, way, &mut state);
                 }
                 let has_changed = match &mut self.states[edge.target().index()] {
-                    Some(known) => join(known, &state),
+                    Some(known) => known.absorb(&state),
                     unknown => unknown.replace(state).is_none(),
                 };
                 if has_changed && !std::mem::replace(&mut is_pending[edge.target().index()], true) {
@@ -138,11 +138,6 @@ impl<'a> Flow<'a> {
             }
         }
     }
-}
-
-/// Yields whether `known` changed.
-pub fn join(known: &mut [Fact], other: &[Fact]) -> bool {
-    known.iter_mut().zip(other).fold(false, |has_changed, (known, other)| known.absorb(*other) | has_changed)
 }
 
 fn blank(step: &mut Step) {

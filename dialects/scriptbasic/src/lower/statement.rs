@@ -12,7 +12,7 @@ use polyscript_ir::{Arm, Block, Expr, For, Origin, Owner, Place, Span, Stmt, Stm
 impl Lowering {
     pub(super) fn block(&mut self, statements: &[Statement]) -> Block {
         // Where the open step begins in the block, and the statement that opened it.
-        let (mut block, mut step) = (Vec::new(), None);
+        let (mut block, mut step) = (Vec::with_capacity(statements.len()), None);
         for statement in statements {
             match (self.bare_directive(statement), step) {
                 (Some((Directive::BeginStep, _)), None) => step = Some((block.len(), statement)),
@@ -96,7 +96,7 @@ impl Lowering {
     }
 
     fn branches(&mut self, sections: &[Section]) -> Stmt {
-        let (mut arms, mut otherwise) = (Vec::new(), Vec::new());
+        let (mut arms, mut otherwise) = (Vec::with_capacity(sections.len()), Vec::new());
         for Section { head, body } in sections {
             match head.items.first() {
                 Some(condition) => arms.push(Arm { condition: self.condition(condition), body: self.block(body) }),

@@ -110,8 +110,10 @@ impl Blocks {
     }
 
     fn close(&mut self, closer: Option<Phrase>) {
-        let Some(Open { closers, mut earlier, current, .. }) = self.open.pop() else { return };
+        let Some(Open { closers, mut earlier, mut current, .. }) = self.open.pop() else { return };
+        current.body.shrink_to_fit();
         self.add(if closers == [EndIf] {
+            earlier.reserve_exact(1);
             earlier.push(current);
             Statement::If(earlier)
         } else {

@@ -3,26 +3,35 @@
 use super::lexer::{Kind, Token};
 use super::syntax::{Expr, ExprKind, Name, Phrase, Simple};
 use crate::vocabulary::{COMMANDS, Command, LEVELS, Operator, PREFIXES, function, operator};
+use chumsky::label::LabelError;
 use chumsky::prelude::*;
 use polyscript_ir::{Constant, IndexKind, Span};
 use rustc_hash::FxHashMap;
 use std::iter::Peekable;
 
-type Extra<'t> = extra::Err<Rich<'t, Token>>;
-type Rule<'t, T> = Boxed<'t, 't, &'t [Token], T, Extra<'t>>;
+type Rule<'t, T, E> = Boxed<'t, 't, &'t [Token], T, extra::Err<E>>;
+
+/// What a parser says of a line that it refuses. To say nothing is twice as quick.
+pub trait Complaint<'t>:
+    chumsky::error::Error<'t, &'t [Token]> + LabelError<'t, &'t [Token], &'static str> + 't
+{
+}
+
+impl Complaint<'_> for EmptyErr {}
+impl<'t> Complaint<'t> for Rich<'t, Token> {}
 
 /// A binary operator, with its level, and the operand on its right.
 type Link = (usize, &'static Operator, Expr);
 
-pub struct Grammar<'t> {
-    value: Rule<'t, Expr>,
-    place: Rule<'t, Expr>,
-    arguments: Rule<'t, Vec<Expr>>,
+pub struct Grammar<'t, E: Complaint<'t>> {
+    value: Rule<'t, Expr, E>,
+    place: Rule<'t, Expr, E>,
+    arguments: Rule<'t, Vec<Expr>, E>,
     /// By first word; statements that begin with a name are under the empty one.
-    statements: FxHashMap<&'static str, Rule<'t, Simple>>,
+    statements: FxHashMap<&'static str, Rule<'t, Simple, E>>,
 }
 
-impl<'t> Grammar<'t> {
+impl<'t, E: Complaint<'t>> Grammar<'t, E> {
     pub fn new() -> Self {
         let value = value();
         let list = value.clone().separated_by(mark(",")).collect::<Vec<_>>();
@@ -31,7 +40,7 @@ impl<'t> Grammar<'t> {
         Grammar { place: place(value.clone()).boxed(), value, arguments, statements: FxHashMap::default() }
     }
 
-    pub fn statement(&mut self, tokens: &'t [Token]) -> Result<Simple, Option<Rich<'t, Token>>> {
+    pub fn statement(&mut self, tokens: &'t [Token]) -> Result<Simple, Option<E>> {
         let word = tokens.first().and_then(Token::mark).unwrap_or_default();
         if !self.statements.contains_key(word) {
             let rule = if word.is_empty() { self.assignment_or_call() } else { self.commands(word).ok_or(None)? };
@@ -41,7 +50,7 @@ impl<'t> Grammar<'t> {
     }
 
     /// `place ("=" | "+=" | "-=" | "*=" | "/=" | "\=" | "&=") value | name arguments`
-    fn assignment_or_call(&self) -> Rule<'t, Simple> {
+    fn assignment_or_call(&self) -> Rule<'t, Simple, E> {
         let sign = token("=", |token| match token.mark()? {
             "=" => Some(None),
             "<=" | ">=" => None,
@@ -53,14 +62,15 @@ impl<'t> Grammar<'t> {
         assignment.or(call.map_with(|(name, arguments), it| Simple::Call(name, arguments, cover(it.slice())))).boxed()
     }
 
-    fn commands(&self, word: &str) -> Option<Rule<'t, Simple>> {
+    fn commands(&self, word: &str) -> Option<Rule<'t, Simple, E>> {
         let commands = COMMANDS.iter().filter(|command| command.items().next() == Some(word));
         commands.map(|command| self.command(command)).reduce(|first, second| first.or(second).boxed())
     }
 
-    fn command(&self, command: &'static Command) -> Rule<'t, Simple> {
+    fn command(&self, command: &'static Command) -> Rule<'t, Simple, E> {
         let items = command.items().fold(empty().to(Vec::new()).boxed(), |before, item| {
             let joined = |(mut before, more): (Vec<Expr>, Vec<Expr>)| {
+                before.reserve_exact(more.len());
                 before.extend(more);
                 before
             };
@@ -70,9 +80,9 @@ impl<'t> Grammar<'t> {
         phrase.map_with(move |items, it| Simple::Command(Phrase { command, items, span: cover(it.slice()) })).boxed()
     }
 
-    fn item(&self, item: &'static str) -> Rule<'t, Vec<Expr>> {
-        let one = |rule: Rule<'t, Expr>| rule.map(|item| vec![item]).boxed();
-        let list = |rule: Rule<'t, Expr>| rule.separated_by(mark(",")).at_least(1).collect::<Vec<_>>();
+    fn item(&self, item: &'static str) -> Rule<'t, Vec<Expr>, E> {
+        let one = |rule: Rule<'t, Expr, E>| rule.map(|item| vec![item]).boxed();
+        let list = |rule: Rule<'t, Expr, E>| rule.separated_by(mark(",")).at_least(1).collect::<Vec<_>>();
         let names = || name().map(Expr::named).boxed();
         match item {
             "value" => one(self.value.clone()),
@@ -102,7 +112,7 @@ pub fn cover(tokens: &[Token]) -> Span {
 
 /// `operand (operator operand)*`, where
 /// `operand = prefix* (literal | "(" value ")" | name "(" [values] ")" | place | function ["(" [values] ")"])`
-fn value<'t>() -> Rule<'t, Expr> {
+fn value<'t, E: Complaint<'t>>() -> Rule<'t, Expr, E> {
     recursive(|value| {
         let list = value.clone().separated_by(mark(",")).collect::<Vec<_>>().delimited_by(mark("("), mark(")")).boxed();
         let call = name().then(list.clone()).map(|(name, arguments)| ExprKind::Call(name, arguments));
@@ -145,6 +155,7 @@ fn group(first: Expr, links: &mut Peekable<std::vec::IntoIter<Link>>, level: usi
     while let Some((_, operator, operand)) = links.next_if(|link| link.0 == level) {
         chain.push((operator, group(operand, links, level + 1)));
     }
+    chain.shrink_to_fit();
     match chain.last() {
         Some((_, last)) => Expr { span: first.span.to(last.span), kind: ExprKind::Chain(Box::new(first), chain) },
         None => first,
@@ -152,9 +163,9 @@ fn group(first: Expr, links: &mut Peekable<std::vec::IntoIter<Link>>, level: usi
 }
 
 /// `name ("[" values "]" | "{" values "}")*`
-fn place<'t>(
-    value: impl Parser<'t, &'t [Token], Expr, Extra<'t>> + Clone + 't,
-) -> impl Parser<'t, &'t [Token], Expr, Extra<'t>> + Clone {
+fn place<'t, E: Complaint<'t>>(
+    value: impl Parser<'t, &'t [Token], Expr, extra::Err<E>> + Clone + 't,
+) -> impl Parser<'t, &'t [Token], Expr, extra::Err<E>> + Clone {
     let indices = |kind, open, close| {
         let list = value.clone().map(move |index| (kind, index)).separated_by(mark(",")).at_least(1);
         list.collect::<Vec<_>>().delimited_by(mark(open), mark(close))
@@ -166,7 +177,7 @@ fn place<'t>(
     })
 }
 
-fn literal<'t>() -> impl Parser<'t, &'t [Token], Expr, Extra<'t>> + Clone {
+fn literal<'t, E: Complaint<'t>>() -> impl Parser<'t, &'t [Token], Expr, extra::Err<E>> + Clone {
     token("a string or a number", |token| match &token.kind {
         Kind::Literal(value) => Some(Expr { kind: ExprKind::Literal(value.clone()), span: token.span }),
         _ => None,
@@ -174,7 +185,7 @@ fn literal<'t>() -> impl Parser<'t, &'t [Token], Expr, Extra<'t>> + Clone {
 }
 
 /// `["+" | "-"] literal`
-fn signed_literal<'t>() -> impl Parser<'t, &'t [Token], Expr, Extra<'t>> + Clone {
+fn signed_literal<'t, E: Complaint<'t>>() -> impl Parser<'t, &'t [Token], Expr, extra::Err<E>> + Clone {
     let negative = mark("-").ignore_then(token("a number", |token| {
         let value = match token.kind {
             Kind::Literal(Constant::Int(n)) => Constant::Int(n.wrapping_neg()),
@@ -186,7 +197,7 @@ fn signed_literal<'t>() -> impl Parser<'t, &'t [Token], Expr, Extra<'t>> + Clone
     negative.or(mark("+").or_not().ignore_then(literal())).labelled("a string or a number")
 }
 
-fn name<'t>() -> impl Parser<'t, &'t [Token], Name, Extra<'t>> + Clone {
+fn name<'t, E: Complaint<'t>>() -> impl Parser<'t, &'t [Token], Name, extra::Err<E>> + Clone {
     token("a name", |token| match &token.kind {
         Kind::Name(text) => Some(Name { text: text.clone(), span: token.span }),
         _ => None,
@@ -194,7 +205,7 @@ fn name<'t>() -> impl Parser<'t, &'t [Token], Name, Extra<'t>> + Clone {
 }
 
 /// A name or a reserved word.
-fn word<'t>() -> impl Parser<'t, &'t [Token], Name, Extra<'t>> + Clone {
+fn word<'t, E: Complaint<'t>>() -> impl Parser<'t, &'t [Token], Name, extra::Err<E>> + Clone {
     name().or(token("a name", |token| {
         let word = token.mark().filter(|mark| mark.starts_with(char::is_alphabetic))?;
         Some(Name { text: word.into(), span: token.span })
@@ -202,7 +213,7 @@ fn word<'t>() -> impl Parser<'t, &'t [Token], Name, Extra<'t>> + Clone {
 }
 
 /// A name or a line number.
-fn label<'t>() -> impl Parser<'t, &'t [Token], Name, Extra<'t>> + Clone {
+fn label<'t, E: Complaint<'t>>() -> impl Parser<'t, &'t [Token], Name, extra::Err<E>> + Clone {
     let number = token("a label", |token| match token.kind {
         Kind::Literal(Constant::Int(n)) => Some(Name { text: n.to_string().into(), span: token.span }),
         _ => None,
@@ -210,14 +221,14 @@ fn label<'t>() -> impl Parser<'t, &'t [Token], Name, Extra<'t>> + Clone {
     name().or(number).labelled("a label")
 }
 
-fn mark<'t>(mark: &'static str) -> impl Parser<'t, &'t [Token], (), Extra<'t>> + Clone {
+fn mark<'t, E: Complaint<'t>>(mark: &'static str) -> impl Parser<'t, &'t [Token], (), extra::Err<E>> + Clone {
     token(mark, move |token| token.is(mark).then_some(()))
 }
 
 /// One token that `pick` makes something of.
-fn token<'t, T>(
+fn token<'t, T, E: Complaint<'t>>(
     expected: &'static str,
     pick: impl Fn(&'t Token) -> Option<T> + Clone,
-) -> impl Parser<'t, &'t [Token], T, Extra<'t>> + Clone {
+) -> impl Parser<'t, &'t [Token], T, extra::Err<E>> + Clone {
     chumsky::primitive::select_ref(move |token: &'t Token, _| pick(token)).labelled(expected)
 }

@@ -8,7 +8,7 @@ pub mod syntax;
 
 use crate::vocabulary::{Action, COMMANDS, function};
 use blocks::Blocks;
-use chumsky::error::{Rich, RichPattern};
+use chumsky::error::{EmptyErr, Rich, RichPattern};
 use grammar::{Grammar, cover};
 use lexer::{Kind, Line, Token};
 use polyscript_common::{Includes, MAX_ERRORS, Source, nearest};
@@ -42,10 +42,10 @@ pub fn parse(source: &Source, includes: &mut dyn Includes) -> Script {
 }
 
 /// `IF value THEN simple | simple`
-fn statement<'t>(grammar: &mut Grammar<'t>, tokens: &'t [Token]) -> Result<Statement, Box<Diagnostic>> {
+fn statement<'t>(grammar: &mut Grammar<'t, EmptyErr>, tokens: &'t [Token]) -> Result<Statement, Box<Diagnostic>> {
     let then = tokens.iter().position(|token| token.is("THEN")).filter(|_| tokens[0].is("IF"));
     let (head, rest) = tokens.split_at(then.map_or(tokens.len(), |then| then + 1));
-    let mut simple = |tokens| grammar.statement(tokens).map_err(|error| Box::new(diagnose(tokens, error)));
+    let mut simple = |tokens| grammar.statement(tokens).map_err(|_| Box::new(diagnose(tokens)));
     match (simple(head)?, rest) {
         (Simple::Command(head), [first, ..]) => match simple(rest) {
             Ok(Simple::Command(inner)) if !fits_after_then(inner.action()) => Err(needs_own_line(inner.span)),
@@ -66,8 +66,10 @@ fn needs_own_line(span: Span) -> Box<Diagnostic> {
     Box::new(Diagnostic::error(span, "this cannot follow `THEN`").hint("put it on a line of its own, before `END IF`"))
 }
 
-/// There is no `error` if no statement begins with the first token.
-fn diagnose(tokens: &[Token], error: Option<Rich<Token>>) -> Diagnostic {
+/// Reads the line again, to learn why it was refused.
+fn diagnose(tokens: &[Token]) -> Diagnostic {
+    // There is none if no statement begins with the first token.
+    let error = Grammar::<Rich<Token>>::new().statement(tokens).err().flatten();
     let first = &tokens[0];
     if let (Some(word), Some(sign)) = (first.mark(), tokens.get(1))
         && word.starts_with(char::is_alphabetic)

@@ -204,11 +204,6 @@ pub static FUNCTIONS: &[Function] = &[
     op("YEARDAY", Op::Calendar(CalendarOp::YearDay), 0),
 ];
 
-/// The function with this name in any letter case.
-pub fn function(name: &str) -> Option<&'static Function> {
-    FUNCTIONS.iter().find(|function| function.name.eq_ignore_ascii_case(name))
-}
-
 impl Function {
     /// How many arguments it takes.
     pub fn arity(&self) -> RangeInclusive<usize> {

@@ -7,11 +7,12 @@ mod operators;
 
 pub use commands::{Action, COMMANDS, Command};
 pub use constants::{built_in_file, constant};
-pub use functions::{FUNCTIONS, Function, Meaning, function};
+pub use functions::{FUNCTIONS, Function, Meaning};
 pub use operators::{Binary, LEVELS, Operator, PREFIXES, operator};
 
 use polyscript_common::{Feature, Support};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::sync::LazyLock;
 
 /// The reserved words that are not the names of functions.
 #[rustfmt::skip]
@@ -40,10 +41,21 @@ const FORMS: &[&str] = &[
 
 /// The reserved word with this name in any letter case, as the tables spell it.
 pub fn reserved(word: &str) -> Option<&'static str> {
-    let keyword = KEYWORDS.iter().copied().find(|keyword| keyword.eq_ignore_ascii_case(word));
-    keyword.or_else(|| function(word).map(|function| function.name))
+    look_up(word).map(|(name, _)| name)
 }
 
+/// The function with this name in any letter case.
+pub fn function(name: &str) -> Option<&'static Function> {
+    look_up(name)?.1
+}
+
+fn look_up(word: &str) -> Option<(&'static str, Option<&'static Function>)> {
+    static WORDS: LazyLock<FxHashMap<&str, Option<&Function>>> = LazyLock::new(|| {
+        let functions = FUNCTIONS.iter().map(|function| (function.name, Some(function)));
+        KEYWORDS.iter().map(|keyword| (*keyword, None)).chain(functions).collect()
+    });
+    WORDS.get_key_value(&*word.to_ascii_uppercase()).map(|(name, function)| (*name, *function))
+}
 pub fn features() -> Vec<Feature> {
     let is_command = |name| COMMANDS.iter().any(|command| command.name() == name);
     let functions =
