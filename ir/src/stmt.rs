@@ -122,6 +122,11 @@ pub enum Handler {
     SkipOnce,
 }
 
+impl Handler {
+    /// How many statements of one call can wait to be resumed. A handler need not resume, so the oldest is forgotten.
+    pub const MOST_TO_RESUME: usize = 16;
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Resume {
     /// Runs the interrupted statement again.

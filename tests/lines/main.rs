@@ -3,6 +3,7 @@
 mod console;
 mod peers;
 mod rig;
+mod spectrum;
 
 use rig::{Rig, accept, ends_with, expect, listen, pseudo_terminal, say, start_listening, succeeds};
 use std::io::Read;

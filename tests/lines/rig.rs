@@ -39,9 +39,14 @@ impl Rig {
 
     /// `script` is ScriptBasic that may use the `term` module.
     pub fn command(&self, options: &[&str], script: &str) -> Command {
-        self.write("script.bas", format!("import term.bas\n{script}\n"));
+        self.command_for("script.bas", options, &format!("import term.bas\n{script}\n"))
+    }
+
+    /// The extension of `name` chooses the dialect.
+    pub fn command_for(&self, name: &str, options: &[&str], script: &str) -> Command {
+        self.write(name, script);
         let mut command = Command::new(env!("CARGO_BIN_EXE_polyscript"));
-        command.args(["run", "--timeout", &GIVE_UP.as_secs().to_string()]).args(options).arg(self.path("script.bas"));
+        command.args(["run", "--timeout", &GIVE_UP.as_secs().to_string()]).args(options).arg(self.path(name));
         command.current_dir(self.path("here")).env("TERM", "xterm").env("NO_COLOR", "1");
         command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command

@@ -284,7 +284,7 @@ fn spelled_if_any(path: Expr, spelling: Spelling) -> Expr {
 
 fn captured(l: &Lowering) -> Expr {
     l.note(Usage::Capture);
-    length(op(CaptureOp::Captured, []))
+    op(CaptureOp::CapturedSize, [])
 }
 
 fn about_call(l: &Lowering, name: &str) -> Expr {

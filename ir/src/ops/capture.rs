@@ -4,7 +4,7 @@ choice! {
     pub enum CaptureSwitch {
         /// What arrives is recorded.
         Recording,
-        /// The host starts and stops the recording, with Ctrl-R and Ctrl-T.
+        /// While the recording is off, the host starts and stops it with Ctrl-R and Ctrl-T.
         HostControl,
         /// Escape sequences are left out.
         Filtered,
@@ -29,8 +29,12 @@ operations! {
         Record(text: Text) -> Nothing, Acts;
         /// What is recorded in memory.
         Captured() -> Text, Reads;
+        /// How many bytes are recorded in memory.
+        CapturedSize() -> Int64, Reads;
         /// Empties the recording in memory.
         ClearCaptured() -> Nothing, Acts;
+        /// Replaces what is recorded in memory.
+        SetCaptured(text: Text) -> Nothing, Acts;
         /// Names the resolved path that a full recording is appended to; with empty text, its oldest part is dropped.
         SetOverflow(path: Text) -> Nothing, Acts;
         /// The latest text that went by.

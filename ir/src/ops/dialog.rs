@@ -2,13 +2,21 @@
 
 choice! {
     /// The files that a person may pick from.
-    pub enum Pickable { Any, Text, Programs }
+    pub enum Pickable {
+        Any,
+        Text,
+        /// Text, and the files of both word processors.
+        Documents,
+        /// Any file: which ones are programs is not known.
+        Programs,
+        TextOrTeach,
+    }
 }
 
 operations! {
     pub enum DialogOp in "dialog" {
         /// Which button was chosen, from 1. One that begins with `^` is the default, taken at the limit unless that
-        /// is 0. `#0` to `#6` stand for the usual words, and `##` and `**` for one such character.
+        /// is 0; with no default, the first with an initial of its own is. `#0` to `#6` stand for the usual words, and `##` and `**` for one such character.
         Ask(question: Text, milliseconds: Int64; buttons: Text) -> Int32, Waits;
         /// The name of a file that exists, or empty text. Prefix 8 becomes its folder.
         PickFile(prompt: Text, kind: Pickable) -> Text, Waits;

@@ -15,7 +15,7 @@ operations! {
         InputKey(arrivals: Arrivals, milliseconds: Int64) -> Text, Waits;
         /// One key if one was typed, else empty text. Later keys are kept for the script.
         PollKey() -> Text, Waits;
-        /// Reads a line from the keyboard or the line, whichever speaks.
+        /// Reads a line from the keyboard or the line, whichever speaks. A backspace from either takes back a byte.
         EitherLine(milliseconds: Int64, limit: Int64) -> Text, Waits;
         /// Waits for one byte from the keyboard or the line.
         EitherKey(milliseconds: Int64) -> Text, Waits;

@@ -72,10 +72,14 @@ operations! {
         WhenIdle(milliseconds: Int64, reply: Text) -> Nothing, Acts;
         /// Makes `text` fire the trigger event, under a number from 1 to 16. Empty text cancels.
         DefineTrigger(number: Int64, case: LetterCase, text: Text) -> Nothing, Acts;
+        /// Changes the letter case of every trigger.
+        SetTriggerCase(case: LetterCase) -> Nothing, Acts;
         /// The text of a trigger.
         TriggerText(number: Int64) -> Text, Reads;
         /// The number of the trigger that fired last, or 0.
         LastTrigger() -> Int32, Reads;
+        /// Forgets which trigger fired last.
+        ClearLastTrigger() -> Nothing, Acts;
         /// Whether the latest event cut a wait or a read short, as opposed to a sleep or a poll.
         WaitWasInterrupted() -> Bool, Reads;
         /// Cancels every automatic reply and trigger.

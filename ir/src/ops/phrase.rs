@@ -17,6 +17,8 @@ choice! {
         SevenBit,
         /// Without control characters other than tabs and line ends. A backspace takes the byte before it along.
         NoControls,
+        /// Without any control character.
+        Printable,
         /// Every line end becomes a carriage return.
         Returns,
         /// One space for each run of them, and none at the end of a line.

@@ -117,7 +117,7 @@ operations! {
         Kept(name: Text, default: Text) -> Text, Reads;
         /// Like `Keep`, and masks the value in traces, recordings and errors.
         KeepSecret(name: Text, value: Text) -> Nothing, Acts;
-        /// Remembers all settings.
+        /// Remembers all settings, and the capture's switches.
         StoreSettings() -> Nothing, Acts;
         /// Goes back to the settings that were remembered.
         RestoreSettings() -> Nothing, Acts;

@@ -42,8 +42,9 @@ operations! {
         Link() -> Bool, Acts;
         /// Closes every socket, and takes the link down.
         Unlink() -> Nothing, Acts;
-        /// Connects to `HOST` or `HOST:PORT`, and makes that the active socket. Yields its number, or 0.
-        Connect(address: Text, mode: SocketMode) -> Int32, Waits;
+        /// Connects to `HOST` or `HOST:PORT`, and makes that the active socket. Yields its number, or 0 if it
+        /// cannot, or cannot in the time given.
+        Connect(address: Text, mode: SocketMode, milliseconds: Int64) -> Int32, Waits;
         /// Closes a socket.
         Disconnect(socket: Int64) -> Bool, Acts;
         /// Frees each socket that the far end has closed and that has nothing left to read.

@@ -35,6 +35,11 @@ choice! {
 }
 
 choice! {
+    /// What a file holds, by its type.
+    pub enum FileKind { Other, Text, Teach, AppleWorks }
+}
+
+choice! {
     /// A place in an open file.
     pub enum FileMark {
         /// Where the next read or write goes.
@@ -78,6 +83,8 @@ operations! {
         Space(name: Text, free: Bool) -> Int64, Acts;
         /// The name, type, length, access and dates of a file, in fixed columns.
         Describe(name: Text, long_years: Bool) -> Text, Acts;
+        /// What kind of file it is.
+        KindOf(name: Text) -> FileKind, Acts;
         /// Gives a file the hexadecimal type `TT` or `TT/AAAA` until the run ends.
         SetType(name: Text, types: Text) -> Nothing, Acts;
         /// A line that describes each entry of a folder, each ended by a carriage return.

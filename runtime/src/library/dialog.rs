@@ -5,7 +5,7 @@ use super::volume::{self, spell};
 use super::{Arguments, Yield};
 use crate::files::{base_name, join};
 use crate::{Context, ErrorCode, Fault};
-use polyscript_ir::ops::{Arrivals, DialogOp, Echo, Ending, Located, Pickable, Spelling, natural};
+use polyscript_ir::ops::{Arrivals, DialogOp, Echo, Ending, FileKind, Located, Pickable, Spelling, natural};
 use std::time::Duration;
 
 /// What `#0` to `#6` stand for.
@@ -71,8 +71,13 @@ fn ask(cx: &mut Context, question: &[u8], limit: Option<Duration>, buttons: &[&[
     }
     prompt.extend(b": ");
     say(cx, &worded(question))?;
+    let initial = |name: &Vec<u8>| name.first().map(u8::to_ascii_lowercase);
+    let stands_out = |name: &Vec<u8>| names.iter().filter(|other| initial(other) == initial(name)).count() == 1;
+    let at_limit = default.or_else(|| names.iter().position(stands_out));
     loop {
-        let typed = answer(cx, &prompt, limit.filter(|_| default.is_some()))?.unwrap_or_default();
+        let Some(typed) = answer(cx, &prompt, at_limit.and(limit))? else {
+            return Ok(at_limit.unwrap_or(0) + 1);
+        };
         let begins = |name: &Vec<u8>| name.get(..typed.len()).is_some_and(|head| head.eq_ignore_ascii_case(&typed));
         let begun: Vec<usize> = (0..names.len()).filter(|index| begins(&names[*index])).collect();
         let chosen = (default.filter(|_| typed.is_empty()))
@@ -103,7 +108,9 @@ fn worded(mut text: &[u8]) -> Vec<u8> {
 /// A wrong answer brings the files that there are to choose from.
 fn pick_file(cx: &mut Context, kind: Pickable, prompt: &[u8]) -> Result<Option<Vec<u8>>, Fault> {
     let fits = |cx: &Context, path: &[u8]| match kind {
-        Pickable::Text => volume::holds_text(&cx.files, path),
+        Pickable::Text => volume::kind_of(cx, path) == FileKind::Text,
+        Pickable::TextOrTeach => matches!(volume::kind_of(cx, path), FileKind::Text | FileKind::Teach),
+        Pickable::Documents => volume::kind_of(cx, path) != FileKind::Other,
         Pickable::Any | Pickable::Programs => !cx.files.is_folder(path),
     };
     while let Some(name) = answer(cx, prompt, None)?.filter(|name| !name.is_empty()) {

@@ -45,8 +45,13 @@ pub fn call(op: LineOp, cx: &mut Context, arguments: Arguments) -> Yield {
         LineOp::DefineTrigger => {
             terminal.watches.set_trigger(trigger(arguments.int(0))?, arguments.choice(1)?, arguments.text(2)).into()
         }
+        LineOp::SetTriggerCase => terminal.watches.set_trigger_case(arguments.choice(0)?).into(),
         LineOp::TriggerText => Value::text(terminal.watches.trigger_text(trigger(arguments.int(0))?)),
         LineOp::LastTrigger => i32::from(terminal.reactions.last_trigger).into(),
+        LineOp::ClearLastTrigger => {
+            terminal.reactions.last_trigger = 0;
+            Value::Undef
+        }
         LineOp::WaitWasInterrupted => terminal.reactions.interrupted_wait.into(),
         LineOp::ForgetWatches => {
             terminal.watches.clear();

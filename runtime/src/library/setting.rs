@@ -2,14 +2,14 @@
 
 use super::{Arguments, Yield};
 use crate::files::{Files, OpenMode};
-use crate::terminal::Settings;
+use crate::terminal::{CaptureSwitches, Settings};
 use crate::{Context, ErrorCode, Fault, Value};
 use polyscript_ir::ops::SettingOp;
 use std::io::{self, Write};
 
 #[derive(Default)]
 pub struct State {
-    stored: Option<Settings>,
+    stored: Option<(Settings, CaptureSwitches)>,
 }
 
 pub fn call(op: SettingOp, cx: &mut Context, arguments: Arguments) -> Yield {
@@ -31,9 +31,14 @@ pub fn call(op: SettingOp, cx: &mut Context, arguments: Arguments) -> Yield {
             terminal.add_secret(arguments.text(1));
             terminal.settings.keep(arguments.text(0), arguments.text(1), true);
         }
-        SettingOp::StoreSettings => cx.state.setting.stored = Some(terminal.settings.clone()),
+        SettingOp::StoreSettings => {
+            cx.state.setting.stored = Some((terminal.settings.clone(), terminal.capture.switches))
+        }
         SettingOp::RestoreSettings => {
-            cx.state.setting.stored.clone().into_iter().for_each(|s| terminal.replace_settings(s))
+            if let Some((settings, switches)) = cx.state.setting.stored.clone() {
+                terminal.replace_settings(settings);
+                terminal.capture.switches = switches;
+            }
         }
         SettingOp::SaveSettings => save(&cx.files, arguments.text(0), &terminal.settings.to_file())
             .map_err(|error| failure("save", error.to_string()))?,

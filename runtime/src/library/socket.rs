@@ -61,7 +61,8 @@ pub fn call(op: SocketOp, cx: &mut Context, arguments: Arguments) -> Yield {
         }
         SocketOp::Connect if !state.link(cx.permissions.sandbox, terminal) => 0.into(),
         SocketOp::Connect => {
-            state.connect(terminal, arguments.text(0), arguments.choice(1)?)?.map_or(0, |at| at + 1).into()
+            let opened = state.connect(terminal, arguments.text(0), arguments.choice(1)?, time(arguments.int(2)))?;
+            opened.map_or(0, |at| at + 1).into()
         }
         SocketOp::Disconnect => state.find(arguments.int(0)).map(|at| state.free(terminal, at)).is_some().into(),
         SocketOp::Sweep => state.sweep(terminal)?.into(),
@@ -117,7 +118,13 @@ impl State {
         self.linked
     }
 
-    fn connect(&mut self, terminal: &mut Terminal, address: &[u8], mode: SocketMode) -> Result<Option<usize>, Fault> {
+    fn connect(
+        &mut self,
+        terminal: &mut Terminal,
+        address: &[u8],
+        mode: SocketMode,
+        limit: Option<Duration>,
+    ) -> Result<Option<usize>, Fault> {
         let Some(at) = self.slots.iter().position(Option::is_none) else {
             self.failure = Some(Failure::NoFreeSocket);
             return Ok(None);
@@ -126,7 +133,7 @@ impl State {
         let (host, port) =
             address.rsplit_once(':').map_or((&*address, Ok(TELNET_PORT)), |(host, port)| (host, port.parse()));
         let opened = match port {
-            Ok(port) => terminal.open_socket(host.trim_matches(['[', ']']), port, mode == SocketMode::Telnet)?,
+            Ok(port) => terminal.open_socket(host.trim_matches(['[', ']']), port, mode == SocketMode::Telnet, limit)?,
             Err(_) => Err(format!("`{address}` is not HOST or HOST:PORT")),
         };
         match opened {

@@ -3,7 +3,7 @@
 use super::{MAX_CALL_DEPTH, Machine};
 use crate::bytecode::{Reaction, ResumePoint, Target, Unit};
 use crate::{Cause, ErrorCode, Fault};
-use polyscript_ir::Event;
+use polyscript_ir::{Event, Handler};
 
 /// Every list is in order of depth.
 #[derive(Default)]
@@ -109,7 +109,11 @@ impl Machine<'_> {
         if reaction != Reaction::Goto {
             self.install(event, Reaction::Off, target);
         }
-        self.handlers.interrupted.pop_if(|(own, _)| *own == depth);
+        // A handler that stays in force can be interrupted in turn, and each resumes where it came in.
+        let interrupted = &mut self.handlers.interrupted;
+        let own = interrupted.partition_point(|(own, _)| *own < depth);
+        let kept = if reaction == Reaction::Goto { Handler::MOST_TO_RESUME - 1 } else { 0 };
+        interrupted.drain(own..interrupted.len().saturating_sub(kept).max(own));
         if matches!(reaction, Reaction::Goto | Reaction::GotoOnce) {
             self.handlers.interrupted.push((depth, point));
             self.cx.error = error.or(self.cx.error.take());

@@ -192,13 +192,13 @@ impl Terminal {
                     self.queue_macros(&reply);
                     self.push_outbox();
                 }
-                Reaction::Trigger(number) if self.is_armed(Event::Trigger) => {
+                Reaction::Trigger(number) => {
                     self.trace(|_| format!("trigger {number}"));
                     self.reactions.last_trigger = number;
                     self.raise(Event::Trigger, waiting)?;
                 }
                 Reaction::Download if may_download => self.download_unasked()?,
-                Reaction::Trigger(_) | Reaction::Download => {}
+                Reaction::Download => {}
             }
         }
         Ok(())

@@ -16,8 +16,12 @@ const SCROLLBACK: usize = 64 * 1024;
 const HOST_STARTS: u8 = 0x12;
 const HOST_STOPS: u8 = 0x14;
 
+pub type CaptureSwitches = [bool; CaptureSwitch::ALL.len()];
+
 pub struct Capture {
-    switches: [bool; CaptureSwitch::ALL.len()],
+    pub switches: CaptureSwitches,
+    /// The host has started a recording that the script had turned off.
+    host_records: bool,
     memory: Vec<u8>,
     file: Option<BufWriter<Box<dyn OpenFile>>>,
     /// The resolved path that takes the recording in memory when it is full.
@@ -31,6 +35,7 @@ impl Default for Capture {
     fn default() -> Capture {
         Capture {
             switches: std::array::from_fn(|index| CaptureSwitch::ALL[index] == CaptureSwitch::Scrollback),
+            host_records: false,
             memory: Vec::new(),
             file: None,
             overflow: Vec::new(),
@@ -47,10 +52,12 @@ impl Capture {
 
     pub fn set(&mut self, switch: CaptureSwitch, on: bool) {
         self.switches[switch as usize] = on;
+        self.host_records &= switch != CaptureSwitch::Recording;
     }
 
-    pub fn clear(&mut self) {
-        self.memory.clear();
+    /// Replaces what is recorded in memory.
+    pub fn fill(&mut self, text: &[u8]) {
+        text.clone_into(&mut self.memory);
     }
 
     /// Yields what went wrong, if anything did.
@@ -58,22 +65,24 @@ impl Capture {
         if self.is_on(CaptureSwitch::Scrollback) {
             self.scrollback.push(text);
         }
-        if !self.is_on(CaptureSwitch::HostControl) {
+        if self.is_on(CaptureSwitch::Recording) {
             return self.record_arrival(text, sieve, files);
+        } else if !self.is_on(CaptureSwitch::HostControl) {
+            return None;
         }
         let mut problem = None;
         for part in text.split_inclusive(|byte| matches!(*byte, HOST_STARTS | HOST_STOPS)) {
             let order = part.last().copied().filter(|byte| matches!(*byte, HOST_STARTS | HOST_STOPS));
-            problem = self.record_arrival(&part[..part.len() - usize::from(order.is_some())], sieve, files).or(problem);
-            order.into_iter().for_each(|order| self.set(CaptureSwitch::Recording, order == HOST_STARTS));
+            if self.host_records {
+                let part = &part[..part.len() - usize::from(order.is_some())];
+                problem = self.record_arrival(part, sieve, files).or(problem);
+            }
+            self.host_records = order.map_or(self.host_records, |order| order == HOST_STARTS);
         }
         problem
     }
 
     fn record_arrival(&mut self, text: &[u8], mut sieve: Sieve, files: &Files) -> Option<String> {
-        if !self.is_on(CaptureSwitch::Recording) {
-            return None;
-        }
         sieve.escapes = self.is_on(CaptureSwitch::Filtered).then_some(self.escapes);
         let text = sieve.sift(text);
         self.escapes = sieve.escapes.unwrap_or_default();

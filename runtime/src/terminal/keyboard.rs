@@ -15,10 +15,10 @@ use std::time::Duration;
 /// Ctrl-]
 const LEAVE: u8 = 0x1d;
 const END_OF_FILE: u8 = 0x04;
-const BACKSPACE: u8 = 0x08;
+pub const BACKSPACE: u8 = 0x08;
 const ERASE_LINE: u8 = 0x15;
 const CANCEL: u8 = 0x18;
-const DELETE: u8 = 0x7f;
+pub const DELETE: u8 = 0x7f;
 
 /// No more is read ahead of a script that is not taking keys.
 const MOST_TYPED_AHEAD: usize = 64 * 1024;
@@ -131,7 +131,8 @@ impl Terminal {
     }
 
     pub(crate) fn either_line(&mut self, limit: Limit, most: usize) -> Result<Vec<u8>, Fault> {
-        let (source, mut reader) = (self.either(), LineReader::new(most, self.sieve()));
+        let (source, mut reader) =
+            (self.either(), LineReader { is_typed: true, ..LineReader::new(most, self.sieve()) });
         let mut was_typed = false;
         let attempt = |terminal: &mut Terminal| {
             if terminal.take(|text| reader.feed(text))? {
@@ -139,7 +140,11 @@ impl Terminal {
             }
             // The end of the keyboard's input finishes a line that was typed, and not one that the host has begun.
             was_typed |= !terminal.keyboard.unread().is_empty() || !terminal.keyboard.pressed.is_empty();
-            Ok(source == Source::Either && was_typed && terminal.edit(&mut reader, Echo::Shown)?)
+            let is_complete = source == Source::Either && was_typed && terminal.edit(&mut reader, Echo::Shown)?;
+            if is_complete && terminal.settings.is_on(Setting::RemoteEcho) {
+                terminal.send_direct(&[&reader.text[..], b"\r"].concat())?;
+            }
+            Ok(is_complete)
         };
         self.attend(source, limit, attempt, |_| "a line from the host or the keyboard".into())?;
         Ok(reader.text)

@@ -32,6 +32,7 @@ pub use simulated::{Observer, SimulatedLine, Simulation};
 pub use sockets::Socket;
 pub use world::{KeyMode, Kind, Pace, World};
 
+pub(crate) use capture::CaptureSwitches;
 pub(crate) use screen::{COLUMNS, ROWS};
 pub(crate) use settings::Settings;
 pub(crate) use waiting::Limit;
@@ -178,6 +179,9 @@ impl Terminal {
     /// Called now and then while a script computes, to notice signals and limits and to flush output.
     pub fn checkpoint(&mut self) -> Result<(), Fault> {
         self.world.check()?;
+        if self.kind.live_keyboard && self.is_armed(Event::Escape) {
+            self.nap(pump::Nap::until(Some(self.elapsed())))?;
+        }
         if !self.screen.pending().is_empty() && self.elapsed() >= self.flushed.saturating_add(OUTPUT_DELAY) {
             self.flush()?;
         }

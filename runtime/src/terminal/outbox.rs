@@ -137,7 +137,7 @@ impl Terminal {
 
     pub(super) fn manner(&self) -> Manner {
         Manner {
-            echo: self.settings.is_on(Setting::LocalEcho),
+            echo: self.settings.is_on(Setting::LocalEcho) && !self.link.is_telnet_socket,
             scripted: true,
             after_byte: self.settings.time(Setting::CharacterDelay),
             after_line: self.settings.time(Setting::LineDelay),
@@ -262,6 +262,9 @@ impl Terminal {
             self.outbox.paused_until = manner.pause_after(sent).map(|pause| now.saturating_add(pause));
             if manner.echo && self.settings.is_on(Setting::ShowIncoming) {
                 self.screen.show_local(sent);
+            }
+            if manner.echo {
+                self.capture.arrive(sent, self.sieve(), &self.files).into_iter().for_each(|problem| self.warn(problem));
             }
         }
         taken

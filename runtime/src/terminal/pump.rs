@@ -18,6 +18,8 @@ pub struct Link {
     pub last_sent: Duration,
     /// Text that is queued after the last that the line had to give.
     pub farewell: Vec<u8>,
+    /// It is a script's own socket, on which Telnet settles who echoes.
+    pub is_telnet_socket: bool,
 }
 
 impl Link {
@@ -30,6 +32,7 @@ impl Link {
             last_received: Duration::ZERO,
             last_sent: Duration::ZERO,
             farewell: Vec::new(),
+            is_telnet_socket: false,
         }
     }
 

@@ -14,6 +14,7 @@ pub struct Socket {
     /// Text that is queued when the far end closes, if the socket is the line by then.
     pub farewell: Vec<u8>,
     line: Option<Box<dyn Line>>,
+    is_telnet: bool,
 }
 
 impl Socket {
@@ -30,8 +31,14 @@ impl Drop for Socket {
 
 impl Terminal {
     /// The inner error says why the host could not be reached.
-    pub fn open_socket(&mut self, host: &str, port: u16, telnet: bool) -> Result<Result<Socket, String>, Fault> {
-        let framing = if telnet { Framing::Telnet } else { Framing::Raw };
+    pub fn open_socket(
+        &mut self,
+        host: &str,
+        port: u16,
+        is_telnet: bool,
+        limit: Option<Duration>,
+    ) -> Result<Result<Socket, String>, Fault> {
+        let framing = if is_telnet { Framing::Telnet } else { Framing::Raw };
         let endpoint = Endpoint { host: host.into(), port, framing };
         self.trace(|_| format!("connect to {endpoint}"));
         let mut line = match self.world.connect(&endpoint) {
@@ -41,11 +48,16 @@ impl Terminal {
             },
             Err(reason) => return Ok(Err(reason)),
         };
-        let mut received = Vec::new();
-        while line.status() == Status::Offline && self.sleep_on(&*line, Interest { read: true, write: false }, None)? {
+        let (mut received, deadline) = (Vec::new(), limit.map(|limit| self.elapsed().saturating_add(limit)));
+        while line.status() == Status::Offline
+            && self.sleep_on(&*line, Interest { read: true, write: false }, deadline)?
+        {
             line.receive(self.elapsed(), &mut received);
+            if line.status() == Status::Offline && deadline.is_some_and(|deadline| self.elapsed() >= deadline) {
+                return Ok(Err(format!("cannot connect to {endpoint}: no answer in time")));
+            }
         }
-        Ok(line.take_notice().map_or(Ok(Socket { received, farewell: Vec::new(), line: Some(line) }), Err))
+        Ok(line.take_notice().map_or(Ok(Socket { received, farewell: Vec::new(), line: Some(line), is_telnet }), Err))
     }
 
     /// Says whether the connection was open to take the bytes.
@@ -91,13 +103,15 @@ impl Terminal {
         self.push_outbox();
         self.outbox.clear();
         let previous = self.parked.take().map(|usual| {
-            let Link { line, queue, farewell, .. } = std::mem::replace(&mut self.link, usual);
-            Socket { received: queue.between(queue.head(), queue.end()).into(), farewell, line }
+            let Link { line, queue, farewell, is_telnet_socket: is_telnet, .. } =
+                std::mem::replace(&mut self.link, usual);
+            Socket { received: queue.between(queue.head(), queue.end()).into(), farewell, line, is_telnet }
         });
         if let Some(mut socket) = socket {
             self.parked = Some(std::mem::replace(&mut self.link, Link::new(socket.line.take())));
             self.link.queue.insert(&socket.received);
             self.link.farewell = std::mem::take(&mut socket.farewell);
+            self.link.is_telnet_socket = socket.is_telnet;
         }
         self.recent.clear();
         self.watches.restart();

@@ -1,5 +1,6 @@
 //! Waits, reads and sleeps.
 
+use super::keyboard::{BACKSPACE, DELETE};
 use super::matcher::{Matcher, Search};
 use super::pump::Nap;
 use super::queue::Position;
@@ -76,18 +77,25 @@ pub struct LineReader {
     pub text: Vec<u8>,
     pub limit: usize,
     pub sieve: Sieve,
+    /// A person is typing at the other end, so a backspace or a delete takes back a byte.
+    pub is_typed: bool,
 }
 
 impl LineReader {
     /// A limit of 0 is all that memory allows.
     pub fn new(limit: usize, sieve: Sieve) -> LineReader {
-        LineReader { text: Vec::new(), limit: if limit == 0 { memory::available().max(1) } else { limit }, sieve }
+        let limit = if limit == 0 { memory::available().max(1) } else { limit };
+        LineReader { text: Vec::new(), limit, sieve, is_typed: false }
     }
 
     /// Says how many of the bytes it took to complete the line.
     pub fn feed(&mut self, bytes: &[u8]) -> Option<usize> {
         let completes = |byte: &u8| match self.sieve.pass(*byte) {
             Some(b'\r') => true,
+            Some(BACKSPACE | DELETE) if self.is_typed => {
+                self.text.pop();
+                false
+            }
             Some(byte) => {
                 self.text.push(byte);
                 self.text.len() >= self.limit

@@ -55,6 +55,12 @@ impl Watches {
         self.replace(|watch| watch.reaction == Reaction::Trigger(number), watch);
     }
 
+    pub fn set_trigger_case(&mut self, case: LetterCase) {
+        let triggers = self.list.iter_mut().filter(|watch| matches!(watch.reaction, Reaction::Trigger(_)));
+        triggers.for_each(|watch| watch.case = case);
+        self.restart();
+    }
+
     pub fn trigger_text(&self, number: u8) -> &[u8] {
         self.list.iter().find(|watch| watch.reaction == Reaction::Trigger(number)).map_or(&[], |watch| &watch.text)
     }

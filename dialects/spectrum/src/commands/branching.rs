@@ -18,8 +18,8 @@ macro_rules! on {
 }
 
 pub const COMMANDS: &[Command] = &[
-    command("Goto", &[LABEL], |l, a| l.jump(Goto, Top, a.at(0))),
-    command("GotoNext", &[LABEL], |l, a| l.jump(Goto, NextLine, a.at(0))),
+    command("Goto", &[LABEL], |l, a| l.jump(Goto, Top, a.at(0))).idle(true),
+    command("GotoNext", &[LABEL], |l, a| l.jump(Goto, NextLine, a.at(0))).idle(true),
     command("Gosub", &[LABEL], |l, a| l.jump(Gosub, Top, a.at(0))),
     command("GosubNext", &[LABEL], |l, a| l.jump(Gosub, NextLine, a.at(0))),
     command("Return", &[], |l, _| l.control(Signal::Return)),

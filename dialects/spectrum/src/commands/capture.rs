@@ -37,10 +37,7 @@ pub const COMMANDS: &[Command] = &[
         on_disk(l, |l| write_buffer(l, a.at(0)));
     }),
     command("Load Buffer", &[TEXT], |l, a| {
-        then_on_disk(l, op(VolumeOp::ReadAll, [a.at(0)]), |l, contents| {
-            l.act(CaptureOp::ClearCaptured, []);
-            l.act(CaptureOp::Record, [contents]);
-        });
+        then_on_disk(l, op(VolumeOp::ReadAll, [a.at(0)]), |l, contents| l.act(CaptureOp::SetCaptured, [contents]));
     }),
     command("Clear Scrollback", &[], |l, _| l.act(CaptureOp::ClearScrollback, [])),
     command("Set ScrollData", &[choice("Filtered Raw")], |l, a| {
@@ -67,7 +64,8 @@ fn write_buffer(l: &mut Lowering, name: Expr) {
     unless_troubled(l, |l| l.act(CaptureOp::ClearCaptured, []));
 }
 
-fn aim_overflow(l: &mut Lowering) {
+/// Tells the terminal what the AutoSave settings now say of a full buffer.
+pub fn aim_overflow(l: &mut Lowering) {
     l.note(Usage::Capture);
     l.act(CaptureOp::SetOverflow, [choose(kept_switch("auto_save_buffer", false), auto_save(), text(""))]);
 }
@@ -78,6 +76,10 @@ fn capture_to(l: &mut Lowering, a: &Arguments, append: bool) {
         let name = l.hold("name", a.at(0));
         l.act(VolumeOp::WriteAll, [name.clone(), text(""), truth(append)]);
         unless_troubled(l, |l| {
+            if append {
+                let is_other = is_not(op(VolumeOp::KindOf, [name.clone()]), FileKind::Text as i64);
+                l.when(is_other, |l| l.raise(join([text("not a text file: `"), name.clone(), text("`")])));
+            }
             l.act(CaptureOp::OpenCapture, [locate(name, Located::File), truth(true)]);
             l.act(CaptureOp::SetCapture, [pick(CaptureSwitch::Recording), truth(true)]);
         });

@@ -19,8 +19,8 @@ pub const COMMANDS: &[Command] = &[
         let named = a.variables().find(|variable| !variable.is_numbered());
         named.map_or(truth(true), |variable| is_undefined(l.held(variable)).negated())
     }),
-    test("If CarrierDetect", &[], |_, _| op(LineOp::Connected, [])),
-    test("If Debug", &[], |_, _| is_not(op(ReplaceOp::Destination, []), Tracing::Off as i64)),
+    test("If CarrierDetect", &[], |_, _| op(LineOp::Connected, [])).idle(false),
+    test("If Debug", &[], |_, _| is_tracing()),
     test("If TheManager", &[], |_, _| truth(false)).unavailable("there is no IIGS desktop"),
     test("If Desktop", &[], |_, _| truth(false)).unavailable("there is no IIGS desktop"),
     Command::new("Else", &[], Action::Else),

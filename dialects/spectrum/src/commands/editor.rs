@@ -5,8 +5,8 @@ use super::prelude::*;
 use super::screen::show;
 
 const EDITOR: Parameter = DIGIT.optional();
-/// What Load ScriptEditor reports for a text file. Teach and AppleWorks files are not told apart from one.
-const TEXT_FILE: i64 = 1;
+/// The file types of text, Teach and AppleWorks, which a script numbers from 1 as `FileKind` does.
+const TYPES: [&str; 3] = ["04/0000", "50/5445", "1A/0000"];
 
 pub const COMMANDS: &[Command] = &[
     command("Create ScriptEditor", &[EDITOR], |l, a| {
@@ -20,6 +20,9 @@ pub const COMMANDS: &[Command] = &[
         let to_clipboard = |l: &mut Lowering| l.act(EditorOp::Load, [int(CLIPBOARD), contents(a)]);
         let to_file = |l: &mut Lowering| {
             l.act(VolumeOp::WriteAll, [a.at(1), contents(a), truth(false)]);
+            if let Some(kind) = a.given(2) {
+                l.act(VolumeOp::SetType, [a.at(1), select(plus(kind, -1), TYPES.map(text))]);
+            }
             unless_troubled(l, |l| l.act(EditorOp::MarkSaved, [editor(a)]));
         };
         on_disk(l, |l| l.branch(begins_with(a.at(1), "::C"), to_clipboard, to_file));
@@ -76,6 +79,7 @@ fn load(l: &mut Lowering, a: &Arguments, operation: EditorOp) {
         in_memory.into_iter().fold(file, |other, (name, held)| choose(begins_with(item.clone(), name), held, other));
     then_on_disk(l, loaded, |l, loaded| {
         l.act(operation, [editor(a), loaded]);
-        l.yields(a, int(TEXT_FILE));
+        let of_file = op(IntOp::Max, [op(VolumeOp::KindOf, [item.clone()]), pick(FileKind::Text)]);
+        l.yields(a, choose(begins_with(item, "::"), pick(FileKind::Text), of_file));
     });
 }

@@ -5,7 +5,7 @@ use super::prelude::*;
 use super::screen::show;
 
 const COUNT: Parameter = number(1, LONGEST_STRING).optional();
-/// Any file; text; text or a word processor's; an application; text or Teach.
+/// In the order of `Pickable`.
 const FILE_KIND: Parameter = number(0, 4);
 const RESOURCE_FORK: i64 = 2;
 const CURRENT_PREFIXES: [i64; 2] = [8, 0];
@@ -55,14 +55,12 @@ pub const COMMANDS: &[Command] = &[
             show(l, a.given(1).into_iter().fold(head, |head, start| tail(head, op(IntOp::Max, [start, int(1)]))));
         });
     }),
-    command("Get File", &[TEXT, FILE_KIND, OUTPUT], |l, a| {
-        picked(l, a, op(DialogOp::PickFile, [a.at(0), pickable(a)]))
-    }),
+    command("Get File", &[TEXT, FILE_KIND, OUTPUT], |l, a| picked(l, a, op(DialogOp::PickFile, [a.at(0), a.at(1)]))),
     command("Put File", &[TEXT, TEXT.optional(), OUTPUT], |l, a| {
         picked(l, a, op(DialogOp::NameFile, [a.at(0), a.or(1, text("Untitled"))]));
     }),
     command("Get Multifile", &[TEXT, FILE_KIND, DIGIT], |l, a| {
-        let names = l.hold("names", op(DialogOp::PickFiles, [a.at(0), pickable(a)]));
+        let names = l.hold("names", op(DialogOp::PickFiles, [a.at(0), a.at(1)]));
         l.act(EditorOp::Load, [a.at(2), names.clone()]);
         l.fails_if(is_empty(names));
     }),
@@ -116,10 +114,6 @@ fn copy(l: &mut Lowering, a: &Arguments) {
         l.act(VolumeOp::Locate, [name, pick(Located::File)]);
     }
     l.when(is_not(forks, RESOURCE_FORK), |l| l.act(VolumeOp::Copy, [a.at(0), a.at(1)]));
-}
-
-fn pickable(a: &Arguments) -> Expr {
-    select(a.at(1), [Pickable::Any, Pickable::Text, Pickable::Text, Pickable::Programs, Pickable::Text].map(pick))
 }
 
 fn picked(l: &mut Lowering, a: &Arguments, name: Expr) {

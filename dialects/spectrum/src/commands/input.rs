@@ -41,7 +41,10 @@ pub const COMMANDS: &[Command] = &[
     command("Set Flush", &[SWITCH], |l, a| l.set(State::FlushOff, a.on(0).negated())),
     command("Clear PortBuffer", &[], |l, _| l.act(LineOp::Discard, [])),
     command("Post Input", &[TEXT], |l, a| l.act(LineOp::Post, [a.at(0)])),
-    command("Define Trigger", &[TRIGGER, TEXT], |l, a| l.act(LineOp::DefineTrigger, [a.at(0), l.case(), a.at(1)])),
+    command("Define Trigger", &[TRIGGER, TEXT], |l, a| {
+        l.note(Usage::Triggers);
+        l.act(LineOp::DefineTrigger, [a.at(0), l.case(), a.at(1)]);
+    }),
     command("Get TriggerInfo", &[TRIGGER, OUTPUT], |l, a| l.yields(a, op(LineOp::TriggerText, [a.at(0)]))),
     command("Delete Trigger", &[TRIGGER.several()], |l, a| {
         a.all(0).for_each(|number| l.act(LineOp::DefineTrigger, [number, l.case(), text("")]));
@@ -53,11 +56,16 @@ fn wait_for_string(l: &mut Lowering, a: &Arguments) {
     open_display(l);
     // The wait changes `$Matched` and the clock, and a string may show either.
     let steady = |l: &mut Lowering, (nth, wanted): (usize, Expr)| match l.sole_variable(&wanted) {
-        None if l.may_read(State::MatchString) => l.hold_nth("wanted", nth, wanted),
+        None if l.may_read(State::MatchString) || l.uses(Usage::Triggers) => l.hold_nth("wanted", nth, wanted),
         _ => wanted,
     };
     let wanted: Vec<Expr> = a.all(0).enumerate().map(|given| steady(l, given)).collect();
     let operands: Vec<Expr> = [l.case(), l.timeout()].into_iter().chain(wanted.iter().cloned()).collect();
+    if l.uses(Usage::Triggers) {
+        // A wait that a trigger cuts short has failed, and does not come back here to say so.
+        l.set(State::Matched, int(0));
+        l.set(State::MatchString, text(""));
+    }
     l.set(State::Matched, op(LineOp::Wait, operands));
     let matched = l.get(State::Matched);
     l.set(State::MatchString, select(matched.clone(), [text("")].into_iter().chain(wanted)));

@@ -37,6 +37,8 @@ pub struct Command {
     lead: &'static str,
     pub parameters: &'static [Parameter],
     pub action: Action,
+    /// It changes nothing but the screen and where the script is, and does not look at the line.
+    pub is_idle: bool,
     support: Support,
 }
 
@@ -115,11 +117,22 @@ impl Command {
     }
 
     const fn new(name: &'static str, parameters: &'static [Parameter], action: Action) -> Command {
-        Command { name, lead: name, parameters, action, support: Support::Working }
+        Command {
+            name,
+            lead: name,
+            parameters,
+            action,
+            is_idle: !matches!(action, Action::Do(_)),
+            support: Support::Working,
+        }
     }
 
     const fn led_by(self, lead: &'static str) -> Command {
         Command { lead, ..self }
+    }
+
+    const fn idle(self, is_idle: bool) -> Command {
+        Command { is_idle, ..self }
     }
 
     const fn kept(self, reason: &'static str) -> Command {

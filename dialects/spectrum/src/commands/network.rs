@@ -15,7 +15,7 @@ pub const COMMANDS: &[Command] = &[
         l.fails_if(truth(false));
     }),
     command("Open TCPSocket", &[TEXT, MODE, OUTPUT, TEXT.optional()], |l, a| {
-        let socket = l.hold("socket", op(SocketOp::Connect, [a.at(0), mode(a.at(1))]));
+        let socket = l.hold("socket", op(SocketOp::Connect, [a.at(0), mode(a.at(1)), l.timeout()]));
         l.yields(a, socket.clone());
         l.fails_if(is(socket, 0));
     }),
@@ -27,14 +27,8 @@ pub const COMMANDS: &[Command] = &[
         a.given(1).into_iter().for_each(|wanted| l.when(is_open.clone(), |l| l.act(SocketOp::SetMode, [mode(wanted)])));
     }),
     command("Get TCPData", &[TEXT, OUTPUT, SOCKET.optional()], |l, a| {
-        let line = take(l, a, LONGEST_STRING);
-        let without =
-            |line, unwanted: &[u8]| op(PhraseOp::Replaced, [pick(LetterCase::Exact), line, text(unwanted), text("")]);
-        let unwanted = [b'\t', b'\r', b'\n', l.marks().quote];
-        l.yields(
-            a,
-            unwanted.into_iter().fold(rewritten(Rewrite::NoControls, line), |line, byte| without(line, &[byte])),
-        );
+        let line = rewritten(Rewrite::Printable, take(l, a, LONGEST_STRING));
+        l.yields(a, without(line, l.marks().quote));
     }),
     command("Get TCPEditor", &[TEXT, DIGIT, SOCKET.optional()], |l, a| {
         let data = take(l, a, 0);

@@ -19,7 +19,7 @@ const DISPLAYS: [(&str, &str, i64); 7] = [
 ];
 
 pub const COMMANDS: &[Command] = &[
-    command("Display", &[TEXT], |l, a| display(l, a.at(0))),
+    command("Display", &[TEXT], |l, a| display(l, a.at(0))).idle(true),
     command("DirectDisplay", &[TEXT], |l, a| display(l, a.at(0))),
     command("DisplayRecord", &[TEXT], |l, a| {
         let shown = l.hold("shown", a.at(0));
@@ -32,12 +32,13 @@ pub const COMMANDS: &[Command] = &[
         l.fails_if(truth(true));
     }),
     command("Clear Screen", &[], |l, _| l.act(ScreenOp::Clear, [])),
-    command("GotoXY", &[COLUMN, ROW], |l, a| l.act(ScreenOp::MoveTo, [a.at(0), a.at(1)])),
+    command("GotoXY", &[COLUMN, ROW], |l, a| l.act(ScreenOp::MoveTo, [a.at(0), a.at(1)])).idle(true),
     command("Store XY", &[], |l, _| {
         l.set(State::StoredX, op(ScreenOp::Column, []));
         l.set(State::StoredY, op(ScreenOp::Row, []));
     }),
-    command("Restore XY", &[], |l, _| l.act(ScreenOp::MoveTo, [l.get(State::StoredX), l.get(State::StoredY)])),
+    command("Restore XY", &[], |l, _| l.act(ScreenOp::MoveTo, [l.get(State::StoredX), l.get(State::StoredY)]))
+        .idle(true),
     command("Draw Window", &[COLUMN, COLUMN, ROW, ROW], |l, a| l.act(DialogOp::Frame, [0, 1, 2, 3].map(|at| a.at(at)))),
     command("Store Screen", &[], |l, _| {
         l.act(ScreenOp::Store, []);

@@ -56,6 +56,7 @@ fn run(l: &mut Lowering, a: &Arguments, path: Expr) {
     l.act(VolumeOp::CloseCatalogs, []);
     l.act(EditorOp::ClearAll, []);
     l.act(LineOp::ForgetWatches, []);
+    l.act(LineOp::ClearLastTrigger, []);
     l.emit(StmtKind::Load(Box::new(Load { source: ScriptSource::File { path, entry }, transfer: Transfer::Restart })));
 }
 
@@ -94,7 +95,7 @@ fn debug(l: &mut Lowering, a: &Arguments) {
             then_on_disk(l, locate(name, Located::Place), |l, path| l.act(ReplaceOp::SetTracing, [destination, path]));
         }
         None => {
-            l.when(wants_file, |l| l.raise(text("a required parameter is missing: `Set Debug File` needs a file")));
+            l.when(wants_file, |l| l.raise(text("Required parameter is missing: `Set Debug File` needs a file")));
             l.act(ReplaceOp::SetTracing, [destination, text("")]);
         }
     }

@@ -1,5 +1,6 @@
 //! The port, the display's options, and the settings as a whole.
 
+use super::capture::aim_overflow;
 use super::disk::then_on_disk;
 use super::prelude::*;
 
@@ -12,11 +13,17 @@ const NO_FILTERS: &str = "filter tables were made with a IIGS program";
 
 pub const COMMANDS: &[Command] = &[
     command("Store Settings", &[], |l, _| l.act(SettingOp::StoreSettings, [])),
-    command("Restore Settings", &[], |l, _| l.act(SettingOp::RestoreSettings, [])),
+    command("Restore Settings", &[], |l, _| {
+        l.act(SettingOp::RestoreSettings, []);
+        if l.uses(Usage::AutoSave) {
+            aim_overflow(l);
+        }
+    }),
     command("Save Settings", &[TEXT.optional()], |l, a| settings_file(l, a, Located::Place, SettingOp::SaveSettings)),
     command("Load Settings", &[TEXT.optional()], |l, a| {
         l.note(Usage::AutoSave);
         settings_file(l, a, Located::File, SettingOp::LoadSettings);
+        aim_overflow(l);
     }),
     command("Set Baud", &[choice(RATES)], |l, a| {
         let position = l.hold("position", a.at(0));

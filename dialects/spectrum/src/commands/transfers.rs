@@ -7,6 +7,8 @@ use crate::lower::bounded;
 const SENT: &[Parameter] = &[TEXT, choice("Text ProDOS Xmodem 1KXmodem 4KXmodem BPlus Zmodem Ymodem")];
 /// The width that `Set SendLines On` folds paragraphs at.
 pub const USUAL_WIDTH: i64 = 73;
+const BINARY_2: &[Parameter] = &[choice("Off On Downloads Uploads Down Up")];
+const NO_TYPES: &str = "a file's type is told from what it holds";
 const NO_WRAPPERS: &str = "files here have no IIGS or Macintosh attributes to wrap";
 
 pub const COMMANDS: &[Command] = &[
@@ -41,11 +43,11 @@ pub const COMMANDS: &[Command] = &[
     command("Set Turbo", &[SWITCH], |l, a| l.set(State::Turbo, a.on(0))),
     command("Set ZErrors", &[number(0, 65536)], |l, a| l.configure(Setting::TransferErrors, a.at(0))),
     command("Set XferStatus", &[SWITCH], |l, a| l.configure(Setting::ShowProgress, a.at(0))),
-    command("Set ReceiveFType", &[BYTE], |l, a| l.keep("receive_file_type", a.at(0))),
-    command("Set ReceiveAType", &[SHORT], |l, a| l.keep("receive_aux_type", a.at(0))),
-    command("Set BinaryII", &[choice("Off On Downloads Uploads")], |l, a| l.keep("binary_2", a.at(0)))
-        .kept(NO_WRAPPERS),
-    command("Set MacBinary", &[choice("Off On Downloads Rez NoRez")], |l, a| l.keep("mac_binary", a.at(0)))
+    command("Set ReceiveFType", &[BYTE], |l, a| l.keep("receive_file_type", a.at(0))).kept(NO_TYPES),
+    command("Set ReceiveAType", &[SHORT], |l, a| l.keep("receive_aux_type", a.at(0))).kept(NO_TYPES),
+    command("Set BinaryII", BINARY_2, |l, a| l.keep("binary_2", a.at(0))).kept(NO_WRAPPERS),
+    command("Set Binary2", BINARY_2, |l, a| l.keep("binary_2", a.at(0))).kept(NO_WRAPPERS),
+    command("Set MacBinary", &[choice("Off On Downloads Rez NoRez Down")], |l, a| l.keep("mac_binary", a.at(0)))
         .kept(NO_WRAPPERS),
     command("Set ProDOSX", &[SWITCH], |l, a| l.keep("prodos_xmodem", a.at(0))).kept(NO_WRAPPERS),
 ];

@@ -5,8 +5,8 @@ use crate::lower::bounded;
 use crate::parse::Mark;
 
 const POSITION: Parameter = number(1, LONGEST_STRING);
-/// The manual says what these commands do with a 0, though it is outside the range that it gives.
-const POSITION_OR_0: Parameter = number(0, LONGEST_STRING);
+/// The manual says what these commands do with 0 and with more than the string has, whatever range it gives.
+const ANY_POSITION: Parameter = VALUE;
 const SUM: &[Parameter] = &[VALUE, VALUE, OUTPUT];
 
 pub const COMMANDS: &[Command] = &[
@@ -40,25 +40,23 @@ pub const COMMANDS: &[Command] = &[
     command("Get Random", &[number(1, 65535), OUTPUT], |l, a| l.yields(a, op(ClockOp::Random, [a.at(0)]))),
     command("Evaluate", &[TEXT, OUTPUT], evaluate),
     command("Concatenate", &[TEXT, TEXT, OUTPUT], |l, a| yield_cut(l, a, join([a.at(0), a.at(1)]))),
-    command("Position", &[TEXT, TEXT, POSITION_OR_0, OUTPUT], |l, a| {
+    command("Position", &[TEXT, TEXT, ANY_POSITION, OUTPUT], |l, a| {
         l.yields(a, choose(is(a.at(2), 0), int(0), op(TextOp::Find, [l.case(), a.at(0), a.at(1), a.at(2)])));
     }),
-    command("Substring", &[TEXT, POSITION_OR_0, POSITION_OR_0, OUTPUT], |l, a| {
+    command("Substring", &[TEXT, ANY_POSITION, ANY_POSITION, OUTPUT], |l, a| {
         l.yields(a, slice(a.at(0), a.at(1), a.at(2)));
     }),
     command("Overlay String", &[TEXT, TEXT, POSITION, OUTPUT], overlay),
     command("Insert String", &[TEXT, TEXT, POSITION, OUTPUT], |l, a| {
         yield_cut(l, a, join([slice(a.at(0), int(1), plus(a.at(2), -1)), a.at(1), tail(a.at(0), a.at(2))]));
     }),
-    command("Delete String", &[TEXT, POSITION_OR_0, POSITION_OR_0, OUTPUT], |l, a| {
+    command("Delete String", &[TEXT, ANY_POSITION, ANY_POSITION, OUTPUT], |l, a| {
         let outside = l.hold("outside", is(a.at(1), 0).or(less(length(a.at(0)), a.at(1))));
         l.yields(a, choose(outside.clone(), a.at(0), op(TextOp::Remove, [a.at(0), a.at(1), a.at(2)])));
         l.fails_if(outside);
     }),
     command("Trim Spaces", &[TEXT, OUTPUT], |l, a| l.yields(a, rewritten(Rewrite::Trim, a.at(0)))),
-    command("Strip Spaces", &[TEXT, OUTPUT], |l, a| {
-        l.yields(a, op(PhraseOp::Replaced, [pick(LetterCase::Exact), a.at(0), text(" "), text("")]));
-    }),
+    command("Strip Spaces", &[TEXT, OUTPUT], |l, a| l.yields(a, without(a.at(0), b' '))),
     command("Make CaseChange", &[TEXT, number(1, 4), OUTPUT], |l, a| {
         let simple = [TextOp::Upper, TextOp::Lower].map(|change| op(change, [a.at(0)]));
         let prose = [Rewrite::Sentences, Rewrite::Words].map(|change| rewritten(change, a.at(0)));
@@ -69,7 +67,12 @@ pub const COMMANDS: &[Command] = &[
     command("Make CHAR", &[OUTPUT], |l, a| {
         convert(l, a, |l, contents| op(TextOp::Byte, [bounded(l.number(contents), 0, 255)]));
     }),
-    command("Set CaseSensitive", &[SWITCH], |l, a| l.set(State::Case, a.at(0))),
+    command("Set CaseSensitive", &[SWITCH], |l, a| {
+        l.set(State::Case, a.at(0));
+        if l.uses(Usage::Triggers) {
+            l.act(LineOp::SetTriggerCase, [l.case()]);
+        }
+    }),
     command("Set Quote", &[mark(Mark::Quote)], |l, a| l.change_mark(Mark::Quote, a.known(0))),
     command("Set Token", &[mark(Mark::Token)], |l, a| l.change_mark(Mark::Token, a.known(0))),
     command("Set Replacement", &[mark(Mark::Replacement)], |l, a| l.change_mark(Mark::Replacement, a.known(0))),

@@ -146,7 +146,7 @@ impl Lowering {
                     ))
                 })?;
                 if let (Kind::Output, Some(item)) = (kind, items::reserving(name)) {
-                    let title = format!("assigned name is reserved: `{}` begins like the item `${item}`", shown());
+                    let title = format!("Assigned name is reserved: `{}` begins like the item `${item}`", shown());
                     return Err(problem(title).into());
                 }
                 let variable = self.variable(name);

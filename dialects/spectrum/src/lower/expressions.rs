@@ -146,6 +146,10 @@ pub fn rewritten(change: Rewrite, value: Expr) -> Expr {
     op(PhraseOp::Rewritten, [pick(change), value])
 }
 
+pub fn without(value: Expr, unwanted: u8) -> Expr {
+    op(PhraseOp::Replaced, [pick(LetterCase::Exact), value, text([unwanted]), text("")])
+}
+
 pub fn slice(value: Expr, start: Expr, count: Expr) -> Expr {
     op(TextOp::Slice, [value, start, count])
 }
@@ -169,6 +173,10 @@ pub fn is_undefined(value: Expr) -> Expr {
 
 pub fn on_or_off(condition: Expr) -> Expr {
     choose(condition, text("ON"), text("OFF"))
+}
+
+pub fn is_tracing() -> Expr {
+    is_not(op(ReplaceOp::Destination, []), Tracing::Off as i64)
 }
 
 pub fn setting(setting: Setting) -> Expr {

@@ -57,6 +57,7 @@ pub enum Usage {
     ClosedDisplay,
     DiskErrors,
     IdleTimer,
+    Triggers,
     /// The script, or one that it runs, can ask about the phone-book entry that was used last.
     PhoneItems,
 }

@@ -66,6 +66,11 @@ impl Labels {
         labels
     }
 
+    /// The position among the labels of the first with this name, in any letter case.
+    pub fn first(&self, name: &[u8]) -> Option<usize> {
+        self.by_name.get(&name.to_ascii_lowercase())?.first().copied()
+    }
+
     /// How many labels stand before this place in the file.
     pub fn before(&self, position: u32) -> usize {
         self.all.partition_point(|label| label.start < position)
@@ -152,6 +157,7 @@ impl Lowering {
             let label = self.label(index);
             self.emit(StmtKind::Label(label));
             self.defined.pass_label();
+            self.idle_since = if is_named { Some(index) } else { self.idle_since };
         }
         if !is_named {
             self.emit(StmtKind::Comment([name, comment].join(&b' ').trim_ascii().to_vec()));
@@ -188,6 +194,7 @@ impl Lowering {
         self.note_interruption();
         if event == Event::Trigger {
             self.fails_if(op(LineOp::WaitWasInterrupted, []));
+            self.set(State::FailureCode, int(0));
         }
         self.emit(StmtKind::Goto(label));
     }

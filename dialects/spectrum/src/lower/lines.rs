@@ -7,7 +7,7 @@ use super::{Lowering, State, Usage};
 use crate::commands::{Action, Command, Kind};
 use crate::parse::{Clause, ClauseKind, Line, Statement};
 use polyscript_common::{MAX_NESTING, TOO_DEEP};
-use polyscript_ir::ops::{ControlOp, ReplaceOp, Tracing};
+use polyscript_ir::ops::{ControlOp, ReplaceOp};
 use polyscript_ir::{Diagnostic, Expr, LabelId, Severity, StmtKind};
 use std::ops::Range;
 
@@ -16,9 +16,15 @@ const FARTHEST_CHECK: usize = 636;
 
 /// One clause of a line, with the statement that it is part of.
 #[derive(Clone, Copy)]
-struct Step<'a> {
-    statement: &'a Statement<'a>,
-    clause: &'a Clause,
+pub(super) struct Step<'a> {
+    pub statement: &'a Statement<'a>,
+    pub clause: &'a Clause,
+}
+
+impl Step<'_> {
+    pub fn command(self) -> Option<&'static Command> {
+        if let ClauseKind::Command { command, .. } = self.clause.kind { Some(command) } else { None }
+    }
 }
 
 impl Lowering {
@@ -63,6 +69,7 @@ impl Lowering {
         }
         self.marks_are_checked = false;
         self.governed_until = (skip > 0).then_some(line.range.end as u32);
+        self.follow_idleness(&steps);
         self.steps(line, &steps, elses);
         let ends = [self.statement_end.take(), self.line_end.take()];
         ends.into_iter().flatten().for_each(|label| self.emit(StmtKind::Label(label)));
@@ -76,6 +83,9 @@ impl Lowering {
             self.span = self.source.span(words[0].range.start..words[words.len() - 1].range.end);
             if clause.words.start == statement.clauses[0].words.start {
                 self.begin_statement(line, statement);
+            }
+            if index + 1 == steps.len() {
+                self.poll_if_idle();
             }
             let Some(condition) = self.step(*step) else { continue };
             let span = self.span;
@@ -102,7 +112,10 @@ impl Lowering {
         let is_far = statement.words[0].range.start > line.statements[0].words[0].range.start + FARTHEST_CHECK;
         if may_differ && !self.is_fragment && !self.marks_are_checked && !is_far {
             let rest = text(&self.source.text[statement.words[0].range.start..line.range.end]);
-            self.when(self.marks_differ(), |l| {
+            // Another script may have begun a trace, and the loader sees to that too.
+            let differ = self.marks_differ();
+            self.when(if self.traces_ahead() { differ } else { differ.or(is_tracing()) }, |l| {
+                l.poll_if_idle();
                 l.load(rest, Reach::RestOfLine);
                 l.skip_line();
             });
@@ -200,8 +213,13 @@ impl Lowering {
         self.read(self.place(State::ElseDue)).negated()
     }
 
+    /// Whether each command is compiled with its line of the trace.
+    fn traces_ahead(&self) -> bool {
+        self.is_fragment || self.known.usage.contains(&Usage::Tracing)
+    }
+
     fn trace(&mut self, Step { statement, clause }: Step, command: &Command, given: &[Range<usize>]) {
-        if !self.uses(Usage::Tracing) {
+        if !self.traces_ahead() {
             return;
         }
         let is_secret = |position: usize| {
@@ -217,8 +235,7 @@ impl Lowering {
             written = start + word.text.len();
         }
         parts.push(text(&source[written..self.span.end as usize]));
-        let is_tracing = is_not(op(ReplaceOp::Destination, []), Tracing::Off as i64);
-        self.when(is_tracing, |l| l.act(ReplaceOp::Trace, [join(parts)]));
+        self.when(is_tracing(), |l| l.act(ReplaceOp::Trace, [join(parts)]));
     }
 }
 
@@ -226,12 +243,8 @@ fn steps<'a>(line: &'a Line) -> impl Iterator<Item = Step<'a>> {
     line.statements.iter().flat_map(|statement| statement.clauses.iter().map(move |clause| Step { statement, clause }))
 }
 
-fn command_of(step: Step) -> Option<&'static Command> {
-    if let ClauseKind::Command { command, .. } = step.clause.kind { Some(command) } else { None }
-}
-
 fn is_else(step: Step) -> bool {
-    command_of(step).is_some_and(|command| matches!(command.action, Action::Else))
+    step.command().is_some_and(|command| matches!(command.action, Action::Else))
 }
 
 fn begins_with_else(line: &Line) -> bool {
@@ -241,7 +254,7 @@ fn begins_with_else(line: &Line) -> bool {
 /// Whether each `Else` begins a line, under a line with one test at its head that no other test can come after.
 fn every_else_has_its_if(lines: &[Line]) -> bool {
     let is_sole_test = |line: &Line| {
-        let mut commands = steps(line).skip(begins_with_else(line).into()).map(command_of);
+        let mut commands = steps(line).skip(begins_with_else(line).into()).map(Step::command);
         let comes_back = |command: &Command| command.name.contains("Gosub") || command.name == "For";
         let is_simple = |command: &Command| matches!(command.action, Action::Do(_)) && !comes_back(command);
         commands.next().flatten().is_some_and(|command| matches!(command.action, Action::Test(_)))

@@ -11,17 +11,14 @@ use super::state::element;
 use super::{GOSUB_LIMIT, Lowering, Routine, State, Usage};
 use crate::parse::{Marks, Quoting, Word, first_statement};
 use polyscript_ir::ops::{ControlOp, ReplaceOp, TextOp};
-use polyscript_ir::{Event, Expr, Handler, LabelId, Load, Resume, ScriptSource, StmtKind, Transfer, Type};
+use polyscript_ir::{Event, Expr, Handler, LabelId, Load, Place, Resume, ScriptSource, StmtKind, Transfer, Type};
 
 /// Sites that are loads are numbered from here, clear of those that are a `For`'s place in the file.
 const FIRST_LOAD_SITE: i64 = 1 << 30;
 
 /// What a load depends on, and where each is kept while a handler runs.
-const INTERRUPTED: [(State, State); 3] = [
-    (State::Pending, State::InterruptedPending),
-    (State::Site, State::InterruptedSite),
-    (State::Fragment, State::InterruptedFragment),
-];
+const INTERRUPTED: [(State, &str); 3] =
+    [(State::Pending, "interrupted_pending"), (State::Site, "interrupted_site"), (State::Fragment, "interrupted_text")];
 
 /// The first byte of loaded text says what it is for.
 const STATEMENT: u8 = b'S';
@@ -103,7 +100,12 @@ impl Lowering {
             return self.set(State::Signal, int(signal.number()));
         }
         if matches!(signal, Signal::Resume | Signal::ResumeNext) && self.known.loads() {
-            INTERRUPTED.into_iter().for_each(|(state, copy)| self.set(state, self.get(copy)));
+            for (state, name) in INTERRUPTED {
+                let copy = self.latest_interruption(name);
+                let copy = self.read(copy);
+                self.set(state, if state == State::Site { to_int(copy) } else { to_text(copy) });
+            }
+            self.count_interruption(-1);
         }
         let kind = match signal {
             Signal::Skip => StmtKind::Goto(self.line_end()),
@@ -229,8 +231,23 @@ impl Lowering {
     /// A handler may load statements of its own before it resumes one that was loaded.
     pub(super) fn note_interruption(&mut self) {
         if self.known.loads() {
-            INTERRUPTED.into_iter().for_each(|(state, copy)| self.set(copy, self.get(state)));
+            self.count_interruption(1);
+            for (state, name) in INTERRUPTED {
+                let copy = self.latest_interruption(name);
+                self.emit(StmtKind::Assign(copy, self.get(state)));
+            }
         }
+    }
+
+    fn count_interruption(&mut self, change: i64) {
+        let count = self.temporary("interruptions", 0, Type::Int64);
+        self.emit(StmtKind::Assign(count.into(), plus(self.read(count), change)));
+    }
+
+    /// A handler can be interrupted in turn, so each copy is one of a ring.
+    fn latest_interruption(&mut self, name: &'static str) -> Place {
+        let (ring, count) = (self.temporary(name, 0, Type::Dynamic), self.temporary("interruptions", 0, Type::Int64));
+        element(ring, modulo(self.read(count), Handler::MOST_TO_RESUME as i64))
     }
 
     /// An error in the dispatcher would be reported at no statement in particular, so the fragment raises it.

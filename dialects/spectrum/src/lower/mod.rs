@@ -8,6 +8,7 @@ mod chain;
 mod defined;
 pub mod expressions;
 mod facts;
+mod idle;
 mod labels;
 mod lines;
 mod loader;
@@ -91,6 +92,10 @@ pub struct Lowering {
     marks_are_checked: bool,
     /// Where the line ends, if a test governs the command.
     governed_until: Option<u32>,
+    /// The latest label that something names, if no command since it can have changed anything but the screen.
+    idle_since: Option<usize>,
+    /// This line ends by going back to that label.
+    closes_idle_loop: bool,
     /// How many branches of the command's own are being filled.
     open_branches: usize,
     /// What follows the command, whether it ran as compiled or through the loader.
@@ -214,6 +219,8 @@ impl Lowering {
             marks: Marks::USUAL,
             marks_are_checked: false,
             governed_until: None,
+            idle_since: None,
+            closes_idle_loop: false,
             after_command: Vec::new(),
             statement_end: None,
             line_end: None,
@@ -240,7 +247,10 @@ impl Lowering {
             self.found.get_mut().raise(Openness::Open);
             return self.take_over();
         }
-        if role == Role::Main {
+        if role == Role::Restarted {
+            // The script that ran this one may have turned it on.
+            self.note(Usage::AutoSave);
+        } else {
             self.configure(Setting::Emulation, int(NATIVE_DISPLAY));
             for setting in [Setting::RemoveLineFeeds, Setting::StripNulls, Setting::EscapeStops] {
                 self.configure(setting, int(1));

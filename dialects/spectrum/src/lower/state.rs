@@ -53,10 +53,6 @@ pub enum State {
     Site,
     /// The text being loaded, which Resume loads again.
     Fragment,
-    /// What those three held when a handler was last entered.
-    InterruptedFragment,
-    InterruptedPending,
-    InterruptedSite,
     /// What a loaded statement asks its script to do.
     Signal,
     /// What Expand Variable gets back from the loader.
@@ -133,10 +129,7 @@ impl State {
             State::HandlerTarget(which) => return (format!("on_{}_target", event(which)), Type::Int32),
             State::Pending => ("load_pending", Type::Text),
             State::Site => ("load_site", Type::Int64),
-            State::InterruptedPending => ("interrupted_pending", Type::Text),
-            State::InterruptedSite => ("interrupted_site", Type::Int64),
             State::Fragment => ("load_text", Type::Text),
-            State::InterruptedFragment => ("interrupted_text", Type::Text),
             State::Signal => ("load_signal", Type::Int32),
             State::Expansion => ("load_expansion", Type::Text),
             State::ChainPath => ("chain_path", Type::Text),

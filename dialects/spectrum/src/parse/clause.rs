@@ -81,7 +81,8 @@ impl Problem {
                 (format!("unknown command `{}`", spell(at_fault)), hint.map(|name| format!("did you mean `{name}`?")))
             }
             Reason::Missing(command, parameter) => {
-                (format!("a required parameter is missing: `{}` needs {}", command.name, parameter.kind), None)
+                // Worded as in the manual, since a script can look for it in `$ErrorMsg`.
+                (format!("Required parameter is missing: `{}` needs {}", command.name, parameter.kind), None)
             }
             Reason::Surplus(command) => (
                 format!("too many parameters for `{}`", command.name),
@@ -92,12 +93,12 @@ impl Problem {
     }
 }
 
-/// The clauses, and the position of a `Rem` that makes the rest of the line a comment.
-pub fn clauses(words: &[Word], marks: Marks) -> (Vec<Clause>, Option<usize>) {
+/// The clauses. If a word makes the rest of the line a comment, also its position, and where the comment begins.
+pub fn clauses(words: &[Word], marks: Marks) -> (Vec<Clause>, Option<(usize, usize)>) {
     let (mut clauses, mut at) = (Vec::new(), 0);
     while let Some(word) = words.get(at) {
-        if commands::REMARKS.iter().any(|name| word.is(name)) {
-            return (clauses, Some(at));
+        if let Some(start) = word.comment_start() {
+            return (clauses, Some((at, start)));
         }
         if word.is("Then") {
             at += 1;
@@ -203,7 +204,8 @@ fn arguments(
         arguments.push(at..at + count);
         at += count;
     }
-    if matches!(command.action, Action::Do(_)) && at < words.len() {
+    let is_surplus = |word: &Word| word.quoting != Quoting::Bare || !word.text.starts_with(b"#");
+    if matches!(command.action, Action::Do(_)) && words.get(at).is_some_and(is_surplus) {
         return wrong(at..words.len(), Reason::Surplus(command));
     }
     Ok((arguments, at))

@@ -78,8 +78,8 @@ fn line<'a>(text: &'a [u8], range: Range<usize>, marks: &mut Marks, most: usize)
         let (mut words, mut stop) = words::words(&text[at..range.end], at, *marks);
         lone_character(&mut words, &mut stop, text, range.end);
         let (clauses, remark) = clause::clauses(&words, *marks);
-        if let Some(position) = remark {
-            stop = Stop::Comment(words[position].range.end);
+        if let Some((position, start)) = remark {
+            stop = Stop::Comment(start);
             words.truncate(position);
         }
         at = if let Stop::Semicolon(next) = stop { next } else { range.end };

@@ -1,6 +1,7 @@
 //! Cuts the front of a line into words, as far as the end of one statement.
 
 use super::marks::{Marks, Piece};
+use crate::commands::REMARKS;
 use chumsky::prelude::*;
 use polyscript_ir::ops::separates_words;
 use std::cell::Cell;
@@ -37,6 +38,14 @@ impl Word<'_> {
     /// Whether this is the keyword, in any letter case.
     pub fn is(&self, keyword: impl AsRef<[u8]>) -> bool {
         self.quoting == Quoting::Bare && self.text.eq_ignore_ascii_case(keyword.as_ref())
+    }
+
+    /// Where the text of a comment begins in the file, if this word would open one in place of a command.
+    pub fn comment_start(&self) -> Option<usize> {
+        let letters = self.text.iter().take_while(|byte| byte.is_ascii_alphanumeric()).count();
+        let is_remark = REMARKS.iter().any(|name| self.text[..letters].eq_ignore_ascii_case(name.as_bytes()));
+        let length = if self.text.starts_with(b"#") { Some(1) } else { is_remark.then_some(letters) };
+        length.filter(|_| self.quoting == Quoting::Bare).map(|length| self.range.start + length)
     }
 
     pub fn has_item(&self, marks: Marks) -> bool {

@@ -26,6 +26,7 @@ pub fn rewrite(change: Rewrite, text: &[u8]) -> Vec<u8> {
             ..b' ' | DELETE => {}
             _ => out.push(byte),
         }),
+        Rewrite::Printable => text.iter().copied().filter(|byte| !byte.is_ascii_control()).collect(),
         Rewrite::Returns => build(text, |out, byte, next| match (byte, next) {
             (b'\r', Some(b'\n')) => {}
             (b'\n', _) => out.push(b'\r'),

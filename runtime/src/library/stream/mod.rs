@@ -143,7 +143,7 @@ fn connect(cx: &mut Context, address: &[u8]) -> Result<Result<Channel, String>, 
     }
     let address = String::from_utf8_lossy(address);
     match address.rsplit_once(':').and_then(|(host, port)| Some((host, port.trim().parse().ok()?))) {
-        Some((host, port)) => Ok(cx.terminal.open_socket(host, port, false)?.map(Channel::Socket)),
+        Some((host, port)) => Ok(cx.terminal.open_socket(host, port, false, None)?.map(Channel::Socket)),
         None => Ok(Err("a socket's name is HOST:PORT".into())),
     }
 }

@@ -3,18 +3,22 @@
 use super::{Problem, misuse, slot};
 use crate::files::{Files, Link, OpenMode, base_name, join};
 use crate::{Context, Fault};
+use polyscript_ir::ops::FileKind;
 use std::io::{self, Read};
 
 const TEXT: u8 = 0x04;
 const BINARY: u8 = 0x06;
 const FOLDER: u8 = 0x0f;
+const APPLEWORKS: u8 = 0x1a;
+const TEACH: u8 = 0x50;
+const SOURCE: u8 = 0xb0;
 const ABBREVIATIONS: [(u8, &str); 10] = [
     (TEXT, "TXT"),
     (BINARY, "BIN"),
     (FOLDER, "DIR"),
-    (0x1a, "AWP"),
-    (0x50, "GWP"),
-    (0xb0, "SRC"),
+    (APPLEWORKS, "AWP"),
+    (TEACH, "GWP"),
+    (SOURCE, "SRC"),
     (0xb3, "S16"),
     (0xe0, "LBR"),
     (0xfc, "BAS"),
@@ -26,10 +30,13 @@ const LARGEST_SHOWN: u64 = 99_999_999;
 /// How much of a file is looked at to tell text from anything else.
 const SAMPLE: u64 = 512;
 
-pub fn holds_text(files: &Files, path: &[u8]) -> bool {
-    let mut sample = Vec::new();
-    files.open(path, OpenMode::Read).and_then(|file| file.take(SAMPLE).read_to_end(&mut sample)).is_ok()
-        && !sample.contains(&0)
+pub fn kind_of(cx: &Context, path: &[u8]) -> FileKind {
+    match types(cx, path).0 {
+        TEXT | SOURCE => FileKind::Text,
+        TEACH => FileKind::Teach,
+        APPLEWORKS => FileKind::AppleWorks,
+        _ => FileKind::Other,
+    }
 }
 
 /// The resolved paths in a folder that a script may see.
@@ -92,4 +99,10 @@ pub(super) fn set_type(cx: &mut Context, path: Vec<u8>, given: &[u8]) -> Result<
 fn types(cx: &Context, path: &[u8]) -> (u8, u16) {
     let guessed = || (if holds_text(&cx.files, path) { TEXT } else { BINARY }, 0);
     cx.state.volume.types.get(path).copied().unwrap_or_else(guessed)
+}
+
+fn holds_text(files: &Files, path: &[u8]) -> bool {
+    let mut sample = Vec::new();
+    files.open(path, OpenMode::Read).and_then(|file| file.take(SAMPLE).read_to_end(&mut sample)).is_ok()
+        && !sample.contains(&0)
 }

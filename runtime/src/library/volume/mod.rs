@@ -4,7 +4,7 @@ mod catalog;
 mod names;
 mod open_file;
 
-pub(super) use catalog::holds_text;
+pub(super) use catalog::kind_of;
 pub(super) use names::{locate, spell};
 
 use super::line::size;
@@ -12,7 +12,7 @@ use super::{Arguments, Yield};
 use crate::files::{OpenMode, parent};
 use crate::{Context, ErrorCode, Fault, Value};
 use open_file::Opened;
-use polyscript_ir::ops::{LARGEST_NATURAL, Located, VolumeOp};
+use polyscript_ir::ops::{Choice, LARGEST_NATURAL, Located, VolumeOp};
 use polyscript_ir::{Constant, Op};
 use rustc_hash::FxHashMap;
 use std::io::{self, ErrorKind, Write};
@@ -56,6 +56,8 @@ pub fn call(op: VolumeOp, cx: &mut Context, arguments: Arguments) -> Yield {
     if cx.state.volume.troubled {
         return Ok(nothing());
     }
+    // The file may be the one that is being captured to.
+    cx.terminal.flush_capture();
     let (error, name) = match with_disk(op, cx, arguments) {
         Ok(value) => return Ok(value),
         Err(Problem::Script(fault)) => return Err(fault),
@@ -170,6 +172,7 @@ fn with_disk(op: VolumeOp, cx: &mut Context, arguments: Arguments) -> Result<Val
             let path = path(cx, 0, Located::Place)?;
             catalog::describe(cx, &path, arguments.bool(1)).map_err(about(0))?.into()
         }
+        VolumeOp::KindOf => kind_of(cx, &path(cx, 0, Located::File)?).number().into(),
         VolumeOp::SetType => {
             let path = path(cx, 0, Located::File)?;
             catalog::set_type(cx, path, arguments.text(1))?.into()

@@ -1,6 +1,7 @@
 //! What single control characters do to the screen.
 
 use super::{COLUMNS, Emulation, Glyphs, Place, Screen};
+use polyscript_ir::CodePage;
 
 pub const SHOW_CURSOR: &[u8] = b"\x1b[?25h";
 pub const HIDE_CURSOR: &[u8] = b"\x1b[?25l";
@@ -12,6 +13,8 @@ impl Screen {
         }
         let Place { column, row } = self.cursor.place;
         let after_return = std::mem::replace(&mut self.after_return, byte == b'\r');
+        // Text that was written for an Apple keeps its basic codes, whatever terminal the host is talking to.
+        let is_own_code = self.is_local && self.code_page == CodePage::MacRoman && b"EFKLY]^".contains(&(byte ^ 0x40));
         match byte {
             b'\r' => {
                 self.carriage_return();
@@ -38,12 +41,14 @@ impl Screen {
                 self.output.tab();
                 self.move_to(column + 1 + (self.tab_stops >> (column + 1)).trailing_zeros() as usize, row);
             }
-            0x0b | 0x0c if matches!(self.emulation, Emulation::Vt52 | Emulation::Vt102) => self.line_feed(),
+            0x0b | 0x0c if !is_own_code && matches!(self.emulation, Emulation::Vt52 | Emulation::Vt102) => {
+                self.line_feed();
+            }
             0x0c => {
                 self.erase_all();
                 self.move_to(0, 0);
             }
-            _ if self.emulation == Emulation::Apple => self.apple_control(byte ^ 0x40),
+            _ if is_own_code || self.emulation == Emulation::Apple => self.apple_control(byte ^ 0x40),
             0x0e | 0x0f => self.cursor.shifted = byte == 0x0e,
             _ => {}
         }

@@ -63,6 +63,8 @@ pub struct Screen {
     apple_inverse: bool,
     parser: Parser,
     local_parser: Parser,
+    /// The text being shown is our own, and not the host's.
+    is_local: bool,
     /// The first bytes of a UTF-8 character.
     partial: Vec<u8>,
     output: Output,
@@ -108,6 +110,7 @@ impl Screen {
             apple_inverse: false,
             parser: Parser::default(),
             local_parser: Parser::default(),
+            is_local: false,
             partial: Vec::new(),
             output: Output::new(ansi),
         }
@@ -155,8 +158,9 @@ impl Screen {
     /// Shows text of our own, which must not become part of a sequence that the host has left unfinished.
     pub fn show_local(&mut self, bytes: &[u8]) {
         let (parser, replies) = (self.parser, self.replies.len());
-        self.parser = self.local_parser;
+        (self.parser, self.is_local) = (self.local_parser, true);
         self.show(bytes);
+        self.is_local = false;
         self.local_parser = std::mem::replace(&mut self.parser, parser);
         self.replies.truncate(replies);
     }
@@ -232,7 +236,7 @@ impl Screen {
             Some(Token::Escape { last, .. }) if self.emulation == Emulation::Vt52 => self.vt52_escape(last),
             Some(Token::Escape { intermediate, last }) => self.escape(intermediate, last),
             Some(Token::Sequence { marker, last }) => self.sequence(marker, last),
-            Some(Token::Address(column, row)) if self.emulation == Emulation::Apple => self.move_to(column, row),
+            Some(Token::Address(column, row)) if self.emulation != Emulation::Vt52 => self.move_to(column, row),
             Some(Token::Address(row, column)) => self.move_to(column, row),
             None => {}
         }
