@@ -12,6 +12,7 @@ pub mod passes;
 mod print;
 mod program;
 mod stmt;
+pub mod sum;
 mod types;
 mod verify;
 mod walk;

@@ -95,6 +95,34 @@ in_each_dialect! {
     vtkermit: VtKermit, VTKERMIT;
 }
 
+/// A sum that is held in a variable has no shape until it runs, so the library reads it.
+#[test]
+fn a_sum_that_is_compiled_ahead_is_what_the_library_makes_of_its_text() {
+    #[rustfmt::skip]
+    const SUMS: Grammar = &[
+        ("program", &["<given><given><given><given><given><given>"]),
+        ("given", &["Set Var A <number>; Set Var B <number>; Set Var R 5\nsum <sum>\n"]),
+        ("sum", &["<term>", "<sum><operator><term>", "<term> <operator>(<sum>)", "-(<sum>)", "<sum><operator><sum>"]),
+        ("term", &["$A", "$B", "$A", "$B", "<number>", "-$A", "1$B", "$LengthA"]),
+        ("operator", &["+", "-", "*", "/", "*", "/", "^^"]),
+        ("number", &["1", "0", "2", "7", "65535", "65536", "3000000000", "4294967295"]),
+    ];
+    for_all(200, programs(SUMS), |text| {
+        let shown = |command: fn(&str) -> String| {
+            let line = |line: &str| match line.strip_prefix("sum ") {
+                Some(sum) => format!("{}\nIf Failed Then Display \"!\"\nDisplay \"$R \"\n", command(sum)),
+                None => format!("{line}\n"),
+            };
+            run(&entry(Dialect::Spectrum, text.lines().map(line).collect::<String>()), Mode::Optimized)
+        };
+        let ahead = shown(|sum| format!("Evaluate \"{sum}\" R"));
+        let by_library = shown(|sum| format!("Set Var S \"{sum} \"; Evaluate \"$S\" R"));
+        prop_assert_eq!(ahead.outcome.status, 0);
+        prop_assert_eq!(compare(&ahead, &by_library), []);
+        Ok(())
+    });
+}
+
 #[test]
 fn text_stays_text_in_every_target() {
     let awkward = prop_oneof![proptest::sample::select(&b"\"'^$%~;!\\/ #&@[Mm1"[..]), any::<u8>()];

@@ -170,7 +170,7 @@ instructions! {
     Set { array: Register, index: Register, from: Register }
     /// `Set` in a global
     SetGlobal { array: Global, index: Register, from: Register }
-    /// to = the array in array[index], which is made one if it is not; with `passes`, only the next instruction reads it
+    /// to = the array in array[index], which is made one if it is not; with `passes`, only the next `Get` or `Set` uses it
     Descend { passes: bool, to: Register, array: Register, index: Register }
     /// `Descend` from a global
     DescendGlobal { passes: bool, to: Register, array: Global, index: Register }

@@ -84,10 +84,9 @@ impl Compiler<'_> {
             return self.expression_into(value, to);
         }
         let indices = self.indices(place, Some(value));
-        // The element exists before the value is worked out. Only a call can tell, or a look at the whole array, or
-        // the order of its keys.
+        // The element exists before the value is worked out. Only a call can tell, or another way into the array.
         let has_key = |place: &Place| place.path.iter().any(|index| index.kind == IndexKind::Key);
-        let tells = |read: &Place| read.path.len() != place.path.len() || (has_key(read) && !read.same_as(place));
+        let tells = |read: &Place| !read.path.iter().map(|it| it.kind).eq(place.path.iter().map(|it| it.kind));
         let is_telling =
             |expr: &Expr| matches!(&expr.kind, ExprKind::Read(read) if read.variable == place.variable && tells(read));
         if indices.is_empty() || value.may_assign() || value.any(&is_telling) {
@@ -191,14 +190,15 @@ impl Compiler<'_> {
     /// The same as `element`, for a `Get` or a `Set` that comes next and is the only user of the result.
     fn element_in_passing(&mut self, place: &Place, indices: &[Register]) -> (Home, Register) {
         let element = self.element(place, indices);
-        if let Some(Instruction::Descend { passes, .. } | Instruction::DescendGlobal { passes, .. }) =
-            self.out.code.last_mut()
+        let has_key = place.path.last().is_some_and(|index| index.kind == IndexKind::Key);
+        if place.path.len() > 1
+            && let Some(Instruction::Descend { passes, .. } | Instruction::DescendGlobal { passes, .. }) =
+                self.out.code.iter_mut().nth_back(has_key.into())
         {
-            *passes |= place.path.len() > 1;
+            *passes = true;
         }
         element
     }
-
     /// Walks to the last array of the path, and yields it with the position in it.
     fn element(&mut self, place: &Place, indices: &[Register]) -> (Home, Register) {
         let mut home = self.home(place.variable);

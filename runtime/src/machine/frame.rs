@@ -157,12 +157,13 @@ impl<'a> Cursor<'a> {
         unsafe { &*self.at }
     }
 
-    /// The one after an instruction that can go on.
+    /// The one after this many instructions, each of which can go on.
     #[inline(always)]
-    pub fn following(mut self) -> &'a Instruction {
-        self.skip(1);
+    pub fn ahead(mut self, count: usize) -> &'a Instruction {
+        self.skip(count);
         self.instruction()
     }
+
     #[inline(always)]
     pub fn jump(&mut self, target: Target) {
         self.at = self.code.as_ptr().wrapping_add(target.0 as usize);

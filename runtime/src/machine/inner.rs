@@ -8,9 +8,10 @@ use super::unary::Number;
 use super::{Caller, Machine, Stop};
 use crate::Value::{self, Int, Real};
 use crate::bytecode::{Instruction, Register, Target, Verified};
+use crate::library;
 use crate::library::dynamic::order_texts;
 use crate::library::int::natural;
-use crate::{Array, library};
+use polyscript_ir::ops::LetterCase;
 use std::hint::cold_path;
 
 /// How many jumps and calls go by between two looks at signals, limits and events.
@@ -152,18 +153,30 @@ impl Machine<'_> {
                     through!($frame, $to, Element::to_write, |home, at| store!(home, at, $from, 0))
                 };
             }
-            /// Runs the block if the operands are an array and an integer.
-            macro_rules! indexing {
-                ($value:expr, $index:expr, |$elements:ident, $position:ident| $use:expr) => {{
-                    let found: Option<&Array> = match $value {
+            macro_rules! array_in {
+                ($value:expr) => {
+                    match $value {
                         Value::Array(array) => Some(array),
                         &Value::Slot(index) => frame!(index as usize).get(Register::new(0)).as_array(),
                         _ => None,
-                    };
-                    if let (Some($elements), &Int($position)) = (found, frame.get($index)) {
+                    }
+                };
+            }
+            macro_rules! index_of {
+                ($array:expr, $key:expr) => {
+                    match self.cx.state.dynamic.letter_case() {
+                        LetterCase::Exact => $array.find_quickly(frame.get($key)),
+                        LetterCase::Ignore => None,
+                    }
+                };
+            }
+            /// Runs the block if the operands are an array and an integer.
+            macro_rules! indexing {
+                ($value:expr, $index:expr, |$elements:ident, $position:ident| $use:expr) => {
+                    if let (Some($elements), &Int($position)) = (array_in!($value), frame.get($index)) {
                         $use
                     }
-                }};
+                };
             }
             macro_rules! get {
                 ($value:expr, $to:expr, $index:expr) => {
@@ -181,30 +194,42 @@ impl Machine<'_> {
                     })
                 };
             }
-            /// With `$passes`, only the next instruction wants the inner array, so the two are done as one.
+            /// Does the `Get` or the `Set` that is this many instructions on, with an array that is in no register.
+            macro_rules! finish {
+                ($ahead:literal, $inner:expr, |$register:ident| $index:expr) => {
+                    match *cursor.ahead($ahead) {
+                        I::Get { to, index: $register, .. } => {
+                            if let Some(element) = $index.and_then(|index| Element::of($inner, index)) {
+                                copy!(element.get(), |value| {
+                                    cursor.skip($ahead);
+                                    put!(to, value)
+                                });
+                            }
+                        }
+                        I::Set { index: $register, from, .. } => {
+                            if let Some(element) = $index.and_then(|index| Element::to_write($inner, index)) {
+                                let (home, at) = element.home();
+                                store!(home, at, from, $ahead);
+                            }
+                        }
+                        _ => {}
+                    }
+                };
+            }
+            /// With `$passes`, only the next access wants the inner array, so the two are done as one.
             macro_rules! descend {
                 ($value:expr, $to:expr, $index:expr, $passes:expr) => {
                     indexing!($value, $index, |array, index| {
                         if let Some(Value::Array(inner)) = Element::of(array, index).map(Element::get) {
-                            match *cursor.following() {
-                                I::Get { to, index, .. } if $passes => {
-                                    if let &Int(index) = frame.get(index)
-                                        && let Some(element) = Element::of(inner, index)
-                                    {
-                                        copy!(element.get(), |value| {
-                                            cursor.skip(1);
-                                            put!(to, value)
-                                        });
-                                    }
+                            if $passes {
+                                finish!(1, inner, |at| if let &Int(index) = frame.get(at) {
+                                    Some(index)
+                                } else {
+                                    None
+                                });
+                                if let I::FindKey { key, .. } = *cursor.ahead(1) {
+                                    finish!(2, inner, |_at| index_of!(inner, key));
                                 }
-                                I::Set { index, from, .. } if $passes => {
-                                    if let &Int(index) = frame.get(index)
-                                        && let Some((home, at)) = Element::to_write(inner, index).map(Element::home)
-                                    {
-                                        store!(home, at, from, 1);
-                                    }
-                                }
-                                _ => {}
                             }
                             put!($to, Value::Array(inner.clone()));
                         }
@@ -358,7 +383,12 @@ impl Machine<'_> {
                         }
                     })
                 }),
-                I::FindKey { to, array, key } => outside!(self.find_key(to, array, key)),
+                I::FindKey { to, array, key } => {
+                    if let Some(index) = array_in!(frame.get(array)).and_then(|array| index_of!(array, key)) {
+                        put!(to, Int(index));
+                    }
+                    outside!(self.find_key(to, array, key))
+                }
 
                 I::Add { to, left, right } => arithmetic!(to, left, frame.get(right), |a, b| a.checked_add(b), a + b),
                 I::AddInt { to, left, right } => {

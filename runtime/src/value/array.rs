@@ -148,6 +148,16 @@ impl Array {
         }
         Ok(elements.low().wrapping_add(position as i64 + 1))
     }
+
+    /// The same for a key in its exact letter case that is there with its value, if that is quick to tell.
+    #[inline(never)]
+    pub(crate) fn find_quickly(&self, key: &Value) -> Option<i64> {
+        let elements = self.0.try_borrow().ok()?;
+        let items = elements.items();
+        let position = keys::find_quickly(elements.keys.as_deref(), items, key)? + 1;
+        (position < items.len()).then(|| elements.low().wrapping_add(position as i64))
+    }
+
     /// A reference to an element that exists.
     #[inline]
     pub(crate) fn reference(&self, index: i64) -> Value {

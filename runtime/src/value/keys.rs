@@ -43,6 +43,35 @@ pub fn find(keys: &mut Option<Box<Keys>>, items: &[Value], key: &Value, case: Le
     keys.positions.find(hash(key, case), |at| same(&items[*at as usize], key, case)).map(|at| *at as usize)
 }
 
+/// What `find` yields, for the usual keys in their exact letter case. `None` may also be a key that is not indexed yet.
+#[inline(always)]
+pub fn find_quickly(keys: Option<&Keys>, items: &[Value], key: &Value) -> Option<usize> {
+    // A key of another form may be equal too, and only `find` can tell.
+    match key {
+        Value::Int(n) => {
+            search(keys, items, key, |it| if let Value::Int(other) = it { Some(other == n) } else { None })
+        }
+        Value::Short(text) => {
+            search(keys, items, key, |it| if let Value::Short(other) = it { Some(other == text) } else { None })
+        }
+        _ => None,
+    }
+}
+
+#[inline(always)]
+fn search(keys: Option<&Keys>, items: &[Value], key: &Value, is_it: impl Fn(&Value) -> Option<bool>) -> Option<usize> {
+    if let Some(keys) = keys.filter(|keys| keys.case == LetterCase::Exact) {
+        let is_at = |at: &u32| items.get(*at as usize).and_then(&is_it) == Some(true);
+        return keys.positions.find(hash(key, LetterCase::Exact), is_at).map(|at| *at as usize);
+    }
+    for at in (0..items.len().min(SEARCHED_IN_ORDER)).step_by(2) {
+        if is_it(&items[at])? {
+            return Some(at);
+        }
+    }
+    None
+}
+
 #[inline(always)]
 fn same(stored: &Value, key: &Value, case: LetterCase) -> bool {
     if let (Value::Short(a), Value::Short(b), LetterCase::Exact) = (stored, key, case) {
@@ -58,7 +87,7 @@ fn same(stored: &Value, key: &Value, case: LetterCase) -> bool {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn hash(key: &Value, case: LetterCase) -> u64 {
     let mut hasher = rustc_hash::FxHasher::default();
     match key.view() {

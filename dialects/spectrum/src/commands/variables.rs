@@ -120,7 +120,7 @@ fn count(l: &mut Lowering, a: &Arguments, way: IntOp) {
 }
 
 fn evaluate(l: &mut Lowering, a: &Arguments) {
-    let sum = l.hold("sum", op(PhraseOp::Evaluate, [a.at(0)]));
+    let sum = l.sum(a.at(0));
     let (value, negative) = (to_int(sum.clone()), less(to_int(sum.clone()), int(0)));
     l.fails_if(is_undefined(sum.clone()).or(negative.clone()));
     l.when(is_undefined(sum).negated(), |l| l.yields(a, choose(negative, times(value.clone(), -1), value)));

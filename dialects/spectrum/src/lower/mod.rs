@@ -14,6 +14,7 @@ mod lines;
 mod loader;
 mod loops;
 mod state;
+mod sums;
 mod values;
 
 pub use arguments::{Arguments, bounded};

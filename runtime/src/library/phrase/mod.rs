@@ -1,6 +1,5 @@
 //! Numbers, keywords, sums and prose.
 
-mod arithmetic;
 mod prose;
 
 use super::{Arguments, Yield};
@@ -25,7 +24,7 @@ pub fn call(op: PhraseOp, _: &mut Context, arguments: Arguments) -> Yield {
                 .ok_or_else(|| expected(format!("one of {}", String::from_utf8_lossy(keywords).replace(' ', ", "))))?
                 .into()
         }
-        PhraseOp::Evaluate => arithmetic::evaluate(arguments.text(0)).into(),
+        PhraseOp::Evaluate => polyscript_ir::sum::evaluate(arguments.text(0)).into(),
         PhraseOp::Rewritten => {
             memory::admit(arguments.text(1).len() * 2)?;
             prose::rewrite(arguments.choice(0)?, arguments.text(1)).into()
