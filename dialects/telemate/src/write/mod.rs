@@ -32,8 +32,15 @@ use toolbox::Toolboxes;
 
 const LINE_END: &str = "\r\n";
 
-const LACKS: [Lack; 5] =
-    [Lack::Dialogs, Lack::TimedReads, Lack::Dialling(LetterCase::Ignore), Lack::Volumes, Lack::NestedScripts];
+const LACKS: [Lack; 7] = [
+    Lack::Passwords,
+    Lack::Escape,
+    Lack::Dialogs,
+    Lack::TimedReads,
+    Lack::Dialling(LetterCase::Ignore),
+    Lack::Volumes,
+    Lack::NestedScripts,
+];
 
 pub fn write(variant: Variant, program: &Program) -> Written {
     let (mut program, mut diagnostics) = (program.clone(), Vec::from_iter(lost_gosub_limit(program)));

@@ -17,7 +17,14 @@ use polyscript_ir::{Expr, LabelId, Program, Span, StmtKind, Type, VarId};
 use rustc_hash::{FxHashMap, FxHashSet};
 use texts::delimited;
 
-const LACKS: [Lack; 4] = [Lack::Dialogs, Lack::TimedReads, Lack::Dialling(LetterCase::Exact), Lack::NestedScripts];
+const LACKS: [Lack; 6] = [
+    Lack::Passwords,
+    Lack::Escape,
+    Lack::Dialogs,
+    Lack::TimedReads,
+    Lack::Dialling(LetterCase::Exact),
+    Lack::NestedScripts,
+];
 
 pub fn write(program: &Program) -> Written {
     let linear = Linear::of(program, Subroutines::Copied, &LACKS);

@@ -2,7 +2,7 @@
 
 use super::{Work, leading};
 use polyscript_ir::ops::{Arrivals, DialogOp, Echo, Effect, Ending, KeysOp, LineOp, ScreenOp, TextOp};
-use polyscript_ir::{Block, Expr, ExprKind, Op, Span, Stmt, StmtKind, Type};
+use polyscript_ir::{Block, Event, Expr, ExprKind, Op, Span, Stmt, StmtKind, Type};
 
 const LONGEST_ANSWER: i64 = 256;
 
@@ -46,6 +46,13 @@ impl Work<'_> {
             ExprKind::Call(_) => *has_read = false,
             _ => {}
         }
+    }
+
+    pub(super) fn ignore_escape(&mut self, mut block: Block) -> Block {
+        for stmt in block.extract_if(.., |stmt| matches!(stmt.kind, StmtKind::On(Event::Escape, _))) {
+            self.warn(stmt.span, "the Escape key does not interrupt the script, so this handler is left out");
+        }
+        block
     }
 
     pub(super) fn ask_in_text(&mut self, block: Block) -> Block {

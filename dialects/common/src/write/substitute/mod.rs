@@ -1,8 +1,9 @@
-//! Does with what a target has what a person would do by hand, where it lacks the very thing. Each has a warning.
+//! Does with what a target has what a person would do by hand, where it lacks the very thing.
 
 mod dialling;
 mod files;
 mod input;
+mod passwords;
 mod scripts;
 
 pub use scripts::as_restart;
@@ -18,8 +19,12 @@ pub enum Lack {
     TimedReads,
     /// A question with buttons.
     Dialogs,
+    /// A handler for the Escape key.
+    Escape,
     /// A command that dials a number which is not in the phone book. The target's waits have this rule.
     Dialling(LetterCase),
+    /// Passwords that are stored with the settings.
+    Passwords,
     /// GS/OS names and capture files.
     Volumes,
     /// Any way to run a script but in place of all others.
@@ -30,6 +35,9 @@ pub enum Lack {
 pub fn substitute(program: &mut Program, lacks: &[Lack]) -> Vec<Diagnostic> {
     let before = program.procedures.clone();
     let mut warnings = Vec::new();
+    if lacks.contains(&Lack::Passwords) {
+        passwords::hold_in_variables(program);
+    }
     for procedure in program.procedure_ids() {
         let mut body = std::mem::take(&mut program[procedure].body);
         let mut work = Work { program, procedure, warnings: &mut warnings };
@@ -42,8 +50,9 @@ pub fn substitute(program: &mut Program, lacks: &[Lack]) -> Vec<Diagnostic> {
                 Lack::TimedReads => _ = work.complete_reads(&mut body, false),
                 Lack::Dialogs => work.each_block(&mut body, &Work::ask_in_text),
                 Lack::Dialling(case) => work.each_block(&mut body, &|work, block| work.dial_by_hand(block, *case)),
+                Lack::Escape => work.each_block(&mut body, &Work::ignore_escape),
                 Lack::Volumes => work.each_block(&mut body, &Work::use_disk),
-                Lack::NestedScripts => {}
+                Lack::Passwords | Lack::NestedScripts => {}
             }
         }
         program[procedure].body = body;

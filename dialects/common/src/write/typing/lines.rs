@@ -20,23 +20,19 @@ pub fn chomp_early(program: &mut Program) {
                 });
             });
             if is_line(read_into(stmt)) {
-                chomp(stmt);
+                wrap(stmt, StringOp::Chomp);
             }
         });
     }
 }
 
-/// A read, and then an assignment of the variable's chomp to itself.
+/// A read, and then an assignment of the variable to itself, chomped or trimmed.
 fn join_neighbours(block: &mut Block) {
     block.iter_mut().for_each(|stmt| stmt.blocks_mut(&mut join_neighbours));
     block.dedup_by(|second, first| {
-        let line = read_into(first);
-        let joins = line.is_some()
-            && matches!(&second.kind, StmtKind::Assign(place, value) if place.whole() == line && chomped(value) == line);
-        if joins {
-            chomp(first);
-        }
-        joins
+        let (Some(line), StmtKind::Assign(place, value)) = (read_into(first), &second.kind) else { return false };
+        let cut = [StringOp::Chomp, StringOp::Trim].into_iter().find(|op| subject(value, *op) == Some(line));
+        cut.filter(|_| place.whole() == Some(line)).map(|op| wrap(first, op)).is_some()
     });
 }
 
@@ -66,10 +62,15 @@ fn read_into(stmt: &Stmt) -> Option<VarId> {
 }
 
 fn chomped(expr: &Expr) -> Option<VarId> {
-    let text = &expr.as_op(StringOp::Chomp)?[0];
+    subject(expr, StringOp::Chomp)
+}
+
+/// The variable that the expression does this to.
+fn subject(expr: &Expr, op: StringOp) -> Option<VarId> {
+    let text = &expr.as_op(op)?[0];
     text.as_op(DynamicOp::ToText).map_or(text, |value| &value[0]).as_variable()
 }
 
-fn chomp(read: &mut Stmt) {
-    read.expressions_mut(&mut |line| *line = Expr::op(StringOp::Chomp, [line.clone()], line.span));
+fn wrap(read: &mut Stmt, op: StringOp) {
+    read.expressions_mut(&mut |line| *line = Expr::op(op, [line.clone()], line.span));
 }

@@ -263,6 +263,10 @@ impl Typer<'_> {
                 Expr::op(TextOp::Find, [Expr::choice(LetterCase::Exact, span), text, part, start], span)
             }
             (Chomp, _) if first.as_op(StreamOp::InputLine).is_some() => self.typed_line(span),
+            (Trim, _) if first.as_op(StreamOp::InputLine).is_some() => {
+                self.doubt(span, "spaces round the answer are kept", None);
+                self.typed_line(span)
+            }
             (Chomp, _) if is_harmless(first) => {
                 let text = self.stored(first);
                 let ends_line = Expr::op(
