@@ -57,6 +57,18 @@ fn the_delete_key_sends_what_delete_back_says() {
 }
 
 #[test]
+fn a_transfer_shows_its_progress_only_while_xfer_status_is_on() {
+    let (rig, (listener, port), (mut user, device, _)) = (Rig::new(), listen(), pseudo_terminal());
+    ["here/Quiet", "here/Shown"].into_iter().for_each(|name| rig.write(name, "text"));
+    let script = "Set XferStatus Off; Send Quiet Text; Set XferStatus On; Send Shown Text";
+    let mut command = rig.command_for("script.spectrum", &["--line", &format!("tcp:127.0.0.1:{port}")], script);
+    let (child, _host) = (command.stderr(device).spawn().unwrap(), accept(&listener));
+    drop(command);
+    assert!(!String::from_utf8_lossy(&expect(&mut user, "Shown")).contains("Quiet"));
+    succeeds(child);
+}
+
+#[test]
 fn escape_reaches_its_handler_from_a_loop_that_never_waits() {
     for body in ["Display \"\"", "INC Turns"] {
         let rig = Rig::new();

@@ -1,16 +1,18 @@
 //! The table of built-in replacement items.
 
+use crate::NO_DESKTOP;
 use crate::commands::{USUAL_WIDTH, auto_save};
+use crate::initials::Initials;
 use crate::lower::expressions::*;
 use crate::lower::{LoopPart, Lowering, State, Usage};
 use polyscript_common::{Feature, Support};
 use polyscript_ir::Expr;
 use polyscript_ir::ops::*;
+use std::sync::LazyLock;
 
 /// `$Length` is followed by the name of a variable, so the parser knows it apart from the table.
 pub const LENGTH: &str = "Length";
 
-const DESKTOP: &str = "there is no IIGS desktop";
 const NO_EDITOR: &str = "there is no editor window";
 const NO_FIELD: &str = "the phone book has no such field";
 const NO_BOXES: &str = "a prompt has no check boxes";
@@ -81,10 +83,10 @@ static ITEMS: &[Item] = &[
     phrase("EditorDirty", |_, _| text("")).kept(NO_EDITOR),
     phrase("DoHangup", |_, _| text("")).kept(NO_BOXES),
     phrase("DoReturn", |_, _| text("")).kept(NO_BOXES),
-    phrase("MenuFile", |_, _| text("")).unavailable(DESKTOP),
-    phrase("FrontmostApp", |_, _| text(":Spectrum")).unavailable(DESKTOP),
-    number("Hit", |l, _| l.get(State::Hit)).unavailable(DESKTOP),
-    number("Update", |l, _| l.get(State::Update)).unavailable(DESKTOP),
+    phrase("MenuFile", |_, _| text("")).unavailable(NO_DESKTOP),
+    phrase("FrontmostApp", |_, _| text(":Spectrum")).unavailable(NO_DESKTOP),
+    number("Hit", |l, _| l.get(State::Hit)).unavailable(NO_DESKTOP),
+    number("Update", |l, _| l.get(State::Update)).unavailable(NO_DESKTOP),
     // The display.
     phrase("OnlineDisplay", |_, _| kept("display", "Spectrum Text")),
     word("DisplayVersion", |_, _| text("2.5.3")),
@@ -191,6 +193,8 @@ static ITEMS: &[Item] = &[
     number("FlushFrequency", |_, _| kept_number("tcp_flush_frequency", 512)),
 ];
 
+static BY_INITIAL: LazyLock<Initials<Item>> = LazyLock::new(|| Initials::of(ITEMS.iter(), |item| item.name));
+
 /// The item with the longest name that the text begins with, its number, and how many bytes the two take.
 pub fn longest(text: &[u8]) -> Option<(&'static Item, i64, usize)> {
     let complete = |item: &'static Item| {
@@ -202,12 +206,12 @@ pub fn longest(text: &[u8]) -> Option<(&'static Item, i64, usize)> {
             Some((item, number, item.name.len() + digits))
         })
     };
-    ITEMS.iter().filter(|item| begins(text, item.name)).filter_map(complete).max_by_key(|(.., length)| *length)
+    BY_INITIAL.like(text).filter(|item| begins(text, item.name)).filter_map(complete).max_by_key(|(.., length)| *length)
 }
 
 /// The built-in name that keeps a variable from having this one.
 pub fn reserving(name: &[u8]) -> Option<&'static str> {
-    names().find(|item| begins(name, item))
+    BY_INITIAL.like(name).map(|item| item.name).chain([LENGTH]).find(|item| begins(name, item))
 }
 
 pub fn names() -> impl Iterator<Item = &'static str> {

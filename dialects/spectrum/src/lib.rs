@@ -9,6 +9,7 @@
 //! loader, back to this crate. This crate does no I/O and knows no other dialect.
 
 mod commands;
+mod initials;
 mod items;
 mod lower;
 mod parse;
@@ -28,6 +29,9 @@ const LONGEST_STRING: i64 = 256;
 
 /// How many Gosubs can be active.
 const GOSUB_LIMIT: u32 = 16;
+
+/// Why some commands and items are not available.
+const NO_DESKTOP: &str = "there is no IIGS desktop";
 
 /// Every command and replacement item of the manual.
 pub fn features() -> Vec<Feature> {

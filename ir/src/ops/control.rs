@@ -20,6 +20,9 @@ operations! {
         TimeLeft() -> Int64, Reads;
         /// The global of this name in any script that is running, or undefined.
         Global(name: Text) -> Dynamic, Reflects;
+        /// The text of the defined global with the longest name that `word` begins with, and then the rest of `word`.
+        /// With no such global, `otherwise`.
+        LongestGlobal(word: Text, otherwise: Text) -> Text, Reflects;
         /// Sets the dynamic global of this name, and makes it if no script has it.
         SetGlobal(name: Text, value: Dynamic) -> Nothing, Reflects;
     }

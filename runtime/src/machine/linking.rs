@@ -67,6 +67,15 @@ impl Linker {
         }
     }
 
+    pub fn longest_global(&self, word: &[u8], stack: &[Value]) -> Option<Vec<u8>> {
+        let mut globals = (1..=word.len()).rev().map(|length| (self.global(&word[..length], stack), &word[length..]));
+        let (value, rest) = globals.find(|(value, _)| !matches!(value, Value::Undef))?;
+        let mut text = Vec::new();
+        crate::library::dynamic::write_text(&value, &mut text);
+        text.extend_from_slice(rest);
+        Some(text)
+    }
+
     pub fn set_global(&mut self, name: &[u8], value: Value, stack: &mut [Value]) -> Result<(), Fault> {
         memory::admit(name.len() + GLOBAL_OVERHEAD)?;
         let index = self.link(name);

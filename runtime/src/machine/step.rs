@@ -200,6 +200,10 @@ impl Machine<'_> {
         match op {
             Op::Control(ControlOp::GosubDepth) => Ok(self.handlers.gosub_depth().into()),
             Op::Control(ControlOp::Global) => Ok(self.linker.global(arguments.text(0), &self.stack)),
+            Op::Control(ControlOp::LongestGlobal) => {
+                let found = self.linker.longest_global(arguments.text(0), &self.stack);
+                Ok(found.map_or_else(|| arguments.value(1).clone(), Value::from))
+            }
             Op::Control(ControlOp::SetGlobal) => {
                 let (name, value) = (arguments.value(0).clone(), arguments.value(1).clone());
                 self.linker.set_global(name.as_text().unwrap_or_default(), value, &mut self.stack).map(Value::from)

@@ -16,7 +16,9 @@ pub fn subject(op: Op) -> &'static str {
         Op::Dynamic(DynamicOp::Divide) | Op::Math(_) => "arithmetic on real numbers",
         Op::Dynamic(DynamicOp::And | DynamicOp::Or | DynamicOp::Xor | DynamicOp::Not) => "arithmetic on bits",
         Op::Dynamic(_) | Op::Stream(StreamOp::Print) => "a value that is not always a whole number, or always text",
-        Op::Control(ControlOp::Global | ControlOp::SetGlobal) => "a variable whose name the run decides",
+        Op::Control(ControlOp::Global | ControlOp::LongestGlobal | ControlOp::SetGlobal) => {
+            "a variable whose name the run decides"
+        }
         Op::Control(ControlOp::GosubDepth) => "the number of gosubs that are active",
         Op::Control(_) => "raising or handling an error",
         Op::Transfer(_) | Op::Disk(Disk::SendFiles | Disk::ReceiveFiles) => "this file transfer",

@@ -2,6 +2,7 @@
 //! says when the feature is absent.
 
 use super::prelude::*;
+use crate::NO_DESKTOP;
 
 const X: Parameter = number(0, 639);
 const Y: Parameter = number(0, 186);
@@ -9,7 +10,6 @@ const COLOR: Parameter = number(0, 15).optional();
 const ZONE: Parameter = number(1, 32);
 const RESOURCE: &[Parameter] = &[X, Y, TEXT, TEXT.optional()];
 
-const DESKTOP: &str = "there is no IIGS desktop";
 const GRAPHICS: &str = "the display is a text display";
 const MOUSE: &str = "there is no mouse";
 const SOUND: &str = "there are no IIGS sounds";
@@ -18,13 +18,13 @@ const FORKS: &str = "files here have no resource fork";
 const EXTERNALS: &str = "external commands are IIGS programs";
 
 pub const COMMANDS: &[Command] = &[
-    inert("Load MenuFile", &[TEXT], DESKTOP),
-    inert("Clear MenuFile", &[], DESKTOP),
-    inert("Set FKey Menu", &[DIGIT, number(1, 51)], DESKTOP),
-    inert("Open Help", &[TEXT.optional(), TEXT.optional(), TEXT.optional()], DESKTOP),
-    inert("Close Help", &[], DESKTOP),
-    inert("Clear Desktop", &[], DESKTOP),
-    inert("Set ScreenBlank", &[choice("Off On Auto")], DESKTOP),
+    inert("Load MenuFile", &[TEXT], NO_DESKTOP),
+    inert("Clear MenuFile", &[], NO_DESKTOP),
+    inert("Set FKey Menu", &[DIGIT, number(1, 51)], NO_DESKTOP),
+    inert("Open Help", &[TEXT.optional(), TEXT.optional(), TEXT.optional()], NO_DESKTOP),
+    inert("Close Help", &[], NO_DESKTOP),
+    inert("Clear Desktop", &[], NO_DESKTOP),
+    inert("Set ScreenBlank", &[choice("Off On Auto")], NO_DESKTOP),
     failing("Play Sound", &[TEXT], SOUND),
     inert("Play Event", &[SHORT], SOUND),
     inert("Print Screen", &[], PRINTER),

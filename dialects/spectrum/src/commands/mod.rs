@@ -23,9 +23,11 @@ pub use capture::auto_save;
 pub use parameter::{Count, Kind, Parameter};
 pub use transfers::USUAL_WIDTH;
 
+use crate::initials::Initials;
 use crate::lower::{Arguments, Lowering};
 use polyscript_common::{Feature, Support};
 use polyscript_ir::Expr;
+use std::sync::LazyLock;
 
 /// The commands that make the rest of the line a comment.
 pub const REMARKS: [&str; 2] = ["Rem", "Remark"];
@@ -68,9 +70,11 @@ static SUBJECTS: [&[Command]; 14] = [
     desktop::COMMANDS,
 ];
 
+static BY_INITIAL: LazyLock<Initials<Command>> = LazyLock::new(|| Initials::of(all(), |command| command.lead));
+
 /// The commands whose name may begin with this word.
 pub fn beginning_with(word: &[u8]) -> impl Iterator<Item = &'static Command> {
-    all().filter(move |command| {
+    BY_INITIAL.like(word).filter(move |command| {
         let lead = command.lead.as_bytes();
         lead.get(word.len()).is_none_or(|after| *after == b' ')
             && lead.get(..word.len()).is_some_and(|first| first.eq_ignore_ascii_case(word))

@@ -5,7 +5,7 @@ use super::expressions::*;
 use super::facts::Need;
 use super::values::Variable;
 use crate::commands::{Command, Kind};
-use crate::parse::{LONGEST_NAME, Piece, Quoting, Word, character};
+use crate::parse::{Key, LONGEST_NAME, Piece, Quoting, Word, character};
 use crate::{CODE_PAGE, items};
 use polyscript_common::nearest;
 use polyscript_ir::ops::{DynamicOp, EditorOp, IntOp, LARGEST_NATURAL, PhraseOp, ReplaceOp, TextOp, natural};
@@ -165,10 +165,11 @@ impl Lowering {
                 self.found.borrow_mut().has_loose_items = true;
                 true
             }
-            Piece::Value(name) => {
-                self.found.borrow_mut().unquoted.insert((name.to_ascii_lowercase(), need));
-                !self.known.meets(name, need)
+            Piece::Value(name) if self.known.surveying => {
+                self.found.borrow_mut().unquoted.insert((Key::of(name), need));
+                false
             }
+            Piece::Value(name) => !self.known.meets(Key::of(name), need),
             _ => false,
         };
         // Every piece is looked at, since looking is how the first pass learns of it.

@@ -21,7 +21,12 @@ impl Lowering {
         self.found.get_mut().chains = true;
         self.set(State::ChainPath, path);
         self.set(State::ChainEntry, entry);
+        if self.is_fragment {
+            return self.control(Signal::Chain);
+        }
+        let back = self.new_site("chained");
         self.control(Signal::Chain);
+        self.emit(StmtKind::Label(back));
     }
 
     pub fn chain_back(&mut self) {

@@ -2,6 +2,7 @@
 
 use super::State;
 use super::loops::LoopFacts;
+use crate::parse::Key;
 use polyscript_ir::{Expr, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -25,10 +26,10 @@ pub struct Facts {
     pub openness: Openness,
     pub read: FxHashSet<State>,
     pub written: FxHashSet<State>,
-    /// The variables that the script assigns, by their names in small letters.
-    pub variables: FxHashMap<Vec<u8>, Contents>,
-    /// What follows each `$` outside quotes, in small letters.
-    pub unquoted: FxHashSet<(Vec<u8>, Need)>,
+    /// The variables that the script assigns.
+    pub variables: FxHashMap<Key, Contents>,
+    /// What follows each `$` outside quotes.
+    pub unquoted: FxHashSet<(Key, Need)>,
     /// A built-in item that may be other than one word stands outside quotes.
     pub has_loose_items: bool,
     /// The words that a translation takes to be one parameter each, though a value could say otherwise.
@@ -101,14 +102,11 @@ impl Facts {
     }
 
     /// Whether `$name` is what a parameter needs whatever the script does, or else is not defined and stays as it is.
-    pub fn meets(&self, name: &[u8], need: Need) -> bool {
-        let name = name.to_ascii_lowercase();
+    pub fn meets(&self, name: Key, need: Need) -> bool {
         let falls_short = |contents: &Contents| if need == Need::Number { contents.text } else { contents.phrases };
         // A numbered variable starts empty, which is no word at all. A translation trusts one that is ever set.
-        let may_vanish = name[0].is_ascii_digit() && !(self.translating && self.variables.contains_key(&name));
-        !self.is_open()
-            && !may_vanish
-            && !(1..=name.len()).filter_map(|length| self.variables.get(&name[..length])).any(falls_short)
+        let may_vanish = name.is_numbered() && !(self.translating && self.variables.contains_key(&name));
+        !self.is_open() && !may_vanish && !name.starts().filter_map(|start| self.variables.get(&start)).any(falls_short)
     }
 
     /// Draws the conclusions that need the whole script.
@@ -117,7 +115,8 @@ impl Facts {
         if self.chains || (self.changes_marks && self.has_handlers) {
             self.raise(Openness::Open);
         }
-        if !translating && (self.has_loose_items || !self.unquoted.iter().all(|(name, need)| self.meets(name, *need))) {
+        if !translating && (self.has_loose_items || !self.unquoted.iter().all(|(name, need)| self.meets(*name, *need)))
+        {
             self.raise(Openness::Elastic);
         }
         self

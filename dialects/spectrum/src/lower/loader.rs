@@ -13,8 +13,8 @@ use crate::parse::{Marks, Quoting, Word, first_statement};
 use polyscript_ir::ops::{ControlOp, ReplaceOp, TextOp};
 use polyscript_ir::{Event, Expr, Handler, LabelId, Load, Place, Resume, ScriptSource, StmtKind, Transfer, Type};
 
-/// Sites that are loads are numbered from here, clear of those that are a `For`'s place in the file.
-const FIRST_LOAD_SITE: i64 = 1 << 30;
+/// Loads and Chains are numbered from here, clear of the sites that are a `For`'s place in the file.
+const FIRST_SITE: i64 = 1 << 30;
 
 /// What a load depends on, and where each is kept while a handler runs.
 const INTERRUPTED: [(State, &str); 3] =
@@ -117,7 +117,7 @@ impl Lowering {
             Signal::PopAll => StmtKind::GosubPopAll,
             Signal::Resume => StmtKind::Resume(Resume::Retry),
             Signal::ResumeNext => StmtKind::Resume(Resume::Next),
-            Signal::Chain => return self.call_chained(),
+            Signal::Chain => StmtKind::Goto(self.routine(Routine::Chain)),
             Signal::Chainback => StmtKind::Return,
             Signal::Handle(event) => {
                 let relay = self.routine(Routine::Relay(event));
@@ -138,11 +138,9 @@ impl Lowering {
             self.set(State::Pending, join([statements, text(";"), self.get(State::Pending)]));
             return self.emit(StmtKind::Return);
         }
-        let (again, site) = (self.new_label("load"), FIRST_LOAD_SITE + self.load_sites.len() as i64);
-        self.load_sites.push((site, again));
         self.marks_are_checked = false;
         self.set(State::Pending, statements);
-        self.set(State::Site, int(site));
+        let again = self.new_site("load");
         self.emit(StmtKind::Label(again));
         let round = self.nested(|l| {
             l.set(State::LabelsAfter, l.labels_after());
@@ -161,6 +159,14 @@ impl Lowering {
             l.when(is_not(l.get(State::Signal), 0), |l| l.emit(StmtKind::Goto(dispatcher)));
         });
         self.emit(StmtKind::While(is_empty(self.get(State::Pending)).negated(), round));
+    }
+
+    /// Points `Site` at a new label, which the caller places.
+    pub(super) fn new_site(&mut self, name: &str) -> LabelId {
+        let (label, site) = (self.new_label(name), FIRST_SITE + self.sites.len() as i64);
+        self.sites.push((site, label));
+        self.set(State::Site, int(site));
+        label
     }
 
     /// The text of these words for the loader. `pinned` is a string whose value is needed, if no other is.
@@ -205,7 +211,7 @@ impl Lowering {
             _ => true,
         };
         let serve = |l: &mut Lowering, signal| match signal {
-            Signal::Gosub | Signal::Chain => l.keeping_place(signal),
+            Signal::Gosub => l.keeping_place(op(ControlOp::GosubDepth, []), |l| l.control(signal)),
             _ => l.control(signal),
         };
         let cases = Signal::all().filter(possible).map(|(number, signal)| (number, self.nested(|l| serve(l, signal))));
@@ -217,7 +223,7 @@ impl Lowering {
     /// Goes on at `Site`.
     pub(super) fn continue_table(&mut self) {
         let loops = self.loop_bodies.iter().map(|(start, label)| (i64::from(*start), *label));
-        let sites = loops.chain(self.load_sites.iter().copied()).collect();
+        let sites = loops.chain(self.sites.iter().copied()).collect();
         self.goto_site(self.get(State::Site), sites);
     }
 
@@ -265,12 +271,11 @@ impl Lowering {
     }
 
     /// Whatever runs before control comes back may load statements of its own.
-    fn keeping_place(&mut self, signal: Signal) {
+    pub(super) fn keeping_place(&mut self, depth: Expr, leave: impl FnOnce(&mut Lowering)) {
         let [texts, sites] = ["kept_pending", "kept_sites"].map(|name| self.temporary(name, 0, Type::Dynamic));
-        let depth = if signal == Signal::Gosub { op(ControlOp::GosubDepth, []) } else { int(0) };
         self.emit(StmtKind::Assign(element(texts, depth.clone()), self.get(State::Pending)));
         self.emit(StmtKind::Assign(element(sites, depth.clone()), self.get(State::Site)));
-        self.control(signal);
+        leave(self);
         self.set(State::Pending, to_text(self.read(element(texts, depth.clone()))));
         self.set(State::Site, to_int(self.read(element(sites, depth))));
     }

@@ -80,7 +80,8 @@ pub struct Lowering {
     /// By the place of each `For` in the file.
     loop_bodies: IndexMap<u32, LabelId>,
     paired: [bool; 10],
-    load_sites: Vec<(i64, LabelId)>,
+    /// Where a routine can go back to, by the number that `State::Site` then holds.
+    sites: Vec<(i64, LabelId)>,
     routines: IndexMap<Routine, (LabelId, Span)>,
     keeps_else_flag: bool,
 
@@ -111,6 +112,8 @@ enum Routine {
     JumpTable,
     Dispatcher,
     Continue,
+    /// Chains, and after a Chainback continues.
+    Chain,
     /// Repeats the loop with this number.
     Repeat(u8),
     /// Enters a handler whose label was named by a value.
@@ -213,7 +216,7 @@ impl Lowering {
             label_ids: FxHashMap::default(),
             loop_bodies: IndexMap::new(),
             paired: [false; 10],
-            load_sites: Vec::new(),
+            sites: Vec::new(),
             routines: IndexMap::new(),
             keeps_else_flag: true,
             block: Vec::new(),
@@ -277,6 +280,10 @@ impl Lowering {
                 Routine::JumpTable => self.jump_table(),
                 Routine::Dispatcher => self.dispatcher(),
                 Routine::Continue => self.continue_table(),
+                Routine::Chain => {
+                    self.keeping_place(int(0), Lowering::call_chained);
+                    self.control(Signal::Continue);
+                }
                 Routine::Repeat(number) => self.repeat_table(number),
                 Routine::Entry(event, handler) => self.enter_handler(event, handler),
                 Routine::Relay(event) => {
@@ -345,6 +352,7 @@ impl Lowering {
             Routine::JumpTable => "jump",
             Routine::Dispatcher => "dispatch",
             Routine::Continue => "continue",
+            Routine::Chain => "chain",
             Routine::Repeat(_) => "repeat",
             Routine::Relay(_) | Routine::Entry(..) => "handler",
         };

@@ -5,6 +5,7 @@
 
 use super::Lowering;
 use super::expressions::*;
+use crate::parse::Key;
 use polyscript_ir::ops::{Arrivals, Effect};
 use polyscript_ir::{Constant, Event, Expr, ExprKind, Index, IndexKind, Kinds, Origin, Owner, Place, ProcId, Program};
 use polyscript_ir::{Span, StmtKind, Type, VarId};
@@ -85,7 +86,7 @@ pub enum LoopPart {
 pub struct Variables {
     pub program: Program,
     state: FxHashMap<State, VarId>,
-    named: FxHashMap<Vec<u8>, VarId>,
+    named: FxHashMap<Key, VarId>,
     temporaries: FxHashMap<(&'static str, usize, Type), VarId>,
 }
 
@@ -155,7 +156,7 @@ impl Variables {
 
     /// The script's variable of this name, in any letter case.
     pub fn named(&mut self, name: &[u8], span: Span) -> VarId {
-        *self.named.entry(name.to_ascii_lowercase()).or_insert_with(|| {
+        *self.named.entry(Key::of(name)).or_insert_with(|| {
             let name = String::from_utf8_lossy(name);
             let name = if name.starts_with(|first: char| first.is_ascii_digit()) {
                 format!("var_{name}")

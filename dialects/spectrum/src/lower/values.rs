@@ -6,27 +6,25 @@ use super::Lowering;
 use super::expressions::*;
 use super::facts::{Contents, Facts};
 use crate::LONGEST_STRING;
-use crate::parse::{Piece, Word};
-use polyscript_ir::ops::{DynamicOp, IntOp, LetterCase, PhraseOp, TextOp, natural};
+use crate::parse::{Key, Piece, Word};
+use polyscript_ir::ops::{ControlOp, DynamicOp, IntOp, LetterCase, PhraseOp, TextOp, natural};
 use polyscript_ir::{Expr, ExprKind, Op, StmtKind, VarId};
 
 /// A variable that a command names.
-#[derive(Clone)]
 pub struct Variable {
     id: VarId,
-    /// In small letters.
-    key: Vec<u8>,
+    key: Key,
 }
 
 impl Variable {
     pub fn is_numbered(&self) -> bool {
-        self.key[0].is_ascii_digit()
+        self.key.is_numbered()
     }
 }
 
 impl Lowering {
     pub fn variable(&self, name: &[u8]) -> Variable {
-        Variable { id: self.variables.borrow_mut().named(name, self.span), key: name.to_ascii_lowercase() }
+        Variable { id: self.variables.borrow_mut().named(name, self.span), key: Key::of(name) }
     }
 
     /// The ten variables that always exist. One that was never assigned is undefined, and reads as empty.
@@ -47,7 +45,7 @@ impl Lowering {
     /// The number in a variable, where an empty one counts as 0.
     pub fn count_in(&self, variable: &Variable) -> Expr {
         let held = self.held(variable);
-        if !self.may_hold(&variable.key).text {
+        if !self.may_hold(variable.key).text {
             return to_int(held);
         }
         let contents = self.contents(variable);
@@ -57,7 +55,6 @@ impl Lowering {
 
     /// Gives a variable a number, or text that is cut to the longest string.
     pub fn assign(&mut self, variable: &Variable, value: Expr) {
-        let plain = |bytes: &[u8]| natural(bytes).filter(|number| number.to_string().as_bytes() == bytes);
         let value = match (value.as_text(), value.as_op(TextOp::Decimal)) {
             _ if value.ty.is_int() => value,
             (Some(bytes), _) => {
@@ -113,6 +110,12 @@ impl Lowering {
             Piece::Text(bytes) => text(bytes),
             Piece::Byte(byte) => text([byte]),
             Piece::Item(item, number) => item.value(self, number),
+            Piece::Value(name @ [_, _, ..]) if self.known.is_open() && !self.known.translating => {
+                // Any start of the name may be a variable, so the run searches for it.
+                let variable = self.variable(name);
+                let shorter = op(ControlOp::LongestGlobal, [text(name), stays("", name)]);
+                choose(is_undefined(self.held(&variable)), shorter, self.contents(&variable))
+            }
             Piece::Value(name) => self.longest_defined(name, stays("", name), |contents| contents),
             Piece::Length(name) => self.longest_defined(name, stays(crate::items::LENGTH, name), length),
         }
@@ -148,7 +151,7 @@ impl Lowering {
     /// Whether two texts are the same. Where both are numbers, neither is spelled out.
     pub fn same(&self, left: Expr, right: Expr) -> Expr {
         let as_number = |side: &Expr| match (side.as_text(), side.as_op(TextOp::Decimal)) {
-            (Some(bytes), _) => natural(bytes).filter(|n| n.to_string().as_bytes() == bytes).map(|n| (None, int(n))),
+            (Some(bytes), _) => plain(bytes).map(|n| (None, int(n))),
             (_, Some([number])) => Some((None, number.clone())),
             _ => self.sole_number(side).map(|held| {
                 ((!self.is_sure_number(&held)).then(|| op(DynamicOp::IsInt, [held.clone()])), to_int(held))
@@ -178,19 +181,22 @@ impl Lowering {
     fn contents_of(&self, held: &Expr) -> Contents {
         let variables = self.variables.borrow();
         let name = held.as_variable().map_or("", |id| &variables.program[id].name);
-        self.may_hold(name.trim_start_matches("var_").to_ascii_lowercase().as_bytes())
+        self.may_hold(Key::of(name.trim_start_matches("var_").as_bytes()))
     }
 
-    fn may_hold(&self, key: &[u8]) -> Contents {
+    fn may_hold(&self, key: Key) -> Contents {
         if self.known.is_open() {
             Contents::ANYTHING
         } else {
-            self.known.variables.get(key).copied().unwrap_or_default()
+            self.known.variables.get(&key).copied().unwrap_or_default()
         }
     }
 
     fn record(&mut self, variable: &Variable, given: Contents) {
-        let contents = self.found.get_mut().variables.entry(variable.key.clone()).or_default();
+        if !self.known.surveying {
+            return;
+        }
+        let contents = self.found.get_mut().variables.entry(variable.key).or_default();
         contents.numbers |= given.numbers;
         contents.text |= given.text;
         contents.phrases |= given.phrases;
@@ -201,11 +207,10 @@ impl Lowering {
         if name[0].is_ascii_digit() {
             return show(self.contents(&self.variable(name)));
         }
-        let key = name.to_ascii_lowercase();
         let may_exist = |length: &usize| {
             // A value that shifts a command's parameters can make any of its words the name of a variable.
             let is_whole = *length == name.len() && (self.known.surveying || self.known.loads());
-            is_whole || self.known.is_open() || self.known.variables.contains_key(&key[..*length])
+            is_whole || self.known.is_open() || self.known.variables.contains_key(&Key::of(&name[..*length]))
         };
         (1..=name.len()).filter(may_exist).fold(otherwise, |shorter, length| {
             let variable = self.variable(&name[..length]);
@@ -218,6 +223,12 @@ impl Lowering {
             }
         })
     }
+}
+
+/// The number that the text spells, if the number would be spelled that way again.
+fn plain(text: &[u8]) -> Option<i64> {
+    let is_plain = text.iter().all(u8::is_ascii_digit) && !matches!(text, [b'0', _, ..]);
+    natural(text).filter(|_| is_plain)
 }
 
 /// Whether the text is sure to fit in a variable.

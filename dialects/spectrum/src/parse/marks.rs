@@ -6,6 +6,10 @@ use polyscript_ir::ops::natural;
 /// The longest name of a variable.
 pub const LONGEST_NAME: usize = 32;
 
+/// The name of a variable, in small letters.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Key([u8; LONGEST_NAME]);
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Marks {
     /// Stands on either side of a string.
@@ -36,6 +40,25 @@ pub enum Piece<'a> {
     Value(&'a [u8]),
     /// The same after `$Length`.
     Length(&'a [u8]),
+}
+
+impl Key {
+    pub fn of(name: &[u8]) -> Key {
+        let mut key = [0; LONGEST_NAME];
+        key.iter_mut().zip(name).for_each(|(small, byte)| *small = byte.to_ascii_lowercase());
+        Key(key)
+    }
+
+    /// Whether it is one of the ten that always exist.
+    pub fn is_numbered(self) -> bool {
+        self.0[0].is_ascii_digit()
+    }
+
+    /// The name itself, and each shorter one that it begins with.
+    pub fn starts(self) -> impl Iterator<Item = Key> {
+        let length = self.0.iter().take_while(|byte| **byte != 0).count();
+        (1..=length).map(move |length| Key::of(&self.0[..length]))
+    }
 }
 
 impl Piece<'_> {

@@ -8,7 +8,7 @@ mod marks;
 mod words;
 
 pub use clause::{Clause, ClauseKind};
-pub use marks::{LONGEST_NAME, Mark, Marks, Piece, character};
+pub use marks::{Key, LONGEST_NAME, Mark, Marks, Piece, character};
 pub use words::{Quoting, Word};
 
 use polyscript_ir::ops::separates_words;
