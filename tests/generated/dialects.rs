@@ -59,7 +59,7 @@ pub const TMSCRIPT: Grammar = &[
     ("small", &["1", "2", "0", "5", "<var>"]),
     ("test", &["<e> < <e>", "<e> = <e>", "<e>", "<text> = <text>", "<text> <= <text>", "<text> <> <text>", "NOT (<test>)",
         "(<test>) AND (<test>)", "(<test>) OR (<test>)", "(<test>) XOR (<test>)"]),
-    ("e", &["<atom>", "<var>", "<var>", "(<e> + <e>)", "(<e> - <e>)", "(<e> * <e>)", "(<e> / 3)", "(x - x / 7 * 7)", "(<test>)",
+    ("e", &["<atom>", "<var>", "<var>", "(<e> + <e>)", "(<e> - <e>)", "(<e> * <e>)", "(<e> / 3)", "(x - x / 7 * 7)", "(<e> / 4 * 4)", "(<test>)",
         "(<var> / <atom>)"]),
     ("atom", &["1", "2", "7", "0", "-3", "2147483647", "65536"]),
 ];
@@ -76,7 +76,7 @@ pub const SPECTRUM: Grammar = &[
     ("simple", &["Set Var <var> <value>", "Add <number> <number> <var>", "Subtract <number> <number> <var>",
         "Multiply <number> <number> <var>", "Divide <number> <number> <var>", "Inc <var>", "Dec <var>",
         "Concatenate \"<word>\" \"<word>\" <var>", "Substring \"<word>\" 1 2 <var>", "Transmit \"<word>\"", "Set Timeout 2",
-        "Evaluate \"<sum>\" <var>"]),
+        "Evaluate \"<sum>\" <var>", "Divide <number> 3 A; Multiply $A 3 A"]),
     ("sum", &["<number><operator><number>", "<number><operator>(<sum>)", "-<number> <operator><sum>", "<word>+$LengthA"]),
     ("operator", &["+", "-", "*", "/"]),
     ("test", &["Equal \"<word>\" \"<word>\"", "Not Equal \"$<var>\" \"2\"", "Odd <var>", "Null <var>",

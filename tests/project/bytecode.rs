@@ -44,3 +44,9 @@ fn variables_that_hold_numbers_are_never_text() {
     let source = "Set Var N 0\n# Again\nAdd $N 3 N\nIf Not Equal \"$N\" \"300\" Then Goto Again\nDisplay \"$N\"";
     insta::assert_snapshot!(compiled("a.spectrum", source));
 }
+
+#[test]
+fn a_test_for_a_multiple_is_two_steps_and_each_arm_ends_the_round_itself() {
+    let source = "WHILE n < 99\nn = n + 1\nIF n / 4 * 4 = n\nfours = fours + 1\nELSE\nrest = rest + 1\nENDIF\nENDWHILE\nPRINT fours,rest";
+    insta::assert_snapshot!(compiled("a.scr", source));
+}

@@ -2,7 +2,9 @@
 
 mod aliasing;
 pub(crate) mod cfg;
+mod idioms;
 mod ranks;
 
 pub use aliasing::{Aliasing, Sharing};
+pub use idioms::rounded_down;
 pub use ranks::Ranks;

@@ -1,6 +1,7 @@
 //! Clears away what the other passes left: blanks, branches that are decided, and jumps to jumps.
 
-use crate::{Block, Constant, For, LabelId, Program, Stmt, StmtKind, contains, walk, walk_mut};
+use crate::analysis::rounded_down;
+use crate::{Block, Constant, Expr, ExprKind, For, LabelId, Place, Program, Stmt, StmtKind, contains, walk, walk_mut};
 
 /// A longer chain of jumps is a loop, or as good as one.
 const LONGEST_CHAIN: usize = 16;
@@ -56,6 +57,17 @@ fn is_blanked(head: &For) -> bool {
     does_nothing && has_fixed_bounds && head.start.as_constant() == Some(&Constant::Undef)
 }
 
+/// Makes one statement of a division into a variable and a multiplication of that by the same constant.
+fn take_quotient(place: &Place, value: &mut Expr, before: &Stmt) -> bool {
+    let (StmtKind::Assign(earlier, quotient), ExprKind::Op(op, operands)) = (&before.kind, &mut value.kind) else {
+        return false;
+    };
+    let [read, factor] = &operands[..] else { return false };
+    let is_chained = place.whole().is_some() && [earlier.whole(), read.as_variable()] == [place.whole(); 2];
+    let joined = (is_chained && factor.as_int().is_some()).then(|| vec![quotient.clone(), factor.clone()]);
+    joined.filter(|joined| rounded_down(*op, joined).is_some()).map(|joined| *operands = joined).is_some()
+}
+
 /// Code that cannot be reached has been blanked, so a block that still has statements must stay.
 fn tidy(block: &mut Block) {
     let mut kept = Vec::with_capacity(block.len());
@@ -78,6 +90,7 @@ fn tidy(block: &mut Block) {
             }
             StmtKind::While(condition, body) if body.is_empty() && condition.as_bool() == Some(false) => continue,
             StmtKind::For(head) if is_blanked(head) => continue,
+            StmtKind::Assign(place, value) => _ = kept.pop_if(|last| take_quotient(place, value, last)),
             StmtKind::Label(label) => _ = kept.pop_if(|last: &mut Stmt| last.kind == StmtKind::Goto(*label)),
             _ => {}
         }

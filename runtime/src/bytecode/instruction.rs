@@ -238,6 +238,8 @@ instructions! {
     Advance { to: Register, left: Register, right: Register }
     /// to = left % right, in 64 bits
     Remainder64 { to: Register, left: Register, right: Register }
+    /// to = left / right * right, in integers, where right > 1
+    RoundDown { to: Register, left: Register, right: NonZeroU32 }
     /// to = left + right, held from 0 to 4294967295
     AddNatural { to: Register, left: Register, right: Register }
     /// to = left - right, held from 0 to 4294967295

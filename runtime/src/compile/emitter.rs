@@ -112,30 +112,9 @@ impl Emitter {
         }
         self.lists[frame.first_list..].iter_mut().for_each(|index| *index = settle(*index as usize) as u32);
         self.thread_jumps(start);
+        self.copy_loop_tests(start);
         // One more, so that the first free register is always inside the frame.
         (start as u32, (frame.size + resident + 1) as u32)
-    }
-
-    /// Sends each jump past any plain jumps that it lands on, and replaces a jump to a return by the return.
-    fn thread_jumps(&mut self, start: usize) {
-        const LONGEST_CHAIN: usize = 8;
-        for at in start..self.code.len() {
-            let mut instruction = self.code[at];
-            instruction.operands(|operand| {
-                let Operand::Target(target) = operand else { return };
-                for _ in 0..LONGEST_CHAIN {
-                    let Some(Instruction::Jump { target: further }) = self.code.get(target.0 as usize) else { break };
-                    *target = *further;
-                }
-            });
-            if let Instruction::Jump { target } = instruction
-                && let Some(end @ (Instruction::Return { .. } | Instruction::ReturnUndef {})) =
-                    self.code.get(target.0 as usize)
-            {
-                instruction = *end;
-            }
-            self.code[at] = instruction;
-        }
     }
 
     pub fn emit(&mut self, instruction: Instruction) {

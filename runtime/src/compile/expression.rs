@@ -5,6 +5,7 @@ use super::place::Reach;
 use crate::bytecode::{Instruction, List, Register};
 use crate::machine::Unary;
 use polyscript_ir::analysis::Sharing;
+use polyscript_ir::analysis::rounded_down;
 use polyscript_ir::ops::{DynamicOp, Effect, IntOp, LogicOp, TextOp};
 use polyscript_ir::{Argument, Call, Callee, Constant, Expr, ExprKind, Op, Owner};
 use std::num::NonZeroU32;
@@ -189,6 +190,9 @@ impl Compiler<'_> {
             (Op::Logic(LogicOp::ToInt), [condition]) => return self.expression_into(condition, to),
             (Op::Logic(LogicOp::ToMask), [condition]) => return self.truth_into(condition, -1, to),
             (Op::Text(TextOp::Concat), parts) => Instruction::Concat { to, parts: self.text_parts(parts) },
+            _ if let Some((whole, unit)) = rounded_down(op, operands) => {
+                Instruction::RoundDown { to, left: self.operand(whole), right: divisor(unit) }
+            }
             (_, [left, right]) if let Some(make) = small_int(right).and_then(|right| immediate(op, right)) => {
                 make(to, self.operand(left))
             }

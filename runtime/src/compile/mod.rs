@@ -5,6 +5,7 @@
 mod condition;
 mod emitter;
 mod expression;
+mod jumps;
 mod place;
 mod statement;
 

@@ -426,6 +426,7 @@ impl Machine<'_> {
                 I::RemainderInt { to, left, right } => {
                     ints!(to, left, #right, |a, b| a % i64::from(b.get()))
                 }
+                I::RoundDown { to, left, right } => ints!(to, left, #right, |a, b| a - a % i64::from(b.get())),
                 I::And { to, left, right } => ints!(to, left, frame.get(right), |a, b| { a & b }),
                 I::Or { to, left, right } => ints!(to, left, frame.get(right), |a, b| { a | b }),
                 I::Xor { to, left, right } => ints!(to, left, frame.get(right), |a, b| { a ^ b }),

@@ -65,6 +65,10 @@ impl Machine<'_> {
             I::AddInt { to, left, right } => self.immediate(DynamicOp::Add, to, left, right.into())?,
             I::SubtractInt { to, left, right } => self.immediate(DynamicOp::Subtract, to, left, right.into())?,
             I::MultiplyInt { to, left, right } => self.immediate(DynamicOp::Multiply, to, left, right.into())?,
+            I::RoundDown { to, left, right } => {
+                let whole = crate::library::dynamic::to_int(self.get(left));
+                self.set(to, Value::Int(whole - whole % i64::from(right.get())));
+            }
             I::QuotientInt { to, left, right } => self.immediate(DynamicOp::Quotient, to, left, right.get().into())?,
             I::RemainderInt { to, left, right } => {
                 self.immediate(DynamicOp::Remainder, to, left, right.get().into())?

@@ -3,6 +3,7 @@
 use super::{Value, View};
 use hashbrown::HashTable;
 use polyscript_ir::ops::LetterCase;
+use std::cell::Cell;
 use std::hash::Hasher;
 
 /// Records have a few keys, and many of them would each pay for a table.
@@ -14,6 +15,8 @@ pub(crate) struct Keys {
     /// The items before this one are indexed.
     covered: usize,
     case: LetterCase,
+    /// What the latest quick search found. A script often tests a key, reads it and sets it in turn.
+    latest: Cell<u32>,
 }
 
 impl Keys {
@@ -32,7 +35,7 @@ pub fn find(keys: &mut Option<Box<Keys>>, items: &[Value], key: &Value, case: Le
     }
     let keys = match keys {
         Some(keys) if keys.case == case => keys,
-        other => other.insert(Box::new(Keys { positions: HashTable::new(), covered: 0, case })),
+        other => other.insert(Box::new(Keys { positions: HashTable::new(), covered: 0, case, latest: Cell::new(0) })),
     };
     while let Some(new) = items.get(keys.covered) {
         let is_same = |at: &u32| same(&items[*at as usize], new, case);
@@ -62,7 +65,10 @@ pub fn find_quickly(keys: Option<&Keys>, items: &[Value], key: &Value) -> Option
 fn search(keys: Option<&Keys>, items: &[Value], key: &Value, is_it: impl Fn(&Value) -> Option<bool>) -> Option<usize> {
     if let Some(keys) = keys.filter(|keys| keys.case == LetterCase::Exact) {
         let is_at = |at: &u32| items.get(*at as usize).and_then(&is_it) == Some(true);
-        return keys.positions.find(hash(key, LetterCase::Exact), is_at).map(|at| *at as usize);
+        if !is_at(&keys.latest.get()) {
+            keys.latest.set(*keys.positions.find(hash(key, LetterCase::Exact), is_at)?);
+        }
+        return Some(keys.latest.get() as usize);
     }
     for at in (0..items.len().min(SEARCHED_IN_ORDER)).step_by(2) {
         if is_it(&items[at])? {
