@@ -35,6 +35,8 @@ pub struct Case {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub never_shown: Vec<String>,
     pub sent: Option<Bytes>,
+    pub breaks: Option<usize>,
+    pub port: Option<String>,
     pub seconds: Option<f64>,
     pub warning: Option<String>,
     pub exit: Option<u8>,
@@ -64,6 +66,10 @@ pub enum Basis {
 #[serde(rename_all = "kebab-case")]
 pub enum Flag {
     MatchPlain,
+    /// The screen is what a terminal would be sent, and not plain text.
+    AnsiScreen,
+    /// The keyboard falls silent after its keys, and does not end.
+    OpenKeyboard,
     AllowExec,
     Sandbox,
     Declared,
@@ -118,6 +124,8 @@ impl Case {
             clock: self.clock.unwrap_or(DEFAULT_CLOCK),
             seed: self.seed.map_or(standard.seed, |seed| seed as u64),
             match_plain: self.has(Flag::MatchPlain),
+            ansi_screen: self.has(Flag::AnsiScreen),
+            open_keyboard: self.has(Flag::OpenKeyboard),
             ..standard
         }
     }
@@ -127,7 +135,8 @@ impl Case {
         let host_expects = self.host.iter().flatten().any(|step| matches!(step, HostStep::Expect(_)));
         let has_lists = !(self.screen_has.is_empty() && self.never_shown.is_empty() && self.files_after.is_empty());
         let has_values = self.screen.is_some() || self.sent.is_some() || self.seconds.is_some() || self.exit.is_some();
-        host_expects || has_lists || has_values || self.warning.is_some() || self.error.is_some()
+        let has_signals = self.breaks.is_some() || self.port.is_some();
+        host_expects || has_signals || has_lists || has_values || self.warning.is_some() || self.error.is_some()
     }
 }
 

@@ -28,6 +28,12 @@ pub fn judge(case: &Case, seen: &Observation, checked: &[Complaint]) -> Vec<Mism
     if let Some(seconds) = case.seconds.filter(|seconds| (seconds - seen.elapsed.as_secs_f64()).abs() > TOLERANCE) {
         found.push(Mismatch(format!("it took {} seconds, not {seconds}", seen.elapsed.as_secs_f64())));
     }
+    if let Some(breaks) = case.breaks.filter(|breaks| *breaks != seen.breaks) {
+        found.push(Mismatch(format!("{} break signals were sent, not {breaks}", seen.breaks)));
+    }
+    if let Some(port) = case.port.as_ref().filter(|port| **port != seen.port) {
+        found.push(Mismatch(format!("the port is set to {}, not {port}", seen.port)));
+    }
     if let Some(text) = &seen.unmet {
         let last = seen.trail.last().map(|(quote, ..)| format!("\n  the script's last act was at {quote}"));
         let sent = escaped(&seen.sent[seen.sent.len().saturating_sub(60)..]);

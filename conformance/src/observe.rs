@@ -50,6 +50,9 @@ pub struct Observation {
     pub outcome: Outcome,
     pub screen: Vec<u8>,
     pub sent: Vec<u8>,
+    pub breaks: usize,
+    /// The line's speed, format and flow control at the end.
+    pub port: String,
     /// By path.
     pub files: BTreeMap<String, Vec<u8>>,
     pub folders: Vec<String>,
@@ -82,7 +85,9 @@ pub fn observe(entry: &Entry, engine: &dyn Engine, mode: Mode, with_trail: bool)
     // Files that the script left open are written out here.
     drop(cx);
     let (screen, sent, elapsed, unmet) = (observer.screen(), observer.sent(), observer.elapsed(), observer.unmet());
-    let mut observation = Observation { outcome, screen, sent, elapsed, unmet, trail, ..Observation::default() };
+    let (breaks, port) = (observer.breaks(), observer.port().to_string());
+    let mut observation =
+        Observation { outcome, screen, sent, breaks, port, elapsed, unmet, trail, ..Observation::default() };
     observation.gather(&files, b"");
     Ok(observation)
 }

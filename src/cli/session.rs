@@ -79,7 +79,7 @@ impl SessionArgs {
             }
             Some(LineChoice::Outside(address)) => {
                 entry = phone_book.entries.iter().position(|entry| entry.line.as_ref() == Some(address));
-                Connection::Direct(address.open()?)
+                Connection::Direct(address.open_within(self.timeout)?)
             }
         };
         let (match_plain, interact, trace) = (self.matching == Matching::Plain, self.interact, self.trace);

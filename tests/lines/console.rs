@@ -104,3 +104,15 @@ fn a_set_clock_jumps_over_sleeps() {
     let script = "term::SleepUntil \"03:00\"\nprint term::clock::Now(\"%F %H:%M\")";
     assert_eq!(succeeds(rig.start(&["--clock", "1994-03-07T21:05:09"], script)), "1994-03-08 03:00");
 }
+
+#[test]
+fn escape_gives_up_a_list_that_would_be_dialled_for_ever() {
+    let (rig, (mut user, device, _)) = (Rig::new(), pseudo_terminal());
+    rig.write("here/book.toml", "[[entry]]\nnumber = \"1\"");
+    let (mut modem, _port, path) = pseudo_terminal();
+    let options = ["--line", &format!("serial:{path}"), "--phonebook", "book.toml"];
+    let child = rig.command_for("dial.tws", &options, "DIAL \"1\"\nPRINT \"gave up\"").stdin(device).spawn().unwrap();
+    expect(&mut modem, "ATDT1\r");
+    say(&mut user, "\x1b");
+    assert!(succeeds(child).ends_with("gave up\n"));
+}

@@ -5,7 +5,9 @@ mod peers;
 mod rig;
 mod spectrum;
 
-use rig::{Rig, accept, ends_with, expect, listen, pseudo_terminal, say, start_listening, succeeds};
+use rig::{
+    Rig, accept, ends_with, expect, interrupt, listen, pseudo_terminal, say, start_board, start_listening, succeeds,
+};
 use std::io::Read;
 use std::net::TcpStream;
 
@@ -112,6 +114,33 @@ fn a_caller_makes_the_modem_ring() {
     TcpStream::connect(("127.0.0.1", port)).unwrap().read_to_string(&mut heard).unwrap();
     assert_eq!(heard, "hello");
     succeeds(child);
+}
+
+#[test]
+fn the_example_board_shows_one_callers_message_to_the_next() {
+    let rig = Rig::new();
+    let (child, port) = start_board(&rig);
+    let [mut first, mut second] = [(); 2].map(|()| TcpStream::connect(("127.0.0.1", port)).unwrap());
+    expect(&mut first, "Name: ");
+    say(&mut first, "Adx\x7fa\r\0w\r\nTea ~^at four\r\ng\r\n");
+    expect(&mut first, "Goodbye.\r\n");
+    assert_eq!(first.read(&mut [0]).unwrap(), 0);
+    assert!(expect(&mut second, "Name: ").ends_with(b"\x03Welcome to the Night Owl.\r\nName: "));
+    say(&mut second, "Mary\r\nr\r\n");
+    expect(&mut second, " Ada: Tea at four\r\n");
+    drop(second);
+    interrupt(child);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn the_timeout_holds_while_a_host_does_not_answer() {
+    let (rig, (listener, port)) = (Rig::new(), listen());
+    // Linux ignores callers while the queue is full, and this leaves room in it for one.
+    rustix::net::listen(&listener, 0).unwrap();
+    let _queued = TcpStream::connect(("127.0.0.1", port)).unwrap();
+    let child = rig.start(&["--timeout", "0.2", "--line", &format!("tcp:127.0.0.1:{port}")], "");
+    assert!(ends_with(child, 3).1.contains("no answer within the timeout of 0.2 s"));
 }
 
 #[test]

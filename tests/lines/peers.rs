@@ -1,6 +1,6 @@
 //! Transfers and Telnet against real programs: lrzsz, G-Kermit, C-Kermit, and GNU Inetutils' client and server.
 
-use crate::rig::{Rig, expect, say, start_listening, succeeds};
+use crate::rig::{Rig, expect, interrupt, pseudo_terminal, say, start_board, start_listening, succeeds};
 use std::os::unix::fs::PermissionsExt;
 use std::process::{Command, Stdio};
 
@@ -164,4 +164,32 @@ fn the_telnet_client_calls_a_script() {
     expect(telnet.stdout.as_mut().unwrap(), b"<Ada|Byron\xff>");
     succeeds(child);
     telnet.wait().unwrap();
+}
+
+#[test]
+#[ignore = "needs the peer programs"]
+fn the_telnet_client_calls_the_example_board_and_downloads_a_file() {
+    let (rig, (mut user, device, _)) = (Rig::new(), pseudo_terminal());
+    std::fs::create_dir(rig.path("here/FILES")).unwrap();
+    rig.write("here/FILES/a.bin", payload());
+    let (child, port) = start_board(&rig);
+    let mut telnet = Command::new("inetutils-telnet");
+    // With no escape character, the client lets every byte of a transfer through.
+    telnet.args(["-E", "127.0.0.1", &port.to_string()]).stdin(device.try_clone().unwrap()).stdout(device);
+    let mut client = telnet.stderr(Stdio::null()).spawn().unwrap();
+    drop(telnet);
+    expect(&mut user, "Name: ");
+    say(&mut user, "Adx\x7fa\r");
+    assert!(expect(&mut user, "(G)oodbye: ").starts_with(b"Adx\x08 \x08a\r\n"));
+    say(&mut user, "d\rA.BIN\r");
+    expect(&mut user, "rz\r");
+    let mut receiver = Command::new("rz");
+    receiver.current_dir(rig.path("there")).stdin(user.try_clone().unwrap()).stdout(user.try_clone().unwrap());
+    assert!(receiver.stderr(Stdio::null()).status().unwrap().success());
+    assert!(rig.read("there/a.bin") == payload());
+    expect(&mut user, "(G)oodbye: ");
+    say(&mut user, "g\r");
+    expect(&mut user, "Goodbye.");
+    client.wait().unwrap();
+    interrupt(child);
 }

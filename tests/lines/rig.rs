@@ -46,7 +46,8 @@ impl Rig {
     pub fn command_for(&self, name: &str, options: &[&str], script: &str) -> Command {
         self.write(name, script);
         let mut command = Command::new(env!("CARGO_BIN_EXE_polyscript"));
-        command.args(["run", "--timeout", &GIVE_UP.as_secs().to_string()]).args(options).arg(self.path(name));
+        let limit = (!options.contains(&"--timeout")).then(|| format!("--timeout={}", GIVE_UP.as_secs()));
+        command.arg("run").args(limit).args(options).arg(self.path(name));
         command.current_dir(self.path("here")).env("TERM", "xterm").env("NO_COLOR", "1");
         command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
@@ -91,6 +92,21 @@ pub fn start_listening(rig: &Rig, options: &[&str], script: &str) -> (Child, u16
     let mut child = rig.start(&options, &format!("print \"ready\"\n{script}"));
     expect(child.stdout.as_mut().unwrap(), "ready");
     (child, port)
+}
+
+/// Starts the example bulletin board as its comment says to, and yields the port once it takes calls.
+pub fn start_board(rig: &Rig) -> (Child, u16) {
+    let (port, script) = (listen().1, include_str!("../../examples/host.scr"));
+    let options = ["--line", "modem", "--answer", &format!("listen-telnet:{port}")];
+    let mut child = rig.command_for("host.scr", &options, script).spawn().unwrap();
+    expect(child.stdout.as_mut().unwrap(), "Waiting for a call.");
+    (child, port)
+}
+
+/// Ends a run as Ctrl-C does.
+pub fn interrupt(child: Child) {
+    rustix::process::kill_process(rustix::process::Pid::from_child(&child), rustix::process::Signal::INT).unwrap();
+    ends_with(child, 130);
 }
 
 /// The far end, the device, and its path.

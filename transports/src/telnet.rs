@@ -27,6 +27,9 @@ pub struct Telnet {
     theirs: [Switch; 256],
     subnegotiation: Vec<u8>,
     received_return: bool,
+    transferring: bool,
+    /// The other end began binary mode of its own accord.
+    chose_binary: bool,
 }
 
 const IAC: u8 = 255;
@@ -45,6 +48,9 @@ const TYPE: u8 = 24;
 const WINDOW_SIZE: u8 = 31;
 const TYPE_IS: u8 = 0;
 const TYPE_SEND: u8 = 1;
+
+const BACKSPACE: u8 = 0x08;
+const DELETE: u8 = 0x7f;
 
 /// No subnegotiation that we understand is longer.
 const MOST_KEPT: usize = 8;
@@ -75,6 +81,8 @@ impl Telnet {
             theirs: [Switch::Off; 256],
             subnegotiation: Vec::new(),
             received_return: false,
+            transferring: false,
+            chose_binary: false,
         };
         if role == Role::Server {
             telnet.request(WILL, ECHO, wire);
@@ -145,8 +153,14 @@ impl Telnet {
     /// Asks for binary mode both ways. It counts as granted until it is refused, because a peer that does no more of
     /// Telnet than doubling 255 never answers, and never pads a return either.
     pub fn request_binary(&mut self, wire: &mut Vec<u8>) {
+        self.transferring = true;
         self.request(WILL, BINARY, wire);
         self.request(DO, BINARY, wire);
+    }
+
+    /// What a caller sends is keys again. Binary mode stays, since to leave it could alter bytes that are on their way.
+    pub fn end_transfer(&mut self) {
+        self.transferring = false;
     }
 
     pub fn send_break(&self, wire: &mut Vec<u8>) {
@@ -154,6 +168,15 @@ impl Telnet {
     }
 
     fn take_data(&mut self, run: &[u8], data: &mut Vec<u8>) {
+        let start = data.len();
+        self.unpad_returns(run, data);
+        // A caller's Backspace key comes as DEL, and a host script expects Ctrl-H.
+        if self.role == Role::Server && !self.transferring && !self.chose_binary {
+            data[start..].iter_mut().filter(|byte| **byte == DELETE).for_each(|byte| *byte = BACKSPACE);
+        }
+    }
+
+    fn unpad_returns(&mut self, run: &[u8], data: &mut Vec<u8>) {
         if self.theirs[usize::from(BINARY)] != Switch::Off {
             self.received_return = false;
             return data.extend_from_slice(run);
@@ -189,6 +212,9 @@ impl Telnet {
                 _ => false,
             };
         let before = std::mem::replace(self.side(ours, option), if on { Switch::On } else { Switch::Off });
+        if option == BINARY && !ours {
+            self.chose_binary = on && (self.chose_binary || before == Switch::Off);
+        }
         // An answer to our own request, or a request for the state that holds, gets no answer.
         if before == if wanted { Switch::Off } else { Switch::On } {
             let answer = match (ours, on) {
@@ -267,6 +293,18 @@ mod tests {
     #[test]
     fn a_server_takes_either_form_of_enter_as_one_return() {
         assert_eq!(hear(&mut Telnet::new(Role::Server, &mut Vec::new()), b"a\r\nb\r\0").0, b"a\rb\r");
+    }
+
+    #[test]
+    fn a_server_takes_delete_as_backspace_unless_the_bytes_may_be_data() {
+        let mut telnet = Telnet::new(Role::Server, &mut Vec::new());
+        assert_eq!(hear(&mut telnet, &[DELETE]).0, [BACKSPACE]);
+        telnet.request_binary(&mut Vec::new());
+        assert_eq!(hear(&mut telnet, &[IAC, WILL, BINARY, DELETE]).0, [DELETE]);
+        telnet.end_transfer();
+        assert_eq!(hear(&mut telnet, &[DELETE]).0, [BACKSPACE]);
+        assert_eq!(hear(&mut telnet, &[IAC, WONT, BINARY, IAC, WILL, BINARY, DELETE]).0, [DELETE]);
+        assert_eq!(hear(&mut client(), &[DELETE]).0, [DELETE]);
     }
 
     proptest! {

@@ -123,7 +123,10 @@ impl Builtin {
     }
 
     pub fn find(name: &[u8]) -> Option<Builtin> {
-        let key = Key::of(name);
+        Builtin::of(Key::of(name))
+    }
+
+    pub fn of(key: Key) -> Option<Builtin> {
         TABLE.iter().find(|row| row.2 == key).map(|row| row.0)
     }
 

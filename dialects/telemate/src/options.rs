@@ -89,7 +89,7 @@ options! {
     LogFilter Home::Capture(CaptureSwitch::Filtered);
     LogHeading Home::Log(LogSwitch::Heading);
     MaxDosShell Home::Kept(0, MEMORY);
-    MultiLine Home::Kept(0, "it tidies the dialling window's list");
+    MultiLine Home::Switch(Setting::DropOtherLines);
     Music Home::Kept(1, SOUND);
     Outgoing Home::Kept(0, TABLES);
     PaceChar Home::Setting(Setting::TextPrompt, 1);

@@ -46,6 +46,8 @@ operations! {
         Wait(case: LetterCase, milliseconds: Int64; texts: Text) -> Int32, Waits;
         /// Reads up to a carriage return, which is dropped, or `limit` bytes; on a timeout, what came so far.
         ReadLine(milliseconds: Int64, limit: Int64) -> Text, Waits;
+        /// Reads up to a carriage return however far off it is, and keeps at most `limit` bytes.
+        ReadWholeLine(milliseconds: Int64, limit: Int64) -> Text, Waits;
         /// Waits for one byte; empty on a timeout.
         ReadByte(milliseconds: Int64) -> Text, Waits;
         /// One byte if one has arrived, else empty text.

@@ -50,6 +50,8 @@ choice! {
         StopOnCarrierLoss,
         /// The dial list is dialled again when the carrier is lost.
         RedialOnCarrierLoss,
+        /// When an entry answers, those with its name and another number at the end leave the dial list.
+        DropOtherLines,
         /// How many numbers are dialled before giving up; 0 is no limit.
         DialAttempts,
         DialPause,

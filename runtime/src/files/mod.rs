@@ -11,7 +11,7 @@ mod real;
 mod wildcard;
 
 pub use path::{PathStyle, base_name, join, parent};
-pub use wildcard::matches_wildcard;
+pub use wildcard::{matches_dos_wildcard, matches_wildcard};
 
 use crate::memory as limit;
 use std::cell::RefCell;

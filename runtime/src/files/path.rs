@@ -1,6 +1,6 @@
 //! From a script's name for a file to a resolved path that stays under the root.
 
-use super::{Files, Link, matches_wildcard};
+use super::{Files, Link, matches_dos_wildcard, matches_wildcard};
 use std::io::{self, ErrorKind};
 use std::os::unix::ffi::OsStrExt;
 
@@ -29,6 +29,11 @@ impl Files {
             (PathStyle::Dos, [drive, b':', rest @ ..]) if drive.is_ascii_alphabetic() => rest,
             _ => name,
         };
+        let name = match (style, name) {
+            // An empty extension is none.
+            (PathStyle::Dos, [.., last, b'.']) if last.is_ascii_alphanumeric() => &name[..name.len() - 1],
+            _ => name,
+        };
         let start = if name.first().is_some_and(|byte| style.separates(*byte)) { &[] } else { folder };
         self.walk(start, name, |byte| style.separates(byte), true)
     }
@@ -42,9 +47,7 @@ impl Files {
     pub fn glob_in(&self, folder: &[u8], style: PathStyle, pattern: &[u8]) -> io::Result<Vec<Vec<u8>>> {
         let path = self.resolve_in(folder, style, pattern)?;
         let (folder, wanted) = (parent(&path), base_name(&path));
-        // To DOS, a name without an extension has an empty one.
-        let bare = wanted.strip_suffix(b".*").filter(|_| style == PathStyle::Dos);
-        let is_wanted = |name: &[u8]| [Some(wanted), bare].into_iter().flatten().any(|it| matches_wildcard(it, name));
+        let matches = if style == PathStyle::Dos { matches_dos_wildcard } else { matches_wildcard };
         let is_file = |path: &Vec<u8>| {
             self.link(path) != Some(Link::Outside) && self.metadata(path).is_ok_and(|metadata| !metadata.is_folder)
         };
@@ -52,7 +55,7 @@ impl Files {
             return Ok(Some(path).into_iter().filter(is_file).collect());
         }
         let names = self.list(folder)?;
-        Ok(names.iter().filter(|name| is_wanted(name)).map(|name| join(folder, name)).filter(is_file).collect())
+        Ok(names.iter().filter(|name| matches(wanted, name)).map(|name| join(folder, name)).filter(is_file).collect())
     }
 
     /// The path for a name as the host system reads it, from the current folder. If `confined`, it is an error for

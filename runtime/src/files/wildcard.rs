@@ -23,3 +23,16 @@ pub fn matches_wildcard(pattern: &[u8], name: &[u8]) -> bool {
     }
     pattern[in_pattern..].iter().all(|byte| *byte == b'*')
 }
+
+/// The same, or as DOS reads a pattern: the stem and the extension match apart, a name without an extension has an
+/// empty one, and a `?` at the end of either may stand for nothing.
+pub fn matches_dos_wildcard(pattern: &[u8], name: &[u8]) -> bool {
+    fn parts(name: &[u8]) -> [&[u8]; 2] {
+        memchr::memrchr(b'.', name).map_or([name, b""], |dot| [&name[..dot], &name[dot + 1..]])
+    }
+    let fits = |(pattern, part): (&[u8], &[u8])| {
+        let spare = pattern.iter().skip(part.len()).rev().take_while(|byte| **byte == b'?').count();
+        matches_wildcard(&pattern[..pattern.len() - spare], part)
+    };
+    matches_wildcard(pattern, name) || parts(pattern).into_iter().zip(parts(name)).all(fits)
+}

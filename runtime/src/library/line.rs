@@ -1,7 +1,7 @@
 //! The line operations.
 
 use super::{Arguments, Yield};
-use crate::terminal::Limit;
+use crate::terminal::{Excess, Limit};
 use crate::{Context, ErrorCode, Fault, Value};
 use jiff::civil::Time;
 use polyscript_ir::ops::{Choice, LineOp};
@@ -26,7 +26,10 @@ pub fn call(op: LineOp, cx: &mut Context, arguments: Arguments) -> Yield {
             let texts: Vec<_> = arguments.from(2).map(|text| text.as_text().unwrap_or_default()).collect();
             terminal.wait(arguments.choice(0)?, limit, &texts)?.map_or(0, |index| index + 1).into()
         }
-        LineOp::ReadLine => terminal.read_line(time(arguments.int(0)).into(), size(arguments.int(1)))?.into(),
+        LineOp::ReadLine | LineOp::ReadWholeLine => {
+            let excess = if op == LineOp::ReadLine { Excess::Left } else { Excess::Dropped };
+            terminal.read_line(time(arguments.int(0)).into(), size(arguments.int(1)), excess)?.into()
+        }
         LineOp::ReadByte => Value::text(terminal.read_byte(time(arguments.int(0)).into())?.as_slice()),
         LineOp::PollByte => Value::text(terminal.poll_byte()?.as_slice()),
         LineOp::LastEnding => terminal.last_ending().number().into(),

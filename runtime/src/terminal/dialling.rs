@@ -26,9 +26,18 @@ pub struct Dialler {
     current: Option<usize>,
     /// The number that the software modem last put through, whoever typed the command.
     put_through: Rc<Cell<Option<String>>>,
-    in_software: bool,
+    pub in_software: bool,
     /// The last number dialled leads somewhere, so it may answer another time.
     reached_out: bool,
+    round: Round,
+}
+
+/// How the dialling of a list stands.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Round {
+    Over,
+    Running,
+    Abandoned,
 }
 
 impl Dialler {
@@ -39,7 +48,17 @@ impl Dialler {
             put_through: Rc::default(),
             in_software: false,
             reached_out: false,
+            round: Round::Over,
         }
+    }
+
+    /// Gives up the list that is being dialled, and says whether there is one.
+    pub fn abandon(&mut self) -> bool {
+        let is_running = self.round == Round::Running;
+        if is_running {
+            self.round = Round::Abandoned;
+        }
+        is_running
     }
 
     pub fn plug_in(&mut self, connection: Connection) -> Option<Box<dyn Line>> {
@@ -153,8 +172,7 @@ impl Terminal {
     pub(super) fn redial(&mut self) -> Result<(), Fault> {
         let (mut list, done) = (self.list(), self.current_entry());
         list.retain(|index| Some(*index) != done);
-        let numbers: Vec<String> = list.iter().map(|index| (index + 1).to_string()).collect();
-        self.settings.set_text(TextSetting::DialList, numbers.join(" ").as_bytes());
+        self.set_list(&list);
         self.dial_in_turn(list).map(drop)
     }
 
@@ -180,14 +198,48 @@ impl Terminal {
         words.filter_map(|word| str::from_utf8(word).ok()?.parse::<usize>().ok()?.checked_sub(1)).collect()
     }
 
+    fn set_list(&mut self, list: &[usize]) {
+        let numbers: Vec<String> = list.iter().map(|index| (index + 1).to_string()).collect();
+        self.settings.set_text(TextSetting::DialList, numbers.join(" ").as_bytes());
+    }
+
+    /// The other lines of a board have its name, but for a number at the end.
+    fn drop_other_lines(&mut self, reached: usize) {
+        let board = |index: usize| {
+            let name = self.entries().get(index)?.name.as_bytes();
+            Some(name[..=name.iter().rposition(u8::is_ascii_alphabetic)?].to_ascii_lowercase())
+        };
+        let mut list = self.list();
+        list.retain(|index| *index == reached || board(*index).is_none() || board(*index) != board(reached));
+        self.set_list(&list);
+    }
+
     fn dial_in_turn(&mut self, list: Vec<usize>) -> Result<Option<usize>, Fault> {
+        self.dialler.round = Round::Running;
+        let reached = self.first_to_answer(list);
+        self.dialler.round = Round::Over;
+        if let Ok(Some(index)) = reached
+            && self.settings.is_on(Setting::DropOtherLines)
+        {
+            self.drop_other_lines(index);
+        }
+        reached
+    }
+
+    fn first_to_answer(&mut self, list: Vec<usize>) -> Result<Option<usize>, Fault> {
         let attempts = self.settings.count(Setting::DialAttempts).unwrap_or(usize::MAX);
         let (mut list, mut made) = (std::collections::VecDeque::from(list), 0);
         while made < attempts
             && let Some(index) = list.pop_front()
         {
             if made > 0 && self.link.has_modem() {
-                self.pause(self.settings.time(Setting::DialPause).unwrap_or_default(), Arrivals::Keep)?;
+                let limit = Limit::Time(self.settings.time(Setting::DialPause).unwrap_or_default());
+                let abandoned = |terminal: &mut Terminal| {
+                    terminal.let_all_arrive(Arrivals::Keep).map(|()| terminal.dialler.round == Round::Abandoned)
+                };
+                if self.attend(Source::Time, limit, abandoned, |_| String::new())? == Ending::Complete {
+                    break;
+                }
             }
             made += 1;
             self.dialler.reached_out = false;
@@ -216,24 +268,26 @@ impl Terminal {
 
         let mut search = self.search(LetterCase::Exact, &RESULTS)?;
         // A modem that was told to be quiet still raises its carrier signal.
-        let answered = |terminal: &mut Terminal| {
-            Ok(terminal.take(|text| search.feed(text))? || (!had_carrier && terminal.link.online))
+        let mut answered = false;
+        let settled = |terminal: &mut Terminal| {
+            answered = terminal.take(|text| search.feed(text))? || (!had_carrier && terminal.link.online);
+            Ok(answered || terminal.dialler.round == Round::Abandoned)
         };
         let limit = Limit::Time(self.settings.time(Setting::DialTime).unwrap_or(Duration::from_secs(60)));
-        let ending = self.attend(Source::Line, limit, answered, |_| "the modem".into())?;
+        self.attend(Source::Line, limit, settled, |_| "the modem".into())?;
         let result = search.matches().first().copied();
         if result.is_some() {
             let mut sieve = super::sieve::Sieve { drop_line_feeds: false, ..self.sieve() };
             let mut line_end = |text: &[u8]| text.iter().position(|b| sieve.pass(*b) == Some(b'\n')).map(|at| at + 1);
             let rest = |terminal: &mut Terminal| terminal.take(&mut line_end);
             self.attend(Source::Line, Limit::Time(Duration::from_secs(1)), rest, |_| "the modem".into())?;
-        } else if ending != Ending::Complete && self.status() != Status::Dead {
+        } else if !answered && self.status() != Status::Dead {
             self.send_direct(b"\r")?;
             self.hang_up(None)?;
         }
         let put_through = self.dialler.put_through.take().is_some();
         self.dialler.reached_out = put_through || (self.status() != Status::Dead && !self.dialler.in_software);
-        Ok(ending == Ending::Complete && result.is_none_or(|result| result == 0))
+        Ok(answered && result.is_none_or(|result| result == 0))
     }
 
     /// An old `NO CARRIER` must not be taken for the answer to a new command.

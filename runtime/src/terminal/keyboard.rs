@@ -23,6 +23,9 @@ pub const DELETE: u8 = 0x7f;
 /// No more is read ahead of a script that is not taking keys.
 const MOST_TYPED_AHEAD: usize = 64 * 1024;
 
+/// How long the program that feeds stdin gets to start.
+const PIPE_START: Duration = Duration::from_millis(300);
+
 #[derive(Default)]
 pub struct Keyboard {
     /// Keys are kept for the script, even while it is not reading.
@@ -32,6 +35,8 @@ pub struct Keyboard {
     bytes: Vec<u8>,
     taken: usize,
     ended: bool,
+    /// Stdin has been read, or given its time to start.
+    begun: bool,
     after_return: bool,
     /// Keys that the script pressed itself, in its code page.
     pressed: VecDeque<u8>,
@@ -183,7 +188,8 @@ impl Terminal {
     /// Shows a message until Enter (true), or Escape, the limit or the end of the keyboard's input.
     pub(crate) fn alarm(&mut self, message: &[u8], limit: Option<Duration>) -> Result<bool, Fault> {
         let start: &[u8] = if self.screen.cursor().column > 0 { b"\r\n" } else { b"" };
-        self.print(&[start, b"\x07", message, b"\r\n"].concat())?;
+        let lines = message.split(|byte| *byte == b'\n').collect::<Vec<_>>().join(&b"\r\n"[..]);
+        self.print(&[start, b"\x07", &lines, b"\r\n"].concat())?;
         let mut accepted = false;
         let attempt = |terminal: &mut Terminal| {
             terminal.let_arrive_at_prompt(Arrivals::Keep)?;
@@ -203,6 +209,25 @@ impl Terminal {
         !self.keyboard.ended && (wanted || unasked)
     }
 
+    /// Keys in a pipe count as typed ahead, so the first poll must not outrun the program that writes them.
+    pub(super) fn await_pipe(&mut self) -> Result<(), Fault> {
+        if self.kind.live_keyboard || std::mem::replace(&mut self.keyboard.begun, true) {
+            return Ok(());
+        }
+        self.flush()?;
+        let wake = Wake { time: Some(self.elapsed().saturating_add(PIPE_START)), ..Wake::default() };
+        if self.world.sleep(wake, true, Pace::Real)? {
+            self.fill_keyboard();
+        }
+        Ok(())
+    }
+
+    /// Whether a key could still reach the script, stop it, or make a modem dial.
+    pub(super) fn keys_may_change_things(&self) -> bool {
+        let unasked = self.kind.live_keyboard && (self.link.has_modem() || self.escape_matters());
+        !self.keyboard.has_ended() && (self.keyboard.held || unasked)
+    }
+
     /// Reads what the keyboard has, and passes it to the host unless the script wants it.
     pub(super) fn take_typed(&mut self, wanted: bool) -> Result<(), Fault> {
         self.fill_keyboard();
@@ -210,7 +235,7 @@ impl Terminal {
             return Ok(());
         }
         // An arrow key begins with the same byte, but does not come alone.
-        if self.keyboard.unread() == [ESC] && self.escape_matters() {
+        if self.keyboard.unread() == [ESC] && (self.escape_matters() || self.dialler.abandon()) {
             self.next_key()?;
         }
         if self.keys_go_to_host() {
@@ -248,7 +273,7 @@ impl Terminal {
     fn fill_keyboard(&mut self) {
         let keyboard = &mut self.keyboard;
         keyboard.bytes.drain(..std::mem::take(&mut keyboard.taken));
-        keyboard.ended = !self.world.read_keys(&mut keyboard.bytes);
+        (keyboard.begun, keyboard.ended) = (true, !self.world.read_keys(&mut keyboard.bytes));
         self.polls.note_activity();
     }
 

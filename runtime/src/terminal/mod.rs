@@ -35,7 +35,7 @@ pub use world::{KeyMode, Kind, Pace, World};
 pub(crate) use capture::CaptureSwitches;
 pub(crate) use screen::{COLUMNS, ROWS};
 pub(crate) use settings::Settings;
-pub(crate) use waiting::Limit;
+pub(crate) use waiting::{Excess, Limit};
 
 use crate::Fault;
 use crate::files::Files;

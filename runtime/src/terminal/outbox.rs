@@ -3,7 +3,7 @@
 use super::pump::Nap;
 use super::{Pace, Terminal};
 use crate::Fault;
-use polyscript_ir::ops::{EntryField, Setting};
+use polyscript_ir::ops::{EntryField, Setting, TextSetting};
 use std::collections::VecDeque;
 use std::time::Duration;
 
@@ -23,11 +23,14 @@ pub struct Outbox {
     /// How many bytes the items hold that are still to be sent.
     bytes: usize,
     paused_until: Option<Duration>,
+    /// A pause that counts only if there is something more to send.
+    held_until: Option<Duration>,
 }
 
 enum Item {
     Bytes { bytes: Vec<u8>, sent: usize, manner: Manner },
     Pause(Duration),
+    ModemCommand(Vec<u8>),
     DropDtr,
     RaiseDtr,
     Break(bool),
@@ -85,6 +88,11 @@ impl Outbox {
         self.paused_until
     }
 
+    /// Nothing more is sent before this time.
+    pub fn hold(&mut self, until: Duration) {
+        self.held_until = Some(until);
+    }
+
     pub fn clear(&mut self) {
         *self = Outbox::default();
     }
@@ -110,8 +118,16 @@ impl Terminal {
         self.drain_outbox()
     }
 
+    /// A `~` is a sleep like any other here, so text arrives during it.
     pub(crate) fn send_macros(&mut self, text: &[u8]) -> Result<(), Fault> {
-        self.queue_macros(text);
+        for (plain, name) in macros(text) {
+            self.send(&plain)?;
+            match name {
+                Some(b'~') => self.sleep(MACRO_PAUSE)?,
+                Some(name) => self.queue_macro(name, self.manner()),
+                None => {}
+            }
+        }
         self.drain_outbox()
     }
 
@@ -146,7 +162,7 @@ impl Terminal {
 
     pub(super) fn queue_text(&mut self, text: &[u8], manner: Manner) {
         let mut bytes = Vec::with_capacity(text.len());
-        let line_end = self.settings.text(polyscript_ir::ops::TextSetting::SocketLineEnd);
+        let line_end = self.settings.text(TextSetting::SocketLineEnd);
         if self.parked.is_some() && !line_end.is_empty() {
             bytes = text.split(|byte| *byte == b'\r').collect::<Vec<_>>().join(line_end);
         } else if self.settings.is_on(Setting::SendLineFeeds) {
@@ -163,27 +179,12 @@ impl Terminal {
         self.outbox.push_bytes(bytes, manner);
     }
 
-    pub(super) fn queue_macros(&mut self, mut text: &[u8]) {
-        let (manner, mut plain) = (self.manner(), Vec::new());
-        while let Some(at) = memchr::memchr2(b'^', b'~', text) {
-            plain.extend_from_slice(&text[..at]);
-            let (name, length) = match text[at..] {
-                [b'^', literal @ (b'^' | b'~'), ..] => (Err(literal), 2),
-                [b'^', name @ (b'#' | b'%' | b'$' | b'&' | b'!' | b'*' | b'(' | b')'), ..] => (Ok(name), 2),
-                [b'^', ..] => (Err(b'^'), 1),
-                _ => (Ok(b'~'), 1),
-            };
-            text = &text[at + length..];
-            match name {
-                Err(literal) => plain.push(literal),
-                Ok(name) => {
-                    self.queue_text(&std::mem::take(&mut plain), manner);
-                    self.queue_macro(name, manner);
-                }
-            }
+    pub(super) fn queue_macros(&mut self, text: &[u8]) {
+        let manner = self.manner();
+        for (plain, name) in macros(text) {
+            self.queue_text(&plain, manner);
+            name.into_iter().for_each(|name| self.queue_macro(name, manner));
         }
-        plain.extend_from_slice(text);
-        self.queue_text(&plain, manner);
     }
 
     /// Sends whatever can go now.
@@ -192,6 +193,7 @@ impl Terminal {
             return;
         }
         let now = self.elapsed();
+        self.outbox.paused_until = self.outbox.paused_until.max(self.outbox.held_until.take());
         while self.outbox.paused_until.is_none_or(|time| time <= now) {
             self.outbox.paused_until = None;
             let Some(item) = self.outbox.items.pop_front() else { break };
@@ -207,6 +209,13 @@ impl Terminal {
                     }
                 }
                 (Item::Pause(time), _) => self.outbox.paused_until = Some(now.saturating_add(time)),
+                // A caller may have got through since the script last looked, and must not be sent this.
+                (Item::ModemCommand(_), _) if self.dialler.in_software && self.link.online => {}
+                (Item::ModemCommand(bytes), _) => {
+                    self.trace(|terminal| format!("send {}", terminal.quote(&bytes)));
+                    self.outbox.bytes += bytes.len();
+                    self.outbox.items.push_front(Item::Bytes { bytes, sent: 0, manner: Manner::DIRECT });
+                }
                 (Item::DropDtr, Some(line)) => {
                     line.hang_up(now);
                     // The script knows: this is no lost carrier.
@@ -282,8 +291,7 @@ impl Terminal {
             _ if !self.link.has_modem() => {}
             _ => {
                 let command = if name == b'(' { self.init_command() } else { b"ATS0=1\r".to_vec() };
-                self.queue_text(&command, Manner::DIRECT);
-                self.outbox.items.push_back(Item::Pause(self.signal_time()));
+                self.outbox.items.extend([Item::ModemCommand(command), Item::Pause(self.signal_time())]);
             }
         }
     }
@@ -311,4 +319,25 @@ impl Terminal {
     fn signal_time(&self) -> Duration {
         self.link.line.as_ref().map_or(Duration::ZERO, |line| line.signal_time())
     }
+}
+
+/// Each run of plain bytes, with the character that names the macro after it.
+fn macros(mut text: &[u8]) -> impl Iterator<Item = (Vec<u8>, Option<u8>)> {
+    std::iter::from_fn(move || {
+        let mut plain = Vec::new();
+        loop {
+            match text {
+                [b'^', name @ (b'#' | b'%' | b'$' | b'&' | b'!' | b'*' | b'(' | b')'), rest @ ..]
+                | [name @ b'~', rest @ ..] => {
+                    text = rest;
+                    return Some((plain, Some(*name)));
+                }
+                [b'^', byte @ (b'^' | b'~'), rest @ ..] | [byte, rest @ ..] => {
+                    plain.push(*byte);
+                    text = rest;
+                }
+                [] => return (!plain.is_empty()).then_some((plain, None)),
+            }
+        }
+    })
 }

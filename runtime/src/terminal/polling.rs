@@ -6,6 +6,7 @@ use super::{Pace, Terminal};
 use crate::Fault;
 use polyscript_ir::ops::{Arrivals, Setting};
 use polyscript_transports::line::{Status, Wake};
+use std::ops::Range;
 use std::time::Duration;
 
 /// This many polls in a row are a script making sure of something, and more are a script waiting in a loop.
@@ -18,8 +19,9 @@ const GLANCES: u32 = 8;
 const BURST: Duration = Duration::from_micros(100);
 const REST: Duration = Duration::from_millis(20);
 
-/// A loop that polls for input that has ended, and never looks at the clock, is stopped after this long.
-const PATIENCE: Duration = Duration::from_secs(10);
+/// A loop that polls for input that has ended, and never looks at the clock, has nothing to rest for. It may be
+/// counting, so it runs at full speed from the first of these numbers of polls, and is stopped at the second.
+const FUTILE_POLLS: Range<u32> = 100..1_000_000;
 
 /// A script that reads the clock this often and does nothing else is waiting for a time to come.
 const CLOCK_GLANCES: u32 = 1000;
@@ -30,7 +32,8 @@ pub struct Polls {
     since_reading: u32,
     since_activity: u32,
     burst_began: Duration,
-    in_vain_since: Option<Duration>,
+    /// How many polls in a row could never have found anything.
+    futile: u32,
 }
 
 impl Polls {
@@ -42,11 +45,11 @@ impl Polls {
 
     /// Something was sent, received or typed.
     pub fn note_activity(&mut self) {
-        (self.since_activity, self.in_vain_since) = (0, None);
+        (self.since_activity, self.futile) = (0, 0);
     }
 
     pub fn note_clock_reading(&mut self) {
-        self.in_vain_since = None;
+        self.futile = 0;
     }
 }
 
@@ -76,6 +79,7 @@ impl Terminal {
         if !online {
             self.let_all_arrive(Arrivals::Keep)?;
             self.react_to_carrier(false)?;
+            self.give_up_polling(Source::Line, "the carrier to change")?;
         }
         let assumed = self.settings.is_on(Setting::AssumeCarrier);
         Ok(self.status() == Status::Online || (assumed && !self.has_ended_for_good()))
@@ -95,13 +99,14 @@ impl Terminal {
         let byte = self.take_byte()?;
         if byte.is_none() {
             self.react_to_carrier(false)?;
-            self.give_up_polling(Source::Line)?;
+            self.give_up_polling(Source::Line, "a character")?;
         }
         Ok(byte)
     }
 
     pub(crate) fn poll_key(&mut self) -> Result<Option<u8>, Fault> {
         self.keyboard.held = true;
+        self.await_pipe()?;
         let mut key = self.next_key()?;
         if key.is_none() {
             self.poll(true)?;
@@ -109,13 +114,14 @@ impl Terminal {
         }
         match key {
             Some(_) => self.polls.note_activity(),
-            None => self.give_up_polling(Source::Keys)?,
+            None => self.give_up_polling(Source::Keys, "a key")?,
         }
         Ok(key)
     }
 
     /// Lets an operation that does its own polling, such as of a socket, share the rule against spinning.
     pub(super) fn rest_if_spinning(&mut self) -> Result<(), Fault> {
+        self.polls.futile = 0;
         self.rest(false, false)
     }
 
@@ -137,6 +143,9 @@ impl Terminal {
 
     /// Reads and writes what can be, after a sleep if the script has been polling in vain.
     fn rest(&mut self, keys: bool, insist: bool) -> Result<(), Fault> {
+        if FUTILE_POLLS.contains(&self.polls.futile) {
+            return Ok(());
+        }
         let now = self.elapsed();
         self.polls.since_activity = self.polls.since_activity.saturating_add(1);
         let in_vain = self.polls.since_activity > 2 * GLANCES;
@@ -161,15 +170,13 @@ impl Terminal {
         !self.kind.simulated && now < self.polls.burst_began.saturating_add(BURST)
     }
 
-    fn give_up_polling(&mut self, source: Source) -> Result<(), Fault> {
-        let keys_may_come = self.keyboard.held && !self.keyboard.has_ended();
-        if keys_may_come || self.status() != Status::Dead {
+    fn give_up_polling(&mut self, source: Source, wanted: &str) -> Result<(), Fault> {
+        let is_futile = self.status() == Status::Dead && self.outbox.is_empty() && !self.keys_may_change_things();
+        self.polls.futile = if is_futile { self.polls.futile + 1 } else { 0 };
+        if self.polls.futile < FUTILE_POLLS.end {
             return Ok(());
         }
-        let now = self.polls.burst_began;
-        if now.saturating_sub(*self.polls.in_vain_since.get_or_insert(now)) < PATIENCE {
-            return Ok(());
-        }
-        Err(self.hopeless(source, if source == Source::Keys { "a key in a loop" } else { "a character in a loop" }))
+        self.polls.futile = 0;
+        Err(self.hopeless(source, &format!("{wanted} in a loop")))
     }
 }

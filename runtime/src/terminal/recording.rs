@@ -228,8 +228,12 @@ impl Line for Tap {
         self.line.has_modem()
     }
 
-    fn request_binary(&mut self) {
-        self.line.request_binary();
+    fn set_transferring(&mut self, on: bool) {
+        self.line.set_transferring(on);
+    }
+
+    fn may_be_local(&self) -> bool {
+        self.line.may_be_local()
     }
 
     fn unsent(&self) -> usize {

@@ -6,7 +6,7 @@ use crate::Fault;
 use jiff::ZonedDateTime;
 use jiff::civil::DateTime;
 use jiff::tz::TimeZone;
-use polyscript_transports::line::{Endpoint, HostStep, Interest, Line, Replay, Status, Wake};
+use polyscript_transports::line::{Endpoint, HostStep, Interest, Line, PortSettings, Replay, Status, Wake};
 use polyscript_transports::phone_book::PhoneBook;
 use serde::{Deserialize, Serialize};
 use std::cell::{Cell, RefCell};
@@ -23,10 +23,14 @@ pub struct Simulation {
     /// The text of a phone book. Every number in it reaches the host.
     pub phone_book: Option<String>,
     pub keys: Vec<u8>,
+    /// The keyboard falls silent after its keys, and does not end.
+    pub open_keyboard: bool,
     /// In UTC.
     pub clock: DateTime,
     pub seed: u64,
     pub match_plain: bool,
+    /// The screen is what a terminal would be sent, and not plain text.
+    pub ansi_screen: bool,
     /// The run fails when this much simulated time has passed.
     pub time_limit: Duration,
     /// The run fails after this many checkpoints and sleeps, which bounds the real time that it takes.
@@ -40,9 +44,11 @@ impl Default for Simulation {
             line: SimulatedLine::Direct,
             phone_book: None,
             keys: Vec::new(),
+            open_keyboard: false,
             clock: jiff::civil::date(1994, 3, 7).at(21, 5, 9, 0),
             seed: 1,
             match_plain: false,
+            ansi_screen: false,
             time_limit: Duration::from_secs(7 * 24 * 3600),
             checkpoint_limit: 1_000_000,
         }
@@ -110,6 +116,15 @@ impl Observer {
         self.host.as_ref().map(Replay::heard).unwrap_or_default()
     }
 
+    pub fn breaks(&self) -> usize {
+        self.host.as_ref().map_or(0, Replay::breaks)
+    }
+
+    /// The speed, format and flow control of a direct line.
+    pub fn port(&self) -> PortSettings {
+        self.host.as_ref().and_then(Line::port).unwrap_or_default()
+    }
+
     pub fn elapsed(&self) -> Duration {
         self.shared.now.get()
     }
@@ -152,7 +167,7 @@ struct SimulatedWorld {
 
 impl World for SimulatedWorld {
     fn kind(&self) -> Kind {
-        Kind { simulated: true, ..Kind::default() }
+        Kind { simulated: true, live_keyboard: false, ansi_screen: self.simulation.ansi_screen }
     }
 
     fn elapsed(&self) -> Duration {
@@ -167,6 +182,7 @@ impl World for SimulatedWorld {
     fn sleep(&mut self, wake: Wake, keys: bool, _: Pace) -> Result<bool, Fault> {
         self.check()?;
         let limit = self.simulation.time_limit;
+        let keys = keys && !(self.simulation.open_keyboard && self.simulation.keys.is_empty());
         match wake.time {
             _ if keys => {}
             Some(time) if time <= limit => self.shared.now.set(time.max(self.elapsed())),
@@ -185,7 +201,7 @@ impl World for SimulatedWorld {
 
     fn read_keys(&mut self, into: &mut Vec<u8>) -> bool {
         into.append(&mut self.simulation.keys);
-        false
+        self.simulation.open_keyboard
     }
 
     fn write(&mut self, bytes: &[u8]) -> Result<(), Fault> {

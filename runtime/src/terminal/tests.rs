@@ -161,7 +161,7 @@ fn observe(
             let texts: Vec<_> = texts.iter().map(String::as_bytes).collect();
             format!("{:?}", terminal.wait(LetterCase::Ignore, limit, &texts))
         }
-        Step::ReadLine => format!("{:?}", terminal.read_line(limit, 9)),
+        Step::ReadLine => format!("{:?}", terminal.read_line(limit, 9, super::Excess::Left)),
         Step::ReadByte => format!("{:?}", terminal.read_byte(limit)),
         Step::When(text) => format!("{:?}", terminal.watches.set_reply(text.as_bytes(), text.as_bytes())),
         Step::Trigger(text) => format!("{:?}", terminal.watches.set_trigger(1, LetterCase::Exact, text.as_bytes())),

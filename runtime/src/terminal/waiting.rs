@@ -72,6 +72,14 @@ impl Waits {
     }
 }
 
+/// What becomes of the part of a line that is past a read's limit.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Excess {
+    /// The read ends, and the next one gets it.
+    Left,
+    Dropped,
+}
+
 /// A line of text being read.
 pub struct LineReader {
     pub text: Vec<u8>,
@@ -79,13 +87,14 @@ pub struct LineReader {
     pub sieve: Sieve,
     /// A person is typing at the other end, so a backspace or a delete takes back a byte.
     pub is_typed: bool,
+    pub excess: Excess,
 }
 
 impl LineReader {
     /// A limit of 0 is all that memory allows.
     pub fn new(limit: usize, sieve: Sieve) -> LineReader {
         let limit = if limit == 0 { memory::available().max(1) } else { limit };
-        LineReader { text: Vec::new(), limit, sieve, is_typed: false }
+        LineReader { text: Vec::new(), limit, sieve, is_typed: false, excess: Excess::Left }
     }
 
     /// Says how many of the bytes it took to complete the line.
@@ -96,10 +105,11 @@ impl LineReader {
                 self.text.pop();
                 false
             }
-            Some(byte) => {
+            Some(byte) if self.text.len() < self.limit => {
                 self.text.push(byte);
-                self.text.len() >= self.limit
+                self.text.len() == self.limit && self.excess == Excess::Left
             }
+            Some(_) => self.excess == Excess::Left,
             None => false,
         };
         bytes.iter().position(completes).map(|at| at + 1)
@@ -145,9 +155,9 @@ impl Terminal {
         Ok(found)
     }
 
-    /// Reads up to a carriage return or `most` bytes; if it cannot, what came so far.
-    pub(crate) fn read_line(&mut self, limit: Limit, most: usize) -> Result<Vec<u8>, Fault> {
-        let mut reader = LineReader::new(most, self.sieve());
+    /// Reads up to a carriage return, and keeps `most` bytes; if it cannot, what came so far.
+    pub(crate) fn read_line(&mut self, limit: Limit, most: usize, excess: Excess) -> Result<Vec<u8>, Fault> {
+        let mut reader = LineReader { excess, ..LineReader::new(most, self.sieve()) };
         let attempt = |terminal: &mut Terminal| {
             let complete = terminal.take(|text| reader.feed(text))?;
             Ok(complete || (limit == Limit::None && !reader.text.is_empty() && terminal.is_drained()))

@@ -4,6 +4,7 @@ use super::listener::Listener;
 use super::{Line, OpenError, Parity, PortSettings, program, serial, socket};
 use std::fmt;
 use std::str::FromStr;
+use std::time::Duration;
 
 /// A line that leads outside the process.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -35,6 +36,14 @@ impl Address {
             Address::Connect(endpoint) => socket::connect(endpoint),
             Address::Listen(endpoint) => Ok(Box::new(Listener::open(endpoint)?)),
             Address::Exec(command) => Ok(Box::new(program::Program::start(command)?)),
+        }
+    }
+
+    /// The same, but a host gets no longer than this to be found and to answer.
+    pub fn open_within(&self, limit: Option<Duration>) -> Result<Box<dyn Line>, OpenError> {
+        match (self, limit) {
+            (Address::Connect(endpoint), Some(limit)) => socket::connect_within(endpoint, limit),
+            _ => self.open(),
         }
     }
 }

@@ -90,8 +90,8 @@ impl Line for Listener {
         self.caller().into_iter().for_each(|line| line.set_break(on));
     }
 
-    fn request_binary(&mut self) {
-        self.caller().into_iter().for_each(|line| line.request_binary());
+    fn set_transferring(&mut self, on: bool) {
+        self.caller().into_iter().for_each(|line| line.set_transferring(on));
     }
 
     fn unsent(&self) -> usize {

@@ -15,6 +15,7 @@ pub use serial::{PortInfo, ports};
 pub use socket::{adopt, connect_in_background};
 
 use rustix::event::{PollFd, PollFlags};
+use std::fmt;
 use std::os::fd::BorrowedFd;
 use std::time::Duration;
 
@@ -59,8 +60,13 @@ pub trait Line {
         false
     }
 
-    /// Asks for a path that alters no byte, ahead of a file transfer.
-    fn request_binary(&mut self) {}
+    /// A file transfer begins, and needs a path that alters no byte; or it has ended.
+    fn set_transferring(&mut self, _on: bool) {}
+
+    /// Whether the other end may be a program on a pseudo-terminal, which bytes reach in no time.
+    fn may_be_local(&self) -> bool {
+        false
+    }
 
     /// The number of bytes that were taken and have not left yet.
     fn unsent(&self) -> usize {
@@ -144,6 +150,26 @@ impl Default for PortSettings {
     }
 }
 
+/// As in `9600,8N1` or `2400,7E2,RTS/CTS`.
+impl fmt::Display for PortSettings {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let PortSettings { baud, data_bits, stop_bits, .. } = self;
+        let parity = match self.parity {
+            Parity::None => 'N',
+            Parity::Odd => 'O',
+            Parity::Even => 'E',
+            Parity::Space => 'S',
+            Parity::Mark => 'M',
+        };
+        let flow = match self.flow {
+            Flow::None => "",
+            Flow::RtsCts => ",RTS/CTS",
+            Flow::XonXoff => ",XON/XOFF",
+        };
+        write!(out, "{baud},{data_bits}{parity}{stop_bits}{flow}")
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Parity {
     None,
@@ -169,7 +195,7 @@ pub struct OpenError {
 }
 
 impl OpenError {
-    fn new(action: impl std::fmt::Display, cause: impl std::fmt::Display) -> OpenError {
+    fn new(action: impl fmt::Display, cause: impl fmt::Display) -> OpenError {
         let cause = cause.to_string();
         let cause = cause.split(" (os error").next().unwrap_or_default();
         OpenError { message: format!("cannot {action}: {cause}"), hint: None }

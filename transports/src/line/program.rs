@@ -85,6 +85,10 @@ impl Line for Program {
         self.terminal.watch(interest, wake);
     }
 
+    fn may_be_local(&self) -> bool {
+        true
+    }
+
     fn hang_up(&mut self, _: Duration) {
         self.close();
     }

@@ -1,6 +1,6 @@
 //! A host that follows a script.
 
-use super::{Interest, Line, Status, Wake};
+use super::{Interest, Line, PortSettings, Status, Wake};
 use serde::{Deserialize, Serialize};
 use std::cell::RefCell;
 use std::collections::VecDeque;
@@ -31,6 +31,11 @@ impl Replay {
     /// Everything that was sent to the host.
     pub fn heard(&self) -> Vec<u8> {
         self.0.borrow().heard.clone()
+    }
+
+    /// How many break signals were sent to the host.
+    pub fn breaks(&self) -> usize {
+        self.0.borrow().breaks
     }
 
     /// The first text that the host expects and has not been sent.
@@ -66,6 +71,8 @@ struct Host {
     searched: usize,
     pause_ends: Option<Duration>,
     closed: bool,
+    breaks: usize,
+    port: PortSettings,
 }
 
 impl Host {
@@ -136,6 +143,18 @@ impl Line for Replay {
             Some(HostStep::Expect(_)) | None => {}
             Some(_) => wake.at_once(),
         }
+    }
+
+    fn set_break(&mut self, on: bool) {
+        self.0.borrow_mut().breaks += usize::from(on);
+    }
+
+    fn port(&self) -> Option<PortSettings> {
+        Some(self.0.borrow().port)
+    }
+
+    fn configure(&mut self, port: PortSettings) {
+        self.0.borrow_mut().port = port;
     }
 
     /// The rest of the call is skipped, unless it expects something: that must be reported as unmet.

@@ -184,6 +184,10 @@ impl Line for Serial {
         true
     }
 
+    fn may_be_local(&self) -> bool {
+        self.carrier.is_none()
+    }
+
     fn unsent(&self) -> usize {
         self.control.bytes_to_write().map_or(0, |count| count as usize)
     }

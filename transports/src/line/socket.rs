@@ -31,7 +31,14 @@ pub fn adopt(descriptor: OwnedFd) -> io::Result<Box<dyn Line>> {
 }
 
 pub(super) fn connect(endpoint: &Endpoint) -> Result<Box<dyn Line>, OpenError> {
-    reach(endpoint).and_then(|stream| line(stream, endpoint.framing, Role::Client)).map_err(|e| refusal(endpoint, e))
+    call(endpoint, reach(endpoint))
+}
+
+pub(super) fn connect_within(endpoint: &Endpoint, limit: Duration) -> Result<Box<dyn Line>, OpenError> {
+    let late = |_| io::Error::other(format!("no answer within the timeout of {} s", limit.as_secs_f64()));
+    let reached =
+        Attempt::start(endpoint.clone()).and_then(|attempt| attempt.result.recv_timeout(limit).map_err(late)?);
+    call(endpoint, reached)
 }
 
 pub(super) fn line(stream: TcpStream, framing: Framing, role: Role) -> io::Result<Box<dyn Line>> {
@@ -56,6 +63,10 @@ fn reach(endpoint: &Endpoint) -> io::Result<TcpStream> {
         }
     }
     Err(last)
+}
+
+fn call(endpoint: &Endpoint, reached: io::Result<TcpStream>) -> Result<Box<dyn Line>, OpenError> {
+    reached.and_then(|stream| line(stream, endpoint.framing, Role::Client)).map_err(|error| refusal(endpoint, error))
 }
 
 fn refusal(endpoint: &Endpoint, error: io::Error) -> OpenError {
@@ -126,9 +137,9 @@ impl Line for Calling {
             line.receive(now, into);
         } else if let Some(result) = self.attempt.as_ref().and_then(|attempt| attempt.result.try_recv().ok()) {
             self.attempt = None;
-            match result.and_then(|stream| line(stream, self.endpoint.framing, Role::Client)) {
+            match call(&self.endpoint, result) {
                 Ok(line) => self.line = Some(line),
-                Err(error) => self.notice = Some(refusal(&self.endpoint, error).message),
+                Err(error) => self.notice = Some(error.message),
             }
         }
     }
@@ -161,8 +172,8 @@ impl Line for Calling {
         self.line.iter_mut().for_each(|line| line.set_break(on));
     }
 
-    fn request_binary(&mut self) {
-        self.line.iter_mut().for_each(|line| line.request_binary());
+    fn set_transferring(&mut self, on: bool) {
+        self.line.iter_mut().for_each(|line| line.set_transferring(on));
     }
 
     fn unsent(&self) -> usize {

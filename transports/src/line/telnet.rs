@@ -74,8 +74,12 @@ impl<L: Line> Line for TelnetLine<L> {
         }
     }
 
-    fn request_binary(&mut self) {
-        self.telnet.request_binary(&mut self.pending);
+    fn set_transferring(&mut self, on: bool) {
+        if on {
+            self.telnet.request_binary(&mut self.pending)
+        } else {
+            self.telnet.end_transfer()
+        }
         self.push(Duration::ZERO);
     }
 

@@ -22,6 +22,8 @@ pub struct Hayes {
     /// When data was last sent, and how many escape characters it ended with, after a silence.
     last_sent: Duration,
     escapes: u8,
+    /// The next caller does not ring before this, so that a host script can get ready after its last call.
+    quiet_until: Duration,
     output: Vec<u8>,
     requests: VecDeque<Request>,
 }
@@ -96,6 +98,7 @@ impl Hayes {
             selected: 0,
             last_sent: Duration::ZERO,
             escapes: 0,
+            quiet_until: Duration::ZERO,
             output: Vec::new(),
             requests: VecDeque::new(),
         }
@@ -174,6 +177,9 @@ impl Hayes {
     }
 
     pub fn advance(&mut self, now: Duration) {
+        if self.has_carrier() {
+            self.quiet_until = now + RING_INTERVAL;
+        }
         if self.next_time().is_none_or(|time| time > now) {
             return;
         }
@@ -199,7 +205,8 @@ impl Hayes {
     pub fn far_end_calls(&mut self, now: Duration) {
         if self.mode == Mode::Idle {
             self.profile.registers[RING_COUNT] = 0;
-            self.ring(now);
+            self.mode = Mode::Ringing { next: self.quiet_until };
+            self.advance(now);
         }
     }
 

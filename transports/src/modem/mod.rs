@@ -150,6 +150,7 @@ impl Line for Modem {
     }
 
     fn hang_up(&mut self, now: Duration) {
+        self.hayes.advance(now);
         self.hayes.drop_dtr();
         self.serve_requests(now);
     }
@@ -171,8 +172,12 @@ impl Line for Modem {
         true
     }
 
-    fn request_binary(&mut self) {
-        self.far_end_mut().into_iter().for_each(|line| line.request_binary());
+    fn set_transferring(&mut self, on: bool) {
+        self.far_end_mut().into_iter().for_each(|line| line.set_transferring(on));
+    }
+
+    fn may_be_local(&self) -> bool {
+        self.far_end().is_some_and(Line::may_be_local)
     }
 
     fn unsent(&self) -> usize {

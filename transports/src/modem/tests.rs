@@ -115,3 +115,14 @@ fn register_0_answers_after_that_many_rings() {
     assert_eq!(desk.say("ATS0=2\r"), "ATS0=2\r\r\nOK\r\n\r\nRING\r\n");
     assert_eq!(desk.after(3000), "\r\nRING\r\n\r\nCONNECT 9600\r\n");
 }
+
+#[test]
+fn the_next_caller_does_not_ring_as_soon_as_a_call_has_ended() {
+    let mut desk =
+        Desk::new(vec![HostStep::Expect("bye".into()), HostStep::Close, HostStep::Send("second".into())], true);
+    desk.say("ATS0=1\r");
+    assert_eq!(desk.say("bye"), "\r\nNO CARRIER\r\n");
+    desk.host.call_again().unwrap();
+    assert_eq!([desk.after(0), desk.after(2999)], ["", ""]);
+    assert_eq!(desk.after(1), "\r\nRING\r\n\r\nCONNECT 9600\r\nsecond");
+}

@@ -8,6 +8,8 @@ mod zmodem;
 
 pub use kermit::BlockCheck;
 
+pub use session::without_cancel;
+
 use session::{Machine, Session};
 use std::io;
 use std::time::Duration;

@@ -150,6 +150,12 @@ pub fn is_prompt(input: &[u8]) -> bool {
     input.iter().all(is_text) && input.iter().filter(|byte| **byte != input[0]).count() > 1
 }
 
+/// The text that came before the bytes with which the other end cancelled, or all of it if it did not.
+pub fn without_cancel(text: &[u8]) -> &[u8] {
+    let length = text.iter().rposition(|byte| !CANCEL.contains(byte)).map_or(0, |last| last + 1);
+    if text[length..].contains(&CAN) { &text[..length] } else { text }
+}
+
 /// Text from the other end, made fit for a message.
 pub fn printable(text: &[u8]) -> String {
     String::from_utf8_lossy(text).chars().filter(|character| !character.is_control()).take(200).collect()

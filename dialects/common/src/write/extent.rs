@@ -290,7 +290,7 @@ impl Extents {
                     .filter(|it| it.kinds.within(Kinds::INT))
                     .map_or(Extent::integer(NATURAL), |it| it.clamped(NATURAL))
             }
-            Op::Line(LineOp::ReadLine) | Op::Keys(KeysOp::InputLine) => {
+            Op::Line(LineOp::ReadLine | LineOp::ReadWholeLine) | Op::Keys(KeysOp::InputLine) => {
                 Extent::text(named("limit")?.high, Bytes::ALL.mapped(|it| (it != b'\r').then_some(it)))
             }
             Op::Line(_) | Op::Keys(_) | Op::Disk(_) | Op::Volume(_) if op.signature().result.ty == Type::Text => {

@@ -94,7 +94,9 @@ impl Writer<'_> {
             (Op::Keys(KeysOp::InputKey), [arrivals, time]) => ("Input Key", Some(arrivals), time, None),
             (Op::Keys(KeysOp::EitherLine), [time, limit]) => ("Get Line", None, time, Some(limit)),
             (Op::Keys(KeysOp::EitherKey), [time]) => ("Get Key", None, time, None),
-            (Op::Line(LineOp::ReadLine), [time, limit]) => ("Read Line", None, time, Some(limit)),
+            (Op::Line(LineOp::ReadLine | LineOp::ReadWholeLine), [time, limit]) => {
+                ("Read Line", None, time, Some(limit))
+            }
             (Op::Line(LineOp::ReadByte), [time]) => ("Read Char", None, time, None),
             _ => return self.read_file(op, target),
         };

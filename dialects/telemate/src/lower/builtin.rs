@@ -193,7 +193,7 @@ impl Builtin {
             B::Dos => DiskOp::Shell.into(),
             B::FileExist => DiskOp::FileMatches.into(),
             B::FileSize => DiskOp::SizeOfFile.into(),
-            B::Get => LineOp::ReadLine.into(),
+            B::Get => LineOp::ReadWholeLine.into(),
             B::GetCh => LineOp::PollByte.into(),
             B::HangUp => LineOp::HangUp.into(),
             B::Image => DiskOp::SaveImage.into(),

@@ -46,7 +46,7 @@ struct Lowering {
     scopes: Vec<Scope>,
     /// By variable, as far as it reaches.
     usage: Vec<Usage>,
-    /// The names that are given a string literal somewhere.
+    /// The names that are given a string somewhere, by a literal or a built-in procedure.
     strings: rustc_hash::FxHashSet<crate::syntax::Key>,
     /// How many loops of this procedure enclose the statement.
     loops: usize,

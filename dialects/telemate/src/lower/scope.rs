@@ -3,6 +3,7 @@
 //! A procedure's body is lowered after the body that it stands in, so it can see names that come later.
 
 use super::{Lowering, type_name};
+use crate::builtin::{Builtin, Slot};
 use crate::syntax::{Block, ExprKind, Key, Name, Statement, StatementKind};
 use polyscript_common::{Build, MAX_ERRORS, nearest};
 use polyscript_ir::{Diagnostic, Origin, Owner, Parameter, Passing, ProcId, Severity, Span, Type, VarId};
@@ -61,6 +62,11 @@ pub fn assigned_strings(block: &Block) -> FxHashSet<Key> {
     let mut keys = FxHashSet::default();
     each(block, true, &mut |statement| match &statement.kind {
         StatementKind::Assign(name, value) if matches!(value.kind, ExprKind::String(_)) => _ = keys.insert(name.key),
+        StatementKind::Call(call) if let Some(slots) = Builtin::of(call.name.key).and_then(Builtin::slots) => {
+            let is_set = |slot: &Slot| matches!(slot, Slot::Output(Type::Text) | Slot::Changed(Type::Text));
+            let set = slots.iter().zip(&call.arguments).filter(|(slot, _)| is_set(slot));
+            keys.extend(set.filter_map(|(_, argument)| Some(argument.as_name()?.key)));
+        }
         _ => {}
     });
     keys
@@ -152,10 +158,17 @@ impl Lowering {
 
     /// The variable that a name already stands for.
     pub(super) fn find(&self, key: Key, how: Use) -> Option<VarId> {
+        self.find_as(key, None, how)
+    }
+
+    fn find_as(&self, key: Key, wanted: Option<Type>, how: Use) -> Option<VarId> {
         let mut later = usize::MAX;
         for scope in self.scopes.iter().rev() {
             // Telemate read a script once, so two such names were two variables, and neither side needs the other's.
-            let is_apart = |id: &VarId| id.index() >= later && how == Use::Write && self.usage[id.index()].is_scratch;
+            let is_apart = |id: &VarId| {
+                let is_unlike = how != Use::Read && wanted.is_some_and(|ty| ty != self.site.program[*id].ty);
+                id.index() >= later && (is_unlike || how == Use::Write && self.usage[id.index()].is_scratch)
+            };
             if let Some(id) = scope.variables.get(&key).filter(|id| !is_apart(id)) {
                 return Some(*id);
             }
@@ -166,7 +179,7 @@ impl Lowering {
 
     /// The variable for a name. A new one has the type `wanted`, or else the one that seems meant.
     pub(super) fn variable(&mut self, name: Name, wanted: Option<Type>, how: Use) -> VarId {
-        let id = self.find(name.key, how).unwrap_or_else(|| {
+        let id = self.find_as(name.key, wanted, how).unwrap_or_else(|| {
             if self.must_declare {
                 let spelled = self.spelled(name.span);
                 let error = Diagnostic::error(name.span, format!("Declaration error: `{spelled}` is not declared"));

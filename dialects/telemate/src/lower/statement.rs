@@ -135,7 +135,7 @@ impl Lowering {
         if let Some(id) = self.find_procedure(call.name.key) {
             return self.own_call(id, call);
         }
-        if let Some(builtin) = Builtin::find(self.spelling(call.name.span)) {
+        if let Some(builtin) = Builtin::of(call.name.key) {
             return self.builtin(builtin, call);
         }
         let name = self.spelled(call.name.span);

@@ -42,7 +42,7 @@ pub fn likeness(variant: Variant, text: &[u8]) -> i32 {
     lines(variant, FileId::default(), text, |line| {
         points += match line {
             Ok((Part::Simple(StatementKind::Blank | StatementKind::Remark(_)), _)) => 0,
-            Ok((Part::Simple(StatementKind::Call(call)), span)) => match Builtin::find(&text[call.name.span.range()]) {
+            Ok((Part::Simple(StatementKind::Call(call)), span)) => match Builtin::of(call.name.key) {
                 Some(_) => 1,
                 // The other variant's way out of a loop.
                 None => -i32::from(

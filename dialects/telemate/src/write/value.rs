@@ -117,7 +117,7 @@ impl Writer<'_> {
     /// What comes from the line, the keyboard or a file.
     fn read(&mut self, target: &Target, op: Op, operands: &[Expr]) -> Option<()> {
         let (builtin, time, limit) = match (op, operands) {
-            (Op::Line(LineOp::ReadLine), [time, limit]) => (Builtin::Get, Some(time), limit),
+            (Op::Line(LineOp::ReadLine | LineOp::ReadWholeLine), [time, limit]) => (Builtin::Get, Some(time), limit),
             (Op::Keys(KeysOp::InputLine), [_, _, time, limit]) => (Builtin::Input, Some(time), limit),
             (Op::Disk(DiskOp::ReadFileLine), [limit]) => (Builtin::Read, None, limit),
             (Op::Line(LineOp::ReadByte), _) => return self.await_byte(target, Builtin::GetCh, operands),

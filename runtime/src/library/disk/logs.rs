@@ -1,10 +1,9 @@
 //! The files that a session is noted in: the log, screen images and the usage file.
 
-use super::{perform, place};
+use super::place;
+use crate::Context;
 use crate::files::OpenMode;
-use crate::library::Yield;
-use crate::{Context, Value};
-use polyscript_ir::ops::{CaptureOp, CaptureSwitch, Choice, DialOp, EntryField, LogSwitch, ScreenOp, Whereabouts};
+use polyscript_ir::ops::{CaptureSwitch, EntryField, LogSwitch, Whereabouts};
 use std::io::Write;
 
 #[derive(Default)]
@@ -40,47 +39,43 @@ impl State {
     }
 }
 
-pub fn start(cx: &mut Context, name: &[u8]) -> Yield {
-    stop(cx)?;
-    let entry = perform(cx, DialOp::CurrentEntry, [])?;
-    let listed = perform(cx, DialOp::Entry, [entry, EntryField::Log.number().into()])?;
+pub fn start(cx: &mut Context, name: &[u8]) -> bool {
+    stop(cx);
+    let entry = cx.terminal.current_entry();
+    let mut listed = entry.map(|index| cx.terminal.entry_field(index, EntryField::Log)).unwrap_or_default();
     // The phone book has room for no extension.
-    let listed = match listed.as_text().unwrap_or_default() {
-        bare if !bare.is_empty() && !bare.contains(&b'.') => [bare, b".LOG"].concat(),
-        whole => whole.to_vec(),
-    };
+    if !listed.is_empty() && !listed.contains(&b'.') {
+        listed.extend(b".LOG");
+    }
     let name = first_given([name, &cx.state.disk.logs.last_log, &listed, b"TM.LOG"]);
-    let Some(path) = place(cx, Whereabouts::Logs, &name) else { return Ok(false.into()) };
-    let opened = perform(cx, CaptureOp::OpenCapture, [path.into(), true.into()])?;
-    if opened.as_int() == Some(1) {
+    let opened = place(cx, Whereabouts::Logs, &name).is_some_and(|path| cx.terminal.open_capture(&path, true));
+    if opened {
         if cx.state.disk.logs.has_heading {
             let heading = format!("\r\n--- Log opened {} ---\r\n", stamp(cx));
-            perform(cx, CaptureOp::Record, [heading.into()])?;
+            cx.terminal.record(heading.as_bytes());
         }
         cx.state.disk.logs.last_log = name;
-        enter(cx, Log::Recording)?;
+        enter(cx, Log::Recording);
     }
-    Ok(opened)
+    opened
 }
 
-pub fn stop(cx: &mut Context) -> Yield {
-    enter(cx, Log::Closed)?;
-    perform(cx, CaptureOp::CloseCapture, [])
+pub fn stop(cx: &mut Context) {
+    enter(cx, Log::Closed);
+    cx.terminal.close_capture();
 }
 
-pub fn pause(cx: &mut Context, paused: bool) -> Yield {
-    match cx.state.disk.logs.log {
-        Log::Closed => Ok(Value::Undef),
-        _ => enter(cx, if paused { Log::Paused } else { Log::Recording }),
+pub fn pause(cx: &mut Context, paused: bool) {
+    if cx.state.disk.logs.log != Log::Closed {
+        enter(cx, if paused { Log::Paused } else { Log::Recording });
     }
 }
 
-pub fn save_image(cx: &mut Context, name: &[u8]) -> Yield {
+pub fn save_image(cx: &mut Context, name: &[u8]) -> bool {
     let name = first_given([name, &cx.state.disk.logs.last_image, b"TM.IMG"]);
-    let image = perform(cx, ScreenOp::Image, [Value::text(b"\r\n")])?;
-    let saved = append(cx, Whereabouts::Images, &name, image.as_text().unwrap_or_default());
+    let saved = append(cx, Whereabouts::Images, &name, &cx.terminal.screen.image(b"\r\n"));
     cx.state.disk.logs.last_image = name;
-    Ok(saved.into())
+    saved
 }
 
 pub fn note_usage(cx: &mut Context, text: &[u8]) {
@@ -90,14 +85,15 @@ pub fn note_usage(cx: &mut Context, text: &[u8]) {
     }
 }
 
-fn enter(cx: &mut Context, log: Log) -> Yield {
+fn enter(cx: &mut Context, log: Log) {
     cx.state.disk.logs.log = log;
-    perform(cx, CaptureOp::SetCapture, [CaptureSwitch::Recording.number().into(), (log == Log::Recording).into()])
+    cx.terminal.capture.set(CaptureSwitch::Recording, log == Log::Recording);
+    cx.terminal.flush_capture();
 }
 
 /// No script can ask whether this worked, so a failure is a warning.
 fn append(cx: &mut Context, kind: Whereabouts, name: &[u8], text: &[u8]) -> bool {
-    let path = place(cx, kind, name).ok_or_else(|| std::io::Error::other("the path leads out of the root"));
+    let path = place(cx, kind, name).ok_or_else(|| std::io::Error::other("it is not a name under the root"));
     let written = path.and_then(|path| cx.files.open(&path, OpenMode::Append)?.write_all(text));
     written
         .map_err(|error| cx.terminal.warn(format!("cannot write {}: {error}", String::from_utf8_lossy(name))))

@@ -6,10 +6,9 @@ mod shell;
 mod transfers;
 
 use super::{Arguments, Yield};
-use crate::files::{PathStyle, base_name, matches_wildcard, parent};
+use crate::files::{PathStyle, base_name, matches_dos_wildcard, parent};
 use crate::{Context, Value};
 use open_file::TextFile;
-use polyscript_ir::Op;
 use polyscript_ir::ops::{Choice, DiskOp, Whereabouts};
 
 #[derive(Default)]
@@ -53,7 +52,8 @@ pub fn call(op: DiskOp, cx: &mut Context, arguments: Arguments) -> Yield {
         }
         DiskOp::FileMatches => anything_matches(cx, name).into(),
         DiskOp::DeleteFiles => {
-            let paths = cx.files.glob_in(&cx.state.disk.current, PathStyle::Dos, name).unwrap_or_default();
+            let paths = cx.files.glob_in(&cx.state.disk.current, PathStyle::Dos, name.trim_ascii());
+            let paths = paths.unwrap_or_default();
             (paths.iter().filter(|path| cx.files.remove(path).is_ok()).count() == paths.len().max(1)).into()
         }
         DiskOp::RenameFile => {
@@ -71,19 +71,19 @@ pub fn call(op: DiskOp, cx: &mut Context, arguments: Arguments) -> Yield {
         DiskOp::SetWhereabouts => {
             let kind: Whereabouts = arguments.choice(0)?;
             cx.state.disk.folders[kind as usize] = arguments.text(1).to_vec();
-            transfers::folder_changed(cx, kind)?
+            transfers::folder_changed(cx, kind).into()
         }
         DiskOp::WhereaboutsOf => Value::text(&cx.state.disk.folders[arguments.choice::<Whereabouts>(0)? as usize]),
         DiskOp::Locate => {
             locate(cx, arguments.choice(0)?, arguments.text(1), arguments.text(2)).unwrap_or_default().into()
         }
-        DiskOp::StartLog => logs::start(cx, name)?,
-        DiskOp::StopLog => logs::stop(cx)?,
-        DiskOp::PauseLog => logs::pause(cx, arguments.bool(0))?,
+        DiskOp::StartLog => logs::start(cx, name).into(),
+        DiskOp::StopLog => logs::stop(cx).into(),
+        DiskOp::PauseLog => logs::pause(cx, arguments.bool(0)).into(),
         DiskOp::LogState => (cx.state.disk.logs.log as i64).into(),
         DiskOp::SetLogSwitch => cx.state.disk.logs.set(arguments.choice(0)?, arguments.bool(1)).into(),
         DiskOp::LogSwitchIsOn => cx.state.disk.logs.is_on(arguments.choice(0)?).into(),
-        DiskOp::SaveImage => logs::save_image(cx, name)?,
+        DiskOp::SaveImage => logs::save_image(cx, name).into(),
         DiskOp::LogUsage => logs::note_usage(cx, name).into(),
         DiskOp::SendFiles => transfers::send(cx, name, arguments.text(1))?,
         DiskOp::ReceiveFiles => transfers::receive(cx, name, arguments.text(1))?,
@@ -91,18 +91,14 @@ pub fn call(op: DiskOp, cx: &mut Context, arguments: Arguments) -> Yield {
     })
 }
 
-/// Does an operation of another group.
-fn perform<const N: usize>(cx: &mut Context, op: impl Into<Op>, operands: [Value; N]) -> Yield {
-    super::call(op.into(), cx, Arguments::new(&operands, &[0, 1, 2][..N]))
-}
-
 fn resolve(cx: &Context, name: &[u8]) -> Option<Vec<u8>> {
     resolve_from(cx, &cx.state.disk.current, name)
 }
 
-/// DOS ignores spaces round a name, and scripts cut names out of padded fields.
+/// DOS ignores spaces round a name, and scripts cut names out of padded fields. No file's name has a wild card.
 fn resolve_from(cx: &Context, folder: &[u8], name: &[u8]) -> Option<Vec<u8>> {
-    let name = Some(name.trim_ascii()).filter(|name| !name.is_empty())?;
+    let name =
+        Some(name.trim_ascii()).filter(|name| !name.is_empty() && memchr::memchr2(b'*', b'?', name).is_none())?;
     cx.files.resolve_in(folder, PathStyle::Dos, name).ok()
 }
 
@@ -130,9 +126,10 @@ fn locate(cx: &Context, kind: Whereabouts, name: &[u8], extensions: &[u8]) -> Op
 }
 
 fn anything_matches(cx: &Context, pattern: &[u8]) -> bool {
-    let Some(path) = resolve(cx, pattern) else { return false };
-    let has_files =
-        cx.files.glob_in(&cx.state.disk.current, PathStyle::Dos, pattern).is_ok_and(|paths| !paths.is_empty());
-    let names = || cx.files.list(parent(&path)).unwrap_or_default();
-    has_files || cx.files.exists(&path) || names().iter().any(|name| matches_wildcard(base_name(&path), name))
+    let pattern = Some(pattern.trim_ascii()).filter(|pattern| !pattern.is_empty());
+    let path = pattern.and_then(|pattern| cx.files.resolve_in(&cx.state.disk.current, PathStyle::Dos, pattern).ok());
+    path.is_some_and(|path| {
+        let names = || cx.files.list(parent(&path)).unwrap_or_default();
+        cx.files.exists(&path) || names().iter().any(|name| matches_dos_wildcard(base_name(&path), name))
+    })
 }

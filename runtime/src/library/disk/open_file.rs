@@ -35,6 +35,9 @@ impl TextFile {
         let padding = tail.iter().rev().take_while(|byte| **byte == END_OF_FILE).count() as u64;
         let mut opened =
             TextFile { file: BufReader::new(file), position: 0, padded_at: (padding > 0).then_some(size - padding) };
+        if access == Access::Append {
+            opened.drop_padding()?;
+        }
         opened.seek(if access == Access::Append { -1 } else { 0 })?;
         Ok(opened)
     }
@@ -78,15 +81,20 @@ impl TextFile {
     }
 
     pub fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
-        if let Some(end) = self.padded_at {
-            self.file.get_mut().resize(end)?;
-            self.padded_at = None;
-        }
+        self.drop_padding()?;
         if !self.file.buffer().is_empty() {
             self.file.seek(SeekFrom::Start(self.position))?;
         }
         self.file.get_mut().write_all(bytes)?;
         self.position += bytes.len() as u64;
+        Ok(())
+    }
+
+    fn drop_padding(&mut self) -> io::Result<()> {
+        if let Some(end) = self.padded_at {
+            self.file.get_mut().resize(end)?;
+            self.padded_at = None;
+        }
         Ok(())
     }
 

@@ -1,13 +1,16 @@
 //! Transfers by a protocol's letter or name, and by DOS file names.
 
-use super::{folder_for, perform, place, resolve};
+use super::{folder_for, place, resolve};
+use crate::Context;
 use crate::files::PathStyle;
 use crate::library::Yield;
-use crate::{Context, Value};
-use polyscript_ir::ops::{Choice, Protocol, SettingOp, TextSetting, TransferOp, Whereabouts};
+use polyscript_ir::ops::{Protocol, TextSetting, Whereabouts};
 
 pub fn send(cx: &mut Context, protocol: &[u8], patterns: &[u8]) -> Yield {
-    let (protocol, patterns) = (Protocol::named(protocol), or_guessed(cx, patterns)?);
+    // YMODEM takes one file where its letter picks it, and a batch where its name does.
+    let is_batch = protocol.trim_ascii().eq_ignore_ascii_case(b"Ymodem");
+    let protocol = if is_batch { Protocol::YmodemBatch } else { Protocol::named(protocol) };
+    let patterns = if patterns.is_empty() { cx.terminal.guessed_name() } else { patterns.to_vec() };
     let mut paths = Vec::new();
     for pattern in patterns.split(u8::is_ascii_whitespace).filter(|pattern| !pattern.is_empty()) {
         let folder = folder_for(cx, Whereabouts::Uploads, pattern);
@@ -21,47 +24,35 @@ pub fn send(cx: &mut Context, protocol: &[u8], patterns: &[u8]) -> Yield {
     if !matches!(protocol, Protocol::Zmodem | Protocol::YmodemBatch | Protocol::YmodemG | Protocol::Kermit) {
         paths.truncate(1);
     }
-    perform(cx, TransferOp::Upload, [protocol.number().into(), paths.join(&b'\n').into()])
+    Ok(cx.terminal.upload(protocol, &paths.iter().map(Vec::as_slice).collect::<Vec<_>>())?.into())
 }
 
 pub fn receive(cx: &mut Context, protocol: &[u8], name: &[u8]) -> Yield {
     use Protocol::*;
     let protocol = Protocol::named(protocol);
-    let mut path = Vec::new();
-    if matches!(protocol, Xmodem | XmodemCrc | Xmodem1k | XmodemRelaxed | Text) {
-        let (is_guessed, name) = (name.is_empty(), or_guessed(cx, name)?);
-        let shown = String::from_utf8_lossy(&name);
-        // A guessed name is the host's choice, so it picks no folder and replaces no file.
-        let bare = name.rsplit(|byte| b"\\/:".contains(byte)).next().filter(|_| is_guessed).unwrap_or(&name);
-        path = match place(cx, Whereabouts::Downloads, bare) {
-            None if name.is_empty() => {
-                return fail(cx, "this protocol needs a file name, and none could be guessed".into());
-            }
-            None => return fail(cx, format!("cannot download to {shown}: the path leads out of the root")),
-            Some(path) if is_guessed => unused(cx, path),
-            Some(path) => path,
-        };
-    }
-    perform(cx, TransferOp::Download, [protocol.number().into(), path.into(), 0i64.into()])
+    let is_nameless = matches!(protocol, Xmodem | XmodemCrc | Xmodem1k | XmodemRelaxed | Text);
+    let path = match name {
+        _ if !is_nameless => Vec::new(),
+        [] if cx.terminal.guessed_name().is_empty() => {
+            return fail(cx, "this protocol needs a file name, and none could be guessed".into());
+        }
+        // The terminal trusts a guessed name no more than any other that the host chose.
+        [] => Vec::new(),
+        _ if let Some(path) = place(cx, Whereabouts::Downloads, name) => path,
+        _ => {
+            let shown = String::from_utf8_lossy(name);
+            return fail(cx, format!("cannot download to `{shown}`: it is not the name of one file under the root"));
+        }
+    };
+    Ok(cx.terminal.download(protocol, &path, None)?.into())
 }
 
 /// The terminal needs the download folder too, for downloads that start by themselves.
-pub fn folder_changed(cx: &mut Context, kind: Whereabouts) -> Yield {
-    if kind != Whereabouts::Downloads {
-        return Ok(Value::Undef);
+pub fn folder_changed(cx: &mut Context, kind: Whereabouts) {
+    if kind == Whereabouts::Downloads {
+        let folder = resolve(cx, &cx.state.disk.folders[kind as usize]).unwrap_or_default();
+        cx.terminal.settings.set_text(TextSetting::DownloadFolder, &folder);
     }
-    let folder = resolve(cx, &cx.state.disk.folders[kind as usize]).unwrap_or_default();
-    perform(cx, SettingOp::SetText, [TextSetting::DownloadFolder.number().into(), folder.into()])
-}
-
-fn or_guessed(cx: &mut Context, name: &[u8]) -> Result<Vec<u8>, crate::Fault> {
-    let guessed = perform(cx, TransferOp::GuessedName, [])?;
-    Ok(if name.is_empty() { guessed.as_text().unwrap_or_default() } else { name }.to_vec())
-}
-
-fn unused(cx: &Context, path: Vec<u8>) -> Vec<u8> {
-    let numbered = (1..).map(|number| [&path[..], format!(".{number}").as_bytes()].concat());
-    std::iter::once(path.clone()).chain(numbered).find(|path| !cx.files.exists(path)).unwrap_or_default()
 }
 
 fn fail(cx: &mut Context, why: String) -> Yield {

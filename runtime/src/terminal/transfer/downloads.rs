@@ -2,7 +2,7 @@
 
 use super::progress::Progress;
 use super::uploads::about;
-use crate::files::{Change, Files, OpenFile, OpenMode, base_name, join};
+use crate::files::{Change, Files, OpenFile, OpenMode, base_name, join, parent};
 use polyscript_transports::transfer::{FileInfo, Remnant, Sink};
 use rustc_hash::FxHashMap;
 use std::io::{self, BufWriter, Write};
@@ -108,11 +108,12 @@ impl Sink for Downloads {
                 if name.is_empty() {
                     return Err(io::Error::other("the file has no name; the script must give one"));
                 }
-                let folder = &self.destination.folder;
-                self.files.make_folders(folder).map_err(|error| about(folder, error))?;
-                join(folder, &safe_name(name))
+                join(&self.destination.folder, &safe_name(name))
             }
         };
+        if parent(&path) == self.destination.folder {
+            self.files.make_folders(parent(&path)).map_err(|error| about(parent(&path), error))?;
+        }
         let part = part_of(&path);
         if self.files.link(&part).is_some() {
             return Err(about(&part, io::Error::other("it is a symbolic link")));

@@ -30,6 +30,10 @@ const STREAM: Position = 256 * 1024;
 const FEW: Position = 32 * 1024;
 const MOMENT: Duration = Duration::from_millis(1);
 
+/// The program at the other end gets this long to leave. Text that came with the last bytes of its protocol would be
+/// read with them, and lost.
+const PARTING: Duration = Duration::from_millis(250);
+
 #[derive(Default)]
 pub struct Transfers {
     /// The resolved path of the last file that was transferred whole.
@@ -172,15 +176,18 @@ impl Terminal {
     fn run(&mut self, protocol: wire::Protocol, mut transfer: Transfer) -> Outcome {
         self.drain_outbox()?;
         self.make_room_for_progress();
-        self.link.line.iter_mut().for_each(|line| line.request_binary());
+        self.link.line.iter_mut().for_each(|line| line.set_transferring(true));
         // XMODEM's blocks hold the flow-control bytes as data.
         let flow_control = self.setting(Setting::XonXoff);
-        if !matches!(protocol, wire::Protocol::Zmodem | wire::Protocol::Kermit(_)) {
+        let is_xmodem = !matches!(protocol, wire::Protocol::Zmodem | wire::Protocol::Kermit(_));
+        if is_xmodem {
             self.change_setting(Setting::XonXoff, 0);
         }
         (self.transfers.running, self.transfers.abandoned) = (true, false);
         let mut preamble = Vec::new();
-        let result = self.drive(&mut transfer, &mut preamble);
+        // Some programs clear their terminal's input just after each answer, and a block that came at once goes with it.
+        let hesitates = is_xmodem && self.link.line.as_ref().is_some_and(|line| line.may_be_local());
+        let result = self.drive(&mut transfer, &mut preamble, hesitates);
         if result.is_err() {
             transfer.fail(Failure::Abandoned);
         }
@@ -191,8 +198,11 @@ impl Terminal {
         self.push_outbox();
         self.transfers.running = false;
         self.change_setting(Setting::XonXoff, flow_control.into());
-        if !transfer.has_begun() {
-            self.link.queue.insert(&preamble);
+        self.link.line.iter_mut().for_each(|line| line.set_transferring(false));
+        if transfer.has_begun() {
+            self.outbox.hold(self.elapsed().saturating_add(PARTING));
+        } else {
+            self.link.queue.insert(wire::without_cancel(&preamble));
         }
         self.recent.clear();
         self.watches.restart();
@@ -201,7 +211,7 @@ impl Terminal {
     }
 
     /// `preamble` gets the text that the transfer took before it began, and that had not been shown.
-    fn drive(&mut self, transfer: &mut Transfer, preamble: &mut Vec<u8>) -> Result<(), Fault> {
+    fn drive(&mut self, transfer: &mut Transfer, preamble: &mut Vec<u8>, hesitates: bool) -> Result<(), Fault> {
         let mut had_carrier = self.link.online || self.link.lost_carrier;
         let mut last_answered = self.link.queue.head();
         loop {
@@ -226,6 +236,9 @@ impl Terminal {
                 let output = transfer.take_output();
                 // A sender that streams has more as soon as the line has taken this.
                 let said = !output.is_empty();
+                if said && hesitates {
+                    self.outbox.hold(self.elapsed() + MOMENT);
+                }
                 self.outbox.push_bytes(output, Manner::DIRECT);
                 self.push_outbox();
                 until = (said && self.outbox.is_empty()).then_some(Duration::ZERO);
