@@ -85,7 +85,7 @@ impl Writer<'_> {
             // Saving an empty editor empties the file.
             Access::Create => self.command(format!("Create ScriptEditor 0; Save ScriptEditor 0 {name}")),
             Access::Existing => self.warn("Spectrum makes this file if it is missing"),
-            Access::Append => {}
+            Access::Append => self.warn("Spectrum does not take a Ctrl-Z off the end of this file"),
         }
         self.command(format!("{} File 0 {name}", if access == Access::Append { "Append" } else { "Open" }));
         Ok(())
