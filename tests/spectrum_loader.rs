@@ -88,7 +88,7 @@ fn statement() -> impl Strategy<Value = String> {
             |choices: &[&str]| fillers.next().map(|index| index.get(choices).to_string()).unwrap_or_default();
         let filled = form.chars().map(|character| match character {
             '_' => fill(WORDS),
-            '@' => fill(&["A", "Ab", "1"]),
+            '@' => fill(&["A", "Ab", "1", "A", "Ab", "1", "A$1", "$Ab", "\"A$Ab\""]),
             '%' => fill(&["Middle", "End"]),
             other => other.to_string(),
         });

@@ -214,6 +214,13 @@ pub fn reserving(name: &[u8]) -> Option<&'static str> {
     BY_INITIAL.like(name).map(|item| item.name).chain([LENGTH]).find(|item| begins(name, item))
 }
 
+/// The built-in names that a name with this start may begin with, as [`ReplaceOp::Name`] takes them.
+pub fn reserved_after(start: &[u8]) -> Vec<u8> {
+    let agrees = |name: &&str| name.bytes().zip(start).all(|(own, given)| own.eq_ignore_ascii_case(given));
+    let capitalized = |name: &str| [name[..1].to_owned(), name[1..].to_ascii_lowercase()].concat().into_bytes();
+    names().filter(agrees).flat_map(capitalized).collect()
+}
+
 pub fn names() -> impl Iterator<Item = &'static str> {
     ITEMS.iter().map(|item| item.name).chain([LENGTH])
 }

@@ -31,6 +31,12 @@ fn only_a_value_that_can_change_a_shape_brings_the_loader() {
 }
 
 #[test]
+fn a_variable_that_a_value_names_leaves_the_marks_unchecked() {
+    let variables = lowered(b"For 0 1 9; Set Var Row$ForValue0 1; Next 0", Role::Main, false).program.variables;
+    assert!(variables.iter().all(|variable| variable.name != "current_marks"));
+}
+
+#[test]
 fn a_writer_gets_a_warning_in_place_of_the_loader() {
     let script = "Input Line N; Add $N 1 N";
     assert!(!loads(script, true));

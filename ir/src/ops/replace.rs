@@ -16,6 +16,9 @@ operations! {
     pub enum ReplaceOp in "replace" {
         /// Whether the text would be read as exactly one word, in a script whose strings stand between `quote`s.
         IsWord(text: Text, quote: Text) -> Bool, Pure;
+        /// The text, if it is a letter and then letters and digits, `longest` in all at most, and does not begin with a
+        /// word of `reserved` in any letter case; else empty text. Those words run together, and each has one capital.
+        Name(text: Text, longest: Int64, reserved: Text) -> Text, Pure;
         /// The text with each byte of `marks` doubled.
         Escape(text: Text, marks: Text) -> Text, Pure;
         /// Keeps a value under a name until the run ends. It is not one of the settings.

@@ -1,5 +1,6 @@
 //! Statements whose text is completed at run time, the values that go into them, and their trace.
 
+use super::line::size;
 use super::{Arguments, Yield};
 use crate::files::OpenMode;
 use crate::{Context, Fault, Value, memory};
@@ -27,6 +28,10 @@ pub fn call(op: ReplaceOp, cx: &mut Context, arguments: Arguments) -> Yield {
             let ends_word = |byte: &u8| separates_words(*byte) || *byte == b';' || arguments.text(1).contains(byte);
             (!matches!(arguments.text(0), b"" | b"#") && !arguments.text(0).iter().any(ends_word)).into()
         }
+        ReplaceOp::Name if is_name(arguments.text(0), size(arguments.int(1)), arguments.text(2)) => {
+            arguments.value(0).clone()
+        }
+        ReplaceOp::Name => Value::text(b""),
         ReplaceOp::Escape => {
             let copies = |byte: &u8| std::iter::repeat_n(*byte, 1 + usize::from(arguments.text(1).contains(byte)));
             arguments.text(0).iter().flat_map(copies).collect::<Vec<u8>>().into()
@@ -70,6 +75,19 @@ impl State {
     fn set_stopwatch(&mut self, now: Duration, running: bool) {
         (self.counted, self.running_since) = (self.stopwatch(now), running.then_some(now));
     }
+}
+
+fn is_name(text: &[u8], longest: usize, reserved: &[u8]) -> bool {
+    let [first, rest @ ..] = text else { return false };
+    let is_reserved = |at: usize| {
+        let word = &reserved[at + 1..];
+        let word = &word[..word.iter().position(u8::is_ascii_uppercase).unwrap_or(word.len())];
+        rest.get(..word.len()).is_some_and(|head| head.eq_ignore_ascii_case(word))
+    };
+    first.is_ascii_alphabetic()
+        && text.len() <= longest
+        && rest.iter().all(u8::is_ascii_alphanumeric)
+        && !memchr::memchr_iter(first.to_ascii_uppercase(), reserved).any(is_reserved)
 }
 
 fn trace(cx: &mut Context, statement: &[u8]) -> Result<(), Fault> {

@@ -99,13 +99,19 @@ impl Parameter {
 }
 
 impl Kind {
-    /// Whether the statement cannot be compiled without the value of this word.
-    pub fn must_be_known(self, word: &Word, marks: Marks) -> bool {
-        match self {
-            Kind::Input | Kind::Output | Kind::Loop | Kind::Mark(_) => true,
+    /// Whether the statement cannot be compiled without the value of its word.
+    pub fn must_be_known(self) -> bool {
+        matches!(self, Kind::Loop | Kind::Mark(_))
+    }
+
+    /// Whether the word is the name of a variable, and only a value will tell which.
+    pub fn computes_name(self, word: &Word, marks: Marks) -> bool {
+        let is_name = match self {
+            Kind::Input | Kind::Output => true,
             Kind::Holder => word.quoting == Quoting::Bare && Kind::editor_handle(word, marks).is_none(),
             _ => false,
-        }
+        };
+        is_name && word.has_item(marks)
     }
 
     /// The number of the editor, if the word is `$EditorHandle#`.

@@ -75,7 +75,7 @@ impl Lowering {
 
     /// The arguments, and what must hold for each word outside quotes to stay one word.
     pub(super) fn arguments(
-        &self,
+        &mut self,
         command: &Command,
         given: &[Range<usize>],
         words: &[Word],
@@ -92,9 +92,13 @@ impl Lowering {
         (failure.map_or(Ok(Arguments(arguments)), Err), all_of(guards))
     }
 
-    fn argument(&self, kind: Kind, word: &Word, guards: &mut Vec<Expr>) -> Result<Argument, Box<Diagnostic>> {
+    fn argument(&mut self, kind: Kind, word: &Word, guards: &mut Vec<Expr>) -> Result<Argument, Box<Diagnostic>> {
         if let (Kind::Holder, Some(editor)) = (kind, Kind::editor_handle(word, self.marks)) {
             return Ok(Argument::Value(is(op(EditorOp::Size, [int(editor)]), 0)));
+        }
+        if kind.computes_name(word, self.marks) {
+            let variable = self.computed_variable(word, guards);
+            return Ok(self.naming(kind, variable));
         }
         let value = self.expanded(word);
         let mut proven = None;
@@ -149,13 +153,26 @@ impl Lowering {
                     let title = format!("Assigned name is reserved: `{}` begins like the item `${item}`", shown());
                     return Err(problem(title).into());
                 }
-                let variable = self.variable(name);
-                match kind {
-                    Kind::Holder => is_empty(self.contents(&variable)),
-                    _ => return Ok(Argument::Variable(variable)),
-                }
+                return Ok(self.naming(kind, self.variable(name)));
             }
         }))
+    }
+
+    fn naming(&self, kind: Kind, variable: Variable) -> Argument {
+        match kind {
+            Kind::Holder => Argument::Value(is_empty(self.contents(&variable))),
+            _ => Argument::Variable(variable),
+        }
+    }
+
+    /// Any value but a name that is free is left to the loader, which knows what to make of it.
+    fn computed_variable(&mut self, word: &Word, guards: &mut Vec<Expr>) -> Variable {
+        self.found.get_mut().computes_names = true;
+        let start = if let Some(Piece::Text(start)) = self.marks.pieces(word.text).next() { start } else { b"" };
+        // Each word keeps its own, since a handler may run other statements before it resumes this one.
+        let name = self.hold_nth("name", word.range.start + 1, self.vetted_name(self.expanded(word), start));
+        guards.push(is_empty(name.clone()).negated());
+        Variable::Computed(name)
     }
 
     /// Whether a value can make this word other than what its parameter needs.

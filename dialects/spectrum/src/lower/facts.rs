@@ -39,6 +39,8 @@ pub struct Facts {
     pub loops: LoopFacts,
     /// Some label is named by a value.
     pub computes_labels: bool,
+    /// Some variable is named by a value.
+    pub computes_names: bool,
     pub has_handlers: bool,
     pub resumes: bool,
     /// A variable can become undefined again.
@@ -84,6 +86,11 @@ impl Facts {
         self.openness == Openness::Open
     }
 
+    /// Whether any name may be a variable, with anything in it.
+    pub fn has_unseen_variables(&self) -> bool {
+        self.is_open() || self.computes_names
+    }
+
     /// Whether any statement can go through the loader.
     pub fn loads(&self) -> bool {
         self.openness > Openness::Closed
@@ -106,17 +113,19 @@ impl Facts {
         let falls_short = |contents: &Contents| if need == Need::Number { contents.text } else { contents.phrases };
         // A numbered variable starts empty, which is no word at all. A translation trusts one that is ever set.
         let may_vanish = name.is_numbered() && !(self.translating && self.variables.contains_key(&name));
-        !self.is_open() && !may_vanish && !name.starts().filter_map(|start| self.variables.get(&start)).any(falls_short)
+        !self.has_unseen_variables()
+            && !may_vanish
+            && !name.starts().filter_map(|start| self.variables.get(&start)).any(falls_short)
     }
 
     /// Draws the conclusions that need the whole script.
     pub fn settle(mut self, translating: bool) -> Facts {
         self.translating = translating;
-        if self.chains || (self.changes_marks && self.has_handlers) {
+        if self.chains || (self.computes_names && translating) || (self.changes_marks && self.has_handlers) {
             self.raise(Openness::Open);
         }
-        if !translating && (self.has_loose_items || !self.unquoted.iter().all(|(name, need)| self.meets(*name, *need)))
-        {
+        let is_loose = self.has_loose_items || self.computes_names;
+        if !translating && (is_loose || !self.unquoted.iter().all(|(name, need)| self.meets(*name, *need))) {
             self.raise(Openness::Elastic);
         }
         self

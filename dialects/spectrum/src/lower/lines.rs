@@ -142,6 +142,13 @@ impl Lowering {
                 return None;
             }
         };
+        let mut kinds =
+            command.parameters.iter().zip(given).flat_map(|(it, range)| range.clone().map(|at| (it.kind, at)));
+        let computed_name = kinds.find(|(kind, at)| kind.computes_name(&words[*at], self.marks)).map(|(_, at)| at);
+        if computed_name.is_some() && self.known.translating {
+            self.load_from(step, computed_name);
+            return None;
+        }
         let (arguments, guard) = self.arguments(command, given, words);
         let mut condition = None;
         let mut ahead = self.nested(|l| {
@@ -174,7 +181,7 @@ impl Lowering {
                 ahead.extend(
                     self.nested(|l| l.when(condition.take().unwrap_or(truth(true)).negated(), Lowering::skip_line)),
                 );
-                let loaded = self.nested(|l| l.load_from(step, None));
+                let loaded = self.nested(|l| l.load_from(step, computed_name));
                 self.emit_if(guard, ahead, loaded);
             }
         }
@@ -185,8 +192,16 @@ impl Lowering {
     /// Leaves this clause and the rest of its statement to the loader.
     fn load_from(&mut self, Step { statement, clause }: Step, pinned: Option<usize>) {
         let words = &statement.words;
-        let statements = self.respelled(&words[clause.words.start..], pinned.map(|position| &words[position]));
-        self.load(statements, Reach::Statement);
+        let load = self.nested(|l| {
+            let statements = l.respelled(&words[clause.words.start..], pinned.map(|position| &words[position]));
+            l.load(statements, Reach::Statement);
+        });
+        // A pinned value may be an error, and ResumeNext must then pass over the load too.
+        if pinned.is_some() {
+            self.emit(StmtKind::Group(load))
+        } else {
+            self.block.extend(load)
+        }
         if clause.words.end < words.len() && !self.is_fragment {
             let label = self.statement_end.unwrap_or_else(|| self.new_label("next_statement"));
             self.statement_end = Some(label);

@@ -83,8 +83,16 @@ impl Lowering {
         self.found.get_mut().raise(Openness::Elastic);
         self.note(Usage::Capture);
         self.note(Usage::PhoneItems);
-        let value = op(ReplaceOp::Escape, [value, text([self.marks.token])]);
-        self.load_text(join([text([EXPANSION]), text(self.marks.bytes()), value]));
+        let escaped = op(ReplaceOp::Escape, [value.clone(), text([self.marks.token])]);
+        let load = |l: &mut Lowering| l.load_text(join([text([EXPANSION]), text(l.marks.bytes()), escaped]));
+        if self.known.translating || self.marks != Marks::USUAL {
+            load(self);
+        } else {
+            // One variable on its own is how a script reads an array, and needs no compiling.
+            let name = self.hold("name", self.vetted_name(tail(value.clone(), int(2)), b""));
+            let is_variable = begins_with(value.clone(), "$").and(is_empty(name.clone()).negated());
+            self.branch(is_variable, |l| l.set(State::Expansion, op(ControlOp::LongestGlobal, [name, value])), load);
+        }
         self.get(State::Expansion)
     }
 

@@ -5,26 +5,32 @@
 use super::Lowering;
 use super::expressions::*;
 use super::facts::{Contents, Facts};
-use crate::LONGEST_STRING;
-use crate::parse::{Key, Piece, Word};
-use polyscript_ir::ops::{ControlOp, DynamicOp, IntOp, LetterCase, PhraseOp, TextOp, natural};
-use polyscript_ir::{Expr, ExprKind, Op, StmtKind, VarId};
+use crate::parse::{Key, LONGEST_NAME, Piece, Word};
+use crate::{LONGEST_STRING, items};
+use polyscript_ir::ops::{ControlOp, DynamicOp, IntOp, LetterCase, PhraseOp, ReplaceOp, TextOp, natural};
+use polyscript_ir::{Constant, Expr, ExprKind, Op, StmtKind, VarId};
 
 /// A variable that a command names.
-pub struct Variable {
-    id: VarId,
-    key: Key,
+pub enum Variable {
+    Known(VarId, Key),
+    /// The run finds it by this name, which is never a digit.
+    Computed(Expr),
 }
 
 impl Variable {
     pub fn is_numbered(&self) -> bool {
-        self.key.is_numbered()
+        matches!(self, Variable::Known(_, key) if key.is_numbered())
     }
 }
 
 impl Lowering {
     pub fn variable(&self, name: &[u8]) -> Variable {
-        Variable { id: self.variables.borrow_mut().named(name, self.span), key: Key::of(name) }
+        Variable::Known(self.variables.borrow_mut().named(name, self.span), Key::of(name))
+    }
+
+    /// The text if a script could give a variable that name, else empty text. `start` is what it is known to begin with.
+    pub fn vetted_name(&self, name: Expr, start: &[u8]) -> Expr {
+        op(ReplaceOp::Name, [name, int(LONGEST_NAME as i64), text(items::reserved_after(start))])
     }
 
     /// The ten variables that always exist. One that was never assigned is undefined, and reads as empty.
@@ -35,7 +41,10 @@ impl Lowering {
 
     /// The variable as it is held: undefined, an integer or text.
     pub fn held(&self, variable: &Variable) -> Expr {
-        self.read(variable.id)
+        match variable {
+            Variable::Known(id, _) => self.read(*id),
+            Variable::Computed(name) => op(ControlOp::Global, [name.clone()]),
+        }
     }
 
     pub fn contents(&self, variable: &Variable) -> Expr {
@@ -45,7 +54,7 @@ impl Lowering {
     /// The number in a variable, where an empty one counts as 0.
     pub fn count_in(&self, variable: &Variable) -> Expr {
         let held = self.held(variable);
-        if !self.may_hold(variable.key).text {
+        if !self.contents_of(&held).text {
             return to_int(held);
         }
         let contents = self.contents(variable);
@@ -75,26 +84,38 @@ impl Lowering {
 
     /// Gives a variable what another one held.
     pub fn assign_held(&mut self, variable: &Variable, value: Expr) {
-        self.record(variable, Contents::of(&value));
+        let (id, key) = match variable {
+            Variable::Known(id, key) => (*id, *key),
+            Variable::Computed(name) => return self.act(ControlOp::SetGlobal, [name.clone(), value]),
+        };
+        self.record(key, Contents::of(&value));
         let Facts { surveying, resumes, undefines, .. } = self.known;
         let is_followed = !(surveying || resumes || undefines || self.known.loads());
         if is_followed && !variable.is_numbered() && self.governed_until.is_none() && self.open_branches == 0 {
-            self.defined.assign(variable.id);
+            self.defined.assign(id);
         }
-        self.emit(StmtKind::Assign(variable.id.into(), value));
+        self.emit(StmtKind::Assign(id.into(), value));
     }
 
     pub fn undefine(&mut self, variable: &Variable) {
         self.found.get_mut().undefines = true;
-        self.emit(StmtKind::Clear(variable.id.into()));
+        match variable {
+            Variable::Known(id, _) => self.emit(StmtKind::Clear((*id).into())),
+            Variable::Computed(_) => self.assign_held(variable, Expr::constant(Constant::Undef, self.span)),
+        }
     }
 
     pub fn swap(&mut self, left: &Variable, right: &Variable) {
-        for variable in [left, right] {
+        let (&Variable::Known(left_id, left_key), &Variable::Known(right_id, right_key)) = (left, right) else {
+            let first = self.hold("swapped", self.contents(left));
+            self.assign(left, self.contents(right));
+            return self.assign(right, first);
+        };
+        for (variable, key) in [(left, left_key), (right, right_key)] {
             self.when(is_undefined(self.held(variable)), |l| l.assign(variable, text("")));
-            self.record(variable, Contents::ANYTHING);
+            self.record(key, Contents::ANYTHING);
         }
-        self.emit(StmtKind::Swap(left.id.into(), right.id.into()));
+        self.emit(StmtKind::Swap(left_id.into(), right_id.into()));
     }
 
     /// The text of a word, with its items replaced.
@@ -110,14 +131,14 @@ impl Lowering {
             Piece::Text(bytes) => text(bytes),
             Piece::Byte(byte) => text([byte]),
             Piece::Item(item, number) => item.value(self, number),
-            Piece::Value(name @ [_, _, ..]) if self.known.is_open() && !self.known.translating => {
+            Piece::Value(name @ [_, _, ..]) if self.known.has_unseen_variables() && !self.known.translating => {
                 // Any start of the name may be a variable, so the run searches for it.
                 let variable = self.variable(name);
                 let shorter = op(ControlOp::LongestGlobal, [text(name), stays("", name)]);
                 choose(is_undefined(self.held(&variable)), shorter, self.contents(&variable))
             }
             Piece::Value(name) => self.longest_defined(name, stays("", name), |contents| contents),
-            Piece::Length(name) => self.longest_defined(name, stays(crate::items::LENGTH, name), length),
+            Piece::Length(name) => self.longest_defined(name, stays(items::LENGTH, name), length),
         }
     }
 
@@ -179,24 +200,19 @@ impl Lowering {
 
     /// What the variable that this reads is ever given.
     fn contents_of(&self, held: &Expr) -> Contents {
+        if self.known.has_unseen_variables() {
+            return Contents::ANYTHING;
+        }
         let variables = self.variables.borrow();
         let name = held.as_variable().map_or("", |id| &variables.program[id].name);
-        self.may_hold(Key::of(name.trim_start_matches("var_").as_bytes()))
+        self.known.variables.get(&Key::of(name.trim_start_matches("var_").as_bytes())).copied().unwrap_or_default()
     }
 
-    fn may_hold(&self, key: Key) -> Contents {
-        if self.known.is_open() {
-            Contents::ANYTHING
-        } else {
-            self.known.variables.get(&key).copied().unwrap_or_default()
-        }
-    }
-
-    fn record(&mut self, variable: &Variable, given: Contents) {
+    fn record(&mut self, key: Key, given: Contents) {
         if !self.known.surveying {
             return;
         }
-        let contents = self.found.get_mut().variables.entry(variable.key).or_default();
+        let contents = self.found.get_mut().variables.entry(key).or_default();
         contents.numbers |= given.numbers;
         contents.text |= given.text;
         contents.phrases |= given.phrases;
@@ -210,13 +226,15 @@ impl Lowering {
         let may_exist = |length: &usize| {
             // A value that shifts a command's parameters can make any of its words the name of a variable.
             let is_whole = *length == name.len() && (self.known.surveying || self.known.loads());
-            is_whole || self.known.is_open() || self.known.variables.contains_key(&Key::of(&name[..*length]))
+            is_whole
+                || self.known.has_unseen_variables()
+                || self.known.variables.contains_key(&Key::of(&name[..*length]))
         };
         (1..=name.len()).filter(may_exist).fold(otherwise, |shorter, length| {
             let variable = self.variable(&name[..length]);
             let shown = spelled(show(self.contents(&variable)));
             let shown = if length == name.len() { shown } else { join([shown, text(&name[length..])]) };
-            if self.defined.has(variable.id) {
+            if matches!(variable, Variable::Known(id, _) if self.defined.has(id)) {
                 shown
             } else {
                 choose(is_undefined(self.held(&variable)), shorter, shown)

@@ -23,7 +23,7 @@ pub enum ClauseKind {
     },
     /// Only the values of its items will tell what it is. It runs to the end of the statement.
     Built {
-        /// A string whose value must be known to read the clause, such as the name of a variable.
+        /// A string whose value must be known to read the clause, such as the number of a loop.
         pinned: Option<usize>,
     },
     Bad(Problem),
@@ -197,7 +197,7 @@ fn arguments(
             if word.quoting == Quoting::Unclosed {
                 return wrong(position..position + 1, Reason::Unclosed);
             }
-            if parameter.kind.must_be_known(word, marks) && word.has_item(marks) {
+            if parameter.kind.must_be_known() && word.has_item(marks) {
                 return Err(Misfit::Unknown(position));
             }
         }
