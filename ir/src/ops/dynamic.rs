@@ -57,7 +57,7 @@ operations! {
         ToInt(value: Dynamic) -> Int64, Pure;
         /// The value as a real; 0 for undefined.
         ToReal(value: Dynamic) -> Real, Pure;
-        /// The value as a number; undefined stays so. A counting loop starts with this.
+        /// The value as a number; undefined stays so, and text that is just a negative number gives a real. A counting loop starts with this.
         ToNumber(value: Dynamic) -> NumberIfDefined, Pure;
         /// The value as text; empty for undefined.
         ToText(value: Dynamic) -> Text, Pure;

@@ -1,6 +1,6 @@
 //! Mathematical functions, and the sequence of random numbers that a script can seed.
 
-use super::dynamic::{self, Number, to_number};
+use super::dynamic::{self, Number, to_number, to_written_number};
 use super::{Arguments, Yield};
 use crate::{Context, Value};
 use polyscript_ir::ops::MathOp;
@@ -51,6 +51,9 @@ pub fn call(op: MathOp, cx: &mut Context, arguments: Arguments) -> Yield {
     };
     let x = number.real();
     Ok(match (op, number) {
+        (Abs, Number::Int(_)) if let Some(Number::Real(real)) = to_written_number(arguments.value(0)) => {
+            Value::Real(real.abs())
+        }
         (Abs, Number::Int(n)) => Value::Int(n.wrapping_abs()),
         (Floor | Truncate | Round, Number::Int(n)) => Value::Int(n),
         (Abs, _) => Value::number(x.abs()),

@@ -51,7 +51,7 @@ impl Machine<'_> {
         if !erases && self.stack[self.base + to.index()].append_within(&self.scratch, limit)? {
             return Ok(());
         }
-        let spot = self.leaf(self.spot(to))?;
+        let spot = self.destination(self.spot(to))?;
         let mut value = self.replace(&spot, Value::Undef);
         if let Value::Long(text) = &value
             && Rc::strong_count(text) > 1

@@ -93,13 +93,12 @@ impl Machine<'_> {
         self.walk(spot, Spot::of)
     }
 
-    /// Where a single value goes: into the first element, however deep, if the place holds an array.
+    /// Where a value that is given to a variable goes: into the first element, however deep, of an array of its own.
     #[inline]
-    pub(super) fn leaf(&self, spot: Spot) -> Result<Spot, Fault> {
-        self.walk(spot, |value| match value {
-            Value::Array(array) => Some(Spot::Element(array.clone(), array.bounds().0)),
-            other => Spot::of(other),
-        })
+    pub(super) fn destination(&self, variable: Spot) -> Result<Spot, Fault> {
+        let first =
+            self.walk(variable, |value| value.as_array().map(|array| Spot::Element(array.clone(), array.bounds().0)))?;
+        self.follow(first)
     }
 
     #[inline]
@@ -108,11 +107,8 @@ impl Machine<'_> {
     }
 
     pub(super) fn assign(&mut self, spot: Spot, value: Value) -> Result<(), Fault> {
-        let (spot, value) = match value {
-            Value::Array(_) => (self.follow(spot)?, value.deep_copy()?),
-            _ => (self.leaf(spot)?, value),
-        };
-        self.replace(&spot, value);
+        let value = if value.as_array().is_some() { value.deep_copy()? } else { value };
+        self.replace(&self.destination(spot)?, value);
         Ok(())
     }
 

@@ -45,6 +45,7 @@ end function
 function OrZero(value)
   OrZero = 0
   if isdefined(val(value)) then OrZero = val(value)
+  if isstring(value) then OrZero = value + 0
 end function
 
 ' TRUE or FALSE, as IF would take the value.

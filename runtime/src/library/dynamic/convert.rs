@@ -28,6 +28,14 @@ pub fn to_number(value: &Value) -> Option<Number> {
     }
 }
 
+/// The same, but text that is a minus sign and a number, and no more, gives a real. One that a real cannot hold stays exact.
+pub fn to_written_number(value: &Value) -> Option<Number> {
+    let number = to_number(value)?;
+    let is_exact = matches!(number, Number::Int(n) if n.unsigned_abs() <= 1 << f64::MANTISSA_DIGITS);
+    let is_negative = |text: &[u8]| matches!(split_number(text), ([b'-', ..], []));
+    Some(if is_exact && value.as_text().is_some_and(is_negative) { Number::Real(-number.real().abs()) } else { number })
+}
+
 #[inline]
 pub fn to_int(value: &Value) -> i64 {
     to_number(value).map_or(0, Number::int)
@@ -149,8 +157,13 @@ fn convert_to_number(value: &Value) -> Option<Number> {
     }
 }
 
-/// `space* [+-] digit* [. digit*] [e [+-] digit+]`
 fn leading_number(text: &[u8]) -> Number {
+    let number = std::str::from_utf8(split_number(text).0).unwrap_or_default();
+    number.parse().map_or_else(|_| Number::Real(number.parse().unwrap_or(0.0)).narrowed(), Number::Int)
+}
+
+/// `space* [+-] digit* [. digit*] [e [+-] digit+]` without the spaces, and the rest.
+fn split_number(text: &[u8]) -> (&[u8], &[u8]) {
     let text = &text[text.iter().take_while(|byte| matches!(byte, b' ' | b'\t'..=b'\r')).count()..];
     let after_sign = |at: usize| at + usize::from(matches!(text.get(at), Some(b'+' | b'-')));
     let after_digits = |at: usize| at + text[at..].iter().take_while(|byte| byte.is_ascii_digit()).count();
@@ -159,6 +172,5 @@ fn leading_number(text: &[u8]) -> Number {
     if matches!(text.get(end), Some(b'e' | b'E')) && after_digits(after_sign(end + 1)) > after_sign(end + 1) {
         end = after_digits(after_sign(end + 1));
     }
-    let number = std::str::from_utf8(&text[..end]).unwrap_or_default();
-    number.parse().map_or_else(|_| Number::Real(number.parse().unwrap_or(0.0)).narrowed(), Number::Int)
+    text.split_at(end)
 }

@@ -3,7 +3,7 @@
 mod arithmetic;
 mod convert;
 
-pub use convert::{Number, text_of, to_int, to_number, to_real, truth, write_text};
+pub use convert::{Number, text_of, to_int, to_number, to_real, to_written_number, truth, write_text};
 
 use super::{Arguments, Yield};
 use crate::{Context, ErrorCode, Fault, Value, View};
@@ -99,7 +99,7 @@ pub fn call(op: DynamicOp, cx: &mut Context, arguments: Arguments) -> Yield {
         Truth => truth(value).into(),
         ToInt => to_int(value).into(),
         ToReal => Value::Real(to_real(value)),
-        ToNumber => to_number(value).into(),
+        ToNumber => to_written_number(value).into(),
         ToText if value.as_text().is_some() => value.clone(),
         ToText => Value::text(&text_of(value)),
         Compact => natural(arguments.text(0)).map_or_else(|| value.clone(), |n| Value::Int(n.into())),
