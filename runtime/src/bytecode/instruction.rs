@@ -174,10 +174,10 @@ instructions! {
     Descend { passes: bool, to: Register, array: Register, index: Register }
     /// `Descend` from a global
     DescendGlobal { passes: bool, to: Register, array: Global, index: Register }
-    /// to = a reference to array[index]
-    ReferElement { to: Register, array: Register, index: Register }
-    /// to = the index of the value for a key, which is added if it is new
-    FindKey { to: Register, array: Register, key: Register }
+    /// to = a reference to array[index]; with `indirect`, `array` only refers to the variable
+    ReferElement { indirect: bool, to: Register, array: Register, index: Register }
+    /// to = the index of the value for a key, which is added if it is new; `indirect` as above
+    FindKey { indirect: bool, to: Register, array: Register, key: Register }
     /// the place that `at` refers to = undefined
     Clear { at: Register }
     /// the place that `at` refers to = a copy of its value, and no longer a reference

@@ -149,8 +149,8 @@ impl Compiler<'_> {
             let free = self.out.first_free();
             let indices = self.indices(place, None);
             let (array, index) = self.element(place, &indices);
-            let array = self.in_register(array);
-            self.out.emit(Instruction::ReferElement { to, array, index });
+            let (array, indirect) = self.in_register(array);
+            self.out.emit(Instruction::ReferElement { indirect, to, array, index });
             self.out.release(free);
         }
         to
@@ -158,8 +158,8 @@ impl Compiler<'_> {
 
     fn refer_to_element(&mut self, place: &Place, indices: &[Register]) {
         let (array, index) = self.element(place, indices);
-        let (array, to) = (self.in_register(array), self.out.temporary());
-        self.out.emit(Instruction::ReferElement { to, array, index });
+        let ((array, indirect), to) = (self.in_register(array), self.out.temporary());
+        self.out.emit(Instruction::ReferElement { indirect, to, array, index });
     }
 
     fn refer_to_home(&mut self, home: Home, reach: Reach, to: Register) {
@@ -170,13 +170,14 @@ impl Compiler<'_> {
         });
     }
 
-    fn in_register(&mut self, home: Home) -> Register {
+    /// A register for the home, and whether it only refers to the home.
+    fn in_register(&mut self, home: Home) -> (Register, bool) {
         match home {
-            Home::Register(register) => register,
+            Home::Register(register) => (register, false),
             Home::Global(_) => {
                 let to = self.out.temporary();
-                self.refer_to_home(home, Reach::Through, to);
-                to
+                self.refer_to_home(home, Reach::Own, to);
+                (to, true)
             }
         }
     }
@@ -215,8 +216,8 @@ impl Compiler<'_> {
             position = Some(match step.kind {
                 IndexKind::Position => *value,
                 IndexKind::Key => {
-                    let (array, to) = (self.in_register(home), self.out.temporary());
-                    self.out.emit(Instruction::FindKey { to, array, key: *value });
+                    let ((array, indirect), to) = (self.in_register(home), self.out.temporary());
+                    self.out.emit(Instruction::FindKey { indirect, to, array, key: *value });
                     to
                 }
             });

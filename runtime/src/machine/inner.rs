@@ -370,7 +370,7 @@ impl Machine<'_> {
                 I::DescendGlobal { passes, to, array, index } => {
                     descend!(frame!(self.globals).get(array.0), to, index, passes)
                 }
-                I::ReferElement { to, array, index } => indexing!(frame.get(array), index, |array, index| {
+                I::ReferElement { to, array, index, .. } => indexing!(frame.get(array), index, |array, index| {
                     if Element::of(array, index).is_some_and(|element| !element.get().is_reference()) {
                         put!(to, array.reference(index));
                     }
@@ -383,11 +383,11 @@ impl Machine<'_> {
                         }
                     })
                 }),
-                I::FindKey { to, array, key } => {
+                I::FindKey { indirect, to, array, key } => {
                     if let Some(index) = array_in!(frame.get(array)).and_then(|array| index_of!(array, key)) {
                         put!(to, Int(index));
                     }
-                    outside!(self.find_key(to, array, key))
+                    outside!(self.find_key(indirect, to, array, key))
                 }
 
                 I::Add { to, left, right } => arithmetic!(to, left, frame.get(right), |a, b| a.checked_add(b), a + b),

@@ -57,6 +57,10 @@ impl Machine<'_> {
         Spot::of(self.get(register)).unwrap_or_else(|| self.spot(register))
     }
 
+    pub(super) fn variable(&self, register: Register, indirect: bool) -> Spot {
+        if indirect { self.referent(register) } else { self.spot(register) }
+    }
+
     #[inline]
     fn look<T: Default>(&self, spot: &Spot, look: impl FnOnce(&Value) -> T) -> T {
         match spot {
@@ -118,12 +122,13 @@ impl Machine<'_> {
         Ok(())
     }
 
-    /// The array in a place. An undefined place gets an empty one, and any other value becomes element 0.
-    fn array_in(&mut self, spot: Spot) -> Result<Array, Fault> {
-        let spot = self.follow(spot)?;
+    /// The array in a place. An undefined place gets an empty one. Any other value, and whatever a reference leads
+    /// to, becomes element 0.
+    fn array_in(&mut self, named: Spot) -> Result<Array, Fault> {
+        let spot = self.follow(named.clone())?;
         let array = match self.look(&spot, Value::clone) {
             Value::Array(array) => return Ok(array),
-            Value::Undef => Array::new(0, Vec::new())?,
+            Value::Undef if spot.is(&named) => Array::new(0, Vec::new())?,
             single => Array::new(0, vec![single])?,
         };
         self.replace(&spot, Value::Array(array.clone()));
@@ -159,13 +164,19 @@ impl Machine<'_> {
     }
 
     #[inline(never)]
-    pub(super) fn find_key(&mut self, to: Register, array: Register, key: Register) -> Result<(), Fault> {
+    pub(super) fn find_key(
+        &mut self,
+        indirect: bool,
+        to: Register,
+        array: Register,
+        key: Register,
+    ) -> Result<(), Fault> {
         let case = self.cx.state.dynamic.letter_case();
         let index = match (self.get(array), self.get(key)) {
             (Value::Array(array), key) if key.is_scalar() => array.find_or_add(key, case)?,
             (_, key) => {
                 let key = key.as_array().map_or_else(|| key.clone(), Array::first);
-                self.array_in(self.spot(array))?.find_or_add(&key, case)?
+                self.array_in(self.variable(array, indirect))?.find_or_add(&key, case)?
             }
         };
         self.set(to, Value::Int(index));

@@ -30,11 +30,11 @@ impl Machine<'_> {
             I::SetGlobal { array, index, from } => self.set_element(global(array), index, from)?,
             I::Descend { to, array, index, .. } => self.descend(to, self.spot(array), index)?,
             I::DescendGlobal { to, array, index, .. } => self.descend(to, global(array), index)?,
-            I::ReferElement { to, array, index } => {
-                let element = self.element(self.spot(array), index)?;
+            I::ReferElement { indirect, to, array, index } => {
+                let element = self.element(self.variable(array, indirect), index)?;
                 self.refer(to, element, false)?;
             }
-            I::FindKey { to, array, key } => self.find_key(to, array, key)?,
+            I::FindKey { indirect, to, array, key } => self.find_key(indirect, to, array, key)?,
             I::Clear { at } => drop(self.replace(&self.referent(at), Value::Undef)),
             I::Detach { at } => self.detach(self.referent(at))?,
             I::Alias { at, target } => self.alias(self.referent(at), self.referent(target))?,

@@ -152,7 +152,7 @@ impl Lowering {
         }
     }
 
-    /// `text BY layout TO places`
+    /// `text BY layout TO places`. A field replaces an array, as in [`Self::store`].
     fn distribute(&mut self, op: StringOp, items: &[syntax::Expr], span: Span, out: &mut Block) {
         let (operands, targets) = items.split_at(2);
         let operands = [self.values(operands), vec![Expr::int(targets.len() as i64, span)]].concat();
@@ -160,7 +160,7 @@ impl Lowering {
         for (target, position) in targets.iter().zip(0..) {
             let field =
                 Place { variable, path: vec![Index { kind: IndexKind::Position, value: Expr::int(position, span) }] };
-            out.push(Stmt::assign(self.place(target), Expr::read(&self.program, field, span), span));
+            out.push(StmtKind::Swap(self.place(target), field).at(span));
         }
     }
 

@@ -50,7 +50,7 @@ impl Lowering {
         let ExprKind::Variable(name, indices) = &source.kind else {
             return self.temporary("place", Type::Dynamic).into();
         };
-        if self.constant(name).is_some() {
+        if self.constant(name).is_some() && !self.scope.locals.contains_key(&self.names.key(name)) {
             let problem = Diagnostic::error(name.span, format!("`{}` is a constant", name.text));
             self.report(problem.hint(format!("`VAR {}` makes the name a variable again", name.text)));
         }
