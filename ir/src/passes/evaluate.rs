@@ -258,6 +258,12 @@ impl<'a> Evaluator<'a> {
             }
             return place.whole().into_iter().for_each(|variable| self.assign(variable, Fact::of(Kinds::TEXT), state));
         }
+        // With no array or reference to get rid of, clearing is assigning, which can be found to be dead.
+        if let StmtKind::Clear(place) = &stmt.kind
+            && let Some(variable) = place.whole().filter(|variable| self.may_track(*variable))
+        {
+            *stmt = Stmt::assign(variable, Expr::undef(stmt.span), stmt.span);
+        }
         let mut last = Fact::NEVER;
         stmt.expressions_mut(&mut |expr| last = self.expr(expr, state));
         match &stmt.kind {

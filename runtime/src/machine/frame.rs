@@ -115,6 +115,17 @@ impl Element {
         unsafe { (*array.storage().as_ptr()).origin.wrapping_add(offset.into()) }
     }
 
+    /// The array in the element or the cell that a value refers to, as a parameter does that was given a row.
+    #[inline(never)]
+    pub fn referred_array(value: &Value) -> Option<&Array> {
+        match value {
+            Value::Element(offset, outer) => Element::of(outer, Element::index(outer, *offset))?.get().as_array(),
+            // SAFETY: no borrow is outstanding.
+            Value::Cell(cell) => unsafe { (*cell.as_ptr()).as_array() },
+            _ => None,
+        }
+    }
+
     /// A frame whose only register is the element.
     #[inline(always)]
     pub fn home(self) -> (Frame, Register) {

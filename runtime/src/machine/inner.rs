@@ -9,7 +9,7 @@ use super::{Caller, Machine, Stop};
 use crate::Value::{self, Int, Real};
 use crate::bytecode::{Instruction, Register, Target, Verified};
 use crate::library;
-use crate::library::dynamic::order_texts;
+use crate::library::dynamic::{order_texts, truncate};
 use crate::library::int::natural;
 use polyscript_ir::ops::LetterCase;
 use std::hint::cold_path;
@@ -158,7 +158,10 @@ impl Machine<'_> {
                     match $value {
                         Value::Array(array) => Some(array),
                         &Value::Slot(index) => frame!(index as usize).get(Register::new(0)).as_array(),
-                        _ => None,
+                        other => {
+                            cold_path();
+                            Element::referred_array(other)
+                        }
                     }
                 };
             }
@@ -180,8 +183,10 @@ impl Machine<'_> {
             }
             macro_rules! get {
                 ($value:expr, $to:expr, $index:expr) => {
-                    indexing!($value, $index, |array, index| if let Some(element) = Element::of(array, index) {
-                        load!(element.get(), $to)
+                    indexing!($value, $index, |array, index| match Element::of(array, index) {
+                        Some(element) => load!(element.get(), $to),
+                        None if array.push(index, &Value::Undef) => put!($to, Value::Undef),
+                        None => {}
                     })
                 };
             }
@@ -234,6 +239,24 @@ impl Machine<'_> {
                             put!($to, Value::Array(inner.clone()));
                         }
                     })
+                };
+            }
+            /// Enters a procedure that has all its arguments, if there is room for it.
+            macro_rules! call {
+                ($routine:expr, $to:expr, $first:expr) => {
+                    let (routine, base) = ($routine, self.base + $first.index());
+                    let fits = base + routine.frame_size as usize <= self.stack.len();
+                    if fits && self.callers.len() < self.callers.capacity() && fuel > 1 {
+                        let pc = cursor.position() as u32 + 1;
+                        self.callers.push(Caller { pc, base: self.base as u32, result: $to });
+                        (self.base, fuel) = (base, fuel - 1);
+                        frame = frame!(base);
+                        for variable in routine.parameters..routine.variables {
+                            frame.set(Register::new(variable as usize), Value::Undef);
+                        }
+                        cursor.jump(Target(routine.entry));
+                        continue;
+                    }
                 };
             }
             macro_rules! real {
@@ -424,7 +447,10 @@ impl Machine<'_> {
                 }
                 I::QuotientInt { to, left, right } => ints!(to, left, #right, |a, b| a / i64::from(b.get())),
                 I::RemainderInt { to, left, right } => {
-                    ints!(to, left, #right, |a, b| a % i64::from(b.get()))
+                    ints!(to, left, #right, |a, b| a % i64::from(b.get()));
+                    if let &Real(real) = frame.get(left) {
+                        put!(to, Int(truncate(real) % i64::from(right.get())))
+                    }
                 }
                 I::RoundDown { to, left, right } => ints!(to, left, #right, |a, b| a - a % i64::from(b.get())),
                 I::And { to, left, right } => ints!(to, left, frame.get(right), |a, b| { a & b }),
@@ -468,7 +494,12 @@ impl Machine<'_> {
                     Some(Number::Real(real)) => real!(to, real),
                     None => {}
                 },
-                I::Advance { to, left, right } => ints!(to, left, frame.get(right), |a, b| { a.wrapping_add(b) }),
+                I::Advance { to, left, right } => numbers!(
+                    frame.get(left),
+                    frame.get(right),
+                    |a, b| put!(to, Int(a.wrapping_add(b))),
+                    put!(to, Real(a + b))
+                ),
                 I::Compute { op, to, operands } => {
                     let arguments = library::Arguments::new(&self.stack[self.base..], unit.list(operands));
                     outside!(library::call(op, self.cx, arguments).map(|value| frame!(self.base).set(to, value)))
@@ -488,7 +519,11 @@ impl Machine<'_> {
                 }
                 I::JumpIfEqual { when, left, right, target } => {
                     compare!(left, ==, frame.get(right), when, target);
-                    texts!(left, right, |case, a, b| library::text::equal(case, a, b), when, target)
+                    texts!(left, right, |case, a, b| library::text::equal(case, a, b), when, target);
+                    let (left, right) = (frame.get(left), frame.get(right));
+                    if right.is_undef() && left.is_scalar() && self.cx.state.dynamic.compares_undefined() {
+                        branch!(left.is_undef(), when, target)
+                    }
                 }
                 I::JumpIfLess { when, left, right, target } => {
                     compare!(left, <, frame.get(right), when, target);
@@ -529,19 +564,19 @@ impl Machine<'_> {
                     }
                 }
                 I::JumpIfWithin { when, step, counter, limit, target } => {
-                    if let (&Int(counter), &Int(limit)) = (frame.get(counter), frame.get(limit)) {
-                        branch!(if step > 0 { counter <= limit } else { counter >= limit }, when, target)
+                    if let Some(holds) = is_within([frame.get(counter), frame.get(limit), &Int(step.into())]) {
+                        branch!(holds, when, target)
                     }
                 }
                 I::JumpIfWithinBy { when, operands, target } => {
                     let registers = &self.stack[self.base..];
-                    if let &[counter, limit, step] = unit.list(operands)
-                        && let [&Int(counter), &Int(limit), &Int(step)] =
-                            [counter, limit, step].map(|at| &registers[at as usize])
-                        && step != 0
-                    {
-                        frame = frame!(self.base);
-                        branch!(if step > 0 { counter <= limit } else { counter >= limit }, when, target)
+                    let holds = match *unit.list(operands) {
+                        [counter, limit, step] => is_within([counter, limit, step].map(|at| &registers[at as usize])),
+                        _ => None,
+                    };
+                    frame = frame!(self.base);
+                    if let Some(holds) = holds {
+                        branch!(holds, when, target)
                     }
                 }
                 I::Count { step, counter, limit, target } => {
@@ -554,24 +589,26 @@ impl Machine<'_> {
                         }
                         branch!(next >= limit, true, target)
                     }
+                    // A limit such as a square root or a half.
+                    if let (&Int(now), &Real(limit)) = (frame.get(counter), frame.get(limit))
+                        && let Some(next) = now.checked_add(step.into())
+                    {
+                        frame.overwrite(counter, Int(next));
+                        branch!(if step > 0 { next as f64 <= limit } else { next as f64 >= limit }, true, target)
+                    }
                 }
 
                 I::Call { to, frame: first, procedure } => {
-                    let (routine, base) = (&unit.routines[procedure as usize], self.base + first.index());
-                    let fits = base + routine.frame_size as usize <= self.stack.len();
-                    if fits && self.callers.len() < self.callers.capacity() && fuel > 1 {
-                        self.callers.push(Caller {
-                            pc: cursor.position() as u32 + 1,
-                            base: self.base as u32,
-                            result: to,
-                        });
-                        (self.base, fuel) = (base, fuel - 1);
-                        frame = frame!(base);
-                        for variable in routine.parameters..routine.variables {
-                            frame.set(Register::new(variable as usize), Value::Undef);
-                        }
-                        cursor.jump(Target(routine.entry));
-                        continue;
+                    call!(&unit.routines[procedure as usize], to, first);
+                    fuel = FUEL;
+                }
+                I::CallAddress { to, frame: first, count } => {
+                    if let Some(&Int(address)) = self.stack.get((self.base + first.index()).wrapping_sub(1))
+                        && let Some(routine) = unit.routines.get(address as usize)
+                        && routine.has_address
+                        && count >= routine.parameters
+                    {
+                        call!(routine, to, first);
                     }
                     fuel = FUEL;
                 }
@@ -589,12 +626,7 @@ impl Machine<'_> {
                     }
                 }
                 // Named one by one, so that dispatch needs no test of the range.
-                I::Clear { .. }
-                | I::Detach { .. }
-                | I::Alias { .. }
-                | I::Act { .. }
-                | I::CallAddress { .. }
-                | I::Unwind {} => {}
+                I::Clear { .. } | I::Detach { .. } | I::Alias { .. } | I::Act { .. } | I::Unwind {} => {}
                 I::GosubReturn { .. } | I::GosubPopAll {} | I::On { .. } | I::Resume { .. } | I::ResumeAt { .. } => {}
                 I::LoadFile { .. } | I::LoadText { .. } | I::Exit { .. } => {}
             }
@@ -621,4 +653,19 @@ impl Machine<'_> {
 #[inline(always)]
 fn wrap(n: i64) -> i64 {
     (n as i32).into()
+}
+
+/// Whether a loop with this counter, limit and step has a round to run, if all are numbers and the step has a sign.
+#[inline(always)]
+fn is_within(operands: [&Value; 3]) -> Option<bool> {
+    if let [&Int(counter), &Int(limit), &Int(step)] = operands {
+        return (step != 0).then_some(if step > 0 { counter <= limit } else { counter >= limit });
+    }
+    match (operands, operands[2].as_number()?) {
+        // As reals, two large integers could seem equal.
+        ([Int(_), Int(_), _], _) => None,
+        ([counter, limit, _], step) if step > 0.0 => Some(counter.as_number()? <= limit.as_number()?),
+        ([counter, limit, _], step) if step < 0.0 => Some(counter.as_number()? >= limit.as_number()?),
+        _ => None,
+    }
 }

@@ -61,7 +61,7 @@ impl Machine<'_> {
         if indirect { self.referent(register) } else { self.spot(register) }
     }
 
-    #[inline]
+    #[inline(always)]
     fn look<T: Default>(&self, spot: &Spot, look: impl FnOnce(&Value) -> T) -> T {
         match spot {
             Spot::Register(index) => look(&self.stack[*index]),
@@ -83,7 +83,7 @@ impl Machine<'_> {
     }
 
     /// Walks on for as long as `next` finds a further spot.
-    #[inline]
+    #[inline(always)]
     fn walk(&self, mut spot: Spot, next: impl Fn(&Value) -> Option<Spot>) -> Result<Spot, Fault> {
         for _ in 0..LONGEST_REFERENCE_CHAIN {
             let Some(further) = self.look(&spot, &next) else { return Ok(spot) };
@@ -125,6 +125,9 @@ impl Machine<'_> {
     /// The array in a place. An undefined place gets an empty one. Any other value, and whatever a reference leads
     /// to, becomes element 0.
     fn array_in(&mut self, named: Spot) -> Result<Array, Fault> {
+        if let Some(array) = self.look(&named, |value| value.as_array().cloned()) {
+            return Ok(array);
+        }
         let spot = self.follow(named.clone())?;
         let array = match self.look(&spot, Value::clone) {
             Value::Array(array) => return Ok(array),
@@ -151,8 +154,11 @@ impl Machine<'_> {
 
     pub(super) fn set_element(&mut self, array: Spot, index: Register, from: Register) -> Result<(), Fault> {
         let value = self.get(from).deep_copy()?;
-        let element = self.element(array, index)?;
-        self.replace(&self.follow(element)?, value);
+        let mut element = self.element(array, index)?;
+        if self.look(&element, Value::is_reference) {
+            element = self.follow(element)?;
+        }
+        self.replace(&element, value);
         Ok(())
     }
 

@@ -154,6 +154,7 @@ impl Machine<'_> {
                 let routine = routine.filter(|routine| routine.has_address).ok_or_else(|| {
                     Fault::new(ErrorCode::BAD_ADDRESS, format!("{address} is not the address of a function"))
                 })?;
+                self.cx.terminal.checkpoint()?;
                 self.call(routine, to, frame, count.min(routine.parameters))?;
             }
             I::Return { from } => self.leave(floor, self.value_at(self.spot(from))?)?,

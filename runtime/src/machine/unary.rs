@@ -12,6 +12,7 @@ pub enum Unary {
     ToInt,
     ToNumber,
     OrZero,
+    LowerBound,
     UpperBound,
     Abs,
     Floor,
@@ -27,12 +28,13 @@ pub enum Number {
     Real(f64),
 }
 
-const TABLE: [(Unary, Op); 12] = [
+const TABLE: [(Unary, Op); 13] = [
     (Unary::Negate, Op::Dynamic(DynamicOp::Negate)),
     (Unary::Not, Op::Dynamic(DynamicOp::Not)),
     (Unary::ToInt, Op::Dynamic(DynamicOp::ToInt)),
     (Unary::ToNumber, Op::Dynamic(DynamicOp::ToNumber)),
     (Unary::OrZero, Op::Dynamic(DynamicOp::OrZero)),
+    (Unary::LowerBound, Op::Dynamic(DynamicOp::LowerBound)),
     (Unary::UpperBound, Op::Dynamic(DynamicOp::UpperBound)),
     (Unary::Abs, Op::Math(MathOp::Abs)),
     (Unary::Floor, Op::Math(MathOp::Floor)),
@@ -65,6 +67,7 @@ impl Unary {
                 Number::Int(real as i64 - i64::from((real as i64 as f64) > real))
             }
             (SquareRoot, _) => Number::Real(value.as_number().filter(|number| *number >= 0.0)?.sqrt()),
+            (LowerBound, Value::Array(array)) => Number::Int(array.bounds().0),
             (UpperBound, Value::Array(array)) => Number::Int(array.bounds().1),
             (Length | TextLength, _) => Number::Int(value.as_text()?.len() as i64),
             (Code, _) => Number::Int((*value.as_text()?.first()?).into()),

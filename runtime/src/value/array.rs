@@ -272,11 +272,15 @@ impl Drop for Elements {
     fn drop(&mut self) {
         memory::give_back(self.slots.capacity() * size_of::<Value>() + OVERHEAD);
         let is_nested = |value: &Value| matches!(value, Value::Array(_) | Value::Element(..) | Value::Cell(_));
-        let mut pending: Vec<Value> = self.slots.drain(..).filter(is_nested).collect();
+        if !self.slots.iter().any(is_nested) {
+            return;
+        }
+        let mut pending = std::mem::take(&mut self.slots);
         while let Some(value) = pending.pop() {
             match &value {
                 Value::Array(array) | Value::Element(_, array) if array.is_unique() => {
-                    pending.extend(array.0.borrow_mut().slots.drain(..).filter(is_nested));
+                    let slots = &mut array.0.borrow_mut().slots;
+                    pending.extend(slots.iter_mut().filter(|it| is_nested(it)).map(std::mem::take));
                 }
                 Value::Cell(cell) if Rc::strong_count(cell) == 1 => pending.push(cell.take()),
                 _ => {}

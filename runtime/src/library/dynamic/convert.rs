@@ -158,6 +158,9 @@ fn convert_to_number(value: &Value) -> Option<Number> {
 }
 
 fn leading_number(text: &[u8]) -> Number {
+    if text.len() <= 18 && text.iter().all(u8::is_ascii_digit) {
+        return Number::Int(text.iter().fold(0, |number, digit| number * 10 + i64::from(digit - b'0')));
+    }
     let number = std::str::from_utf8(split_number(text).0).unwrap_or_default();
     number.parse().map_or_else(|_| Number::Real(number.parse().unwrap_or(0.0)).narrowed(), Number::Int)
 }

@@ -3,7 +3,7 @@
 mod arithmetic;
 mod convert;
 
-pub use convert::{Number, text_of, to_int, to_number, to_real, to_written_number, truth, write_text};
+pub use convert::{Number, text_of, to_int, to_number, to_real, to_written_number, truncate, truth, write_text};
 
 use super::{Arguments, Yield};
 use crate::{Context, ErrorCode, Fault, Value, View};
