@@ -20,11 +20,11 @@ pub fn call(op: StringOp, arguments: Arguments, case: LetterCase) -> Yield {
     Ok(match op {
         StringOp::Find => {
             let start = offset(2);
-            text.get(start..).and_then(|rest| find(&folded(rest, case), &part)).map(|at| start + at + 1).into()
+            text.get(start..).and_then(|rest| find_first(rest, &part, case)).map(|at| start + at + 1).into()
         }
         StringOp::FindLast => {
             let end = limit(2).checked_sub(1).map(|start| start.saturating_add(part.len()).min(text.len()));
-            end.and_then(|end| memmem::rfind(&folded(&text[..end], case), &part)).map(|at| at + 1).into()
+            end.and_then(|end| find_last(&text[..end], &part, case)).map(|at| at + 1).into()
         }
         _ => {
             let (new, start) = (text_of(arguments.value(2)), offset(4).min(text.len()));
@@ -51,6 +51,23 @@ pub fn find(text: &[u8], part: &[u8]) -> Option<usize> {
         [first, ..] if text.len() <= SHORT => text.windows(part.len()).position(|it| it[0] == *first && it == part),
         _ => memmem::find(text, part),
     }
+}
+
+/// `part` is folded already.
+fn find_first(text: &[u8], part: &[u8], case: LetterCase) -> Option<usize> {
+    stretches(text, part, case).find_map(|length| find(&folded(&text[..length], case), part))
+}
+
+fn find_last(text: &[u8], part: &[u8], case: LetterCase) -> Option<usize> {
+    let mut starts = stretches(text, part, case).map(|length| text.len() - length);
+    starts.find_map(|start| Some(start + memmem::rfind(&folded(&text[start..], case), part)?))
+}
+
+/// Lengths that double up to the whole text's, so that no more is folded than a few times the way to the match.
+fn stretches(text: &[u8], part: &[u8], case: LetterCase) -> impl Iterator<Item = usize> {
+    let (whole, least) = (text.len(), part.len() + 32);
+    let first = if case == LetterCase::Exact { whole } else { least.min(whole) };
+    std::iter::successors(Some(first), move |length| (*length < whole).then(|| whole.min(length * 2)))
 }
 
 fn folded(text: &[u8], case: LetterCase) -> Cow<'_, [u8]> {

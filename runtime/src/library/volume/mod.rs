@@ -58,6 +58,9 @@ pub fn call(op: VolumeOp, cx: &mut Context, arguments: Arguments) -> Yield {
     }
     // The file may be the one that is being captured to.
     cx.terminal.flush_capture();
+    if !matches!(op, VolumeOp::ReadRecord | VolumeOp::ReadBytes | VolumeOp::Search) {
+        cx.state.volume.files.iter_mut().flatten().for_each(Opened::forget_contents);
+    }
     let (error, name) = match with_disk(op, cx, arguments) {
         Ok(value) => return Ok(value),
         Err(Problem::Script(fault)) => return Err(fault),

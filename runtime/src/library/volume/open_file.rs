@@ -7,12 +7,17 @@ use polyscript_ir::ops::{FileMark, LetterCase};
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
 
 const SEARCH_BLOCK: usize = 8 << 10;
+const READ_AHEAD: usize = 8 << 10;
 
 pub struct Opened {
     pub path: Vec<u8>,
     file: Box<dyn OpenFile>,
     /// From 0, and maybe past the end.
     offset: u64,
+    /// Bytes that were read ahead, and their offset.
+    ahead: (Vec<u8>, u64),
+    /// The offset that the last write left the file at, if nothing has moved it since.
+    written_to: Option<u64>,
 }
 
 impl Opened {
@@ -24,11 +29,22 @@ impl Opened {
             }
             _ => Err(error),
         })?;
-        Ok(Opened { offset: if at_end { file.size()? } else { 0 }, path, file })
+        Ok(Opened {
+            offset: if at_end { file.size()? } else { 0 },
+            path,
+            file,
+            ahead: (Vec::new(), 0),
+            written_to: None,
+        })
     }
 
     pub fn seek(&mut self, position: i64) {
         self.offset = u64::try_from(position - 1).unwrap_or(0);
+    }
+
+    /// The file may have changed.
+    pub fn forget_contents(&mut self) {
+        self.ahead.0.clear();
     }
 
     pub fn mark(&self, mark: FileMark) -> i64 {
@@ -41,27 +57,34 @@ impl Opened {
     }
 
     pub fn read(&mut self, count: usize) -> io::Result<Vec<u8>> {
-        self.peek(self.offset, count).inspect(|bytes| self.offset += bytes.len() as u64)
+        let bytes = self.peek(self.offset, count)?.to_vec();
+        self.offset += bytes.len() as u64;
+        Ok(bytes)
     }
 
     /// `None` at the end of the file.
     pub fn read_record(&mut self, limit: usize) -> io::Result<Option<Vec<u8>>> {
-        let mut bytes = self.peek(self.offset, limit.saturating_add(1))?;
+        let bytes = self.peek(self.offset, limit.saturating_add(1))?;
         let within = bytes.len().min(limit);
         let (length, line_end) = match memchr::memchr2(b'\r', b'\n', &bytes[..within]) {
             Some(at) => (at, if bytes[at..].starts_with(b"\r\n") { 2 } else { 1 }),
             None => (within, 0),
         };
+        let record = (length + line_end > 0).then(|| bytes[..length].to_vec());
         self.offset += (length + line_end) as u64;
-        bytes.truncate(length);
-        Ok((length + line_end > 0).then_some(bytes))
+        Ok(record)
     }
 
     pub fn write(&mut self, text: &[u8]) -> io::Result<()> {
-        let start = self.offset.min(self.file.size()?);
-        self.file.seek(SeekFrom::Start(start))?;
-        io::copy(&mut io::repeat(b'\r').take(self.offset - start), &mut self.file)?;
-        self.file.write_all(text).inspect(|()| self.offset += text.len() as u64)
+        if self.written_to.take() != Some(self.offset) {
+            let start = self.offset.min(self.file.size()?);
+            self.file.seek(SeekFrom::Start(start))?;
+            io::copy(&mut io::repeat(b'\r').take(self.offset - start), &mut self.file)?;
+        }
+        self.file.write_all(text)?;
+        self.offset += text.len() as u64;
+        self.written_to = Some(self.offset);
+        Ok(())
     }
 
     /// Stays where it is unless the text is found.
@@ -69,7 +92,7 @@ impl Opened {
         let (wanted, mut start) = (folded(case, text), self.offset);
         while !text.is_empty() {
             let block = self.peek(start, SEARCH_BLOCK + text.len())?;
-            if let Some(at) = memmem::find(&folded(case, &block), &wanted) {
+            if let Some(at) = memmem::find(&folded(case, block), &wanted) {
                 self.offset = start + (at + text.len()) as u64;
                 return Ok(true);
             } else if block.len() <= SEARCH_BLOCK {
@@ -80,9 +103,16 @@ impl Opened {
         Ok(false)
     }
 
-    fn peek(&mut self, offset: u64, count: usize) -> io::Result<Vec<u8>> {
-        let mut bytes = Vec::with_capacity(count.min(SEARCH_BLOCK));
-        self.file.seek(SeekFrom::Start(offset))?;
-        (&mut self.file).take(count as u64).read_to_end(&mut bytes).map(|_| bytes)
+    /// Fewer bytes than were asked for is the end of the file as it is now.
+    fn peek(&mut self, offset: u64, count: usize) -> io::Result<&[u8]> {
+        let (bytes, start) = &mut self.ahead;
+        if offset < *start || (offset - *start).saturating_add(count as u64) > bytes.len() as u64 {
+            bytes.clear();
+            (*start, self.written_to) = (offset, None);
+            self.file.seek(SeekFrom::Start(offset))?;
+            (&mut self.file).take(count.max(READ_AHEAD) as u64).read_to_end(bytes)?;
+        }
+        let rest = &bytes[(offset - *start) as usize..];
+        Ok(&rest[..count.min(rest.len())])
     }
 }
