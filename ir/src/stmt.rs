@@ -13,8 +13,8 @@ pub struct Stmt {
 #[derive(Clone, Debug, PartialEq)]
 pub enum StmtKind {
     /// Evaluates the indices, then the value. An array is copied.
-    /// A whole variable that holds an array keeps it, and the value goes to its first element, however deep. An array
-    /// that it only refers to is replaced.
+    /// A whole variable that holds an array keeps it, and a single value goes to its first element, however deep. An
+    /// array that it only refers to is replaced.
     Assign(Place, Expr),
     /// Makes a dynamic place undefined, whatever it held. A variable stops referring to anything.
     Clear(Place),

@@ -97,7 +97,7 @@ impl Machine<'_> {
         self.walk(spot, Spot::of)
     }
 
-    /// Where a value that is given to a variable goes: into the first element, however deep, of an array of its own.
+    /// Where a single value that is given to a variable goes: into the first element, however deep, of an array of its own.
     #[inline]
     pub(super) fn destination(&self, variable: Spot) -> Result<Spot, Fault> {
         let first =
@@ -111,8 +111,11 @@ impl Machine<'_> {
     }
 
     pub(super) fn assign(&mut self, spot: Spot, value: Value) -> Result<(), Fault> {
-        let value = if value.as_array().is_some() { value.deep_copy()? } else { value };
-        self.replace(&self.destination(spot)?, value);
+        let (spot, value) = match value {
+            Value::Array(_) => (self.follow(spot)?, value.deep_copy()?),
+            _ => (self.destination(spot)?, value),
+        };
+        self.replace(&spot, value);
         Ok(())
     }
 
