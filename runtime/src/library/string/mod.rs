@@ -182,6 +182,9 @@ fn first_bytes<const N: usize>(text: &[u8]) -> Result<[u8; N], Fault> {
 fn crypt(password: &[u8], salt: &[u8]) -> Yield {
     let salt: String = [0, 1].map(|at| salt.get(at).map_or('A', |byte| char::from(*byte))).iter().collect();
     let password = password.split(|byte| *byte == 0).next().unwrap_or_default();
-    let bad_salt = |_| Fault::new(ErrorCode::RANGE, "a salt is two letters, digits, dots or slashes");
-    pwhash::unix_crypt::hash_with(&salt, password).map(Value::from).map_err(bad_salt)
+    // The library can panic on any other salt.
+    let is_salt = salt.chars().all(|it| it.is_ascii_alphanumeric() || matches!(it, '.' | '/'));
+    let digest = if is_salt { pwhash::unix_crypt::hash_with(&salt, password).ok() } else { None };
+    let bad_salt = || Fault::new(ErrorCode::RANGE, "a salt is two letters, digits, dots or slashes");
+    digest.map(Value::from).ok_or_else(bad_salt)
 }
