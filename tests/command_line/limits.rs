@@ -13,6 +13,7 @@ fn nesting_works_up_to_its_limit_and_is_refused_past_it() {
         ("a.bas", "print ", "(1 + ", "1", ")"),
         ("a.tws", "", "IF 1\n", "PRINT 191\n", "ENDIF\n"),
         ("a.bas", "", "if 1 then\n", "print 191\n", "end if\n"),
+        ("a.spectrum", "", "If Equal a a Then ", "Display 191", ""),
     ];
     for (name, first, open, inside, close) in kinds {
         let run = |depth| Folder::new().with(name, first.to_owned() + &nested(open, inside, close, depth)).run(name);
