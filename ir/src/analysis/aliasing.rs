@@ -1,6 +1,6 @@
 //! Which variables can be reached under another name.
 
-use crate::{ExprKind, Passing, Program, StmtKind, VarId};
+use crate::{ExprKind, Passing, Program, StmtKind, Type, VarId};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Sharing {
@@ -28,6 +28,10 @@ impl Aliasing {
             if parameter.passing == Passing::Reference {
                 sharing[parameter.variable.index()] = Sharing::Borrowed;
             }
+        }
+        // Only a dynamic variable can have an alias, or be lent to a procedure that has no parameter for it.
+        if !sharing.contains(&Sharing::Borrowed) && program.variables.iter().all(|it| it.ty != Type::Dynamic) {
+            return Aliasing { sharing, any_alias: false };
         }
         let (mut aliased, mut lent) = (Vec::new(), Vec::new());
         program.walk(&mut |stmt| {

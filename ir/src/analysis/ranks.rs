@@ -25,6 +25,9 @@ impl Ranks {
             pending: Vec::new(),
             is_measured: Vec::new(),
         };
+        if !program.variables.iter().any(|variable| variable.kinds.may_be(Kinds::ARRAY)) {
+            return ranks;
+        }
         let mut is_open = program.linkage == Linkage::Shared;
         program.walk(&mut |stmt| {
             stmt.places(&mut |place| ranks.raise(place.variable, place.path.len()));
