@@ -30,6 +30,9 @@ const STREAM: Position = 256 * 1024;
 const FEW: Position = 32 * 1024;
 const MOMENT: Duration = Duration::from_millis(1);
 
+/// A socket holds far more than a pseudo-terminal, so its packets can gather for longer, and then travel together.
+const GATHERING: Duration = Duration::from_millis(5);
+
 /// The program at the other end gets this long to leave. Text that came with the last bytes of its protocol would be
 /// read with them, and lost.
 const PARTING: Duration = Duration::from_millis(250);
@@ -245,7 +248,9 @@ impl Terminal {
                 last_answered = if said { taken } else { last_answered };
             }
             if taken - last_answered > STREAM && (1..FEW).contains(&(taken - head)) {
-                self.world.sleep(Wake { time: Some(self.elapsed() + MOMENT), ..Wake::default() }, false, Pace::Real)?;
+                let is_local = self.link.line.as_ref().is_some_and(|line| line.may_be_local());
+                let time = Some(self.elapsed() + if is_local { MOMENT } else { GATHERING });
+                self.world.sleep(Wake { time, ..Wake::default() }, false, Pace::Real)?;
             }
             self.nap(Nap::until(until.or(Some(transfer.deadline()))))?;
         }
