@@ -1,6 +1,6 @@
 //! Which variables can be reached under another name.
 
-use crate::{ExprKind, Passing, Program, StmtKind, Type, VarId};
+use crate::{ExprKind, Passing, ProcId, Program, Stmt, StmtKind, Type, VarId, walk};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Sharing {
@@ -22,7 +22,8 @@ pub struct Aliasing {
 }
 
 impl Aliasing {
-    pub fn of(program: &Program) -> Aliasing {
+    /// Shows each statement to `visit` on the way. A long script does not fit in the cache, so walks are shared.
+    pub fn of<'a>(program: &'a Program, mut visit: impl FnMut(ProcId, &'a Stmt)) -> Aliasing {
         let mut sharing = vec![Sharing::None; program.variables.len()];
         for parameter in program.procedures.iter().flat_map(|procedure| &procedure.parameters) {
             if parameter.passing == Passing::Reference {
@@ -30,11 +31,10 @@ impl Aliasing {
             }
         }
         // Only a dynamic variable can have an alias, or be lent to a procedure that has no parameter for it.
-        if !sharing.contains(&Sharing::Borrowed) && program.variables.iter().all(|it| it.ty != Type::Dynamic) {
-            return Aliasing { sharing, any_alias: false };
-        }
+        let may_share =
+            sharing.contains(&Sharing::Borrowed) || program.variables.iter().any(|it| it.ty == Type::Dynamic);
         let (mut aliased, mut lent) = (Vec::new(), Vec::new());
-        program.walk(&mut |stmt| {
+        let mut note = |stmt: &Stmt| {
             if let StmtKind::Alias(left, right) = &stmt.kind {
                 aliased.extend([left.variable, right.variable]);
             }
@@ -43,7 +43,15 @@ impl Aliasing {
                     lent.extend(call.references().map(|(_, place)| place.variable));
                 }
             });
-        });
+        };
+        for id in program.procedure_ids() {
+            walk(&program[id].body, &mut |stmt| {
+                visit(id, stmt);
+                if may_share {
+                    note(stmt);
+                }
+            });
+        }
         // An alias of a parameter outlives the call, and may hold on to anything that was ever lent.
         let escapes = aliased.iter().any(|variable| sharing[variable.index()] == Sharing::Borrowed);
         for variable in lent {

@@ -3,9 +3,7 @@
 
 use crate::analysis::{Aliasing, Ranks, Sharing};
 use crate::ops::Effect;
-use crate::{
-    Argument, Call, Callee, Expr, ExprKind, Owner, Passing, ProcId, Program, Stmt, StmtKind, VarId, walk, walk_mut,
-};
+use crate::{Argument, Call, Callee, Expr, ExprKind, Owner, Passing, ProcId, Program, Stmt, StmtKind, VarId, walk_mut};
 
 /// Real programs settle in a few rounds. One that has not by now keeps its references.
 const MOST_ROUNDS: usize = 24;
@@ -61,36 +59,34 @@ struct Survey<'a> {
 
 impl<'a> Survey<'a> {
     fn of(program: &'a Program, ranks: &Ranks) -> Survey<'a> {
+        let (mut calls, mut written, mut addressed) = (Vec::new(), Vec::new(), Vec::new());
+        let mut writes = vec![0; program.procedures.len()];
+        let aliasing = Aliasing::of(program, |id, stmt| {
+            stmt.places(&mut |place| written.push((id, place.variable)));
+            if matches!(stmt.kind, StmtKind::Load(_)) {
+                writes[id.index()] = Globals::MAX;
+            }
+            stmt.walk_expressions(&mut |expr| match &expr.kind {
+                ExprKind::Call(call) => calls.push((id, &**call)),
+                ExprKind::Op(op, _) if op.signature().effect == Effect::Reflects => writes[id.index()] = Globals::MAX,
+                ExprKind::Address(callee) => addressed.push(*callee),
+                _ => {}
+            });
+        });
         let mut survey = Survey {
             program,
-            aliasing: Aliasing::of(program),
-            calls: Vec::new(),
+            aliasing,
+            calls,
             // Reading an element makes it, and may make the array.
             is_written: program.variable_ids().map(|id| ranks.may_be_array(id, 0)).collect(),
             is_copied: vec![false; program.variables.len()],
-            writes: vec![0; program.procedures.len()],
+            writes,
             stays: vec![false; program.variables.len()],
             has_changed: false,
         };
-        for id in program.procedure_ids() {
-            survey.note_copies(&program[id].body, ranks);
-            walk(&program[id].body, &mut |stmt| {
-                stmt.places(&mut |place| survey.write(id, place.variable));
-                if matches!(stmt.kind, StmtKind::Load(_)) {
-                    survey.writes[id.index()] = Globals::MAX;
-                }
-                stmt.walk_expressions(&mut |expr| match &expr.kind {
-                    ExprKind::Call(call) => survey.calls.push((id, call)),
-                    ExprKind::Op(op, _) if op.signature().effect == Effect::Reflects => {
-                        survey.writes[id.index()] = Globals::MAX
-                    }
-                    ExprKind::Address(callee) => {
-                        program[*callee].parameters.iter().for_each(|it| survey.keep(it.variable))
-                    }
-                    _ => {}
-                });
-            });
-        }
+        program.procedures.iter().for_each(|procedure| _ = survey.note_copies(&procedure.body, ranks));
+        written.into_iter().for_each(|(id, variable)| survey.write(id, variable));
+        addressed.into_iter().flat_map(|id| &program[id].parameters).for_each(|it| survey.keep(it.variable));
         survey
     }
 

@@ -3,25 +3,13 @@
 use super::Fold;
 use super::facts::{Constants, Fact, State};
 use super::simplify::simplify;
+use super::survey::Survey;
+use crate::analysis::Ranks;
 use crate::analysis::cfg::Step;
-use crate::analysis::{Aliasing, Ranks, Sharing};
 use crate::ops::{Effect, LogicOp};
 use crate::{Argument, Call, Callee, Constant, Expr, ExprKind, Kinds, Linkage, Op, Owner, Place, ProcId, Program};
-use crate::{Stmt, StmtKind, VarId, walk};
+use crate::{Stmt, StmtKind, VarId};
 use indexmap::IndexSet;
-
-/// What is plain from the text of the program.
-pub struct Survey {
-    /// By variable: another name can reach it, or it can hold an array, so nothing is known of it.
-    is_opaque: Vec<bool>,
-    /// By variable: a procedure other than the top level assigns it.
-    is_set_by_calls: Vec<bool>,
-    addressed: Vec<ProcId>,
-    /// Whether `Modal` operations are as good as pure.
-    has_fixed_modes: bool,
-    /// A script that catches errors can notice that making an element ran out of memory.
-    has_handlers: bool,
-}
 
 #[derive(Clone, Copy)]
 struct Summary {
@@ -32,7 +20,7 @@ struct Summary {
 pub struct Evaluator<'a> {
     program: &'a Program,
     ranks: &'a Ranks,
-    survey: Survey,
+    survey: &'a Survey,
     fold: Fold<'a>,
     constants: Constants,
     /// All that each variable is ever given, then what other procedures can find in each, then each one's result.
@@ -51,35 +39,7 @@ pub struct Evaluator<'a> {
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn survey(program: &Program, ranks: &Ranks) -> Survey {
-        let aliasing = Aliasing::of(program);
-        let mut survey = Survey {
-            is_opaque: program
-                .variable_ids()
-                .map(|id| aliasing.sharing(id) != Sharing::None || ranks.may_be_array(id, 0))
-                .collect(),
-            is_set_by_calls: vec![false; program.variables.len()],
-            addressed: Vec::new(),
-            has_handlers: false,
-            has_fixed_modes: program.linkage == Linkage::Fresh,
-        };
-        for id in program.procedure_ids() {
-            walk(&program[id].body, &mut |stmt| {
-                stmt.places(&mut |place| survey.is_set_by_calls[place.variable.index()] |= id != ProcId::MAIN);
-                survey.has_handlers |= matches!(stmt.kind, StmtKind::On(..));
-                survey.has_fixed_modes &= !matches!(stmt.kind, StmtKind::Load(_));
-                stmt.walk_expressions(&mut |expr| match expr.kind {
-                    ExprKind::Address(id) => survey.addressed.push(id),
-                    ExprKind::Steps(variable, _) => survey.is_opaque[variable.index()] = true,
-                    ExprKind::Op(op, _) => survey.has_fixed_modes &= op.signature().effect != Effect::SetsMode,
-                    _ => {}
-                });
-            });
-        }
-        survey
-    }
-
-    pub fn new(program: &'a Program, ranks: &'a Ranks, survey: Survey, fold: Fold<'a>) -> Evaluator<'a> {
+    pub fn new(program: &'a Program, ranks: &'a Ranks, survey: &'a Survey, fold: Fold<'a>) -> Evaluator<'a> {
         let count = program.variables.len();
         let mut this = Evaluator {
             program,
@@ -453,6 +413,7 @@ impl<'a> Evaluator<'a> {
             }
         }
     }
+
     fn declared(&self, variable: VarId) -> Kinds {
         self.program[variable].kinds & if self.ranks.may_be_array(variable, 0) { Kinds::ANY } else { Kinds::SCALAR }
     }

@@ -7,6 +7,7 @@ mod lift;
 mod liveness;
 mod propagate;
 mod simplify;
+mod survey;
 mod sweep;
 
 pub use lift::lift_nested;

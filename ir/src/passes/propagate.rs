@@ -3,20 +3,18 @@
 //! Each procedure follows its most used variables from step to step. For the rest, and between procedures, a variable
 //! has one summary of all that it is ever given. That bounds the work to a constant for each step.
 
+use super::Fold;
 use super::evaluate::Evaluator;
 use super::facts::State;
-use super::{Fold, liveness};
+use super::liveness::Liveness;
+use super::survey::Survey;
 use crate::analysis::Ranks;
 use crate::analysis::cfg::{Cfg, Edge, Step};
-use crate::{Constant, Expr, ExprKind, Kinds, Linkage, Owner, ProcId, Program, StmtKind, VarId};
+use crate::{Constant, Expr, ExprKind, Kinds, ProcId, Program, StmtKind, VarId};
 use petgraph::graph::NodeIndex;
 use petgraph::visit::EdgeRef;
-use rustc_hash::FxHashMap;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-
-/// How many variables one procedure follows.
-pub const MOST_TRACKED: usize = 64;
 
 /// Summaries that still grow after this many rounds are given up.
 const MOST_ROUNDS: usize = 6;
@@ -29,11 +27,12 @@ pub struct Flow<'a> {
 }
 
 pub fn propagate(program: &mut Program, ranks: &Ranks, fold: Fold) {
-    let setting = Evaluator::survey(program, ranks);
+    let survey = Survey::of(program, ranks);
     let mut bodies: Vec<_> =
         program.procedures.iter_mut().map(|procedure| std::mem::take(&mut procedure.body)).collect();
-    let mut evaluator = Evaluator::new(program, ranks, setting, fold);
-    let mut flows: Vec<Flow> = bodies.iter_mut().map(|body| Flow::new(Cfg::of(body), &evaluator)).collect();
+    let mut evaluator = Evaluator::new(program, ranks, &survey, fold);
+    let mut flows: Vec<Flow> =
+        program.procedure_ids().zip(&mut bodies).map(|(id, body)| Flow::new(id, Cfg::of(body), &survey)).collect();
     for round in 1.. {
         if round > MOST_ROUNDS {
             evaluator.give_up_summaries();
@@ -50,13 +49,9 @@ pub fn propagate(program: &mut Program, ranks: &Ranks, fold: Fold) {
     }
     let mut overwritten = Vec::new();
     for (id, flow) in program.procedure_ids().zip(&mut flows) {
-        flow.rewrite(id, &mut evaluator);
-        if !flow.tracked.is_empty() {
-            let globals_die = id == ProcId::MAIN && program.linkage == Linkage::Fresh;
-            let may_die = |variable: VarId| globals_die || program[variable].owner != Owner::Global;
-            overwritten
-                .extend(liveness::remove_dead_stores(flow, program, id, may_die, &|expr| evaluator.is_inert(expr)));
-        }
+        let mut liveness = Liveness::new(flow, program, id);
+        flow.rewrite(id, &mut evaluator, &mut liveness);
+        overwritten.extend(liveness.remove_dead_stores(flow, &|expr| evaluator.is_inert(expr)));
     }
     let kinds: Vec<Kinds> = program.variable_ids().map(|id| evaluator.ever(id)).collect();
     drop(flows);
@@ -66,24 +61,8 @@ pub fn propagate(program: &mut Program, ranks: &Ranks, fold: Fold) {
 }
 
 impl<'a> Flow<'a> {
-    fn new(mut cfg: Cfg<'a>, evaluator: &Evaluator) -> Flow<'a> {
-        let mut uses: FxHashMap<VarId, usize> = FxHashMap::default();
-        if !cfg.has_handlers {
-            for step in &mut cfg.steps {
-                if let Step::Simple(stmt) = step {
-                    stmt.places(&mut |place| *uses.entry(place.variable).or_default() += 1);
-                }
-                step.expressions(&mut |expr| {
-                    expr.walk(&mut |expr| {
-                        expr.as_variable().into_iter().for_each(|id| *uses.entry(id).or_default() += 2)
-                    })
-                });
-            }
-        }
-        let mut tracked: Vec<VarId> = uses.keys().copied().filter(|id| evaluator.may_track(*id)).collect();
-        tracked.sort_unstable_by_key(|id| (Reverse(uses[id]), *id));
-        tracked.truncate(MOST_TRACKED);
-        Flow { cfg, tracked, states: Vec::new() }
+    fn new(id: ProcId, cfg: Cfg<'a>, survey: &Survey) -> Flow<'a> {
+        Flow { tracked: if cfg.has_handlers { Vec::new() } else { survey.most_used(id) }, cfg, states: Vec::new() }
     }
 
     fn analyse(&mut self, id: ProcId, evaluator: &mut Evaluator) {
@@ -126,15 +105,19 @@ impl<'a> Flow<'a> {
     }
 
     /// Rewrites what can be reached with what is known there, and blanks the rest.
-    fn rewrite(&mut self, id: ProcId, evaluator: &mut Evaluator) {
+    fn rewrite(&mut self, id: ProcId, evaluator: &mut Evaluator, liveness: &mut Liveness) {
         self.states.resize(self.cfg.graph.node_count(), None);
         evaluator.enter(id, &self.tracked);
         evaluator.rewrites = true;
         for (node, state) in self.cfg.graph.node_indices().zip(&self.states) {
-            let steps = &mut self.cfg.steps[self.cfg.graph[node].clone()];
-            match state.clone() {
-                Some(mut state) => steps.iter_mut().for_each(|step| _ = evaluator.step(step, &mut state)),
-                None => steps.iter_mut().for_each(blank),
+            let mut state = state.clone();
+            for at in self.cfg.graph[node].clone() {
+                let step = &mut self.cfg.steps[at];
+                match &mut state {
+                    Some(state) => _ = evaluator.step(step, state),
+                    None => blank(step),
+                }
+                liveness.note(at, step);
             }
         }
     }

@@ -14,7 +14,7 @@ use crate::{Fault, Value};
 use emitter::Emitter;
 use polyscript_ir::analysis::Aliasing;
 use polyscript_ir::ops::Effect;
-use polyscript_ir::{Constant, ExprKind, Linkage, Owner, Place, ProcId, Program, StmtKind, Type, VarId, contains};
+use polyscript_ir::{Constant, ExprKind, Linkage, Owner, Place, ProcId, Program, StmtKind, Type, VarId};
 
 /// The bytecode for a program, for people to read.
 pub fn disassemble(program: Program) -> Result<String, Fault> {
@@ -24,6 +24,7 @@ pub fn disassemble(program: Program) -> Result<String, Fault> {
 pub fn compile(mut program: Program) -> Result<Verified, Fault> {
     polyscript_ir::passes::lift_nested(&mut program);
     let program = &program;
+    let (survey, aliasing) = Survey::of(program);
     let mut locals = vec![Vec::new(); program.procedures.len()];
     let mut globals = Vec::new();
     for id in program.variable_ids() {
@@ -32,10 +33,9 @@ pub fn compile(mut program: Program) -> Result<Verified, Fault> {
             Owner::Local(owner) => locals[owner.index()].push(id),
         }
     }
-    let survey = Survey::of(program);
     let mut compiler = Compiler {
         program,
-        aliasing: Aliasing::of(program),
+        aliasing,
         out: Emitter::new(program.labels.len(), survey.has_handlers),
         slots: vec![None; program.variables.len()],
         procedure: ProcId::MAIN,
@@ -50,7 +50,7 @@ pub fn compile(mut program: Program) -> Result<Verified, Fault> {
                 ProcId::MAIN => globals.clone(),
                 _ => program[id].parameters.iter().map(|parameter| parameter.variable).collect(),
             };
-            compiler.procedure(id, &leading, &locals[id.index()], survey.addressed[id.index()])
+            compiler.procedure(id, &leading, &locals[id.index()], survey.procedures[id.index()])
         })
         .collect();
     let globals = (globals.iter().map(|id| &program[*id]))
@@ -69,23 +69,34 @@ pub fn compile(mut program: Program) -> Result<Verified, Fault> {
 struct Survey {
     has_handlers: bool,
     is_open: bool,
-    addressed: Vec<bool>,
+    procedures: Vec<Traits>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Traits {
+    has_address: bool,
+    has_labels: bool,
+    unwinds: bool,
 }
 
 impl Survey {
-    fn of(program: &Program) -> Survey {
+    fn of(program: &Program) -> (Survey, Aliasing) {
         let is_open = program.linkage == Linkage::Shared;
-        let mut survey = Survey { has_handlers: false, is_open, addressed: vec![false; program.procedures.len()] };
-        program.walk(&mut |stmt| {
+        let mut survey =
+            Survey { has_handlers: false, is_open, procedures: vec![Traits::default(); program.procedures.len()] };
+        let aliasing = Aliasing::of(program, |id, stmt| {
+            let own = &mut survey.procedures[id.index()];
+            own.has_labels |= matches!(stmt.kind, StmtKind::Label(_));
+            own.unwinds |= matches!(stmt.kind, StmtKind::On(..) | StmtKind::Gosub(_));
             survey.has_handlers |= matches!(stmt.kind, StmtKind::On(..));
             survey.is_open |= matches!(stmt.kind, StmtKind::Load(_));
             stmt.walk_expressions(&mut |expr| match expr.kind {
-                ExprKind::Address(id) => survey.addressed[id.index()] = true,
+                ExprKind::Address(id) => survey.procedures[id.index()].has_address = true,
                 ExprKind::Op(op, _) => survey.is_open |= op.signature().effect == Effect::Reflects,
                 _ => {}
             });
         });
-        survey
+        (survey, aliasing)
     }
 }
 
@@ -106,7 +117,7 @@ struct Compiler<'a> {
 
 impl Compiler<'_> {
     /// `leading` are the variables that already have values on entry.
-    fn procedure(&mut self, id: ProcId, leading: &[VarId], locals: &[VarId], has_address: bool) -> Routine {
+    fn procedure(&mut self, id: ProcId, leading: &[VarId], locals: &[VarId], traits: Traits) -> Routine {
         let procedure = &self.program[id];
         let mut variables = 0;
         // Whatever an earlier call left in a register will do for a variable that is simply overwritten.
@@ -120,9 +131,8 @@ impl Compiler<'_> {
             });
         }
         self.procedure = id;
-        self.unwinds = contains(&procedure.body, |kind| matches!(kind, StmtKind::On(..) | StmtKind::Gosub(_)));
-        let has_jumps = contains(&procedure.body, |kind| matches!(kind, StmtKind::Label(_)));
-        self.out.begin_procedure(variables, has_jumps, procedure.span);
+        self.unwinds = traits.unwinds;
+        self.out.begin_procedure(variables, traits.has_labels, procedure.span);
         for variable in others.into_iter().filter(|id| self.program[**id].needs_initial) {
             self.out.load_constant(self.slot(*variable), &Constant::initial(self.program[*variable].ty));
         }
@@ -135,7 +145,7 @@ impl Compiler<'_> {
             parameters: leading.len() as u32,
             variables: (leading.len() + cleared.len()) as u32,
             frame_size,
-            has_address,
+            has_address: traits.has_address,
         }
     }
 

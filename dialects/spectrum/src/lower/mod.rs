@@ -296,8 +296,8 @@ impl Lowering {
         }
     }
 
-    fn finish(mut self) -> Lowered {
-        // A `For` that turned out to be an error has no body, but a `Next` may name it.
+    /// A `For` that turned out to be an error has no body, but a `Next` may name it.
+    fn place_missing_bodies(&mut self) {
         let mut placed = vec![false; self.variables.get_mut().program.labels.len()];
         polyscript_ir::walk(&self.block, &mut |stmt| {
             if let StmtKind::Label(label) = stmt.kind {
@@ -306,6 +306,12 @@ impl Lowering {
         });
         let missing = self.loop_bodies.values().filter(|label| !placed[label.index()]);
         self.block.extend(missing.map(|label| StmtKind::Label(*label).at(self.span)));
+    }
+
+    fn finish(mut self) -> Lowered {
+        if !self.loop_bodies.is_empty() {
+            self.place_missing_bodies();
+        }
         let assumed = |span| {
             Diagnostic::warning(span, "this value is taken as one parameter, where Spectrum would read it as script")
                 .hint("that differs only if it is empty or has a space, a quote or a `;`; put it in quotes to be sure")

@@ -1,0 +1,82 @@
+//! What propagation needs to know that is plain from the text of the program.
+
+use crate::analysis::{Aliasing, Ranks, Sharing};
+use crate::ops::Effect;
+use crate::{ExprKind, Linkage, ProcId, Program, StmtKind, VarId};
+use std::cmp::Reverse;
+
+/// How many variables one procedure follows.
+pub const MOST_TRACKED: usize = 64;
+
+pub struct Survey {
+    /// By variable: another name can reach it, or it can hold an array, so nothing is known of it.
+    pub is_opaque: Vec<bool>,
+    /// By variable: a procedure other than the top level assigns it.
+    pub is_set_by_calls: Vec<bool>,
+    pub addressed: Vec<ProcId>,
+    /// Whether `Modal` operations are as good as pure.
+    pub has_fixed_modes: bool,
+    /// A script that catches errors can notice that making an element ran out of memory.
+    pub has_handlers: bool,
+    uses: Uses,
+}
+
+/// How much each procedure uses each variable. Procedures are counted one after another.
+struct Uses {
+    by_procedure: Vec<Vec<(VarId, u32)>>,
+    /// By variable: where it stands in the list of the last procedure that used it.
+    positions: Vec<u32>,
+}
+
+impl Survey {
+    pub fn of(program: &Program, ranks: &Ranks) -> Survey {
+        let count = program.variables.len();
+        let mut survey = Survey {
+            is_opaque: vec![false; count],
+            is_set_by_calls: vec![false; count],
+            addressed: Vec::new(),
+            has_handlers: false,
+            has_fixed_modes: program.linkage == Linkage::Fresh,
+            uses: Uses { by_procedure: vec![Vec::new(); program.procedures.len()], positions: vec![0; count] },
+        };
+        let aliasing = Aliasing::of(program, |id, stmt| {
+            stmt.places(&mut |place| {
+                survey.is_set_by_calls[place.variable.index()] |= id != ProcId::MAIN;
+                survey.uses.add(id, place.variable, 1);
+            });
+            survey.has_handlers |= matches!(stmt.kind, StmtKind::On(..));
+            survey.has_fixed_modes &= !matches!(stmt.kind, StmtKind::Load(_));
+            stmt.walk_expressions(&mut |expr| match expr.kind {
+                ExprKind::Address(id) => survey.addressed.push(id),
+                ExprKind::Steps(variable, _) => survey.is_opaque[variable.index()] = true,
+                ExprKind::Op(op, _) => survey.has_fixed_modes &= op.signature().effect != Effect::SetsMode,
+                _ => expr.as_variable().into_iter().for_each(|variable| survey.uses.add(id, variable, 2)),
+            });
+        });
+        for (id, is_opaque) in program.variable_ids().zip(&mut survey.is_opaque) {
+            *is_opaque |= aliasing.sharing(id) != Sharing::None || ranks.may_be_array(id, 0);
+        }
+        survey
+    }
+
+    /// The variables that are worth following through a procedure.
+    pub fn most_used(&self, procedure: ProcId) -> Vec<VarId> {
+        let used = self.uses.by_procedure[procedure.index()].iter().filter(|(id, _)| !self.is_opaque[id.index()]);
+        let mut ranked: Vec<_> = used.map(|(id, uses)| (Reverse(*uses), *id)).collect();
+        ranked.sort_unstable();
+        ranked.into_iter().take(MOST_TRACKED).map(|(_, id)| id).collect()
+    }
+}
+
+impl Uses {
+    fn add(&mut self, procedure: ProcId, variable: VarId, weight: u32) {
+        let (list, position) = (&mut self.by_procedure[procedure.index()], &mut self.positions[variable.index()]);
+        match list.get_mut(*position as usize) {
+            Some((found, uses)) if *found == variable => *uses += weight,
+            _ => {
+                *position = list.len() as u32;
+                list.push((variable, weight));
+            }
+        }
+    }
+}
