@@ -126,12 +126,11 @@ fn fork(cx: &mut Context) -> Result<i64, Fault> {
         return Err(Fault::new(ErrorCode::NOT_AVAILABLE, "a simulated run cannot fork"));
     }
     share_the_world(cx)?;
-    // SAFETY: the copy has only this thread, so it must need no lock that another thread holds. A run on a real
-    // terminal starts no thread that takes one, and the C library makes its allocator safe across a fork.
-    #[allow(unsafe_code)]
-    match unsafe { nix::unistd::fork() } {
-        Ok(nix::unistd::ForkResult::Parent { child }) => Ok(child.as_raw().into()),
-        Ok(nix::unistd::ForkResult::Child) => Ok(0),
+    // The copy has only this thread, so it must need no lock that another thread holds. A run on a real terminal
+    // starts no thread that takes one, and the C library makes its allocator safe across a fork.
+    match fork::fork() {
+        Ok(fork::Fork::Parent(child)) => Ok(child.into()),
+        Ok(fork::Fork::Child) => Ok(0),
         Err(cause) => Err(Fault::new(ErrorCode::MEMORY, format!("cannot fork: {cause}"))),
     }
 }
