@@ -128,7 +128,6 @@ SECTIONS { .text.start : {
 *(.text*._ZN13polyscript_ir7program7Program3new17h*)
 *(.text*._ZN13polyscript_ir8analysis3cfg3Cfg2of17h*)
 *(.text*._ZN13polyscript_ir8analysis3cfg7Builder5block17h*)
-*(.text*._ZN13polyscript_ir8analysis8aliasing8Aliasing2of17h*)
 *(.text*._ZN17polyscript_common6decode15without_padding17h*)
 *(.text*._ZN17polyscript_common6decode4tidy17h*)
 *(.text*._ZN17polyscript_common6decode6decode17h*)
