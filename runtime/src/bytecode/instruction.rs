@@ -249,9 +249,9 @@ instructions! {
 
     /// to = the parts as text, joined
     Concat { to: Register, parts: List }
-    /// adds the parts as text to the place that `to` is or refers to, and cuts it to `limit` bytes unless that is
-    /// 0; with `erases`, a backspace takes a byte away; registers from `free` on are dead
-    Append { erases: bool, limit: u16, to: Register, free: Register, parts: u32 }
+    /// adds one of the unit's `suffixes` to the text where an `Assign` would go; with `indirect`, `to` only refers
+    /// to the variable; registers from `free` on are dead
+    Append { indirect: bool, to: Register, free: Register, suffix: u32 }
     /// to = op(from)
     Unary { op: Unary, to: Register, from: Register }
     /// to = op(operands), which cannot warn

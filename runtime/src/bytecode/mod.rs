@@ -8,6 +8,16 @@ use crate::Value;
 use polyscript_ir::Span;
 use std::ops::Deref;
 
+/// What an `Append` adds, for which the instruction has no room.
+#[derive(Clone, Copy)]
+pub struct Suffix {
+    pub parts: List,
+    /// A backspace takes a byte away.
+    pub erases: bool,
+    /// The whole text is cut to this many bytes, unless that is 0.
+    pub limit: u16,
+}
+
 pub struct Unit {
     pub code: Vec<Instruction>,
     /// The source of each instruction.
@@ -17,8 +27,7 @@ pub struct Unit {
     pub constants: Vec<Value>,
     /// The register numbers that `List` operands point into.
     pub lists: Vec<u32>,
-    /// The operands of `Append`, which has no room for a `List`.
-    pub appends: Vec<List>,
+    pub suffixes: Vec<Suffix>,
     /// The top level comes first.
     pub routines: Vec<Routine>,
     /// These are the first registers of the top level's frame.
@@ -132,7 +141,7 @@ mod tests {
             resume_points: Vec::new(),
             constants: Vec::new(),
             lists: Vec::new(),
-            appends: Vec::new(),
+            suffixes: Vec::new(),
             routines: vec![Routine { entry: 0, parameters: 0, variables: 0, frame_size: 2, has_address: false }],
             globals: Vec::new(),
             is_open: false,

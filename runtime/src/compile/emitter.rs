@@ -1,7 +1,7 @@
 //! Collects instructions, and hands out registers, constants and jump targets.
 
 use crate::Value;
-use crate::bytecode::{Instruction, List, Operand, Register, ResumePoint, Target};
+use crate::bytecode::{Instruction, List, Operand, Register, ResumePoint, Suffix, Target};
 use polyscript_ir::{Constant, LabelId, Span};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
@@ -19,7 +19,7 @@ pub struct Emitter {
     pub resume_points: Vec<ResumePoint>,
     pub constants: Vec<Value>,
     pub lists: Vec<u32>,
-    pub appends: Vec<List>,
+    pub suffixes: Vec<Suffix>,
     /// The source of what is emitted next.
     pub span: Span,
     /// The marks at which to resume from what is emitted next, if the program has handlers.

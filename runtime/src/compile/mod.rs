@@ -59,9 +59,9 @@ pub fn compile(mut program: Program) -> Result<Verified, Fault> {
             initial: Value::from(&Constant::initial(global.ty)),
         })
         .collect();
-    let Emitter { code, spans, resume_points, constants, lists, appends, .. } = compiler.out;
+    let Emitter { code, spans, resume_points, constants, lists, suffixes, .. } = compiler.out;
     let is_open = survey.is_open;
-    let unit = Unit { code, spans, resume_points, constants, lists, appends, routines, globals, is_open };
+    let unit = Unit { code, spans, resume_points, constants, lists, suffixes, routines, globals, is_open };
     Verified::new(unit).map_err(|problem| Fault::fatal(format!("internal error: {problem}")))
 }
 

@@ -1,7 +1,7 @@
 //! Reading, assigning and referring to variables and their elements.
 
 use super::Compiler;
-use crate::bytecode::{Global, Instruction, Register};
+use crate::bytecode::{Global, Instruction, Register, Suffix};
 use polyscript_ir::analysis::Sharing;
 use polyscript_ir::ops::TextOp;
 use polyscript_ir::{Expr, ExprKind, IndexKind, Kinds, Owner, Place, ProcId, VarId};
@@ -130,14 +130,14 @@ impl Compiler<'_> {
     }
 
     fn append(&mut self, place: &Place, parts: &[Expr], erases: bool, limit: u16) {
-        let to = match (place.whole(), self.home(place.variable)) {
-            (Some(_), Home::Register(register)) => register,
-            _ => self.reference(place, Reach::Through),
+        let (to, indirect) = match place.whole() {
+            Some(variable) => self.in_register(self.home(variable)),
+            None => (self.reference(place, Reach::Through), false),
         };
-        let list = self.text_parts(parts);
-        self.out.appends.push(list);
-        let (free, parts) = (self.out.first_free(), self.out.appends.len() as u32 - 1);
-        self.out.emit(Instruction::Append { erases, limit, to, free, parts });
+        let parts = self.text_parts(parts);
+        self.out.suffixes.push(Suffix { parts, erases, limit });
+        let (free, suffix) = (self.out.first_free(), self.out.suffixes.len() as u32 - 1);
+        self.out.emit(Instruction::Append { indirect, to, free, suffix });
     }
 
     /// A new temporary that refers to the place.

@@ -486,8 +486,8 @@ impl Machine<'_> {
                 }
 
                 I::Concat { to, parts } => outside!(self.concat(to, unit.list(parts))),
-                I::Append { erases, limit, to, free, parts } => {
-                    outside!(self.append(to, free, unit.list(unit.appends[parts as usize]), erases, limit))
+                I::Append { indirect, to, free, suffix } => {
+                    outside!(self.append(unit, to, indirect, free, suffix))
                 }
                 I::Unary { op, to, from } => match op.apply(frame.get(from)) {
                     Some(Number::Int(n)) => put!(to, Int(n)),

@@ -1,7 +1,7 @@
 //! Joining texts, and adding to one in place.
 
 use super::Machine;
-use crate::bytecode::Register;
+use crate::bytecode::{Register, Suffix, Unit};
 use crate::library::dynamic::write_text;
 use crate::library::text::{BACKSPACE, type_onto};
 use crate::{Fault, Value, memory};
@@ -35,23 +35,23 @@ impl Machine<'_> {
         self.stack[self.base + to.index()].set_text(&self.scratch)
     }
 
-    /// A `limit` of 0 is none.
     #[inline(never)]
     pub(super) fn append(
         &mut self,
+        unit: &Unit,
         to: Register,
+        indirect: bool,
         free: Register,
-        parts: &[u32],
-        erases: bool,
-        limit: u16,
+        suffix: u32,
     ) -> Result<(), Fault> {
-        self.join(parts)?;
+        let Suffix { parts, erases, limit } = unit.suffixes[suffix as usize];
+        self.join(unit.list(parts))?;
         let limit = if limit == 0 { usize::MAX } else { limit.into() };
         let erases = erases && self.scratch.contains(&BACKSPACE);
         if !erases && self.stack[self.base + to.index()].append_within(&self.scratch, limit)? {
             return Ok(());
         }
-        let spot = self.destination(self.spot(to))?;
+        let spot = self.destination(self.variable(to, indirect))?;
         let mut value = self.replace(&spot, Value::Undef);
         if let Value::Long(text) = &value
             && Rc::strong_count(text) > 1

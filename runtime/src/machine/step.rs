@@ -76,9 +76,7 @@ impl Machine<'_> {
             I::Add32Int { to, left, right } => self.immediate(IntOp::Add32, to, left, right.into())?,
 
             I::Concat { to, parts } => self.concat(to, unit.list(parts))?,
-            I::Append { erases, limit, to, free, parts } => {
-                self.append(to, free, unit.list(unit.appends[parts as usize]), erases, limit)?
-            }
+            I::Append { indirect, to, free, suffix } => self.append(unit, to, indirect, free, suffix)?,
             I::Unary { op, to, from } => {
                 let value = self.operate(op.op(), &[from.index() as u32])?;
                 self.set(to, value);
