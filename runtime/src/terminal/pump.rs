@@ -43,6 +43,10 @@ impl Link {
     pub fn has_modem(&self) -> bool {
         self.line.as_ref().is_some_and(|line| line.has_modem())
     }
+
+    pub fn may_be_local(&self) -> bool {
+        self.line.as_ref().is_some_and(|line| line.may_be_local())
+    }
 }
 
 /// What a sleep is for.

@@ -30,7 +30,7 @@ const STREAM: Position = 256 * 1024;
 const FEW: Position = 32 * 1024;
 const MOMENT: Duration = Duration::from_millis(1);
 
-/// A socket holds far more than a pseudo-terminal, so its packets can gather for longer, and then travel together.
+/// Packets gather for longer where the line is no pseudo-terminal, which would soon be full.
 const GATHERING: Duration = Duration::from_millis(5);
 
 /// The program at the other end gets this long to leave. Text that came with the last bytes of its protocol would be
@@ -189,7 +189,7 @@ impl Terminal {
         (self.transfers.running, self.transfers.abandoned) = (true, false);
         let mut preamble = Vec::new();
         // Some programs clear their terminal's input just after each answer, and a block that came at once goes with it.
-        let hesitates = is_xmodem && self.link.line.as_ref().is_some_and(|line| line.may_be_local());
+        let hesitates = is_xmodem && self.link.may_be_local();
         let result = self.drive(&mut transfer, &mut preamble, hesitates);
         if result.is_err() {
             transfer.fail(Failure::Abandoned);
@@ -248,8 +248,7 @@ impl Terminal {
                 last_answered = if said { taken } else { last_answered };
             }
             if taken - last_answered > STREAM && (1..FEW).contains(&(taken - head)) {
-                let is_local = self.link.line.as_ref().is_some_and(|line| line.may_be_local());
-                let time = Some(self.elapsed() + if is_local { MOMENT } else { GATHERING });
+                let time = Some(self.elapsed() + if self.link.may_be_local() { MOMENT } else { GATHERING });
                 self.world.sleep(Wake { time, ..Wake::default() }, false, Pace::Real)?;
             }
             self.nap(Nap::until(until.or(Some(transfer.deadline()))))?;
