@@ -124,7 +124,12 @@ impl std::fmt::Display for Unit {
             if let Some((number, routine)) = routines.next_if(|(_, routine)| routine.entry as usize == at) {
                 writeln!(out, "procedure {number}, {} registers", routine.frame_size)?;
             }
-            writeln!(out, "{at:4}  {instruction}")?;
+            write!(out, "{at:4}  {instruction}")?;
+            if let Instruction::Append { suffix, .. } = instruction {
+                let Suffix { erases, limit, .. } = self.suffixes[*suffix as usize];
+                write!(out, " {erases} {limit}")?;
+            }
+            writeln!(out)?;
         }
         Ok(())
     }
