@@ -3,7 +3,7 @@
 use crate::script::ScriptFile;
 use crate::strays::explain;
 use crate::{Dialect, Problem};
-use polyscript_common::{Encoding, Includes, Lowered, Request, Role, Source, Sources, decode};
+use polyscript_common::{Encoding, Includes, Lowered, Request, Role, Search, Source, Sources, decode};
 use polyscript_ir::{Diagnostic, FileId, Program, Severity, Span, Transfer};
 use polyscript_runtime::Code;
 use polyscript_runtime::files::{Files, PathStyle, join, parent};
@@ -158,15 +158,23 @@ impl Workspace {
 }
 
 impl Includes for Workspace {
-    fn open(&mut self, from: &Source, name: &[u8]) -> Result<Option<Source>, String> {
-        let beside = self.folders.get(&from.id).cloned();
-        let folders: Vec<Folder> = (beside.into_iter().chain([self.root.clone()]))
-            .chain(self.settings.search_path.iter().map(|path| Folder::real(path)))
-            .collect();
+    fn open(&mut self, from: &Source, name: &[u8], search: Search) -> Result<Option<Source>, String> {
+        let nearby = self.folders.get(&from.id).cloned().into_iter().chain([self.root.clone()]);
+        let libraries = self.settings.search_path.iter().map(|path| Folder::real(path));
+        let folders: Vec<Folder> = match search {
+            Search::Nearby => nearby.chain(libraries).collect(),
+            Search::Library => libraries.chain(nearby).collect(),
+        };
+        let is_wanted = |(folder, path): &(&Folder, Vec<u8>)| {
+            search == Search::Nearby || self.known.get(&folder.identity(path)).is_none_or(|known| known.id != from.id)
+        };
         // A DOS path names the folder of an installation that is gone, so the bare name is tried last.
         let bare = name.rsplit(|byte| *byte == b'\\').next().filter(|bare| bare.len() < name.len());
         let found = [Some(name), bare].into_iter().flatten().find_map(|name| {
-            folders.iter().find_map(|folder| Some((folder, folder.find(name, self.settings.confined)?)))
+            folders
+                .iter()
+                .filter_map(|folder| Some((folder, folder.find(name, self.settings.confined)?)))
+                .find(is_wanted)
         });
         let Some((folder, path)) = found else { return Ok(None) };
         let identity = folder.identity(&path);

@@ -181,6 +181,15 @@ impl Expr {
         })
     }
 
+    /// Whether evaluating this reads an element, which makes the element and its array.
+    pub fn reads_element(&self) -> bool {
+        self.any(&|expr| match &expr.kind {
+            ExprKind::Read(place) => !place.path.is_empty(),
+            ExprKind::Call(call) => call.references().any(|(_, place)| !place.path.is_empty()),
+            _ => false,
+        })
+    }
+
     /// Whether the two are written alike, spans and inferred types aside, from constants, reads and pure operations.
     pub fn same_as(&self, other: &Expr) -> bool {
         match (&self.kind, &other.kind) {

@@ -92,3 +92,17 @@ fn curly_quotes_are_named_in_every_dialect() {
         .run("check --dialect tmscript a.scr")
         .fails(2, &["curly", "a.scr:1:7"]);
 }
+
+#[test]
+fn an_unquoted_import_looks_in_the_include_folders_first_and_never_finds_itself() {
+    let folder = Folder::new()
+        .with("dates.bas", "import dates.bas\nimport names.bas\nimport \"sums.bas\"\n")
+        .with("names.bas", "print \" near names\"\n")
+        .with("sums.bas", "print \" near sums\"\n");
+    let alone = folder.run("run dates.bas");
+    assert!(alone.status == 2 && alone.err.contains("cannot find `dates.bas`"), "{alone:?}");
+    let folder = ["dates", "names", "sums"]
+        .iter()
+        .fold(folder, |folder, name| folder.with(&format!("lib/{name}.bas"), format!("print \" lib {name}\"\n")));
+    assert_eq!(folder.run("run --include lib dates.bas").out, " lib dates lib names near sums");
+}

@@ -6,7 +6,7 @@ pub const SCRIPTBASIC: Grammar = &[
     ("program", &["<mode>sub p(a, b)\nlocal c\n<handler><s><s><show>end sub\n\
         function f(a, b)\n<copy>local c\n<s><call-p><s>f = <e>\nend function\n\
         sub q(a)\n<call-p>a = <e>\nend sub\n\
-        <handler><top><top><top><top><show>print lbound(v), ubound(v), m[1, 1], m[2, 1], k{\"a\"}, ubound(k)\n"]),
+        <handler><top><top><top><top><show>print lbound(v), ubound(v), v[0], v[1], m[1, 1], m[2, 1], k{\"a\"}, ubound(k)\n"]),
     ("mode", &["", "", "", "option raisematherror 7\n", "option compare 1\n"]),
     ("copy", &["", "byval a\n", "byval a, b\n"]),
     ("handler", &["", "", "", "", "on error resume next\n",
@@ -19,13 +19,16 @@ pub const SCRIPTBASIC: Grammar = &[
     ("s", &["<var> = <atom>\n", "<var> = <e>\n", "<place> = <e>\n", "<place> += <e>\n", "<place> &= <e>\n", "<place> *= <e>\n",
         "print <e>, \" \"\n", "<show>", "if <e> then\n<s>elseif <e> then\n<s>else\n<s>end if\n", "if <test> then\n<s><s>end if\n",
         "for i@ = <small> to <small> step <step>\n<s><var> += i@\nnext\nprint i@\n",
+        "<var> = <small>\nn@ = 0\nfor <counter> = <small> to <small>\nn@ += 1\nif n@ > 3 then goto w@\n<s>next\nw@:\n",
+        "print <place>, <place>, <place>, \"\\n\"\n",
         "n@ = 0\nwhile <test>\nn@ += 1\nif n@ > 3 then goto w@\n<s><s>wend\nw@:\n",
         "n@ = 0\nrepeat\n<s>n@ += 1\nuntil n@ > 2\n",
         "if <test> then goto l@\n<s>l@:\n", "gosub s@\ngosub s@\ngoto e@\ns@:\n<s>return\ne@:\n",
         "swap <place>, <place>\n", "<rare>"]),
     ("rare", &["undef <place>\n", "<var> = <var>\n", "error 9\n", "byval a\n", "ref c = <place>\n", "y = v\n", "m[1] = v\n"]),
     ("arg", &["<var>", "<var>", "<place>", "<e>"]),
-    ("place", &["<var>", "<var>", "<var>", "v[<index>]", "w[<index>]", "m[<index>, <index>]", "k{<key>}", "m[1]{<key>}"]),
+    ("place", &["<var>", "<var>", "<var>", "v[<index>]", "w[<index>]", "m[<index>, <index>]", "k{<key>}", "m[1]{<key>}", "<var>[<index>]"]),
+    ("counter", &["v[<var> % 3]", "m[1, <var> % 3]", "<place>"]),
     ("var", &["x", "y", "a", "b", "c"]),
     ("index", &["1", "2", "-1", "0", "<var> % 3"]),
     ("key", &["\"a\"", "\"A\"", "1", "<var>"]),

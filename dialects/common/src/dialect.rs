@@ -29,12 +29,21 @@ pub enum Role {
     Fragment,
 }
 
+/// Where an included file is looked for first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Search {
+    /// Beside the including file, then in the root, then in the include folders.
+    Nearby,
+    /// In the include folders, and then nearby. The including file itself is never found.
+    Library,
+}
+
 /// Finds the files that a script includes.
 pub trait Includes {
-    /// Looks beside `from`, then in the root and on the search path, in any letter case and with either kind of
+    /// Looks in each folder, in any letter case and with either kind of
     /// slash. `Ok(None)` means that there is no such file; an error says why one could not be read. The same file
     /// always has the same [`Source::id`].
-    fn open(&mut self, from: &Source, name: &[u8]) -> Result<Option<Source>, String>;
+    fn open(&mut self, from: &Source, name: &[u8], search: Search) -> Result<Option<Source>, String>;
 
     /// Registers text that is built into the dialect.
     fn built_in(&mut self, name: &str, text: &[u8]) -> Source;
@@ -45,7 +54,7 @@ pub trait Includes {
 pub struct NoIncludes(pub Sources);
 
 impl Includes for NoIncludes {
-    fn open(&mut self, _: &Source, _: &[u8]) -> Result<Option<Source>, String> {
+    fn open(&mut self, _: &Source, _: &[u8], _: Search) -> Result<Option<Source>, String> {
         Ok(None)
     }
 

@@ -11,7 +11,7 @@ pub mod write;
 
 pub use build::{Build, Site};
 pub use decode::{Decoded, Encoding, MAX_SOURCE, Undecodable, decode, decode_text};
-pub use dialect::{Feature, Includes, Lowered, NoIncludes, Request, Role, Support};
+pub use dialect::{Feature, Includes, Lowered, NoIncludes, Request, Role, Search, Support};
 pub use source::{Source, Sources};
 pub use suggest::nearest;
 

@@ -31,22 +31,28 @@ pub enum Step<'a> {
     Evaluate(&'a mut Expr),
     Test(&'a mut Expr),
     /// The start of a counting loop, which may assign its counter.
-    Start(&'a mut Place, &'a mut Expr),
-    /// The limit and the step of a counting loop, which may have advanced this counter. True for another round.
-    Round(Option<VarId>, [&'a mut Expr; 2]),
+    Start(Option<VarId>, &'a mut Expr),
+    /// The counter of a counting loop, which may have advanced, and its limit and step. True for another round.
+    Round(&'a mut Place, [&'a mut Expr; 2]),
 }
 
 impl Step<'_> {
+    /// Whether one of the step's expressions can give a variable a new value.
+    pub fn may_assign(&mut self) -> bool {
+        let mut found = false;
+        self.expressions(&mut |expr| found |= expr.may_assign());
+        found
+    }
+
     /// Visits the step's own expressions.
     pub fn expressions(&mut self, visit: &mut impl FnMut(&mut Expr)) {
         match self {
             Step::Simple(stmt) => stmt.expressions_mut(&mut |expr| visit(expr)),
-            Step::Evaluate(expr) | Step::Test(expr) => visit(expr),
-            Step::Start(counter, start) => {
+            Step::Evaluate(expr) | Step::Test(expr) | Step::Start(_, expr) => visit(expr),
+            Step::Round(counter, bounds) => {
                 counter.operands_mut(&mut |index| visit(index));
-                visit(start);
+                bounds.iter_mut().for_each(|bound| visit(bound));
             }
-            Step::Round(_, bounds) => bounds.iter_mut().for_each(|bound| visit(bound)),
         }
     }
 }
@@ -188,9 +194,8 @@ impl<'a> Builder<'a> {
             StmtKind::Repeat(body, condition) => self.repeat(None, body, Some(Step::Test(condition)), end),
             StmtKind::For(head) => {
                 let For { counter, start, limit, step, body } = &mut **head;
-                let whole = counter.whole();
-                self.push(Step::Start(counter, start));
-                self.repeat(Some(Step::Round(whole, [limit, step])), body, None, end);
+                self.push(Step::Start(counter.whole(), start));
+                self.repeat(Some(Step::Round(counter, [limit, step])), body, None, end);
             }
             _ => {}
         }

@@ -9,7 +9,7 @@ operations! {
         Add(left: Dynamic, right: Dynamic) -> NumberIfDefined, Modal;
         /// The difference. Integers that overflow give a real.
         Subtract(left: Dynamic, right: Dynamic) -> NumberIfDefined, Modal;
-        /// The product. Integers wrap at 64 bits.
+        /// The product. Integers that overflow give a real.
         Multiply(left: Dynamic, right: Dynamic) -> NumberIfDefined, Modal;
         /// The exact quotient; undefined for a divisor of zero.
         Divide(left: Dynamic, right: Dynamic) -> NumberOrUndef, Modal;
@@ -23,6 +23,8 @@ operations! {
         Increase(left: Dynamic, right: Dynamic) -> Number, Pure;
         /// The difference, where undefined counts as 0 and integers wrap at 64 bits.
         Decrease(left: Dynamic, right: Dynamic) -> Number, Pure;
+        /// The product, where undefined counts as 0 and integers wrap at 64 bits.
+        Scale(left: Dynamic, right: Dynamic) -> Number, Pure;
         /// A loop's next counter: like `Increase`, but a real stays real even when it is whole.
         Advance(counter: Dynamic, step: Dynamic) -> Number, Pure;
         /// The value as a number; 0 for undefined.

@@ -155,18 +155,25 @@ impl<'a> Evaluator<'a> {
                 return self.constants.truth(fact);
             }
             Step::Start(counter, start) => {
-                counter.operands_mut(&mut |index| _ = self.expr(index, state));
                 let kinds = if self.expr(start, state).is(Kinds::INT) { Kinds::INT } else { Kinds::NUMBER };
-                counter.whole().into_iter().for_each(|counter| self.widen(counter, kinds, state));
+                counter.iter().for_each(|counter| self.widen(*counter, kinds, state));
             }
-            Step::Round(counter, [limit, stride]) => {
+            Step::Round(place, [_, stride]) => {
+                let counter = place.whole();
                 // The counter advances before the limit is looked at, and by how much is not known until after.
                 let is_whole = stride.ty.is_int()
                     && counter.is_some_and(|it| !self.variable(it, state).kinds.may_be(Kinds::REAL | Kinds::TEXT));
                 counter
                     .iter()
                     .for_each(|counter| self.widen(*counter, if is_whole { Kinds::INT } else { Kinds::NUMBER }, state));
-                _ = (self.expr(limit, state), self.expr(stride, state));
+                // The parts are worked out in another order in the first round, so each may follow any other.
+                if step.may_assign() {
+                    let (mut after, rewrites) = (state.clone(), std::mem::take(&mut self.rewrites));
+                    step.expressions(&mut |part| _ = self.expr(part, &mut after));
+                    state.absorb(&after);
+                    self.rewrites = rewrites;
+                }
+                step.expressions(&mut |part| _ = self.expr(part, state));
             }
         }
         None
@@ -176,8 +183,8 @@ impl<'a> Evaluator<'a> {
     pub fn take(&mut self, step: &Step, way: bool, state: &mut State) {
         match step {
             Step::Test(condition) if !condition.may_assign() => self.assume(condition, way, state),
-            Step::Round(Some(counter), bounds) if way && !bounds.iter().any(|bound| bound.may_assign()) => {
-                self.narrow(*counter, Kinds::NUMBER, state);
+            Step::Round(counter, bounds) if way && !bounds.iter().any(|bound| bound.may_assign()) => {
+                counter.whole().into_iter().for_each(|counter| self.narrow(counter, Kinds::NUMBER, state));
             }
             _ => {}
         }

@@ -119,7 +119,7 @@ fn access(step: &mut Step, bit: &impl Fn(VarId) -> Set, globals: Set) -> Access 
             StmtKind::Load(_) => access.reads |= globals,
             _ => stmt.places(&mut |place| access.reads |= bit(place.variable)),
         },
-        Step::Round(Some(counter), _) => access.reads |= bit(*counter),
+        Step::Round(counter, _) => access.reads |= bit(counter.variable),
         _ => {}
     }
     access

@@ -12,8 +12,8 @@ pub fn result_kinds(op: Op, operands: &[Fact]) -> Kinds {
     let all_are = |kinds| operands.iter().all(|operand| operand.is(kinds));
     match op {
         Op::Dynamic(Copy) => operands[0].kinds,
-        Op::Dynamic(Multiply | Negate | Plus | ToNumber) if all_are(Kinds::INT) => Kinds::INT,
-        Op::Dynamic(Increase | Decrease | Advance | OrZero) if all_are(Kinds::INT | Kinds::UNDEF) => Kinds::INT,
+        Op::Dynamic(Negate | Plus | ToNumber) if all_are(Kinds::INT) => Kinds::INT,
+        Op::Dynamic(Increase | Decrease | Scale | Advance | OrZero) if all_are(Kinds::INT | Kinds::UNDEF) => Kinds::INT,
         // An array stands for its first element, which may be undefined.
         _ if shape.strict && all_are(Kinds::NUMBER | Kinds::TEXT) => shape.kinds.without(Kinds::UNDEF),
         _ => shape.kinds,
@@ -103,9 +103,9 @@ fn simpler(expr: &mut Expr, facts: &[Fact], known: &Evaluator) -> Option<Expr> {
             Some(if op == Op::Dynamic(D::Equal) { same } else { same.negated() })
         }
         (Op::Dynamic(D::Power), [base, exponent])
-            if exponent.as_int() == Some(2) && base.as_variable().is_some() && known.is_pure(op) =>
+            if exponent.as_int() == Some(2) && base.as_variable().is_some() && facts[0].is(Kinds::NUMBER) =>
         {
-            Some(Expr::op(D::Multiply, [base.clone(), take(base)], span))
+            Some(Expr::op(D::Scale, [base.clone(), take(base)], span))
         }
         (Op::Logic(LogicOp::Not), [value]) => Some(take(value).negated()),
         (Op::Int(IntOp::NotEqual), [value, zero]) if zero.as_int() == Some(0) => condition_of(value),

@@ -230,6 +230,10 @@ instructions! {
     Increase { to: Register, left: Register, right: Register }
     /// to = left + right, dynamic, where integers wrap
     IncreaseInt { to: Register, left: Register, right: i32 }
+    /// to = left * right, dynamic, where integers wrap
+    Scale { to: Register, left: Register, right: Register }
+    /// to = left * right, dynamic, where integers wrap
+    ScaleInt { to: Register, left: Register, right: i32 }
     /// to = left - right, dynamic, where integers wrap
     Decrease { to: Register, left: Register, right: Register }
     /// to = left / right, in 64 bits

@@ -25,7 +25,8 @@ fn binary(op: Op) -> Option<Binary> {
     table! {
         Op::Dynamic(DynamicOp::Add) => Add,
         Op::Dynamic(DynamicOp::Subtract) => Subtract,
-        Op::Dynamic(DynamicOp::Multiply) | Op::Int(IntOp::Multiply) => Multiply,
+        Op::Dynamic(DynamicOp::Multiply) => Multiply,
+        Op::Dynamic(DynamicOp::Scale) | Op::Int(IntOp::Multiply) => Scale,
         Op::Dynamic(DynamicOp::Divide) => Divide,
         Op::Dynamic(DynamicOp::Quotient) => Quotient,
         Op::Dynamic(DynamicOp::Remainder) => Remainder,
@@ -52,8 +53,9 @@ fn immediate(op: Op, right: i32) -> Option<impl Fn(Register, Register) -> Instru
     let make: fn(Register, Register, i32) -> Instruction = match op {
         Op::Dynamic(DynamicOp::Add) => |to, left, right| Instruction::AddInt { to, left, right },
         Op::Dynamic(DynamicOp::Subtract) => |to, left, right| Instruction::SubtractInt { to, left, right },
-        Op::Dynamic(DynamicOp::Multiply) | Op::Int(IntOp::Multiply) => {
-            |to, left, right| Instruction::MultiplyInt { to, left, right }
+        Op::Dynamic(DynamicOp::Multiply) => |to, left, right| Instruction::MultiplyInt { to, left, right },
+        Op::Dynamic(DynamicOp::Scale) | Op::Int(IntOp::Multiply) => {
+            |to, left, right| Instruction::ScaleInt { to, left, right }
         }
         Op::Dynamic(DynamicOp::Quotient) | Op::Int(IntOp::Divide | IntOp::Divide32) if right > 1 => {
             |to, left, right| Instruction::QuotientInt { to, left, right: divisor(right) }
@@ -107,22 +109,26 @@ impl Compiler<'_> {
 
     /// Evaluates each in turn. A variable is copied if something later, `then` included, could change it.
     pub fn operands_before(&mut self, expressions: &[&Expr], then: Option<&Expr>) -> Vec<Register> {
-        let last_to_assign = match then {
-            Some(then) if !expressions.is_empty() && then.may_assign() => expressions.len(),
-            _ => expressions.iter().skip(1).rposition(|expr| expr.may_assign()).map_or(0, |at| at + 1),
-        };
+        let later = || expressions.iter().copied().chain(then).enumerate().skip(1);
+        let last = |test: fn(&Expr) -> bool| later().filter(|(_, expr)| test(expr)).last().map_or(0, |(at, _)| at);
+        let (last_to_assign, last_to_index) = (last(Expr::may_assign), last(Expr::reads_element));
         (expressions.iter().enumerate())
-            .map(
-                |(at, expr)| {
-                    if at < last_to_assign && self.is_exposed(expr) { self.copy(expr) } else { self.operand(expr) }
-                },
-            )
+            .map(|(at, expr)| {
+                let may_change = (at < last_to_assign && self.is_exposed(expr))
+                    || (at < last_to_index && self.may_become_array(expr));
+                if may_change { self.copy(expr) } else { self.operand(expr) }
+            })
             .collect()
     }
 
     pub fn pair(&mut self, left: &Expr, right: &Expr) -> (Register, Register) {
-        let left = if self.is_exposed(left) && right.may_assign() { self.copy(left) } else { self.operand(left) };
-        (left, self.operand(right))
+        let registers = self.operands_before(&[left, right], None);
+        (registers[0], registers[1])
+    }
+
+    /// Whether this reads a variable that turns into an array as soon as one of its elements is read.
+    fn may_become_array(&self, expr: &Expr) -> bool {
+        expr.as_variable().is_some_and(|variable| self.program[variable].kinds.may_be(polyscript_ir::Kinds::ARRAY))
     }
 
     /// Whether this reads a variable that a call could change.

@@ -424,10 +424,10 @@ impl Machine<'_> {
                     arithmetic!(to, left, #right, |a, b| a.checked_sub(b), a - b)
                 }
                 I::Multiply { to, left, right } => {
-                    arithmetic!(to, left, frame.get(right), |a, b| Some(a.wrapping_mul(b)), a * b)
+                    arithmetic!(to, left, frame.get(right), |a, b| a.checked_mul(b), a * b)
                 }
                 I::MultiplyInt { to, left, right } => {
-                    arithmetic!(to, left, #right, |a, b| Some(a.wrapping_mul(b)), a * b)
+                    arithmetic!(to, left, #right, |a, b| a.checked_mul(b), a * b)
                 }
                 I::Divide { to, left, right } => numbers!(
                     frame.get(left),
@@ -468,6 +468,12 @@ impl Machine<'_> {
                 }
                 I::Increase { to, left, right } => {
                     arithmetic!(to, left, frame.get(right), |a, b| Some(a.wrapping_add(b)), a + b)
+                }
+                I::Scale { to, left, right } => {
+                    arithmetic!(to, left, frame.get(right), |a, b| Some(a.wrapping_mul(b)), a * b)
+                }
+                I::ScaleInt { to, left, right } => {
+                    arithmetic!(to, left, #right, |a, b| Some(a.wrapping_mul(b)), a * b)
                 }
                 I::IncreaseInt { to, left, right } => {
                     arithmetic!(to, left, #right, |a, b| Some(a.wrapping_add(b)), a + b)

@@ -55,6 +55,8 @@ impl Machine<'_> {
             I::Divide32 { to, left, right } => self.binary(IntOp::Divide32, to, left, right)?,
             I::IncreaseInt { to, left, right } => self.immediate(DynamicOp::Increase, to, left, right.into())?,
             I::Increase { to, left, right } => self.binary(DynamicOp::Increase, to, left, right)?,
+            I::Scale { to, left, right } => self.binary(DynamicOp::Scale, to, left, right)?,
+            I::ScaleInt { to, left, right } => self.immediate(DynamicOp::Scale, to, left, right.into())?,
             I::Decrease { to, left, right } => self.binary(DynamicOp::Decrease, to, left, right)?,
             I::Divide64 { to, left, right } => self.binary(IntOp::Divide, to, left, right)?,
             I::Remainder64 { to, left, right } => self.binary(IntOp::Remainder, to, left, right)?,

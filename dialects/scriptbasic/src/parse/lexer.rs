@@ -3,7 +3,7 @@
 use super::literal;
 use super::syntax::Name;
 use crate::vocabulary::{built_in_file, reserved};
-use polyscript_common::{Includes, MAX_ERRORS, MAX_NESTING, Source, TOO_DEEP};
+use polyscript_common::{Includes, MAX_ERRORS, MAX_NESTING, Search, Source, TOO_DEEP};
 use polyscript_ir::{Constant, Diagnostic, FileId, Span};
 use rustc_hash::FxHashSet;
 use std::ops::Range;
@@ -161,19 +161,26 @@ impl Lexer<'_> {
         let (text, word) = (&source.text, word_at(&source.text, at));
         let is_import = word.eq_ignore_ascii_case("import");
         let (start, end) = (skip_spaces(text, at + word.len()), line_end(text, at));
-        let path = match text[start..end].trim_ascii_end() {
+        let (path, search) = match text[start..end].trim_ascii_end() {
             _ if !is_import && !word.eq_ignore_ascii_case("include") => return None,
-            [b'"', path @ .., b'"'] => path,
-            path if start > at + word.len() && !path.is_empty() && !path.contains(&b'=') => path,
+            [b'"', path @ .., b'"'] => (path, Search::Nearby),
+            path if start > at + word.len() && !path.is_empty() && !path.contains(&b'=') => (path, Search::Library),
             _ => return None,
         };
-        if let Err(problem) = self.include(source, path, is_import, source.span(start..end)) {
+        if let Err(problem) = self.include(source, path, search, is_import, source.span(start..end)) {
             self.out.diagnostics.push(problem);
         }
         Some(end)
     }
 
-    fn include(&mut self, from: &Source, path: &[u8], is_import: bool, span: Span) -> Result<(), Diagnostic> {
+    fn include(
+        &mut self,
+        from: &Source,
+        path: &[u8],
+        search: Search,
+        is_import: bool,
+        span: Span,
+    ) -> Result<(), Diagnostic> {
         let name = String::from_utf8_lossy(path);
         // A script may well be called `term.bas` itself, and no file could declare the module.
         if name.eq_ignore_ascii_case("term.bas") {
@@ -181,7 +188,8 @@ impl Lexer<'_> {
             return Ok(());
         }
         let error = |title: String| Diagnostic::error(span, title);
-        let found = self.includes.open(from, path).map_err(|cause| error(format!("cannot read `{name}`: {cause}")))?;
+        let found =
+            self.includes.open(from, path, search).map_err(|cause| error(format!("cannot read `{name}`: {cause}")))?;
         let file = match (found, built_in_file(&name)) {
             (Some(file), built_in) if file.id != from.id || built_in.is_none() => file,
             (_, Some(text)) => self.includes.built_in(&name, text.as_bytes()),

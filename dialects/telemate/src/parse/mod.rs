@@ -162,7 +162,7 @@ impl Reader<'_> {
         let too_many = |why: String| Diagnostic::error(span, "Too many include scripts").label(why);
         let bare = shown.rsplit(['\\', '/', ':']).next().unwrap_or_default();
         let source = match (
-            self.includes.open(from, name).map_err(missing)?,
+            self.includes.open(from, name, polyscript_common::Search::Nearby).map_err(missing)?,
             TOOLBOXES.iter().find(|(name, _)| name.eq_ignore_ascii_case(bare)),
         ) {
             (Some(source), _) => source,

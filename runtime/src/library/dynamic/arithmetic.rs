@@ -15,7 +15,7 @@ pub fn apply(op: DynamicOp, left: Number, right: Number) -> Option<Value> {
     Some(match (op, integers) {
         (Add, Some((m, n))) => m.checked_add(n).map_or(Value::Real(a + b), Value::Int),
         (Subtract, Some((m, n))) => m.checked_sub(n).map_or(Value::Real(a - b), Value::Int),
-        (Multiply, Some((m, n))) => Value::Int(m.wrapping_mul(n)),
+        (Multiply, Some((m, n))) => m.checked_mul(n).map_or_else(|| Value::number(a * b), Value::Int),
         (Add, _) => Value::number(a + b),
         (Subtract, _) => Value::number(a - b),
         (Multiply, _) => Value::number(a * b),
@@ -33,12 +33,14 @@ pub fn apply(op: DynamicOp, left: Number, right: Number) -> Option<Value> {
     })
 }
 
-/// `Increase`, `Decrease` or `Advance`.
+/// `Increase`, `Decrease`, `Scale` or `Advance`.
 #[inline]
 pub fn accumulate(op: DynamicOp, left: Number, right: Number) -> Value {
     match (op, left, right) {
         (DynamicOp::Decrease, Number::Int(m), Number::Int(n)) => Value::Int(m.wrapping_sub(n)),
         (DynamicOp::Decrease, ..) => Value::number(left.real() - right.real()),
+        (DynamicOp::Scale, Number::Int(m), Number::Int(n)) => Value::Int(m.wrapping_mul(n)),
+        (DynamicOp::Scale, ..) => Value::number(left.real() * right.real()),
         (_, Number::Int(m), Number::Int(n)) => Value::Int(m.wrapping_add(n)),
         (DynamicOp::Advance, ..) => Value::Real(left.real() + right.real()),
         _ => Value::number(left.real() + right.real()),

@@ -86,7 +86,7 @@ pub fn call(op: DynamicOp, cx: &mut Context, arguments: Arguments) -> Yield {
                 None => return state.out_of_domain("division by zero"),
             }
         }
-        Increase | Decrease | Advance => arithmetic::accumulate(op, or_zero(value), or_zero(right)),
+        Increase | Decrease | Scale | Advance => arithmetic::accumulate(op, or_zero(value), or_zero(right)),
         OrZero => or_zero(value).into(),
         Negate | Plus | Not => match (op, to_number(value)) {
             (_, None) => return state.undefined_operand(),

@@ -24,6 +24,9 @@ pub fn all(text: &[u8], separator: &[u8]) -> Yield {
     if text.is_empty() {
         return Ok(Value::Undef);
     }
+    if text == separator {
+        return array(vec![Value::Undef]);
+    }
     let (mut rest, mut fields) = (text.strip_prefix(separator).unwrap_or(text), Vec::new());
     loop {
         let (field, after) = cut(rest, separator).unwrap_or((rest, &[]));
