@@ -3,7 +3,7 @@
 use crate::grammar::Grammar;
 
 pub const SCRIPTBASIC: Grammar = &[
-    ("program", &["<mode>sub p(a, b)\nlocal c\n<handler><s><s><show>end sub\n\
+    ("program", &["<mode><never-called>j = 1\nsub p(a, b)\nlocal c\n<handler><s><s><show>end sub\n\
         function f(a, b)\n<copy>local c\n<s><call-p><s>f = <e>\nend function\n\
         sub q(a)\n<call-p>a = <e>\nend sub\n\
         <handler><top><top><top><top><show>print lbound(v), ubound(v), v[0], v[1], m[1, 1], m[2, 1], k{\"a\"}, ubound(k)\n"]),
@@ -19,18 +19,24 @@ pub const SCRIPTBASIC: Grammar = &[
     ("s", &["<var> = <atom>\n", "<var> = <e>\n", "<place> = <e>\n", "<place> += <e>\n", "<place> &= <e>\n", "<place> *= <e>\n",
         "print <e>, \" \"\n", "<show>", "if <e> then\n<s>elseif <e> then\n<s>else\n<s>end if\n", "if <test> then\n<s><s>end if\n",
         "for i@ = <small> to <small> step <step>\n<s><var> += i@\nnext\nprint i@\n",
-        "<var> = <small>\nn@ = 0\nfor <counter> = <small> to <small>\nn@ += 1\nif n@ > 3 then goto w@\n<s>next\nw@:\n",
-        "print <place>, <place>, <place>, \"\\n\"\n",
+        "j = <small>\n", "<maybe-j>n@ = 0\nfor <counter> = 1 to 3\nn@ += 1\nif n@ > 3 then goto w@\n<s><maybe-j>next\nw@:\nprint v[0], v[1], v[3]\n",
+        "<maybe-z>print <item>, \" \", <item>, \" \", <item>\n",
         "n@ = 0\nwhile <test>\nn@ += 1\nif n@ > 3 then goto w@\n<s><s>wend\nw@:\n",
         "n@ = 0\nrepeat\n<s>n@ += 1\nuntil n@ > 2\n",
         "if <test> then goto l@\n<s>l@:\n", "gosub s@\ngosub s@\ngoto e@\ns@:\n<s>return\ne@:\n",
         "swap <place>, <place>\n", "<rare>"]),
     ("rare", &["undef <place>\n", "<var> = <var>\n", "error 9\n", "byval a\n", "ref c = <place>\n", "y = v\n", "m[1] = v\n"]),
     ("arg", &["<var>", "<var>", "<place>", "<e>"]),
-    ("place", &["<var>", "<var>", "<var>", "v[<index>]", "w[<index>]", "m[<index>, <index>]", "k{<key>}", "m[1]{<key>}", "<var>[<index>]"]),
-    ("counter", &["v[<var> % 3]", "m[1, <var> % 3]", "<place>"]),
+    ("place", &["<var>", "<var>", "<var>", "v[<index>]", "w[<index>]", "m[<index>, <index>]", "k{<key>}", "m[1]{<key>}"]),
+    // `j` is never lent, so the optimizer follows it. `z` starts as a single value and may become an array.
+    ("counter", &["v[j]", "m[1, j]", "<place>"]),
+    ("maybe-j", &["", "j = <index>\n", "j = <small>\n"]),
+    ("maybe-z", &["", "undef z\nz = <e>\n", "undef z\nz = <atom>\n"]),
+    ("item", &["z", "z[<index>]", "z", "z{<key>}", "<e>"]),
+    ("never-called", &["", "sub never(a)\nref a = <item-place>\nend sub\n"]),
+    ("item-place", &["z", "<place>"]),
     ("var", &["x", "y", "a", "b", "c"]),
-    ("index", &["1", "2", "-1", "0", "<var> % 3"]),
+    ("index", &["1", "2", "-1", "0", "j", "<var> % 3"]),
     ("key", &["\"a\"", "\"A\"", "1", "<var>"]),
     ("small", &["1", "3", "0", "-2", "2.5", "\"2\"", "undef"]),
     ("step", &["1", "-1", "2", "0.5", "40000", "len(x & 1)"]),

@@ -89,7 +89,6 @@ impl Lowering {
         let new = match operator.meaning {
             Binary::Dynamic(DynamicOp::Add) => apply(DynamicOp::Increase, vec![old, value], span),
             Binary::Dynamic(DynamicOp::Subtract) => apply(DynamicOp::Decrease, vec![old, value], span),
-            Binary::Dynamic(DynamicOp::Multiply) => apply(DynamicOp::Scale, vec![old, value], span),
             Binary::Dynamic(op) => apply(op, vec![or_zero(old), or_zero(value)], span),
             _ => Expr::concat([old, value].map(|part| convert(part, Type::Text)), span),
         };

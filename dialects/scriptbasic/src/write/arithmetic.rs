@@ -54,7 +54,6 @@ impl Writer<'_> {
         let mark = match *op {
             Op::Dynamic(DynamicOp::Increase) => "+",
             Op::Dynamic(DynamicOp::Decrease) => "-",
-            Op::Dynamic(DynamicOp::Scale) => "*",
             Op::Int(op) if !amount.may_assign() => {
                 self.exact_mark(op, operands).filter(|it| matches!(*it, "+" | "-" | "*"))?
             }

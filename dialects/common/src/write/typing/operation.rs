@@ -132,7 +132,6 @@ impl Typer<'_> {
             (Subtract, [a, b]) => Expr::op(IntOp::Subtract, [self.int(a), self.int(b)], span),
             (Multiply, [a, b]) => Expr::op(IntOp::Multiply, [self.int(a), self.int(b)], span),
             (Increase | Advance, [a, b]) => Expr::op(IntOp::Add, [self.or_zero(a), self.or_zero(b)], span),
-            (Scale, [a, b]) => Expr::op(IntOp::Multiply, [self.or_zero(a), self.or_zero(b)], span),
             (Decrease, [a, b]) => Expr::op(IntOp::Subtract, [self.or_zero(a), self.or_zero(b)], span),
             (Quotient | Remainder, [a, b]) => {
                 let (a, b) = (self.int(a), self.int(b));

@@ -128,8 +128,7 @@ impl<'a> Sorts<'a> {
             }
             Op::Dynamic(Copy) => self.expr(&operands[0]),
             Op::Dynamic(
-                Add | Subtract | Multiply | Quotient | Increase | Decrease | Scale | Advance | OrZero | Negate
-                | ToNumber,
+                Add | Subtract | Multiply | Quotient | Increase | Decrease | Advance | OrZero | Negate | ToNumber,
             ) => whole(),
             Op::Math(MathOp::Floor | MathOp::Truncate) if let Some(parts) = operands[0].as_op(Divide) => {
                 self.operation(Quotient.into(), parts)
