@@ -8,6 +8,7 @@ mod chain;
 mod defined;
 pub mod expressions;
 mod facts;
+mod host_text;
 mod idle;
 mod labels;
 mod lines;
@@ -59,9 +60,12 @@ pub fn lower(request: Request) -> Lowered {
         survey.script(&lines, role, entry);
         survey.found.take().settle(translating)
     };
+    let warnings = host_text::warnings(&source, &lines);
     let mut lowering = Lowering::new(source, role, facts);
     lowering.script(&lines, role, entry);
-    lowering.finish()
+    let mut lowered = lowering.finish();
+    lowered.diagnostics.extend(warnings);
+    lowered
 }
 
 pub struct Lowering {

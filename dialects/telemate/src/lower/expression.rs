@@ -16,8 +16,22 @@ pub const GAUGES: [(&str, Op); 4] = [
 
 impl Lowering {
     pub(super) fn condition(&mut self, expr: &syntax::Expr) -> Expr {
+        if let Some(id) =
+            expr.as_name().filter(|name| self.gauge(name.key).is_none()).and_then(|it| self.string_flag(it))
+        {
+            return is_not_empty(Expr::read(&self.site.program, id, expr.span));
+        }
         let value = self.expression(expr, Some(Type::Int32));
         self.truth(value)
+    }
+
+    /// Telemate's compiler let `NOT` take a string, though it let `IF` take none.
+    fn operand_of_not(&mut self, expr: &syntax::Expr) -> Expr {
+        match &expr.kind {
+            ExprKind::String(text) => Expr::bool(!text.is_empty(), expr.span),
+            ExprKind::Name(_) if self.evident_type(expr) == Some(Type::Text) => is_not_empty(self.value(expr, None)),
+            _ => self.condition(expr),
+        }
     }
 
     /// An integer or a string. `hint` is the type for a name that is new.
@@ -42,14 +56,17 @@ impl Lowering {
     /// The operation behind a name, unless the script has a variable of its own by that name.
     pub(super) fn gauge(&self, key: Key) -> Option<Op> {
         let (_, op) = GAUGES.iter().find(|(name, _)| Key::of(name.as_bytes()) == key)?;
-        self.find(key, Use::Read).is_none().then_some(*op)
+        self.find(key).is_none().then_some(*op)
     }
 
     fn expression(&mut self, expr: &syntax::Expr, hint: Option<Type>) -> Expr {
         let span = expr.span;
         match &expr.kind {
             ExprKind::Number(number) => self.number(*number, span),
-            ExprKind::String(bytes) => Expr::text(bytes, span),
+            ExprKind::String(bytes) => {
+                self.host_text.literal(bytes);
+                Expr::text(bytes, span)
+            }
             ExprKind::Name(key) if let Some(op) = self.gauge(*key) => Expr::op(op, [], span),
             ExprKind::Name(key) => {
                 let id = self.variable(Name { key: *key, span }, hint, Use::Read);
@@ -61,8 +78,8 @@ impl Lowering {
                 (1, _) => Expr::op(IntOp::Subtract32, [Expr::int(0, span), self.typed(operand, Type::Int32)], span),
                 _ => self.typed(operand, Type::Int32),
             },
-            ExprKind::Not(count, operand) if count % 2 == 1 => Expr { span, ..self.condition(operand).negated() },
-            ExprKind::Not(_, operand) => self.condition(operand),
+            ExprKind::Not(count, operand) if count % 2 == 1 => Expr { span, ..self.operand_of_not(operand).negated() },
+            ExprKind::Not(_, operand) => self.operand_of_not(operand),
             ExprKind::Chain(first, links) => {
                 let hint = match &links[0] {
                     (Operator::Compare(_), right) => self.evident_type(right),
@@ -83,7 +100,7 @@ impl Lowering {
     fn evident_type(&self, expr: &syntax::Expr) -> Option<Type> {
         match expr.kind {
             ExprKind::String(_) => Some(Type::Text),
-            ExprKind::Name(key) => self.find(key, Use::Read).map(|id| self.site.program[id].ty),
+            ExprKind::Name(key) => self.find(key).map(|id| self.site.program[id].ty),
             _ => Some(Type::Int32),
         }
     }
@@ -157,6 +174,11 @@ impl Lowering {
             _ => Expr::op(TextOp::Relate, [Expr::choice(relation, span), left, right], span),
         }
     }
+}
+
+fn is_not_empty(text: Expr) -> Expr {
+    let span = text.span;
+    Expr::op(TextOp::Identical, [text, Expr::text("", span)], span).negated()
 }
 
 pub fn as_number(value: Expr) -> Expr {

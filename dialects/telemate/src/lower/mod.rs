@@ -2,6 +2,7 @@
 
 mod builtin;
 mod expression;
+mod host_text;
 mod options;
 mod output;
 mod scope;
@@ -10,7 +11,7 @@ mod statement;
 use crate::parse::parse;
 use crate::{CODE_PAGE, Variant};
 use polyscript_common::{Lowered, Request, Site, Source, builds_at_site};
-use polyscript_ir::{Diagnostic, Linkage, Origin, Owner, ProcId, Program, Span, Type, VarId};
+use polyscript_ir::{Diagnostic, Linkage, Origin, Owner, Program, Span, Type, VarId};
 use scope::{Scope, Usage};
 
 pub fn lower(variant: Variant, request: Request) -> Lowered {
@@ -28,11 +29,14 @@ pub fn lower(variant: Variant, request: Request) -> Lowered {
         files: parsed.files,
         diagnostics: parsed.diagnostics,
         scopes: Vec::new(),
-        strings: scope::assigned_strings(&parsed.body),
+        strings: scope::assigned(&parsed.body, Type::Text),
+        numbers: scope::assigned(&parsed.body, Type::Int32),
+        host_text: Default::default(),
         loops: 0,
     };
-    lowering.procedure(ProcId::MAIN, Scope::default(), &parsed.body);
+    lowering.procedure(Scope::default(), &parsed.body);
     lowering.report_unset();
+    lowering.diagnostics.extend(lowering.host_text.warnings(&lowering.site.program));
     Lowered { program: lowering.site.program, diagnostics: lowering.diagnostics }
 }
 
@@ -48,6 +52,9 @@ struct Lowering {
     usage: Vec<Usage>,
     /// The names that are given a string somewhere, by a literal or a built-in procedure.
     strings: rustc_hash::FxHashSet<crate::syntax::Key>,
+    /// The same for an integer.
+    numbers: rustc_hash::FxHashSet<crate::syntax::Key>,
+    host_text: host_text::HostText,
     /// How many loops of this procedure enclose the statement.
     loops: usize,
     found: VarId,

@@ -72,19 +72,17 @@ impl Lowering {
         }
     }
 
-    /// `WAITFOR text, ... [, seconds]` or `WAITFOR seconds`
+    /// `WAITFOR text, ... [, [seconds]]` or `WAITFOR seconds`
     pub(super) fn wait(&mut self, call: &Call) {
-        let Some((last, texts)) = call.arguments.split_last().filter(|_| !call.is_open) else {
-            return self.error(
-                self.site.span,
-                "Invalid parameter",
-                "WAITFOR takes strings, seconds, or strings and then seconds",
-            );
+        const USAGE: &str = "WAITFOR takes strings, seconds, or strings and then seconds";
+        let Some((last, texts)) = call.arguments.split_last() else {
+            return self.error(self.site.span, "Invalid parameter", USAGE);
         };
         let mut operands = vec![self.choice(LetterCase::Ignore), self.read(self.timeout)];
         operands.extend(texts.iter().map(|text| self.typed(text, Type::Text)));
-        match self.value(last, None) {
+        match self.value(last, call.is_open.then_some(Type::Text)) {
             text if text.ty == Type::Text => operands.push(text),
+            _ if call.is_open => return self.error(self.site.span, "Invalid parameter", USAGE),
             seconds => {
                 if seconds.as_int().is_some() {
                     operands[1] = seconds.clone();

@@ -1,6 +1,7 @@
 //! Which variable or procedure a name stands for.
 //!
-//! A procedure's body is lowered after the body that it stands in, so it can see names that come later.
+//! Telemate's compiler read a script once, from the top, so a variable is known only below the place where it first
+//! appears. A procedure is known throughout the body that it stands in.
 
 use super::{Lowering, type_name};
 use crate::builtin::{Builtin, Slot};
@@ -17,10 +18,10 @@ pub struct Scope {
     procedure: Option<ProcId>,
     variables: FxHashMap<Key, VarId>,
     procedures: FxHashMap<Key, ProcId>,
-    /// Each procedure that is defined here, with the number of variables that there were at its place.
-    defined: FxHashMap<Span, (ProcId, usize)>,
-    /// The variables of the enclosing scope from this one on first appear after this procedure.
-    later: usize,
+    /// The scope of each procedure here whose definition has not been reached yet, by its place.
+    announced: FxHashMap<Span, Vec<Scope>>,
+    /// The undeclared variables of the procedures in this one that are read before they are set.
+    unset_within: Vec<(Key, VarId)>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -33,8 +34,10 @@ pub enum Use {
 
 #[derive(Clone, Copy, Default)]
 pub struct Usage {
-    /// It is undeclared, and the first thing done with it is to set it.
-    is_scratch: bool,
+    /// It is undeclared, and the first thing done with it is to read it.
+    starts_unset: bool,
+    /// It is a string that first appeared as a condition.
+    is_flag: bool,
     is_set: bool,
     first_read: Option<Span>,
     has_collided: bool,
@@ -58,16 +61,28 @@ fn each<'a>(block: &'a Block, inward: bool, visit: &mut impl FnMut(&'a Statement
     }
 }
 
-pub fn assigned_strings(block: &Block) -> FxHashSet<Key> {
+/// The names that are given a value of this type somewhere, by a literal or a built-in procedure, and
+/// those that the top level declares so.
+pub fn assigned(block: &Block, ty: Type) -> FxHashSet<Key> {
+    let is_literal = |kind: &ExprKind| match kind {
+        ExprKind::String(_) => ty == Type::Text,
+        ExprKind::Name(_) | ExprKind::Brackets(_) => false,
+        _ => ty == Type::Int32,
+    };
     let mut keys = FxHashSet::default();
     each(block, true, &mut |statement| match &statement.kind {
-        StatementKind::Assign(name, value) if matches!(value.kind, ExprKind::String(_)) => _ = keys.insert(name.key),
+        StatementKind::Assign(name, value) if is_literal(&value.kind) => _ = keys.insert(name.key),
         StatementKind::Call(call) if let Some(slots) = Builtin::of(call.name.key).and_then(Builtin::slots) => {
-            let is_set = |slot: &Slot| matches!(slot, Slot::Output(Type::Text) | Slot::Changed(Type::Text));
+            let is_set = |slot: &Slot| matches!(slot, Slot::Output(it) | Slot::Changed(it) if *it == ty);
             let set = slots.iter().zip(&call.arguments).filter(|(slot, _)| is_set(slot));
             keys.extend(set.filter_map(|(_, argument)| Some(argument.as_name()?.key)));
         }
         _ => {}
+    });
+    each(block, false, &mut |statement| {
+        if let StatementKind::Declare(names) = &statement.kind {
+            keys.extend(names.iter().filter(|(declared, _)| *declared == ty).map(|(_, name)| name.key));
+        }
     });
     keys
 }
@@ -77,28 +92,45 @@ impl Lowering {
         self.scopes.last().and_then(|scope| scope.procedure).unwrap_or(ProcId::MAIN)
     }
 
-    /// Lowers a body, and then the procedures in it. `scope` has its parameters.
-    pub(super) fn procedure(&mut self, id: ProcId, scope: Scope, body: &Block) {
+    /// Lowers a body. `scope` has its parameters.
+    pub(super) fn procedure(&mut self, scope: Scope, body: &Block) {
         self.scopes.push(scope);
-        let mut inner = Vec::new();
-        each(body, false, &mut |statement| match &statement.kind {
-            StatementKind::Procedure(head, body) => {
-                inner.push((statement.span, self.announce(head.as_ref(), statement.span), body))
+        let (id, mut announced) = (self.current(), FxHashMap::<_, Vec<_>>::default());
+        each(body, false, &mut |statement| {
+            if let StatementKind::Procedure(head, _) = &statement.kind {
+                // A file that is included twice defines its procedures twice, at the same places.
+                announced.entry(statement.span).or_default().insert(0, self.announce(head.as_ref(), statement.span));
             }
-            // At the top level a declaration holds from the start. In a procedure it hides an outer name from its place on.
-            StatementKind::Declare(names) if id == ProcId::MAIN => {
-                names.iter().for_each(|(ty, name)| self.declare(*name, *ty))
-            }
-            _ => {}
         });
+        self.scopes.last_mut().into_iter().for_each(|scope| scope.announced = std::mem::take(&mut announced));
+        let outer_loops = std::mem::take(&mut self.loops);
         self.site.program[id].body = self.nested(|this| this.block(body));
-        for (span, mut scope, body) in inner {
-            if let Some(&(id, later)) = self.scopes.last().and_then(|outer| outer.defined.get(&span)) {
-                scope.later = later;
-                self.procedure(id, scope, body);
-            }
+        self.loops = outer_loops;
+        self.leave_scope();
+    }
+
+    fn leave_scope(&mut self) {
+        let Some(Scope { variables, mut unset_within, .. }) = self.scopes.pop() else { return };
+        unset_within.retain(|(key, local)| {
+            let later = variables.get(key).filter(|outer| outer.index() > local.index());
+            later.inspect(|outer| self.warn_of_later_variable(*local, **outer)).is_none()
+        });
+        unset_within.extend(variables.into_iter().filter(|(_, id)| self.usage[id.index()].starts_unset));
+        unset_within.sort_by_key(|(_, id)| id.index());
+        self.scopes.last_mut().into_iter().for_each(|outer| outer.unset_within.append(&mut unset_within));
+    }
+
+    fn warn_of_later_variable(&mut self, local: VarId, outer: VarId) {
+        let (read, outer) = (&self.site.program[local], &self.site.program[outer]);
+        if read.ty == outer.ty || !self.usage[local.index()].is_set {
+            let title = format!("`{}` is local to this procedure, and is read before it is set", read.name);
+            let warning = Diagnostic::warning(read.span, title)
+                .label("the name has not appeared above the procedure")
+                .related(outer.span, "another variable of this name begins")
+                .hint(format!("to share the global one, declare `{}` above the procedure", outer.name));
+            self.diagnostics.push(warning);
+            self.usage[local.index()].first_read = None;
         }
-        self.scopes.pop();
     }
 
     /// Makes a procedure known, and yields its scope.
@@ -107,28 +139,29 @@ impl Lowering {
         let spelled = head.map(|(name, _)| self.spelled(name.span)).unwrap_or_default();
         let id = self.site.program.add_procedure(spelled, parent, span);
         let Some(outer) = self.scopes.last_mut() else { return Scope::default() };
-        outer.defined.insert(span, (id, 0));
-        if let Some(other) = head.and_then(|(name, _)| outer.procedures.insert(name.key, id)) {
-            let error = Diagnostic::error(span, "Declaration error")
+        if let Some(first) =
+            head.map(|(name, _)| *outer.procedures.entry(name.key).or_insert(id)).filter(|it| *it != id)
+        {
+            let advice = Diagnostic::new(Severity::Advice, span, "this procedure is never called")
                 .label("there is already a procedure with these first eight letters");
-            self.diagnostics.push(error.related(self.site.program[other].span, "the other"));
+            self.diagnostics.push(advice.related(self.site.program[first].span, "calls go to the one"));
         }
         self.scopes.push(Scope { procedure: Some(id), ..Scope::default() });
         for (ty, name) in head.iter().flat_map(|(_, parameters)| parameters) {
-            if self.own(name.key).is_some() {
-                self.error(name.span, "Declaration error", "another parameter has these first eight letters");
-            }
+            self.note_hiding(*name);
             let variable = self.make(*name, *ty, Usage { is_set: true, ..Usage::default() });
             self.site.program[id].parameters.push(Parameter { variable, passing: Passing::Reference });
         }
         self.scopes.pop().unwrap_or_default()
     }
 
-    /// The procedure whose definition begins here.
-    pub(super) fn define(&mut self, span: Span) -> Option<ProcId> {
-        let (id, later) = self.scopes.last_mut()?.defined.get_mut(&span)?;
-        *later = self.site.program.variables.len();
-        Some(*id)
+    /// Lowers the procedure whose definition begins here.
+    pub(super) fn define(&mut self, span: Span, body: &Block) -> Option<ProcId> {
+        let scope = self.scopes.last_mut()?.announced.get_mut(&span)?.pop()?;
+        let id = scope.procedure;
+        self.procedure(scope, body);
+        self.site.span = span;
+        id
     }
 
     pub(super) fn find_procedure(&self, key: Key) -> Option<ProcId> {
@@ -139,56 +172,58 @@ impl Lowering {
         self.site.program.procedures.iter().skip(1).map(|procedure| procedure.name.as_str())
     }
 
+    /// A declaration makes a new variable, which hides any other of that name from here on.
     pub(super) fn declare(&mut self, name: Name, ty: Type) {
         let is_top = self.current() == ProcId::MAIN;
-        let predefined = self.predefined(name.key).filter(|_| is_top && ty == Type::Int32);
-        match self.own(name.key).or(predefined) {
-            None => _ = self.make(name, ty, Usage::default()),
-            Some(other) if self.site.program[other].ty == ty => self.check_spelling(other, name),
-            Some(other) => {
-                let other = &self.site.program[other];
-                let label =
-                    format!("`{}` is already {}, and only eight letters count", other.name, type_name(other.ty));
-                self.diagnostics.push(
-                    Diagnostic::error(name.span, "Declaration error").label(label).related(other.span, "it began"),
-                );
-            }
+        if !(is_top && ty == Type::Int32 && self.own(name.key).is_none() && self.predefined(name.key).is_some()) {
+            self.note_hiding(name);
+            self.make(name, ty, Usage::default());
+        }
+    }
+
+    fn note_hiding(&mut self, name: Name) {
+        if let Some(other) = self.own(name.key) {
+            let (other, spelled) = (&self.site.program[other], self.spelled(name.span));
+            let title = format!("`{spelled}` is declared again, and is a new variable from here on");
+            let label = format!("`{}` is already {}, and only eight letters count", other.name, type_name(other.ty));
+            let advice = Diagnostic::new(Severity::Advice, name.span, title).label(label);
+            self.diagnostics.push(advice.related(other.span, "it began"));
         }
     }
 
     /// The variable that a name already stands for.
-    pub(super) fn find(&self, key: Key, how: Use) -> Option<VarId> {
-        self.find_as(key, None, how)
+    pub(super) fn find(&self, key: Key) -> Option<VarId> {
+        self.scopes.iter().rev().find_map(|scope| scope.variables.get(&key)).copied().or_else(|| self.predefined(key))
     }
 
-    fn find_as(&self, key: Key, wanted: Option<Type>, how: Use) -> Option<VarId> {
-        let mut later = usize::MAX;
-        for scope in self.scopes.iter().rev() {
-            // Telemate read a script once, so two such names were two variables, and neither side needs the other's.
-            let is_apart = |id: &VarId| {
-                let is_unlike = how != Use::Read && wanted.is_some_and(|ty| ty != self.site.program[*id].ty);
-                id.index() >= later && (is_unlike || how == Use::Write && self.usage[id.index()].is_scratch)
-            };
-            if let Some(id) = scope.variables.get(&key).filter(|id| !is_apart(id)) {
-                return Some(*id);
+    /// A name that first appears as a condition may turn out to be a string. Yields the variable if it is one.
+    pub(super) fn string_flag(&mut self, name: Name) -> Option<VarId> {
+        match self.find(name.key) {
+            Some(id) => self.usage[id.index()].is_flag.then(|| self.variable(name, None, Use::Read)),
+            None if self.strings.contains(&name.key) && !self.numbers.contains(&name.key) => {
+                let id = self.variable(name, Some(Type::Text), Use::Read);
+                self.usage[id.index()].is_flag = true;
+                Some(id)
             }
-            later = scope.later;
+            None => None,
         }
-        self.predefined(key)
     }
 
     /// The variable for a name. A new one has the type `wanted`, or else the one that seems meant.
     pub(super) fn variable(&mut self, name: Name, wanted: Option<Type>, how: Use) -> VarId {
-        let id = self.find_as(name.key, wanted, how).unwrap_or_else(|| {
+        let id = self.find(name.key).unwrap_or_else(|| {
             if self.must_declare {
                 let spelled = self.spelled(name.span);
                 let error = Diagnostic::error(name.span, format!("Declaration error: `{spelled}` is not declared"));
                 self.diagnostics.push(error.label("undeclared variable").suggest(self.nearest_variable(&spelled)));
             }
             let guess = if self.strings.contains(&name.key) { Type::Text } else { Type::Int32 };
-            self.make(name, wanted.unwrap_or(guess), Usage { is_scratch: how == Use::Write, ..Usage::default() })
+            self.make(name, wanted.unwrap_or(guess), Usage { starts_unset: how == Use::Read, ..Usage::default() })
         });
         self.check_spelling(id, name);
+        if self.site.program[id].ty == Type::Text {
+            self.host_text.mention(id, how, name.span);
+        }
         let usage = &mut self.usage[id.index()];
         usage.is_set |= how != Use::Read;
         if how == Use::Read {

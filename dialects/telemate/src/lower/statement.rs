@@ -42,11 +42,11 @@ impl Lowering {
 
     fn statement(&mut self, statement: &Statement) {
         self.site.span = statement.span;
+        self.host_text.begin_statement();
         let kind = match &statement.kind {
             StatementKind::Blank => StmtKind::Blank,
             StatementKind::Comment(text) => StmtKind::Comment(text.clone()),
             StatementKind::Remark(text) => StmtKind::Remark(text.clone()),
-            StatementKind::Declare(_) if self.current() == ProcId::MAIN => return,
             StatementKind::Declare(names) => return names.iter().for_each(|(ty, name)| self.declare(*name, *ty)),
             StatementKind::Assign(name, value) => return self.assignment(*name, value),
             StatementKind::Call(call) => return self.call(call),
@@ -81,7 +81,7 @@ impl Lowering {
                     otherwise: otherwise.as_ref().map(|body| self.body(body)).unwrap_or_default(),
                 }))
             }
-            StatementKind::Procedure(..) => match self.define(statement.span) {
+            StatementKind::Procedure(_, body) => match self.define(statement.span, body) {
                 Some(id) => StmtKind::Define(id),
                 None => return,
             },
@@ -107,7 +107,10 @@ impl Lowering {
     }
 
     fn test(&mut self, condition: &Option<syntax::Expr>) -> Expr {
-        condition.as_ref().map_or(Expr::bool(false, self.site.span), |condition| self.condition(condition))
+        self.host_text.begin_statement();
+        let test = condition.as_ref().map_or(Expr::bool(false, self.site.span), |condition| self.condition(condition));
+        self.host_text.end_test();
+        test
     }
 
     fn case_value(&mut self, value: &syntax::Expr, ty: Type) -> Expr {
@@ -119,7 +122,8 @@ impl Lowering {
     }
 
     fn assignment(&mut self, name: Name, value: &syntax::Expr) {
-        let hint = self.find(name.key, Use::Write).map(|id| self.site.program[id].ty);
+        let is_string = self.strings.contains(&name.key) && !self.numbers.contains(&name.key);
+        let hint = self.find(name.key).map(|id| self.site.program[id].ty).or(is_string.then_some(Type::Text));
         let value = self.value(value, hint);
         let id = self.settable(name, value.ty, Use::Write);
         let ty = self.site.program[id].ty;
@@ -129,6 +133,7 @@ impl Lowering {
             self.error(value.span, "Type mismatch", label);
         }
         self.set(id, value);
+        self.host_text.end_statement(None);
     }
 
     fn call(&mut self, call: &Call) {
@@ -136,7 +141,8 @@ impl Lowering {
             return self.own_call(id, call);
         }
         if let Some(builtin) = Builtin::of(call.name.key) {
-            return self.builtin(builtin, call);
+            self.builtin(builtin, call);
+            return self.host_text.end_statement(Some(builtin));
         }
         let name = self.spelled(call.name.span);
         let known = Builtin::all().map(Builtin::name).chain(WORDS.iter().map(|(word, _)| *word)).map(str::to_uppercase);
@@ -153,19 +159,24 @@ impl Lowering {
 
     fn own_call(&mut self, id: ProcId, call: &Call) {
         let program = &self.site.program;
-        let types: Vec<Type> = program[id].parameters.iter().map(|parameter| program[parameter.variable].ty).collect();
-        if types.len() != call.arguments.len() || call.is_open {
-            let label = format!("`{}` takes {}, and has {}", program[id].name, types.len(), call.arguments.len());
+        let parameters: Vec<VarId> = program[id].parameters.iter().map(|parameter| parameter.variable).collect();
+        if parameters.len() != call.arguments.len() || call.is_open {
+            let label = format!("`{}` takes {}, and has {}", program[id].name, parameters.len(), call.arguments.len());
             let error = Diagnostic::error(self.site.span, "Invalid parameter").label(label);
             return self.diagnostics.push(error.related(program[id].span, "it is defined"));
         }
-        let mut argument = |(argument, ty): (&syntax::Expr, Type)| match argument.as_name() {
-            Some(name) if self.gauge(name.key).is_none() => {
-                self.target(argument, ty, Use::Both).map(|id| Argument::Reference(id.into()))
-            }
-            _ => Some(Argument::Value(self.typed(argument, ty))),
+        let mut argument = |(argument, parameter): (&syntax::Expr, VarId)| {
+            let ty = self.site.program[parameter].ty;
+            let passed = match argument.as_name() {
+                Some(name) if self.gauge(name.key).is_none() => {
+                    self.target(argument, ty, Use::Both).map(|id| Argument::Reference(id.into()))
+                }
+                _ => Some(Argument::Value(self.typed(argument, ty))),
+            };
+            self.host_text.end_argument(parameter);
+            passed
         };
-        let arguments = call.arguments.iter().zip(types).filter_map(&mut argument).collect();
+        let arguments = call.arguments.iter().zip(parameters).filter_map(&mut argument).collect();
         self.emit(StmtKind::Do(Expr::call(Callee::Procedure(id), arguments, self.site.span)));
     }
 }

@@ -1,7 +1,7 @@
 //! Cuts one line into tokens.
 
 use crate::syntax::{Key, Operator};
-use crate::{LONGEST_STRING, Variant};
+use crate::{LONGEST_STRING, SIGNIFICANT, Variant};
 use chumsky::span::SimpleSpan;
 use polyscript_ir::Type;
 use polyscript_ir::ops::Relation;
@@ -115,7 +115,9 @@ pub fn string_value(mut rest: &[u8]) -> Vec<u8> {
 }
 
 fn word(text: &[u8], variant: Variant) -> Token<'static> {
-    let is = |word: &str| word.as_bytes().eq_ignore_ascii_case(text);
+    // Only the first eight letters count in a reserved word too.
+    let start = &text[..text.len().min(SIGNIFICANT)];
+    let is = |word: &str| word.as_bytes()[..word.len().min(SIGNIFICANT)].eq_ignore_ascii_case(start);
     match WORDS.iter().find(|(word, _)| is(word)) {
         Some((_, token)) => *token,
         None if is(variant.loop_exit()) => Token::Word(Word::Exit),
