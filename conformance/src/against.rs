@@ -34,11 +34,14 @@ impl OtherImplementation {
         if case.host.is_some() || case.line.is_some() || case.phonebook.is_some() || case.sent.is_some() {
             return Verdict::Skipped("needs a simulated host");
         }
+        if case.programs.is_some() {
+            return Verdict::Skipped("needs simulated programs");
+        }
         if case.clock.is_some() || case.seconds.is_some() || case.seed.is_some() {
             return Verdict::Skipped("needs a simulated clock");
         }
         let is_ours = case.error.as_ref().is_some_and(|error| error.phase != Phase::Run) || case.warning.is_some();
-        if is_ours || case.options.iter().any(|flag| *flag != Flag::RealFiles) {
+        if is_ours || case.options.iter().any(|flag| !matches!(flag, Flag::RealFiles | Flag::AllowExec)) {
             return Verdict::Skipped("is about polyscript's own messages or options");
         }
         let found = match self.observe(entry, extension) {
@@ -69,6 +72,7 @@ impl OtherImplementation {
             .args(&entry.case.args)
             .current_dir(&folder)
             .env("TZ", "UTC")
+            .envs(&entry.case.env)
             .stdin(File::open(keys)?)
             .stdout(File::create(&screen)?)
             .stderr(Stdio::null())

@@ -1,6 +1,7 @@
 //! One case: a script, the world that it runs in, and what must come of it. docs/conformance.md has the format.
 
 use polyscript_runtime::terminal::{HostStep, SimulatedLine, Simulation};
+use polyscript_runtime::{Outside, ProgramRun, Programs, Used};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -11,6 +12,12 @@ const DEFAULT_CLOCK: jiff::civil::DateTime = jiff::civil::datetime(1994, 3, 7, 2
 #[serde(deny_unknown_fields)]
 pub struct Case {
     pub name: String,
+    /// Of the file that it stands in.
+    #[serde(skip)]
+    pub version: Version,
+    /// No program runs, whatever the options say.
+    #[serde(skip)]
+    pub is_dry_run: bool,
     /// Where it differs from the file's.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub dialect: Option<String>,
@@ -42,10 +49,22 @@ pub struct Case {
     pub exit: Option<u8>,
     pub error: Option<Expected>,
     pub host: Option<Vec<HostStep>>,
+    pub programs: Option<Vec<ProgramRun>>,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub env: BTreeMap<String, String>,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub files: BTreeMap<String, Bytes>,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub files_after: BTreeMap<String, FileAfter>,
+}
+
+/// The versions of the format.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Version {
+    /// ScriptBasic runs programs without `allow-exec`, and sees the environment of the process.
+    One = 1,
+    #[default]
+    Two = 2,
 }
 
 /// What an expectation rests on.
@@ -128,6 +147,21 @@ impl Case {
             open_keyboard: self.has(Flag::OpenKeyboard),
             ..standard
         }
+    }
+
+    /// The programs and the environment of its world.
+    pub fn outside(&self) -> Outside {
+        let mut outside = Outside::default();
+        outside.programs = match &self.programs {
+            Some(listed) => Programs::Listed(listed.clone().into()),
+            None if self.version != Version::One && !self.has(Flag::AllowExec) => Programs::Refused,
+            None if self.is_dry_run => Programs::Pretended,
+            None => Programs::Real,
+        };
+        outside.variables = self.env.clone();
+        outside.hides_environment = self.version != Version::One;
+        outside.used = Some(Used::default());
+        outside
     }
 
     /// Whether it says anything about how the run must go, beyond ending well.

@@ -1,6 +1,6 @@
 //! Says how what was seen differs from what was expected.
 
-use crate::{Case, Complaint, FileAfter, Observation, Phase};
+use crate::{Bytes, Case, Complaint, FileAfter, Observation, Phase};
 use std::fmt::Write;
 
 /// How far `seconds` may be from the simulated time.
@@ -101,11 +101,17 @@ fn ending(case: &Case, seen: &Observation) -> Vec<Mismatch> {
 /// What any implementation can be held to.
 pub(crate) fn effects(case: &Case, seen: &Observation) -> Vec<Mismatch> {
     let (screen, mut found) = (shown(&seen.screen), Vec::new());
-    if let Some(sent) = &case.sent {
-        found.extend(difference("sent", &sent.0, &seen.sent, |at| blame(seen, |step| step.1 > at)));
+    // An expectation with asterisks in it is compared with masked text, so that no report shows the secret.
+    let is_masked =
+        |wanted: &[u8], masked: &[u8]| !masked.is_empty() && wanted.windows(8).any(|part| part == b"********");
+    if let Some(Bytes(sent)) = case.sent.as_ref().filter(|sent| sent.0 != seen.sent) {
+        let got = if is_masked(sent, &seen.masked_sent) { &seen.masked_sent } else { &seen.sent };
+        found.extend(difference("sent", sent, got, |at| blame(seen, |step| step.1 > at)));
     }
-    if let Some(wanted) = &case.screen {
-        found.extend(difference("screen", wanted.as_bytes(), screen.as_bytes(), |at| blame(seen, |step| step.2 > at)));
+    if let Some(wanted) = case.screen.as_ref().filter(|wanted| **wanted != screen) {
+        let got =
+            shown(if is_masked(wanted.as_bytes(), &seen.masked_screen) { &seen.masked_screen } else { &seen.screen });
+        found.extend(difference("screen", wanted.as_bytes(), got.as_bytes(), |at| blame(seen, |step| step.2 > at)));
     }
     for part in case.screen_has.iter().filter(|part| !screen.contains(*part)) {
         let tail = &screen.as_bytes()[screen.len().saturating_sub(300)..];

@@ -50,6 +50,11 @@ pub struct Observation {
     pub outcome: Outcome,
     pub screen: Vec<u8>,
     pub sent: Vec<u8>,
+    /// `screen` and `sent` with asterisks for the run's secrets, as a recording has them.
+    pub masked_screen: Vec<u8>,
+    pub masked_sent: Vec<u8>,
+    /// Whether a real program was started.
+    pub ran_program: bool,
     pub breaks: usize,
     /// The line's speed, format and flow control at the end.
     pub port: String,
@@ -74,6 +79,7 @@ pub fn observe(entry: &Entry, engine: &dyn Engine, mode: Mode, with_trail: bool)
     let (terminal, observer) = Terminal::simulated(case.simulation())?;
     let mut cx = Context::new(terminal, if case.has(Flag::Sandbox) { files.clone().confined() } else { files.clone() });
     cx.permissions = Permissions { allow_exec: case.has(Flag::AllowExec), sandbox: case.has(Flag::Sandbox) };
+    cx.outside = case.outside();
     cx.arguments = case.args.iter().map(|argument| argument.clone().into_bytes()).collect();
     let mut trail = Vec::new();
     let mut watch = |quote| {
@@ -82,12 +88,16 @@ pub fn observe(entry: &Entry, engine: &dyn Engine, mode: Mode, with_trail: bool)
         }
     };
     let outcome = engine.run(Job { entry, mode, watcher: with_trail.then_some(&mut watch) }, &mut cx);
+    let [masked_screen, masked_sent] = [observer.screen(), observer.sent()].map(|text| cx.terminal.mask_bytes(&text));
+    let ran_program = cx.outside.used.as_ref().is_some_and(|used| !used.programs.is_empty());
     // Files that the script left open are written out here.
     drop(cx);
     let (screen, sent, elapsed, unmet) = (observer.screen(), observer.sent(), observer.elapsed(), observer.unmet());
     let (breaks, port) = (observer.breaks(), observer.port().to_string());
     let mut observation =
         Observation { outcome, screen, sent, breaks, port, elapsed, unmet, trail, ..Observation::default() };
+    (observation.masked_screen, observation.masked_sent, observation.ran_program) =
+        (masked_screen, masked_sent, ran_program);
     observation.gather(&files, b"");
     Ok(observation)
 }

@@ -67,12 +67,16 @@ pub fn json(results: &Results) -> String {
     format!("{:#}\n", serde_json::json!({ "passed": passed, "failed": failed, "skipped": skipped, "cases": cases }))
 }
 
+/// `errors` is always 0, because a malformed case ends the run before there is a report.
 pub fn junit(results: &Results) -> String {
     let mut text = String::from("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites>\n");
     for (dialect, group) in by_dialect(results) {
         let Tally { failed, skipped, .. } = Tally::of(group.iter().map(|(_, verdict)| verdict));
         let (dialect, tests) = (xml(dialect), group.len());
-        _ = writeln!(text, r#"  <testsuite name="{dialect}" tests="{tests}" failures="{failed}" skipped="{skipped}">"#);
+        _ = writeln!(
+            text,
+            r#"  <testsuite name="{dialect}" tests="{tests}" failures="{failed}" errors="0" skipped="{skipped}">"#
+        );
         for (entry, verdict) in group {
             let inside = match verdict {
                 Verdict::Passed => String::new(),

@@ -1,6 +1,7 @@
 //! Runs cases, several at a time.
 
-use crate::{Engine, Entry, Mismatch, Mode, Phase, judge, observe};
+use crate::{Engine, Entry, Flag, Mismatch, Mode, Phase, judge, observe};
+use std::cell::Cell;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -13,10 +14,29 @@ pub enum Verdict {
 
 /// A case must pass with the optimizer and without it.
 pub fn run_case(entry: &Entry, engine: &dyn Engine) -> Verdict {
+    run_case_with_warning(entry, engine).0
+}
+
+/// Like [`run_case`], and also says if the case did what only version 1 of the format allows.
+pub fn run_case_with_warning(entry: &Entry, engine: &dyn Engine) -> (Verdict, Option<String>) {
+    let ran_program = Cell::new(false);
+    let verdict = verdict(entry, engine, &ran_program);
+    let warning = (ran_program.get() && !entry.case.has(Flag::AllowExec)).then(|| {
+        let Entry { place, case, .. } = entry;
+        format!(
+            "{place}: the case `{}` ran a program without the option `allow-exec`, which version 2 requires",
+            case.name
+        )
+    });
+    (verdict, warning)
+}
+
+fn verdict(entry: &Entry, engine: &dyn Engine, ran_program: &Cell<bool>) -> Verdict {
     let is_for_check = entry.case.error.as_ref().is_some_and(|error| error.phase == Phase::Check);
     let attempt = |mode, with_trail| -> Result<Vec<Mismatch>, String> {
         let checked = entry.case.warning.as_ref().map(|_| observe(entry, engine, Mode::Check, false)).transpose()?;
         let mut seen = observe(entry, engine, mode, with_trail)?;
+        ran_program.set(ran_program.get() || seen.ran_program);
         if is_for_check {
             let outcome = observe(entry, engine, Mode::Check, false)?.outcome;
             seen.outcome.errors = outcome.errors;

@@ -1,13 +1,13 @@
 //! Files of cases: the built-in suites, a user's own, and recordings.
 
-use crate::Case;
+use crate::{Case, Version};
 use polyscript_runtime::terminal::Simulation;
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 use toml::Spanned;
 
 /// The version of the format that this release writes, and the newest that it reads.
-const VERSION: u32 = 1;
+const VERSION: u32 = Version::Two as u32;
 
 static BUILT_IN: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/suites.rs"));
 
@@ -101,8 +101,9 @@ fn parse(path: &Path, text: &str) -> Result<Suite<Spanned<Case>>, Malformed> {
     let parsed = toml::from_str::<Suite<Spanned<Case>>>(text);
     let version =
         parsed.as_ref().map(|suite| suite.version).or_else(|_| toml::from_str(text).map(|head: Head| head.version));
-    if let Ok(version @ (0 | 2..)) = version {
-        let problem = format!("this is version {version} of the format, and this release reads version {VERSION}");
+    if let Ok(version @ (0 | 3..)) = version {
+        let problem =
+            format!("this is version {version} of the format, and this release reads versions 1 to {VERSION}");
         return Err(Malformed(format!("{}:1:1: {problem}", path.display())));
     }
     parsed.map_err(|error| {
@@ -118,7 +119,8 @@ fn entries(path: &Path, text: &str) -> Result<Vec<Entry>, Malformed> {
     let entry = |case: Spanned<Case>| {
         line += text.get(counted..case.span().start).unwrap_or_default().matches('\n').count();
         counted = case.span().start;
-        let (place, case) = (format!("{}:{line}", path.display()), case.into_inner());
+        let version = if suite.version == 1 { Version::One } else { Version::Two };
+        let (place, case) = (format!("{}:{line}", path.display()), Case { version, ..case.into_inner() });
         let malformed = |problem: &str| Malformed(format!("{place}:1: the case `{}` {problem}", case.name));
         let dialects = match (&case.dialect, &suite.dialect) {
             (Some(one), _) | (None, Some(Dialects::One(one))) => std::slice::from_ref(one),
@@ -133,6 +135,11 @@ fn entries(path: &Path, text: &str) -> Result<Vec<Entry>, Malformed> {
             }
             _ => return Err(malformed("needs either `script` or `script_file`")),
         };
+        if let Some((name, _)) =
+            case.env.iter().find(|(name, value)| name.is_empty() || name.contains(['=', '\0']) || value.contains('\0'))
+        {
+            return Err(malformed(&format!("has {name:?} in `env`, where a name has no `=` and nothing has a NUL")));
+        }
         if !case.expects_something() {
             return Err(malformed("expects nothing: give it `screen`, `sent`, `exit` or the like"));
         }

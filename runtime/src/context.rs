@@ -1,9 +1,9 @@
 //! Everything that an operation can reach.
 
-use crate::ErrorCode;
 use crate::files::Files;
 use crate::library::State;
 use crate::terminal::Terminal;
+use crate::{ErrorCode, Outside};
 
 /// What a script may do beyond its line and its root.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -18,6 +18,7 @@ pub struct Context {
     pub terminal: Terminal,
     pub files: Files,
     pub permissions: Permissions,
+    pub outside: Outside,
     /// The script's command-line arguments.
     pub arguments: Vec<Vec<u8>>,
     /// The resolved path of the script file that is running.
@@ -34,6 +35,7 @@ impl Context {
             terminal,
             files,
             permissions: Permissions::default(),
+            outside: Outside::default(),
             arguments: Vec::new(),
             script: Vec::new(),
             error: None,

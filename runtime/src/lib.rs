@@ -11,6 +11,7 @@ pub mod files;
 mod folding;
 mod library;
 mod machine;
+mod outside;
 pub mod terminal;
 mod value;
 
@@ -20,4 +21,5 @@ pub use fault::{Cause, ErrorCode, Fault};
 pub use folding::{folder, optimize};
 pub use library::{Arguments, call};
 pub use machine::{Code, Failure, Loader, MAX_CALL_DEPTH, MAX_SCRIPT_DEPTH, run};
+pub use outside::{Outside, ProgramRun, Programs, Used};
 pub use value::{Array, Value, View, memory};

@@ -1,9 +1,11 @@
 //! `conform`.
 
-use super::print;
+use super::{complain, print};
 use crate::engine::{Polyscript, coverage};
 use crate::{Dialect, Problem};
-use polyscript_conformance::{Entry, Malformed, OtherImplementation, Verdict, in_parallel, report, run_case};
+use polyscript_conformance::{
+    Entry, Malformed, OtherImplementation, Verdict, in_parallel, report, run_case_with_warning,
+};
 use std::path::PathBuf;
 
 const EXAMPLES: &str = "\
@@ -55,10 +57,15 @@ pub fn conform(args: &ConformArgs) -> Result<u8, Problem> {
     if args.coverage {
         return print(coverage_report(args, &entries)?).map(|()| 0);
     }
-    let verdicts = in_parallel(&entries, |entry| match &args.against {
-        Some(other) => other.run(entry, entry.dialect.parse().map_or("txt", Dialect::extension)),
-        None => run_case(entry, &Polyscript),
+    let outcomes = in_parallel(&entries, |entry| match &args.against {
+        Some(other) => (other.run(entry, entry.dialect.parse().map_or("txt", Dialect::extension)), None),
+        None => run_case_with_warning(entry, &Polyscript),
     });
+    let (verdicts, warnings): (Vec<_>, Vec<_>) = outcomes.into_iter().unzip();
+    warnings
+        .iter()
+        .flatten()
+        .for_each(|warning| complain(&format!("warning: {}\n", crate::report::printable(warning))));
     let has_failed = verdicts.iter().any(|verdict| matches!(verdict, Verdict::Failed(_)));
     let results: Vec<_> = entries.iter().zip(verdicts).collect();
     print(match args.format {

@@ -2,6 +2,7 @@
 
 mod check;
 mod conform;
+mod output;
 mod reading;
 mod record;
 mod run;

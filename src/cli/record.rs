@@ -1,12 +1,18 @@
 //! `run --record`: a live call, saved as a conformance case.
 
-use super::complain;
+use super::{complain, output};
 use crate::engine::Polyscript;
 use crate::script::ScriptFile;
 use crate::{Dialect, Problem};
 use polyscript_conformance::{Basis, Bytes, Case, Entry, Flag, Mode, Verdict, observe, report, run_case};
 use polyscript_runtime::terminal::{SimulatedLine, Terminal};
+use polyscript_runtime::{Context, ProgramRun};
 use std::path::{Component, Path, PathBuf};
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::{Duration, Instant};
+
+/// A replay that takes this much longer than four times the call is taken to be endless.
+const PATIENCE: Duration = Duration::from_secs(20);
 
 pub struct Call<'a> {
     pub script: &'a ScriptFile,
@@ -14,10 +20,22 @@ pub struct Call<'a> {
     /// The path and contents of each script that it ran.
     pub loaded: Vec<(Vec<u8>, Vec<u8>)>,
     pub status: u8,
+    pub took: Duration,
+}
+
+/// Fails before the call is made if it could not be saved, or only in the place of an input.
+pub fn check_place(path: &Path, inputs: &[PathBuf]) -> Result<(), Problem> {
+    let refused = |why| Err(Problem::usage(format!("cannot record to {}: {why}", path.display())));
+    match Path::new(".").join(path.parent().unwrap_or(path)).is_dir() {
+        _ if path.is_dir() => refused("it is a folder"),
+        false => refused("its folder does not exist"),
+        true => output::spare_inputs(path, inputs, "--record"),
+    }
 }
 
 /// `case` has the arguments and options of the run.
-pub fn save(path: &Path, call: Call, mut case: Case, terminal: &Terminal) -> Result<(), Problem> {
+pub fn save(path: &Path, call: Call, mut case: Case, cx: &Context) -> Result<(), Problem> {
+    let (terminal, path) = (&cx.terminal, &clear_of_scripts(path, &call, cx));
     let failed =
         |why: String| Problem { status: 1, ..Problem::usage(format!("cannot record to {}: {why}", path.display())) };
     let Some(world) = terminal.recording() else { return Ok(()) };
@@ -36,22 +54,77 @@ pub fn save(path: &Path, call: Call, mut case: Case, terminal: &Terminal) -> Res
     (case.host, case.phonebook, case.clock, case.exit) =
         (world.host, world.phone_book, Some(world.clock), Some(call.status));
     case.seed = Some(world.seed as i64);
+    if let Some(used) = &cx.outside.used {
+        let run = |(_, run): &(i64, ProgramRun)| ProgramRun { command: terminal.mask(&run.command), ..*run };
+        case.programs = (!used.programs.is_empty()).then(|| used.programs.iter().map(run).collect());
+        case.env = used.variables.iter().map(|(name, value)| (name.clone(), terminal.mask(value))).collect();
+    }
     let (script, script_path) = (call.script.bytes.clone(), call.script.path.clone());
     let mut entry =
         Entry { case, dialect: call.dialect.name().into(), place: path.display().to_string(), script, script_path };
 
-    // The host's steps let other bytes pass between them, so the replay is also held to all that it sends.
-    let seen = observe(&entry, &Polyscript, Mode::Optimized, false).map_err(failed)?;
-    entry.case.sent = Some(masked(&seen.sent)).filter(|sent| sent.0 == seen.sent && entry.case.host.is_some());
-    if entry.case.host.is_none() {
-        entry.case.screen = String::from_utf8(seen.screen).ok().filter(|screen| terminal.mask(screen) == *screen);
-    }
-    if let Verdict::Failed(found) = run_case(&entry, &Polyscript) {
-        let why = terminal.mask(&report::indented(&found, "  "));
-        complain(&format!("warning: the recorded case does not pass as it stands; it may need `files`\n{why}\n"));
+    match replay(&entry, terminal, PATIENCE + call.took * 4) {
+        Ok((sent, screen, verdict)) => {
+            entry.case.sent = sent.map(|sent| masked(&sent.0));
+            entry.case.screen = screen.map(|screen| terminal.mask(&screen));
+            if let Verdict::Failed(found) = verdict {
+                let why = terminal.mask(&report::indented(&found, "  "));
+                complain(&format!(
+                    "warning: the recorded case does not pass as it stands; it may need `files`\n{why}\n"
+                ));
+            }
+        }
+        Err(why) => complain(&format!("warning: the call is saved in {}, but is not checked: {why}\n", path.display())),
     }
     let text = polyscript_conformance::record(call.dialect.name(), entry.case).map_err(failed)?;
-    std::fs::write(path, text).map_err(|error| failed(error.to_string()))
+    output::write(path, text.as_bytes()).map_err(|error| failed(error.to_string()))
+}
+
+/// The path, or one beside it if it turned out to be a script that the call ran.
+fn clear_of_scripts(path: &Path, call: &Call, cx: &Context) -> PathBuf {
+    let scripts: Vec<_> = call.loaded.iter().filter_map(|(name, _)| cx.files.host_path(name)).collect();
+    let mut free = path.to_owned();
+    if output::spare_inputs(path, &scripts, "--record").is_err() {
+        while free.exists() {
+            free.as_mut_os_string().push(".toml");
+        }
+        complain(&format!("warning: the call ran {}, so it is saved in {}\n", path.display(), free.display()));
+    }
+    free
+}
+
+/// Runs the case in its simulated world, where no program runs. Yields its `sent`, its `screen` and its verdict.
+///
+/// A simulation sees no signal, so it has a thread of its own, which is left behind if the run must end.
+fn replay(
+    entry: &Entry,
+    terminal: &Terminal,
+    limit: Duration,
+) -> Result<(Option<Bytes>, Option<String>, Verdict), String> {
+    const CUT_SHORT: &str = "the run was cut short, and a replay would not end in the same place";
+    if terminal.is_ending() {
+        return Err(CUT_SHORT.into());
+    }
+    let (mut entry, (sender, receiver), began) = (entry.clone(), channel(), Instant::now());
+    let mut work = move || {
+        // The host's steps let other bytes pass between them, so the replay is also held to all that it sends.
+        let seen = observe(&entry, &Polyscript, Mode::Optimized, false)?;
+        match entry.case.host {
+            Some(_) => entry.case.sent = Some(Bytes(seen.masked_sent)),
+            None => entry.case.screen = String::from_utf8(seen.masked_screen).ok(),
+        }
+        let verdict = run_case(&entry, &Polyscript);
+        Ok((entry.case.sent.take(), entry.case.screen.take(), verdict))
+    };
+    std::thread::Builder::new().spawn(move || _ = sender.send(work())).map_err(|error| error.to_string())?;
+    loop {
+        match receiver.recv_timeout(Duration::from_millis(20)) {
+            Ok(replayed) => return replayed,
+            Err(_) if terminal.is_ending() => return Err(CUT_SHORT.into()),
+            Err(RecvTimeoutError::Timeout) if began.elapsed() < limit => {}
+            Err(_) => return Err("its replay does not end; it may need `files`".into()),
+        }
+    }
 }
 
 /// The way to the script from the folder of the case.

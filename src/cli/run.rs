@@ -8,10 +8,11 @@ use crate::execute::{Listener, execute, prepare};
 use crate::problem::REFUSED;
 use crate::script::ScriptFile;
 use polyscript_conformance::{Case, Flag};
-use polyscript_runtime::{Context, Permissions, memory};
+use polyscript_runtime::{Context, Permissions, Used, memory};
 use std::ffi::OsString;
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::{Path, PathBuf};
+use std::time::Instant;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -62,6 +63,10 @@ pub fn run(mut args: RunArgs) -> Result<u8, Problem> {
     memory::set_limit(args.max_memory.unwrap_or(memory::DEFAULT_LIMIT));
     let Some(program) = prepare(&mut workspace, &script, &mut printer)? else { return Ok(REFUSED) };
 
+    if let Some(path) = &args.record {
+        let read = super::output::source_paths(&workspace.sources).chain(script.path.clone());
+        super::record::check_place(path, &read.chain(args.session.inputs()).collect::<Vec<_>>())?;
+    }
     if args.reading.root.is_some() && !args.sandbox {
         files.set_current_folder(std::env::current_dir().unwrap_or_default().as_os_str().as_bytes());
     }
@@ -70,11 +75,14 @@ pub fn run(mut args: RunArgs) -> Result<u8, Problem> {
     cx.permissions = Permissions { allow_exec: args.allow_exec, sandbox: args.sandbox };
     cx.arguments = args.words.iter().map(|word| word.as_bytes().to_vec()).collect();
     printer.loaded = args.record.is_some().then(Vec::new);
+    cx.outside.used = args.record.is_some().then(Used::default);
+    let (process, began) = (std::process::id(), Instant::now());
     let status = execute(&mut workspace, &script, program, &mut cx, &mut printer).unwrap_or_else(|failure| {
         printer.diagnostic(&workspace.sources, &failure.diagnostic);
         failure.status
     });
-    if let Some(path) = &args.record {
+    // A copy that the script forked comes here too.
+    if let Some(path) = args.record.as_ref().filter(|_| process == std::process::id()) {
         let settings = Case {
             args: args.words.iter().map(|word| word.to_string_lossy().into()).collect(),
             options: args.flags(),
@@ -85,8 +93,9 @@ pub fn run(mut args: RunArgs) -> Result<u8, Problem> {
             dialect: workspace.settings.dialect,
             loaded: printer.loaded.unwrap_or_default(),
             status: status as u8,
+            took: began.elapsed(),
         };
-        super::record::save(path, call, settings, &cx.terminal)?;
+        super::record::save(path, call, settings, &cx)?;
     }
     Ok(status as u8)
 }

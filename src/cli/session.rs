@@ -55,6 +55,12 @@ pub enum Matching {
 }
 
 impl SessionArgs {
+    /// The files that these options name.
+    pub fn inputs(&self) -> impl Iterator<Item = PathBuf> {
+        let replayed = if let Some(LineChoice::Replay(path)) = &self.line { Some(path) } else { None };
+        self.phonebook.iter().chain(replayed).cloned()
+    }
+
     /// Opens the line, and takes over the signals that end a process.
     pub fn open(&self, record: bool) -> Result<Terminal, Problem> {
         let mut phone_book = self.phonebook.as_deref().map(read_phone_book).transpose()?.unwrap_or_default();

@@ -1,7 +1,7 @@
 //! `translate`.
 
 use super::reading::{Printer, ReadingArgs};
-use super::{complain, print};
+use super::{complain, output, print};
 use crate::execute::Listener;
 use crate::problem::REFUSED;
 use crate::report::printable;
@@ -81,6 +81,14 @@ pub fn translate(args: &TranslateArgs) -> Result<u8, Problem> {
         Some(_) => return Ok(REFUSED),
         None => {}
     }
+    let mut read: Vec<PathBuf> = args.files.iter().chain(&args.verify).cloned().collect();
+    read.extend(translations.iter().flat_map(|translation| output::source_paths(&translation.sources)));
+    for entry in cases.iter().flatten() {
+        read.extend(
+            entry.place.rsplit_once(':').map(|(file, _)| file.into()).into_iter().chain(entry.script_path.clone()),
+        );
+    }
+    outputs.iter().flatten().try_for_each(|path| output::spare_inputs(path, &read, "-o"))?;
     for (translation, output) in translations.iter().zip(&outputs) {
         match output {
             Some(path) => write_file(path, &translation.text, args.files.len() > 1)?,
@@ -118,10 +126,8 @@ impl TranslateArgs {
             (files, _) => files.iter().map(in_folder).collect(),
         };
         for (at, output) in outputs.iter().flatten().enumerate() {
-            let is_input = output
-                .canonicalize()
-                .is_ok_and(|real| self.files.iter().any(|file| file.canonicalize().is_ok_and(|file| file == real)));
-            if is_input || outputs[..at].iter().flatten().any(|earlier| earlier == output) {
+            output::spare_inputs(output, &self.files, "-o")?;
+            if outputs[..at].iter().flatten().any(|earlier| earlier == output) {
                 return Err(Problem::usage(format!("{} would be overwritten", output.display()))
                     .hint("name another place with `-o`"));
             }
@@ -154,7 +160,7 @@ impl TranslateArgs {
 
 fn write_file(path: &Path, text: &[u8], makes_folder: bool) -> Result<(), Problem> {
     let folder = path.parent().filter(|_| makes_folder).map_or(Ok(()), std::fs::create_dir_all);
-    let written = folder.and_then(|()| std::fs::write(path, text));
+    let written = folder.and_then(|()| output::write(path, text));
     written
         .map_err(|error| Problem { status: 1, ..Problem::usage(format!("cannot write {}: {error}", path.display())) })
 }

@@ -48,6 +48,9 @@ pub fn verify(entry: &Entry, to: Dialect) -> Result<Verified, Problem> {
 }
 
 fn differences(entry: &Entry, text: &[u8], to: Dialect) -> Result<Vec<Mismatch>, Problem> {
+    let mut entry = entry.clone();
+    entry.case.is_dry_run = true;
+    let entry = &entry;
     let mut translated = Entry { dialect: to.name().into(), script: text.to_vec(), script_path: None, ..entry.clone() };
     translated.case.options.retain(|flag| *flag != Flag::Declared);
     let run = |entry, with_trail| observe(entry, &Polyscript, Mode::Optimized, with_trail).map_err(Problem::usage);

@@ -45,7 +45,7 @@ fn the_reports_for_tools_count_the_same() {
     let json: serde_json::Value = serde_json::from_str(&folder.run("conform tests --format json").out).unwrap();
     assert_eq!([&json["passed"], &json["failed"]], [1, 1]);
     let (junit, tap) = (folder.run("conform tests --format junit").out, folder.run("conform tests --format tap").out);
-    assert!(junit.contains(r#"tests="2" failures="1""#) && junit.contains("it adds &lt;up&gt;"), "{junit}");
+    assert!(junit.contains(r#"tests="2" failures="1" errors="0""#) && junit.contains("it adds &lt;up&gt;"), "{junit}");
     assert!(tap.contains("1..2\nnot ok 1 - tmscript: it gives its name\n") && tap.contains("\nok 2 - "), "{tap}");
 }
 
@@ -61,7 +61,7 @@ fn a_malformed_case_and_an_empty_choice_are_refused() {
     let with =
         |from: &str, to: &str| cases("Ada").with("tests/logon.toml", CASES.replace(from, to)).run("conform tests");
     with("screen =", "scren =").fails(2, &["logon.toml:13:1", "scren"]);
-    with("version = 1", "version = 2").fails(2, &["version 2"]);
+    with("version = 1", "version = 3").fails(2, &["version 3"]);
     with("screen = \"2\\n\"", "").fails(2, &["logon.toml:10", "expects nothing"]);
     with("\"tmscript\"", "\"tmscrpt\"").fails(2, &["logon.toml:4", "did you mean `tmscript`"]);
     cases("Ada").run("conform tests --name nothing").fails(2, &["no case matched"]);

@@ -1,7 +1,10 @@
 //! The binary, as a user meets it.
 
 mod conform;
+mod files;
+mod host_text;
 mod limits;
+mod outside;
 mod sources;
 mod translate;
 

@@ -1,6 +1,6 @@
 //! A file system that refuses every path out of the root, whoever resolved it.
 
-use super::{Change, FileSystem, Files, Link, Metadata, OpenFile, OpenMode};
+use super::{Change, FileSystem, Files, Fill, Link, Metadata, OpenFile, OpenMode};
 use std::io;
 use std::path::PathBuf;
 
@@ -15,6 +15,10 @@ impl Confined {
 impl FileSystem for Confined {
     fn open(&self, path: &[u8], mode: OpenMode) -> io::Result<Box<dyn OpenFile>> {
         self.0.open(&self.checked(path)?, mode)
+    }
+
+    fn replace(&self, path: &[u8], fill: Fill) -> io::Result<()> {
+        self.0.replace(&self.checked(path)?, fill)
     }
 
     fn metadata(&self, path: &[u8]) -> io::Result<Metadata> {

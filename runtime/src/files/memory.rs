@@ -1,6 +1,6 @@
 //! A file system in memory, for simulated runs. It has no links, and no other process to lock a file against.
 
-use super::{Change, FileSystem, Link, Lock, Metadata, OpenFile, OpenMode, base_name, join, parent};
+use super::{Change, FileSystem, Fill, Link, Lock, Metadata, OpenFile, OpenMode, base_name, join, parent};
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
@@ -28,6 +28,7 @@ struct Handle {
     node: Shared,
     position: u64,
     mode: OpenMode,
+    appending: bool,
 }
 
 impl Default for Memory {
@@ -87,7 +88,15 @@ impl FileSystem for Memory {
         if mode == OpenMode::Create {
             node.borrow_mut().bytes.clear();
         }
-        Ok(Box::new(Handle { node, position: 0, mode }))
+        Ok(Box::new(Handle { node, position: 0, mode, appending: mode == OpenMode::Append }))
+    }
+
+    fn replace(&self, path: &[u8], fill: Fill) -> io::Result<()> {
+        let mut draft = Handle { node: Node::new(false), position: 0, mode: OpenMode::Create, appending: false };
+        fill(&mut draft)?;
+        self.open(path, OpenMode::Create)?;
+        self.find(path)?.borrow_mut().bytes = std::mem::take(&mut draft.node.borrow_mut().bytes);
+        Ok(())
     }
 
     fn metadata(&self, path: &[u8]) -> io::Result<Metadata> {
@@ -173,7 +182,7 @@ impl Read for Handle {
 impl Write for Handle {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let size = self.size()?;
-        let start = if self.mode == OpenMode::Append { size } else { self.position };
+        let start = if self.appending { size } else { self.position };
         let end = start.saturating_add(bytes.len() as u64);
         self.resize(size.max(end))?;
         self.node.borrow_mut().bytes[start as usize..end as usize].copy_from_slice(bytes);
@@ -211,6 +220,11 @@ impl OpenFile for Handle {
             return Err(ErrorKind::StorageFull.into());
         }
         self.node.borrow_mut().bytes.resize(size as usize, 0);
+        Ok(())
+    }
+
+    fn set_appending(&mut self, on: bool) -> io::Result<()> {
+        self.appending = on;
         Ok(())
     }
 

@@ -8,9 +8,12 @@ mod confined;
 mod memory;
 mod path;
 mod real;
+mod replace;
 mod wildcard;
 
 pub use path::{PathStyle, base_name, join, parent};
+pub use replace::replace_file;
+pub(crate) use replace::survive_size_limit;
 pub use wildcard::{matches_dos_wildcard, matches_wildcard};
 
 use crate::memory as limit;
@@ -19,6 +22,10 @@ use std::io::{self, ErrorKind, Read, Seek, Write};
 use std::ops::Deref;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+/// How much is copied between two looks at whether the run must end.
+const COPY_STEP: u64 = 1 << 20;
 
 /// A cheap handle on the file system of a run. It has every method of [`FileSystem`].
 #[derive(Clone)]
@@ -28,9 +35,14 @@ pub struct Files {
     current: Rc<RefCell<Vec<u8>>>,
 }
 
+/// Writes the whole contents of a file.
+pub type Fill<'a> = &'a mut dyn FnMut(&mut dyn Write) -> io::Result<()>;
+
 /// Every path is a resolved one.
 pub trait FileSystem {
     fn open(&self, path: &[u8], mode: OpenMode) -> io::Result<Box<dyn OpenFile>>;
+    /// Makes or replaces a file. If that fails, an old file stays as it was.
+    fn replace(&self, path: &[u8], fill: Fill) -> io::Result<()>;
     /// Follows symbolic links.
     fn metadata(&self, path: &[u8]) -> io::Result<Metadata>;
     /// The names in a folder, in byte order.
@@ -53,6 +65,8 @@ pub trait OpenFile: Read + Write + Seek {
     fn size(&self) -> io::Result<u64>;
     /// Cuts the file, or pads it with zeros.
     fn resize(&mut self, size: u64) -> io::Result<()>;
+    /// While this is on, each write goes to the end of the file, wherever another process has moved that.
+    fn set_appending(&mut self, on: bool) -> io::Result<()>;
     /// Takes or releases an advisory lock on a range, or on the whole file. Never waits: false means that another
     /// process is in the way.
     fn try_lock(&mut self, lock: Lock, range: Option<std::ops::Range<u64>>) -> io::Result<bool>;
@@ -157,9 +171,13 @@ impl Files {
         if bytes.len() > room { Err(ErrorKind::FileTooLarge.into()) } else { Ok(bytes) }
     }
 
-    /// Replaces the whole file.
+    /// Replaces the whole file, or fails and leaves it as it was.
     pub fn write(&self, path: &[u8], bytes: &[u8]) -> io::Result<()> {
-        self.open(path, OpenMode::Create)?.write_all(bytes)
+        match bytes {
+            // Emptying cannot fail halfway, and whoever has the file open goes on writing to it.
+            [] => self.open(path, OpenMode::Create).map(drop),
+            _ => self.replace(path, &mut |file| file.write_all(bytes)),
+        }
     }
 
     /// Like [`write`](Self::write), and makes the folders on the way.
@@ -168,13 +186,20 @@ impl Files {
         self.write(path, bytes)
     }
 
-    /// Replaces the file at `to`. A file cannot be copied onto itself.
-    pub fn copy(&self, from: &[u8], to: &[u8]) -> io::Result<()> {
+    /// Replaces the file at `to`. A file cannot be copied onto itself. The copy is given up once `ending` is set.
+    pub fn copy(&self, from: &[u8], to: &[u8], ending: &AtomicBool) -> io::Result<()> {
         if from == to {
             return Err(io::Error::new(ErrorKind::InvalidInput, "a file cannot be copied onto itself"));
         }
         let mut source = self.open(from, OpenMode::Read)?;
-        io::copy(&mut source, &mut self.open(to, OpenMode::Create)?).map(drop)
+        self.replace(to, &mut |file| {
+            while io::copy(&mut (&mut source).take(COPY_STEP), file)? == COPY_STEP {
+                if ending.load(Ordering::Relaxed) {
+                    return Err(ErrorKind::Interrupted.into());
+                }
+            }
+            Ok(())
+        })
     }
 
     /// Makes a folder and those above it, where they are missing.

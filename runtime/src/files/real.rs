@@ -1,11 +1,11 @@
 //! The host's file system.
 #![allow(clippy::disallowed_methods, clippy::disallowed_types, reason = "this is the real side of the trait")]
 
-use super::{Change, FileSystem, Link, Lock, Metadata, OpenFile, OpenMode};
+use super::{Change, FileSystem, Fill, Link, Lock, Metadata, OpenFile, OpenMode};
 use nix::errno::Errno;
 use nix::fcntl::{FcntlArg, FlockArg, fcntl, flock};
 use nix::libc;
-use rustix::fs::{AtFlags, CWD, Timespec, Timestamps, UTIME_OMIT};
+use rustix::fs::{AtFlags, CWD, OFlags, Timespec, Timestamps, UTIME_OMIT};
 use std::ffi::OsStr;
 use std::fs::{self, File, Permissions};
 use std::io::{self, ErrorKind};
@@ -46,6 +46,10 @@ impl FileSystem for Real {
         };
         let file = options.open(self.at(path))?;
         if file.metadata()?.is_dir() { Err(ErrorKind::IsADirectory.into()) } else { Ok(Box::new(file)) }
+    }
+
+    fn replace(&self, path: &[u8], fill: Fill) -> io::Result<()> {
+        super::replace_file(&self.at(path), fill)
     }
 
     fn metadata(&self, path: &[u8]) -> io::Result<Metadata> {
@@ -118,6 +122,12 @@ impl OpenFile for File {
 
     fn resize(&mut self, size: u64) -> io::Result<()> {
         self.set_len(size)
+    }
+
+    fn set_appending(&mut self, on: bool) -> io::Result<()> {
+        let mut flags = rustix::fs::fcntl_getfl(&self)?;
+        flags.set(OFlags::APPEND, on);
+        Ok(rustix::fs::fcntl_setfl(&self, flags)?)
     }
 
     fn try_lock(&mut self, lock: Lock, range: Option<Range<u64>>) -> io::Result<bool> {

@@ -3,11 +3,11 @@
 use super::dynamic::to_number;
 use super::folder::native_path;
 use super::{Arguments, Yield};
-use crate::{Context, ErrorCode, Fault, Value};
+use crate::{Context, ErrorCode, Fault, Programs, Value};
 use polyscript_ir::ops::ProcessOp;
 use rustix::process::{Pid, Signal, WaitOptions, kill_process, waitpid};
 use std::ffi::OsStr;
-use std::os::unix::ffi::{OsStrExt, OsStringExt};
+use std::os::unix::ffi::OsStrExt;
 use std::process::Command;
 use std::time::{Duration, Instant};
 
@@ -29,32 +29,46 @@ pub fn call(op: ProcessOp, cx: &mut Context, arguments: Arguments) -> Yield {
     let process = i32::try_from(arguments.int(0)).ok().filter(|number| *number > 0).and_then(Pid::from_raw);
     Ok(match op {
         CommandLine => cx.arguments.join(&b' ').into(),
-        Environment => environment(arguments.value(0)).into(),
+        Environment => environment(cx, arguments.value(0)).into(),
         HostName => Value::text(rustix::system::uname().nodename().to_bytes()),
         Configuration => configuration(cx, &String::from_utf8_lossy(arguments.text(0)))?,
         Start => start(cx, arguments.text(0))?.into(),
-        Await => process.map_or(Ok(NOT_STARTED), |process| wait(cx, process, arguments.int(1)))?.into(),
-        Reap => process.map_or(Some(NOT_STARTED), |process| reap(process).unwrap_or(None)).into(),
+        Await | Reap | Kill if cx.outside.programs != Programs::Real => pretended(op, cx, arguments)?,
+        Await => {
+            let status = process.map_or(Ok(NOT_STARTED), |process| wait(cx, process, arguments.int(1)))?;
+            cx.outside.note_end(arguments.int(0), status);
+            status.into()
+        }
+        Reap => {
+            let status = process.map_or(Some(NOT_STARTED), |process| reap(process).unwrap_or(None));
+            status.inspect(|status| cx.outside.note_end(arguments.int(0), *status)).into()
+        }
         Kill => process.is_some_and(|process| kill_process(process, Signal::KILL).is_ok()).into(),
         Fork => fork(cx)?.into(),
     })
 }
 
-fn environment(which: &Value) -> Option<Vec<u8>> {
+fn environment(cx: &mut Context, which: &Value) -> Option<Vec<u8>> {
     match which.as_text() {
-        Some(name) => std::env::var_os(OsStr::from_bytes(name)).map(OsStringExt::into_vec),
-        None => {
-            let (name, value) = std::env::vars_os().nth(usize::try_from(to_number(which)?.int()).ok()?)?;
-            Some([name.as_bytes(), value.as_bytes()].join(&b'='))
-        }
+        Some(name) => cx.outside.variable(name),
+        None => cx.outside.nth_variable(usize::try_from(to_number(which)?.int()).ok()?),
     }
 }
 
+/// Waits for, collects or signals a process where none is real. No signal is sent.
+fn pretended(op: ProcessOp, cx: &mut Context, arguments: Arguments) -> Yield {
+    Ok(match (op, cx.outside.pretended(arguments.int(0))) {
+        (ProcessOp::Kill, process) => process.is_some().into(),
+        (ProcessOp::Await, Some(None)) => return Err(timed_out(arguments.int(1))),
+        (_, process) => process.map_or(Some(NOT_STARTED), |status| *status).into(),
+    })
+}
+
 /// A key is hidden, with everything under it, by a key of the same name after a `$`.
-fn configuration(cx: &Context, key: &str) -> Yield {
+fn configuration(cx: &mut Context, key: &str) -> Yield {
     let missing = |cause: &str| Fault::new(ErrorCode::RANGE, format!("cannot read the setting `{key}`: {cause}"));
-    let path = match std::env::var_os(CONFIGURATION_VARIABLE) {
-        Some(name) => native_path(cx, name.as_bytes()),
+    let path = match cx.outside.variable(CONFIGURATION_VARIABLE.as_bytes()) {
+        Some(name) => native_path(cx, &name),
         None => Ok(CONFIGURATION_FILE.to_vec()),
     };
     let text = path.and_then(|path| cx.files.read(&path)).map_err(|_| {
@@ -78,15 +92,20 @@ fn share_the_world(cx: &mut Context) -> Result<(), Fault> {
 }
 
 fn start(cx: &mut Context, command_line: &[u8]) -> Result<i64, Fault> {
+    if let Some(process) = cx.outside.pretend(&cx.terminal.mask(&String::from_utf8_lossy(command_line)))? {
+        return Ok(process);
+    }
     share_the_world(cx)?;
     let words = words(command_line);
     let Some((program, rest)) = words.split_first() else { return Ok(0) };
     let mut command = Command::new(OsStr::from_bytes(program));
-    command.args(rest.iter().map(|word| OsStr::from_bytes(word)));
+    command.args(rest.iter().map(|word| OsStr::from_bytes(word))).envs(&cx.outside.variables);
     if let Some(folder) = cx.files.host_path(&cx.files.current_folder()) {
         command.current_dir(folder);
     }
-    Ok(command.spawn().map_or(0, |child| child.id().into()))
+    let process = command.spawn().map_or(0, |child| child.id().into());
+    cx.outside.note_start(process, command_line);
+    Ok(process)
 }
 
 fn words(command_line: &[u8]) -> Vec<Vec<u8>> {
@@ -114,11 +133,15 @@ fn wait(cx: &mut Context, process: Pid, seconds: i64) -> Result<i64, Fault> {
             return Ok(status);
         }
         if began.elapsed() >= limit {
-            return Err(Fault::new(TIMED_OUT, format!("the program did not end within {seconds} seconds")));
+            return Err(timed_out(seconds));
         }
         cx.terminal.checkpoint()?;
         std::thread::sleep((began.elapsed() / 8).clamp(Duration::from_micros(100), Duration::from_millis(20)));
     }
+}
+
+fn timed_out(seconds: i64) -> Fault {
+    Fault::new(TIMED_OUT, format!("the program did not end within {seconds} seconds"))
 }
 
 fn fork(cx: &mut Context) -> Result<i64, Fault> {

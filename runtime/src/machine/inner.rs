@@ -51,6 +51,11 @@ impl Machine<'_> {
                         self.pc = cursor.position() + 1;
                         return fault.into();
                     }
+                    // The method may have been slow, so the rest of the fuel could last for hours.
+                    if self.cx.terminal.is_ending() {
+                        cold_path();
+                        fuel = 1;
+                    }
                     frame = frame!(self.base);
                     next!();
                 }};
@@ -643,7 +648,7 @@ impl Machine<'_> {
             }
             // A loop may jump in `step` alone.
             fuel -= 1;
-            if fuel == 0 {
+            if fuel == 0 || self.cx.terminal.is_ending() {
                 let is_between = self.pc <= cursor.position() || unit.resume_points.is_empty();
                 fuel = if is_between { FUEL } else { 1 };
                 if is_between && let Err(fault) = self.cx.terminal.checkpoint() {

@@ -89,6 +89,10 @@ impl Machine<'_> {
                     self.cx.terminal.note_action();
                 }
                 self.acted(unit.spans[self.pc - 1]);
+                // An operation that was cut short has not failed in a way that the script may catch.
+                if self.cx.terminal.is_ending() {
+                    self.cx.terminal.checkpoint()?;
+                }
                 self.set(to, result?);
             }
 

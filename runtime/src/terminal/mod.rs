@@ -46,6 +46,8 @@ use polyscript_transports::modem::Exchange;
 use polyscript_transports::phone_book::PhoneBook;
 use rustc_hash::FxHashSet;
 use std::collections::VecDeque;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 /// Output is written when this much is waiting, or has waited this long.
@@ -86,6 +88,7 @@ pub enum Connection {
 
 pub struct Terminal {
     world: Box<dyn World>,
+    ending: Arc<AtomicBool>,
     kind: Kind,
     files: Files,
     link: pump::Link,
@@ -130,6 +133,7 @@ impl Terminal {
         let line = dialler.plug_in(connection);
         let settings = settings::Settings::new(line.as_ref().and_then(|line| line.port()).unwrap_or_default());
         let mut terminal = Terminal {
+            ending: world.ending(),
             world,
             kind,
             files: Files::in_memory(),
@@ -186,6 +190,17 @@ impl Terminal {
             self.flush()?;
         }
         Ok(())
+    }
+
+    /// Whether a signal has come or the time limit has passed. It is cheap enough to ask after any operation.
+    #[inline]
+    pub fn is_ending(&self) -> bool {
+        self.ending.load(Ordering::Relaxed)
+    }
+
+    /// The flag behind [`Terminal::is_ending`], for long work to watch.
+    pub(crate) fn ending(&self) -> &AtomicBool {
+        &self.ending
     }
 
     /// Says whether the script has a handler for an event.

@@ -9,7 +9,7 @@ use rustix::event::Timespec;
 use rustix::io::Errno;
 use rustix::stdio::{stdin, stdout};
 use rustix::termios::{self, InputModes, LocalModes, OptionalActions, SpecialCodeIndex, Termios};
-use signal_hook::consts::{SIGHUP, SIGINT, SIGPIPE, SIGQUIT, SIGTERM};
+use signal_hook::consts::{SIGALRM, SIGHUP, SIGINT, SIGPIPE, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU};
 use std::hash::{BuildHasher, RandomState};
 use std::io::{self, PipeReader, Write};
 use std::os::fd::AsFd;
@@ -28,6 +28,7 @@ pub struct RealWorld {
     skipped: Duration,
     limit: Option<Duration>,
     signal: Arc<AtomicUsize>,
+    ending: Arc<AtomicBool>,
     /// Becomes readable on a signal. Made when first needed, since a short script never sleeps.
     signalled: Option<PipeReader>,
     /// A signal ends the process on the spot. Set while there is nothing to clean up, and no loop to notice it.
@@ -41,9 +42,19 @@ impl RealWorld {
     /// With a `clock`, time starts there and the script's sleeps take none. `limit` is on the run's real time.
     pub fn new(clock: Option<ZonedDateTime>, limit: Option<Duration>) -> io::Result<RealWorld> {
         let (signal, abrupt) = (Arc::default(), Arc::new(AtomicBool::new(true)));
+        let (start, ending) = (Instant::now(), Arc::new(AtomicBool::new(false)));
         for number in [SIGINT, SIGTERM] {
             signal_hook::flag::register_conditional_shutdown(number, 128 + number, Arc::clone(&abrupt))?;
             signal_hook::flag::register_usize(number, Arc::clone(&signal), number as usize)?;
+            signal_hook::flag::register(number, Arc::clone(&ending))?;
+        }
+        crate::files::survive_size_limit();
+        if let Some(limit) = limit {
+            let ending = Arc::clone(&ending);
+            std::thread::Builder::new().spawn(move || {
+                std::thread::sleep(limit);
+                ending.store(true, Ordering::Relaxed);
+            })?;
         }
         // A background job that touched the terminal's input would be stopped.
         let live_keyboard = termios::tcgetpgrp(stdin())
@@ -51,11 +62,12 @@ impl RealWorld {
         let ansi_screen = termios::isatty(stdout()) && std::env::var_os("TERM").is_none_or(|name| name != "dumb");
         Ok(RealWorld {
             kind: Kind { simulated: false, live_keyboard, ansi_screen },
-            start: Instant::now(),
+            start,
             set_clock: clock,
             skipped: Duration::ZERO,
             limit,
             signal,
+            ending,
             signalled: None,
             abrupt,
             key_mode: KeyMode::Lines,
@@ -71,8 +83,10 @@ impl RealWorld {
     /// Takes over the rarer signals too, and lets any of them end a sleep.
     fn watch_signals(&self) -> io::Result<PipeReader> {
         let (signalled, alarm) = io::pipe()?;
-        for number in [SIGINT, SIGTERM, SIGQUIT].into_iter().chain((!under_nohup()).then_some(SIGHUP)) {
+        let fatal = [SIGINT, SIGTERM, SIGQUIT, SIGALRM, SIGUSR1, SIGUSR2, SIGXCPU];
+        for number in fatal.into_iter().chain((!under_nohup()).then_some(SIGHUP)) {
             signal_hook::flag::register_usize(number, Arc::clone(&self.signal), number as usize)?;
+            signal_hook::flag::register(number, Arc::clone(&self.ending))?;
             signal_hook::low_level::pipe::register(number, alarm.try_clone()?)?;
             signal_hook::flag::register_conditional_shutdown(number, 128 + number, Arc::clone(&self.abrupt))?;
         }
@@ -130,6 +144,10 @@ impl World for RealWorld {
             (0, _) => Ok(()),
             (signal, _) => Err(Cause::Exit(128 + signal as i32).into()),
         }
+    }
+
+    fn ending(&self) -> Arc<AtomicBool> {
+        Arc::clone(&self.ending)
     }
 
     fn read_keys(&mut self, into: &mut Vec<u8>) -> bool {

@@ -3,6 +3,8 @@
 use crate::Fault;
 use jiff::ZonedDateTime;
 use polyscript_transports::line::{Endpoint, Line, Wake};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 pub trait World {
@@ -18,6 +20,11 @@ pub trait World {
 
     /// Fails if the run must end: on a signal, or at a limit.
     fn check(&mut self) -> Result<(), Fault>;
+
+    /// A flag that is set as soon as [`World::check`] would fail for a signal or for real time.
+    fn ending(&self) -> Arc<AtomicBool> {
+        Arc::default()
+    }
 
     /// Appends what the keyboard has. False means that it has ended.
     fn read_keys(&mut self, into: &mut Vec<u8>) -> bool;

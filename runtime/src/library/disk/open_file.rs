@@ -15,6 +15,8 @@ pub struct TextFile {
     position: u64,
     /// Where the text ends, while the file still has Ctrl-Z bytes after it. They go at the first write.
     padded_at: Option<u64>,
+    /// The script last asked for the end, so it writes there even if another run has added to the file since.
+    appending: bool,
 }
 
 impl TextFile {
@@ -29,12 +31,8 @@ impl TextFile {
             Access::Existing => files.open(path, OpenMode::Update).or_else(|_| files.open(path, OpenMode::Read))?,
             Access::Create | Access::Append => files.open(path, OpenMode::UpdateOrCreate)?,
         };
-        let (size, mut tail) = (file.size()?, Vec::new());
-        file.seek(SeekFrom::Start(size.saturating_sub(LONGEST_PADDING)))?;
-        io::Read::read_to_end(&mut io::Read::take(&mut file, LONGEST_PADDING), &mut tail)?;
-        let padding = tail.iter().rev().take_while(|byte| **byte == END_OF_FILE).count() as u64;
-        let mut opened =
-            TextFile { file: BufReader::new(file), position: 0, padded_at: (padding > 0).then_some(size - padding) };
+        let padded_at = start_of_padding(&mut *file)?;
+        let mut opened = TextFile { file: BufReader::new(file), position: 0, padded_at, appending: false };
         if access == Access::Append {
             opened.drop_padding()?;
         }
@@ -48,11 +46,15 @@ impl TextFile {
 
     /// -1 is the end.
     pub fn seek(&mut self, position: i64) -> io::Result<()> {
+        let appending = position == -1;
         let position = match position {
             -1 => self.padded_at.map_or_else(|| self.file.get_ref().size(), Ok)?,
             _ => u64::try_from(position).map_err(io::Error::other)?,
         };
         self.position = self.file.seek(SeekFrom::Start(position))?;
+        if std::mem::replace(&mut self.appending, appending) != appending {
+            self.file.get_mut().set_appending(appending)?;
+        }
         Ok(())
     }
 
@@ -86,13 +88,16 @@ impl TextFile {
             self.file.seek(SeekFrom::Start(self.position))?;
         }
         self.file.get_mut().write_all(bytes)?;
-        self.position += bytes.len() as u64;
+        self.position = if self.appending { self.file.stream_position()? } else { self.position + bytes.len() as u64 };
         Ok(())
     }
 
     fn drop_padding(&mut self) -> io::Result<()> {
-        if let Some(end) = self.padded_at {
-            self.file.get_mut().resize(end)?;
+        if self.padded_at.is_some() {
+            // Another run may have dropped it already, and written in its place.
+            let end = start_of_padding(&mut **self.file.get_mut());
+            self.file.seek(SeekFrom::Start(self.position))?;
+            end?.map_or(Ok(()), |end| self.file.get_mut().resize(end))?;
             self.padded_at = None;
         }
         Ok(())
@@ -109,4 +114,12 @@ impl TextFile {
         self.file.consume(count);
         self.position += count as u64;
     }
+}
+
+fn start_of_padding(file: &mut dyn OpenFile) -> io::Result<Option<u64>> {
+    let (start, mut tail) = (file.size()?.saturating_sub(LONGEST_PADDING), Vec::new());
+    file.seek(SeekFrom::Start(start))?;
+    io::Read::read_to_end(&mut io::Read::take(file, LONGEST_PADDING), &mut tail)?;
+    let padding = tail.iter().rev().take_while(|byte| **byte == END_OF_FILE).count();
+    Ok((padding > 0).then(|| start + (tail.len() - padding) as u64))
 }

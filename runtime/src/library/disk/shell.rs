@@ -1,19 +1,24 @@
 //! Commands for the system's shell.
 
-use crate::{Context, ErrorCode, Fault};
+use crate::{Context, ErrorCode, Fault, Programs};
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::process::Command;
 
 pub fn run(cx: &mut Context, line: &[u8]) -> Result<(), Fault> {
-    if !cx.permissions.allow_exec {
+    // A list of programs is leave enough, since none of them runs.
+    if !cx.permissions.allow_exec && !matches!(cx.outside.programs, Programs::Listed(_)) {
         let message = format!("the script wants to run a program: `{}`", String::from_utf8_lossy(line));
         return Err(Fault::new(ErrorCode::NOT_AVAILABLE, message).hint("`--allow-exec` lets it"));
+    }
+    if cx.outside.pretend(&cx.terminal.mask(&String::from_utf8_lossy(line)))?.is_some() {
+        return Ok(());
     }
     let folder = (cx.files.host_path(&cx.state.disk.current))
         .ok_or_else(|| Fault::new(ErrorCode::NOT_AVAILABLE, "a program cannot run among files that are in memory"))?;
     let mut command = Command::new("sh");
-    command.current_dir(folder);
+    command.current_dir(folder).envs(&cx.outside.variables);
+    cx.outside.note_start(0, line);
     if !line.is_empty() {
         command.arg("-c").arg(OsStr::from_bytes(line));
     }

@@ -51,7 +51,7 @@ pub fn call(op: FolderOp, cx: &mut Context, arguments: Arguments) -> Yield {
             let transfer = |from: &[u8]| {
                 let to = native_path(cx, arguments.text(1))?;
                 make_parents(cx, &to)?;
-                if op == Rename { cx.files.rename(from, &to) } else { cx.files.copy(from, &to) }
+                if op == Rename { cx.files.rename(from, &to) } else { cx.files.copy(from, &to, cx.terminal.ending()) }
             };
             if_present(cx, name, transfer)
                 .map_err(failure(CANNOT_WRITE, if op == Rename { "rename" } else { "copy" }, name))?

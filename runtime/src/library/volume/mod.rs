@@ -164,7 +164,7 @@ fn with_disk(op: VolumeOp, cx: &mut Context, arguments: Arguments) -> Result<Val
         }
         VolumeOp::Copy => {
             let (from, to) = (path(cx, 0, Located::File)?, path(cx, 1, Located::Place)?);
-            cx.files.copy(&from, &to).map_err(about(1))?;
+            cx.files.copy(&from, &to, cx.terminal.ending()).map_err(about(1))?;
             let types = &mut cx.state.volume.types;
             types.extend(types.get(&from).map(|kept| (to, *kept))).into()
         }
@@ -192,10 +192,7 @@ fn with_disk(op: VolumeOp, cx: &mut Context, arguments: Arguments) -> Result<Val
         }
         VolumeOp::WriteAll => {
             cx.state.volume.last_used = path(cx, 0, Located::Place)?;
-            let file = cx
-                .files
-                .open(&cx.state.volume.last_used, if arguments.bool(2) { OpenMode::Append } else { OpenMode::Create });
-            file.and_then(|mut file| file.write_all(arguments.text(1))).map_err(about(0))?.into()
+            write_all(cx, &cx.state.volume.last_used, arguments.text(1), arguments.bool(2)).map_err(about(0))?.into()
         }
         VolumeOp::OpenFile => {
             vacant(&mut cx.state.volume.files, number, "file")?;
@@ -228,6 +225,22 @@ fn in_open_file(op: VolumeOp, state: &mut State, arguments: Arguments) -> Result
     let done = done.map_err(|error| Problem::Disk(error, file.path.clone()));
     state.ran_out = ran_out;
     done
+}
+
+fn write_all(cx: &Context, path: &[u8], text: &[u8], appends: bool) -> io::Result<()> {
+    if appends {
+        return cx.files.open(path, OpenMode::Append)?.write_all(text);
+    }
+    if !cx.state.volume.files.iter().flatten().any(|file| file.path == path) {
+        return cx.files.write(path, text);
+    }
+    // The script's open file must stay the one with this name, so the old text is put back if the new one fails.
+    let (old, mut file) = (cx.files.read(path)?, cx.files.open(path, OpenMode::Update)?);
+    let mut overwrite = |text: &[u8]| {
+        let written = io::Seek::rewind(&mut file).and_then(|()| file.write_all(text));
+        written.and_then(|()| file.resize(text.len() as u64))
+    };
+    overwrite(text).inspect_err(|_| drop(overwrite(&old)))
 }
 
 /// The path, unless it is the root or a file that is open.
@@ -268,6 +281,7 @@ fn explain(error: &io::Error) -> (u16, String) {
         ErrorKind::NotFound => (0x46, "file not found"),
         ErrorKind::AlreadyExists => (0x47, "the name is taken"),
         ErrorKind::StorageFull | ErrorKind::QuotaExceeded => (0x48, "the disk is full"),
+        ErrorKind::FileTooLarge => (0x48, "the file is too large"),
         ErrorKind::IsADirectory => (0x4b, "this is a folder, not a file"),
         ErrorKind::DirectoryNotEmpty => (0x4e, "the folder is not empty"),
         ErrorKind::PermissionDenied | ErrorKind::ReadOnlyFilesystem => (0x4e, "access not allowed"),

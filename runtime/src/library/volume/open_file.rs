@@ -18,28 +18,35 @@ pub struct Opened {
     ahead: (Vec<u8>, u64),
     /// The offset that the last write left the file at, if nothing has moved it since.
     written_to: Option<u64>,
+    /// It was opened at its end and the script has not moved, so it writes after whatever another run has added.
+    appending: bool,
 }
 
 impl Opened {
     /// A file that may not be written is opened all the same, for reading.
     pub fn new(files: &Files, path: Vec<u8>, at_end: bool) -> io::Result<Opened> {
-        let file = files.open(&path, OpenMode::UpdateOrCreate).or_else(|error| match error.kind() {
+        let mut file = files.open(&path, OpenMode::UpdateOrCreate).or_else(|error| match error.kind() {
             ErrorKind::PermissionDenied | ErrorKind::ReadOnlyFilesystem => {
                 files.open(&path, OpenMode::Read).or(Err(error))
             }
             _ => Err(error),
         })?;
+        if at_end {
+            file.set_appending(true)?;
+        }
         Ok(Opened {
             offset: if at_end { file.size()? } else { 0 },
             path,
             file,
             ahead: (Vec::new(), 0),
             written_to: None,
+            appending: at_end,
         })
     }
 
     pub fn seek(&mut self, position: i64) {
         self.offset = u64::try_from(position - 1).unwrap_or(0);
+        self.appending = self.appending && self.file.set_appending(false).is_err();
     }
 
     /// The file may have changed.
@@ -76,6 +83,11 @@ impl Opened {
     }
 
     pub fn write(&mut self, text: &[u8]) -> io::Result<()> {
+        if self.appending {
+            self.file.write_all(text)?;
+            self.offset = self.file.stream_position()?;
+            return Ok(());
+        }
         if self.written_to.take() != Some(self.offset) {
             let start = self.offset.min(self.file.size()?);
             self.file.seek(SeekFrom::Start(start))?;

@@ -1,0 +1,87 @@
+//! Files beside another run, on a disk that fails, and in a run that is stopped.
+
+use super::Folder;
+use std::io::{BufRead, BufReader, Write};
+use std::os::unix::fs::PermissionsExt;
+use std::process::{Child, Command, Stdio};
+
+const BINARY: &str = env!("CARGO_BIN_EXE_polyscript");
+
+impl Folder {
+    /// Starts a run, and waits for the first line that it prints.
+    pub fn start(&self, arguments: &[&str]) -> Child {
+        let mut command = Command::new(BINARY);
+        command.args(arguments).current_dir(&self.0).stdin(Stdio::piped()).stdout(Stdio::piped());
+        let mut child = command.spawn().unwrap();
+        BufReader::new(child.stdout.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
+        child
+    }
+
+    fn count(&self) -> usize {
+        std::fs::read_dir(&self.0).unwrap().count()
+    }
+}
+
+pub fn interrupt(mut child: Child) -> Option<i32> {
+    rustix::process::kill_process(rustix::process::Pid::from_child(&child), rustix::process::Signal::INT).unwrap();
+    child.wait().unwrap().code()
+}
+
+#[test]
+fn two_runs_that_append_keep_every_line() {
+    let scripts = [
+        ("tmscript", "old\r\n", "APPEND \"LOG\"\nPRINT \"open\"\nINPUT s\nWRITE s\nCLOSE"),
+        ("tmscript", "old\r\n\x1a", "OPEN \"LOG\"\nSEEK -1\nPRINT \"open\"\nINPUT s\nWRITE s\nCLOSE"),
+        ("spectrum", "old\r", "Append File 1 \"LOG\"; Display \"open^M^J\"; Input Line s; Write File 1 \"$s^M\""),
+    ];
+    for (dialect, old, script) in scripts {
+        let folder = Folder::new().with("LOG", old);
+        let runs = ["first", "second"].map(|line| (line, folder.start(&["--dialect", dialect, "-e", script])));
+        for (line, mut run) in runs {
+            writeln!(run.stdin.take().unwrap(), "{line}").unwrap();
+            assert!(run.wait().unwrap().success());
+        }
+        assert_eq!(folder.read("LOG").unwrap().split_whitespace().collect::<Vec<_>>(), ["old", "first", "second"]);
+    }
+}
+
+#[test]
+fn a_save_past_the_size_limit_is_an_error_and_keeps_the_old_file() {
+    let scripts = [
+        ("spectrum", "Load ScriptEditor 1 \"New\"; Save ScriptEditor 1 \"Old\""),
+        ("spectrum", "Load ScriptEditor 1 \"New\"; Open File 1 \"Old\"; Save ScriptEditor 1 \"Old\""),
+        ("spectrum", "Copy File \"New\" \"Old\""),
+        ("scriptbasic", "filecopy \"New\", \"Old\""),
+    ];
+    for (dialect, script) in scripts {
+        let folder = Folder::new().with("Old", "mine").with("New", "n".repeat(9000));
+        let limited = ["-c", "ulimit -f 2; exec \"$@\"", "sh", BINARY, "--dialect", dialect, "-e", script];
+        let ran = Command::new("sh").args(limited).current_dir(&folder.0).output().unwrap();
+        assert!(ran.status.code().is_some() && String::from_utf8_lossy(&ran.stderr).contains("too large"), "{ran:?}");
+        assert_eq!((folder.read("Old").unwrap().as_str(), folder.count()), ("mine", 2));
+    }
+}
+
+#[test]
+fn a_replaced_file_keeps_its_links_and_permissions() {
+    let folder = Folder::new().with("new", "new").with("a", "older").with("b", "older");
+    let at = |name| folder.0.path().join(name);
+    std::fs::set_permissions(at("a"), PermissionsExt::from_mode(0o640)).unwrap();
+    std::os::unix::fs::symlink("a", at("soft")).unwrap();
+    std::fs::hard_link(at("b"), at("hard")).unwrap();
+    folder
+        .feed(["--dialect", "scriptbasic", "-e", "filecopy \"new\", \"soft\"\nfilecopy \"new\", \"hard\""], b"")
+        .prints("");
+    assert_eq!([folder.read("a").unwrap(), folder.read("b").unwrap()], ["new", "new"]);
+    assert_eq!((at("a").metadata().unwrap().permissions().mode() & 0o777, folder.count()), (0o640, 5));
+}
+
+#[test]
+fn a_loop_of_slow_statements_ends_at_the_time_limit_and_at_ctrl_c() {
+    let folder = Folder::new().with("a", vec![0; 20 << 20]);
+    for slow in ["filecopy \"a\", \"b\"", "s = string(50000000 + len(s) % 2, \"x\")"] {
+        let script = format!("print \"begun\\n\"\nsleep 0.01\nwhile 1\n{slow}\nwend");
+        folder.feed(["--timeout", "0.3", "--dialect", "scriptbasic", "-e", &script], b"").fails(1, &["--timeout"]);
+        assert_eq!(interrupt(folder.start(&["--dialect", "scriptbasic", "-e", &script])), Some(130));
+    }
+}
