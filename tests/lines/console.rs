@@ -116,3 +116,18 @@ fn escape_gives_up_a_list_that_would_be_dialled_for_ever() {
     say(&mut user, "\x1b");
     assert!(succeeds(child).ends_with("gave up\n"));
 }
+
+#[test]
+fn a_key_cancels_a_transfer_while_keys_are_kept_for_the_script() {
+    for key in ["\x1b", "\x18"] {
+        let (rig, (listener, port), (mut user, device, _)) = (Rig::new(), listen(), pseudo_terminal());
+        let script = "INPUTCH a\nRECEIVE \"x\",\"f\"\nok = SUCCESS\nINPUTCH b\nPRINT \"<\",ok,SUCCESS,\">\"\n";
+        let options = ["--dialect", "tmscript", "--line", &format!("tcp:127.0.0.1:{port}")];
+        let child = rig.command_for("a.scr", &options, script).stdin(device).spawn().unwrap();
+        let mut host = accept(&listener);
+        expect(&mut host, "C");
+        say(&mut user, key);
+        expect(&mut host, [0x18; 10]);
+        assert!(succeeds(child).contains("<00>"));
+    }
+}

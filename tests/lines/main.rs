@@ -4,6 +4,7 @@ mod console;
 mod peers;
 mod rig;
 mod spectrum;
+mod transfers;
 
 use rig::{
     Rig, accept, ends_with, expect, interrupt, listen, pseudo_terminal, say, start_board, start_listening, succeeds,

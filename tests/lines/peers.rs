@@ -1,6 +1,8 @@
 //! Transfers and Telnet against real programs: lrzsz, G-Kermit, C-Kermit, and GNU Inetutils' client and server.
 
 use crate::rig::{Rig, expect, interrupt, pseudo_terminal, say, start_board, start_listening, succeeds};
+use std::io::Read;
+use std::os::fd::OwnedFd;
 use std::os::unix::fs::PermissionsExt;
 use std::process::{Command, Stdio};
 
@@ -125,6 +127,26 @@ fn a_zmodem_upload_goes_on_where_the_receiver_says() {
     rig.write("there/a.bin", vec![0; 30_720]);
     transfer(&rig, Via::Tcp, "Upload(\"Zmodem\", \"a.bin\")", "rz -b --resume");
     assert!(rig.read("there/a.bin") == [&[0; 30_720], &payload()[30_720..]].concat());
+}
+
+#[test]
+#[ignore = "needs the peer programs"]
+fn a_long_zmodem_upload_survives_a_bad_bit() {
+    let (rig, bytes) = (Rig::new(), payload().repeat(50));
+    rig.write("here/a.bin", &bytes);
+    let (child, socket) = rig.call("tcp", "print term::Upload(\"Zmodem\", \"a.bin\")");
+    let mut receiver = Command::new("rz");
+    receiver.current_dir(rig.path("there")).stdin(Stdio::piped()).stderr(Stdio::null());
+    let mut receiver = receiver.stdout(OwnedFd::from(socket.try_clone().unwrap())).spawn().unwrap();
+    let mut input = receiver.stdin.take().unwrap();
+    std::io::copy(&mut (&socket).take(700_000), &mut input).unwrap();
+    let mut byte = [0];
+    (&socket).read_exact(&mut byte).unwrap();
+    say(&mut input, [byte[0] ^ 4]);
+    // The receiver may leave before the sender's last two bytes.
+    let _ = std::io::copy(&mut &socket, &mut input);
+    receiver.wait().unwrap();
+    assert!(succeeds(child) == "1" && rig.read("there/a.bin") == bytes);
 }
 
 #[test]

@@ -63,6 +63,10 @@ pub trait FileSystem {
 /// An open file. It has no buffer.
 pub trait OpenFile: Read + Write + Seek {
     fn size(&self) -> io::Result<u64>;
+    /// The device and the number that tell this file from any other, where another process could replace it.
+    fn identity(&self) -> Option<(u64, u64)> {
+        None
+    }
     /// Cuts the file, or pads it with zeros.
     fn resize(&mut self, size: u64) -> io::Result<()>;
     /// While this is on, each write goes to the end of the file, wherever another process has moved that.

@@ -120,6 +120,10 @@ impl OpenFile for File {
         Ok(self.metadata()?.len())
     }
 
+    fn identity(&self) -> Option<(u64, u64)> {
+        self.metadata().ok().map(|found| (found.dev(), found.ino()))
+    }
+
     fn resize(&mut self, size: u64) -> io::Result<()> {
         self.set_len(size)
     }

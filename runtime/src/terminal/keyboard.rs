@@ -230,9 +230,17 @@ impl Terminal {
 
     /// Reads what the keyboard has, and passes it to the host unless the script wants it.
     pub(super) fn take_typed(&mut self, wanted: bool) -> Result<(), Fault> {
+        let typed_ahead = self.keyboard.unread().len();
         self.fill_keyboard();
         if wanted {
             return Ok(());
+        }
+        // A key that cancels a transfer does so even while keys are kept for the script, and is not kept.
+        if self.transfers.running && matches!(self.keyboard.unread()[typed_ahead..], [ESC] | [CANCEL, ..]) {
+            self.transfers.abandoned = true;
+            if self.keyboard.unread() != [ESC] || !self.escape_matters() {
+                self.keyboard.bytes.truncate(typed_ahead);
+            }
         }
         // An arrow key begins with the same byte, but does not come alone.
         if self.keyboard.unread() == [ESC] && (self.escape_matters() || self.dialler.abandon()) {
@@ -290,9 +298,7 @@ impl Terminal {
     }
 
     fn type_at_host(&mut self, keys: Vec<u8>) {
-        if self.transfers.running {
-            self.transfers.abandoned |= matches!(keys[..], [ESC] | [CANCEL, ..]);
-        } else {
+        if !self.transfers.running {
             self.queue_text(&keys, Manner { scripted: false, ..self.manner() });
         }
     }

@@ -232,6 +232,10 @@ impl Line for Tap {
         self.line.set_transferring(on);
     }
 
+    fn program_succeeded(&self) -> bool {
+        self.line.program_succeeded()
+    }
+
     fn may_be_local(&self) -> bool {
         self.line.may_be_local()
     }

@@ -68,6 +68,11 @@ pub trait Line {
         false
     }
 
+    /// Whether the other end was a program, and has ended with a status of success.
+    fn program_succeeded(&self) -> bool {
+        false
+    }
+
     /// The number of bytes that were taken and have not left yet.
     fn unsent(&self) -> usize {
         0

@@ -14,6 +14,7 @@ const GRACE: Duration = Duration::from_millis(500);
 pub struct Program {
     terminal: Stream<Pty>,
     child: Option<Child>,
+    status: Option<i32>,
     notice: Option<String>,
 }
 
@@ -24,7 +25,7 @@ impl Program {
             terminal.resize(pty_process::Size::new(WINDOW.rows, WINDOW.columns))?;
             let terminal = Stream::new(terminal)?;
             let child = Command::new("sh").args(["-c", command]).env("TERM", TERMINAL_TYPE).spawn(device)?;
-            Ok(Program { terminal, child: Some(child), notice: None })
+            Ok(Program { terminal, child: Some(child), status: None, notice: None })
         };
         start().map_err(|error| OpenError::new(format_args!("run `{command}`"), error))
     }
@@ -42,7 +43,8 @@ impl Program {
             pause *= 2;
         }
         signal_session(group, Signal::KILL);
-        if let Ok(Some(126 | 127)) = child.wait().map(|status| status.code()) {
+        self.status = child.wait().ok().and_then(|status| status.code());
+        if let Some(126 | 127) = self.status {
             self.notice = Some("the shell could not run the line's command".into());
         }
     }
@@ -87,6 +89,10 @@ impl Line for Program {
 
     fn may_be_local(&self) -> bool {
         true
+    }
+
+    fn program_succeeded(&self) -> bool {
+        self.status == Some(0)
     }
 
     fn hang_up(&mut self, _: Duration) {

@@ -1,5 +1,6 @@
 //! File-transfer protocols. A [`Transfer`] is handed what arrives and the time, and says what to send.
 
+mod backlog;
 mod file_header;
 mod kermit;
 mod session;
@@ -10,7 +11,7 @@ pub use kermit::BlockCheck;
 
 pub use session::without_cancel;
 
-use session::{Machine, Session};
+use session::{Machine, Session, Standing};
 use std::io;
 use std::time::Duration;
 
@@ -37,8 +38,10 @@ pub enum BlockSize {
 pub struct Options {
     /// How long the other end may take to begin.
     pub start_time: Duration,
-    /// How long it may take to answer after that.
+    /// How long it may take to answer after that, from when our bytes have reached it.
     pub patience: Duration,
+    /// The speed of the port, if there is one. The line beyond it may be slower.
+    pub baud: Option<u32>,
     /// How many errors in a row are survived.
     pub errors: u32,
     /// The line carries only seven bits of each byte.
@@ -56,6 +59,7 @@ impl Default for Options {
         Options {
             start_time: Duration::from_secs(60),
             patience: Duration::from_secs(10),
+            baud: None,
             errors: 10,
             seven_bits: false,
             send_ahead: true,
@@ -134,6 +138,14 @@ impl From<io::Error> for Failure {
     }
 }
 
+/// How a line came to close.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Closing {
+    /// The other end was a program, and it ended with a status of success.
+    ProgramSucceeded,
+    Unexplained,
+}
+
 /// One end of a transfer.
 pub struct Transfer<'a> {
     machine: Box<dyn Machine + 'a>,
@@ -184,12 +196,32 @@ impl<'a> Transfer<'a> {
         {
             self.fail(failure);
         }
+        self.session.backlog.add(self.session.now, self.session.wire.len());
         std::mem::take(&mut self.session.wire)
     }
 
     /// When [`Transfer::advance`] must be called, even if nothing arrives.
     pub fn deadline(&self) -> Duration {
-        self.session.deadline()
+        self.session.deadline().min(self.prompt_deadline().unwrap_or(Duration::MAX))
+    }
+
+    /// Ends the transfer because the line has closed. That is no failure if only its goodbyes were left.
+    pub fn close(&mut self, closing: Closing) {
+        let left_in_order = closing == Closing::ProgramSucceeded || self.session.prompt_deadline().is_some();
+        let result = match self.machine.standing() {
+            _ if !self.session.is_active() => Err(Failure::LineClosed),
+            Standing::Confirmed => self.conclude(),
+            Standing::LastWordMissing if left_in_order => self.conclude(),
+            _ => Err(Failure::LineClosed),
+        };
+        if let Err(failure) = result {
+            self.fail(failure);
+        }
+    }
+
+    /// Text that the transfer took before it knew that the other end had left. It belongs before any input not taken.
+    pub fn take_text(&mut self) -> Vec<u8> {
+        if self.session.is_active() || !self.has_begun() { Vec::new() } else { std::mem::take(&mut self.session.text) }
     }
 
     /// Whether the other end has been recognized. Until then, all that was taken is ordinary text.
@@ -225,9 +257,25 @@ impl<'a> Transfer<'a> {
         if !input.is_empty() {
             self.machine.receive(&mut self.session, input)?;
         }
+        if self.prompt_deadline().is_some_and(|deadline| self.session.now >= deadline) {
+            self.conclude()?;
+        }
         if self.session.is_active() && self.session.is_due()? {
             self.machine.timeout(&mut self.session)?;
         }
+        Ok(())
+    }
+
+    /// When a prompt is to be taken in place of the other end's last word.
+    fn prompt_deadline(&self) -> Option<Duration> {
+        let may_end = self.session.is_active() && self.machine.standing() != Standing::Midway;
+        may_end.then(|| self.session.prompt_deadline()).flatten()
+    }
+
+    fn conclude(&mut self) -> Result<(), Failure> {
+        let text = std::mem::take(&mut self.session.text);
+        self.machine.conclude(&mut self.session)?;
+        self.session.text = text;
         Ok(())
     }
 }

@@ -1,5 +1,6 @@
 //! What all the protocols share: the timer, the count of errors, and the way that a transfer ends.
 
+use super::backlog::Backlog;
 use super::{Failure, Options};
 use std::time::Duration;
 
@@ -10,6 +11,29 @@ pub const CANCEL: &[u8] = b"\x18\x18\x18\x18\x18\x18\x18\x18\x18\x18\x08\x08\x08
 
 /// How long the last few bytes of a protocol are waited for.
 const LINGER: Duration = Duration::from_millis(500);
+
+/// How much of the other end's text is kept.
+const MOST_TEXT: usize = 4096;
+
+/// What is known of a transfer whose other end leaves now.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Standing {
+    Midway,
+    /// All the data is through. It counts as a success if the other end is seen to leave in good order.
+    LastWordMissing,
+    /// Every file has been acknowledged.
+    Confirmed,
+}
+
+#[derive(Clone, Copy)]
+enum Timer {
+    At(Duration),
+    /// The wait starts when our output has reached the other end, and no sooner than `since`.
+    AfterOutput {
+        since: Duration,
+        wait: Duration,
+    },
+}
 
 pub type Step = Result<(), Failure>;
 
@@ -27,6 +51,16 @@ pub trait Machine {
         Ok(())
     }
 
+    fn standing(&self) -> Standing {
+        Standing::Midway
+    }
+
+    /// The other end has left, and the transfer counts as complete.
+    fn conclude(&mut self, session: &mut Session) -> Step {
+        session.finish(&[]);
+        Ok(())
+    }
+
     fn cancel(&mut self, session: &mut Session, _reason: &Failure) {
         session.wire.extend(CANCEL);
     }
@@ -37,7 +71,11 @@ pub struct Session {
     pub now: Duration,
     /// What is to be sent.
     pub wire: Vec<u8>,
-    timer: Duration,
+    pub backlog: Backlog,
+    /// The text that has come since the last byte of the protocol. It is a prompt, if the other end has left.
+    pub text: Vec<u8>,
+    text_time: Duration,
+    timer: Timer,
     /// `None` once the other end has begun.
     start_deadline: Option<Duration>,
     errors: u32,
@@ -54,7 +92,10 @@ impl Session {
             options,
             now,
             wire: Vec::new(),
-            timer: now,
+            backlog: Backlog::new(options.baud),
+            text: Vec::new(),
+            text_time: now,
+            timer: Timer::At(now),
             start_deadline: Some(now.saturating_add(options.start_time)),
             errors: 0,
             shortfall: None,
@@ -64,17 +105,61 @@ impl Session {
     }
 
     pub fn wake_in(&mut self, time: Duration) {
-        self.timer = self.now.saturating_add(time);
+        self.timer = Timer::At(self.now.saturating_add(time));
+    }
+
+    /// Brings the timer forward, if it is set for later than this.
+    pub fn wake_by(&mut self, time: Duration) {
+        self.timer = Timer::At(self.wake_time().min(time));
+    }
+
+    /// Gives the other end this long to answer, from when it has all that we have said.
+    pub fn await_answer_for(&mut self, wait: Duration) {
+        self.timer = Timer::AfterOutput { since: self.now, wait };
     }
 
     /// Gives the other end its usual time to answer.
     pub fn await_answer(&mut self) {
-        self.wake_in(self.options.patience);
+        self.await_answer_for(self.options.patience);
     }
 
     /// The transfer has moved on.
     pub fn progress(&mut self) {
         (self.start_deadline, self.errors) = (None, 0);
+        self.backlog.clear();
+        self.text.clear();
+    }
+
+    /// The transfer has moved on by an answer to what we said last, which shows the line's speed.
+    pub fn answered(&mut self) {
+        if self.errors == 0 {
+            self.backlog.time_answer(self.now);
+        }
+        self.progress();
+    }
+
+    /// The other end seems to be beginning, and gets at least this long to do so.
+    pub fn allow_start(&mut self, time: Duration) {
+        self.start_deadline = self.start_deadline.map(|deadline| deadline.max(self.now.saturating_add(time)));
+    }
+
+    /// Takes bytes that meant nothing to the protocol.
+    pub fn overhear(&mut self, bytes: &[u8]) {
+        for &byte in bytes {
+            if !is_text(byte) {
+                self.text.clear();
+                continue;
+            } else if self.text.len() == MOST_TEXT {
+                self.text.drain(..MOST_TEXT / 2);
+            }
+            self.text.push(byte);
+            self.text_time = self.now;
+        }
+    }
+
+    /// If the text looks like a prompt, the time after which nothing of the protocol is expected to follow it.
+    pub fn prompt_deadline(&self) -> Option<Duration> {
+        is_prompt(&self.text).then(|| self.text_time.saturating_add(self.options.patience / 5))
     }
 
     /// Counts an error. Before the other end has begun, only the time counts.
@@ -93,12 +178,17 @@ impl Session {
 
     /// The protocol has run its course.
     pub fn finish(&mut self, trailer: &'static [u8]) {
+        self.text.clear();
         (self.outcome, self.trailer) = (Some(self.shortfall.take().map_or(Ok(()), Err)), trailer);
         self.wake_in(LINGER);
     }
 
     pub fn fail(&mut self, failure: Failure) {
+        let text = std::mem::take(&mut self.text);
         self.finish(if failure == Failure::Cancelled { CANCEL } else { &[] });
+        if failure == Failure::TooManyErrors {
+            self.text = text;
+        }
         self.outcome = Some(Err(failure));
     }
 
@@ -111,13 +201,20 @@ impl Session {
     }
 
     pub fn deadline(&self) -> Duration {
-        self.start_deadline.filter(|_| self.is_active()).map_or(self.timer, |start| start.min(self.timer))
+        self.start_deadline.filter(|_| self.is_active()).map_or(self.wake_time(), |start| start.min(self.wake_time()))
+    }
+
+    fn wake_time(&self) -> Duration {
+        match self.timer {
+            Timer::At(time) => time,
+            Timer::AfterOutput { since, wait } => since.max(self.backlog.clear_at()).saturating_add(wait),
+        }
     }
 
     pub fn is_due(&self) -> Result<bool, Failure> {
         match self.start_deadline {
             Some(deadline) if self.now >= deadline => Err(Failure::NeverBegan),
-            _ => Ok(self.now >= self.timer),
+            _ => Ok(self.now >= self.wake_time()),
         }
     }
 
@@ -128,7 +225,7 @@ impl Session {
         {
             (self.trailer, *input) = (&self.trailer[at + 1..], rest);
         }
-        if !input.is_empty() || self.now >= self.timer {
+        if !input.is_empty() || self.now >= self.wake_time() {
             self.stop_lingering();
         }
     }
@@ -146,8 +243,13 @@ impl Session {
 ///
 /// Some clear their terminal's queues on the way out, and with them their own last word.
 pub fn is_prompt(input: &[u8]) -> bool {
-    let is_text = |byte: &u8| !byte.is_ascii_control() || b"\r\n\t\x07\x1b".contains(byte);
-    input.iter().all(is_text) && input.iter().filter(|byte| **byte != input[0]).count() > 1
+    input.iter().all(|byte| is_text(*byte))
+        && input.iter().filter(|byte| **byte != input[0]).count() > 1
+        && !input.trim_ascii_end().ends_with(b"NO CARRIER")
+}
+
+pub fn is_text(byte: u8) -> bool {
+    !byte.is_ascii_control() || b"\r\n\t\x07\x1b".contains(&byte)
 }
 
 /// The text that came before the bytes with which the other end cancelled, or all of it if it did not.

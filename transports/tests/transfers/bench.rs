@@ -1,7 +1,8 @@
 //! A sender and a receiver joined by a simulated line that can be spoiled.
 
-use polyscript_transports::transfer::{Failure, FileInfo, Options, Protocol, Remnant, Sink, Source, Transfer};
-use std::collections::VecDeque;
+use crate::wire::{Medium, Wire};
+use polyscript_transports::transfer::{Closing, Failure, FileInfo, Options, Protocol, Remnant, Sink, Source, Transfer};
+use std::cell::Cell;
 use std::io;
 use std::time::Duration;
 
@@ -99,6 +100,7 @@ impl Sink for Inbox {
 #[derive(Clone, Copy, Default)]
 pub struct Conditions {
     pub seed: u64,
+    pub medium: Medium,
     /// One byte in this many is flipped, dropped, doubled or followed by an XON.
     pub noise: Option<usize>,
     /// The line closes after this many bytes.
@@ -108,7 +110,10 @@ pub struct Conditions {
     pub unheard: Option<u8>,
 }
 
+#[derive(Debug)]
 pub struct Run {
+    /// The receiver had all that it would ever keep by the time that the sender ended.
+    pub whole_when_sender_ended: bool,
     pub sender: Result<(), Failure>,
     pub receiver: Result<(), Failure>,
     pub bytes_carried: usize,
@@ -116,44 +121,70 @@ pub struct Run {
     pub time: Duration,
 }
 
-/// Bytes arrive in pieces of any size, a millisecond apart.
+/// Counts the files that its inbox has kept, for a look while the receiver still has that.
+struct Watched<'a>(&'a mut Inbox, &'a Cell<usize>);
+
+impl Sink for Watched<'_> {
+    fn open(&mut self, file: &FileInfo) -> io::Result<Option<Remnant>> {
+        self.0.open(file)
+    }
+
+    fn resume(&mut self) -> io::Result<()> {
+        self.0.resume()
+    }
+
+    fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.0.write(bytes)
+    }
+
+    fn commit(&mut self) -> io::Result<()> {
+        self.1.set(self.1.get() + 1);
+        self.0.commit()
+    }
+}
+
+/// Each end wakes when bytes arrive or its timer runs out.
 pub fn run(protocol: Protocol, outbox: &mut Outbox, inbox: &mut Inbox, conditions: Conditions) -> Run {
-    let Conditions { options, .. } = conditions;
+    let Conditions { options, medium, .. } = conditions;
     let (mut now, mut dice) = (Duration::ZERO, Dice::new(conditions.seed));
-    let mut ends = [Transfer::send(protocol, options, now, outbox), Transfer::receive(protocol, options, now, inbox)];
-    let (mut towards, mut bytes_carried, mut faults) = ([VecDeque::new(), VecDeque::new()], 0, 0);
+    let (kept, mut kept_when_sender_ended) = (Cell::new(0), None);
+    let mut inbox = Watched(inbox, &kept);
+    let mut ends =
+        [Transfer::send(protocol, options, now, outbox), Transfer::receive(protocol, options, now, &mut inbox)];
+    let (mut towards, mut bytes_carried, mut faults) = ([Wire::new(medium), Wire::new(medium)], 0, 0);
     let mut until_fault = conditions.noise.map_or(usize::MAX, |mean| dice.below(2 * mean));
+    // Bytes gather a little, as they do in a driver, which also keeps the simulation quick.
+    let tick = (Duration::from_secs(160) / medium.baud).clamp(Duration::from_millis(1), Duration::from_millis(40));
     while ends.iter().any(|end| end.outcome().is_none()) {
         assert!(now < Duration::from_secs(24 * 3600), "the transfer never ends");
+        let mut is_busy = false;
         for (side, end) in ends.iter_mut().enumerate() {
-            let count = towards[side].len().min(1 + dice.below(2000));
-            end.advance(now, &towards[side].drain(..count).collect::<Vec<u8>>());
+            end.advance(now, &towards[side].receive(now, &mut dice));
             if conditions.cut.is_some_and(|cut| bytes_carried >= cut) {
-                end.fail(Failure::LineClosed);
+                end.close(Closing::Unexplained);
             }
             let line = &mut towards[1 - side];
-            for byte in if line.len() < 4096 { end.take_output() } else { Vec::new() } {
+            for byte in if line.has_room() { end.take_output() } else { Vec::new() } {
                 let byte = if options.seven_bits { byte & 0x7f } else { byte };
-                bytes_carried += 1;
+                (bytes_carried, is_busy) = (bytes_carried + 1, true);
                 if side == 1 && conditions.unheard == Some(byte) {
                 } else if until_fault > 0 {
                     until_fault -= 1;
-                    line.push_back(byte);
+                    line.send(now, &[byte]);
                 } else {
                     (until_fault, faults) = (dice.below(2 * conditions.noise.unwrap_or(1)), faults + 1);
-                    line.extend(
-                        [vec![byte ^ 1 << dice.below(8)], vec![], vec![byte; 2], vec![byte, 0x11]][dice.below(4)]
-                            .clone(),
-                    );
+                    line.send(now, [&[byte ^ 1 << dice.below(8)][..], &[], &[byte; 2], &[byte, 0x11]][dice.below(4)]);
                 }
             }
         }
-        now += Duration::from_millis(1);
-        if towards.iter().all(VecDeque::is_empty) {
-            now =
-                now.max(ends.iter().filter(|end| end.outcome().is_none()).map(Transfer::deadline).min().unwrap_or(now));
+        if ends[0].outcome().is_some() {
+            kept_when_sender_ended.get_or_insert(kept.get());
         }
+        let timers = ends.iter().filter(|end| end.outcome().is_none()).map(Transfer::deadline);
+        let next = timers.chain(towards.iter().filter_map(Wire::next_arrival)).min().filter(|_| !is_busy);
+        now = next.unwrap_or(now).max(now + tick);
     }
     let [sender, receiver] = ends.map(|end| end.outcome().unwrap().clone());
-    Run { sender, receiver, bytes_carried, faults, time: now }
+    let whole_when_sender_ended = kept_when_sender_ended == Some(kept.get());
+    Run { sender, receiver, whole_when_sender_ended, bytes_carried, faults, time: now }
 }

@@ -2,6 +2,9 @@
 
 mod bench;
 mod noise;
+mod sloppy;
+mod speeds;
+mod wire;
 
 use bench::{Conditions, Dice, Files, Inbox, Outbox, file, run};
 use polyscript_transports::transfer::{BlockCheck, BlockSize, Failure, Options, Protocol, Transfer};

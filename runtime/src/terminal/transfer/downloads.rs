@@ -2,13 +2,16 @@
 
 use super::progress::Progress;
 use super::uploads::about;
-use crate::files::{Change, Files, OpenFile, OpenMode, base_name, join, parent};
+use crate::files::{Change, Files, Lock, OpenFile, OpenMode, base_name, join, parent};
 use polyscript_transports::transfer::{FileInfo, Remnant, Sink};
 use rustc_hash::FxHashMap;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, ErrorKind, SeekFrom, Write};
 
 const PART: &[u8] = b".part";
 const WRITE_SIZE: usize = 128 * 1024;
+
+/// How many runs may download one name at once.
+const MOST_RIVALS: u32 = 1000;
 
 /// Leaves room for a suffix within the usual limit of 255 bytes.
 const LONGEST_NAME: usize = 230;
@@ -36,9 +39,12 @@ struct Download {
     path: Vec<u8>,
     named_by_host: bool,
     modified: Option<i64>,
-    /// Opened by the first write, once it is known whether what is there will be kept.
-    writer: Option<BufWriter<Box<dyn OpenFile>>>,
-    size: u64,
+    /// Where the file is until it is whole.
+    part: Vec<u8>,
+    /// It holds a lock, which keeps other runs from the part.
+    writer: BufWriter<Box<dyn OpenFile>>,
+    /// `None` until it is known whether what is in the part will be kept.
+    size: Option<u64>,
 }
 
 impl Downloads {
@@ -46,11 +52,11 @@ impl Downloads {
         Downloads { files, destination, taken: None, current: None, committed: None, progress }
     }
 
-    pub fn last_committed(self) -> Option<Vec<u8>> {
-        self.committed
+    pub fn last_committed(mut self) -> Option<Vec<u8>> {
+        self.committed.take()
     }
 
-    /// The first of `NAME`, `NAME.1`, `NAME.2` and so on that nothing has.
+    /// Takes the first of `NAME`, `NAME.1`, `NAME.2` and so on that nothing has, by making an empty file of it.
     fn free_path(&mut self, path: &[u8]) -> io::Result<Vec<u8>> {
         let taken = match &mut self.taken {
             Some(taken) => taken,
@@ -61,7 +67,12 @@ impl Downloads {
         };
         let key = |path: &[u8]| base_name(path).to_ascii_lowercase();
         let (mut free, mut number) = (path.to_vec(), taken.get(&key(path)).copied().unwrap_or(0));
-        while taken.contains_key(&key(&free)) || self.files.exists(&free) || self.files.link(&free).is_some() {
+        let claim = |path: &[u8]| match self.files.open(path, OpenMode::CreateNew) {
+            Ok(_) => Ok(true),
+            Err(error) if error.kind() == ErrorKind::AlreadyExists => Ok(false),
+            Err(error) => Err(about(path, error)),
+        };
+        while taken.contains_key(&key(&free)) || self.files.link(&free).is_some() || !claim(&free)? {
             number += 1;
             free = [path, format!(".{number}").as_bytes()].concat();
         }
@@ -82,23 +93,61 @@ impl Downloads {
         Some(Remnant { size, crc32: hasher.finalize() })
     }
 
+    /// Opens and locks the first of `NAME.part`, `NAME~1.part` and so on that no other run is writing.
+    fn claim_part(&self, path: &[u8]) -> io::Result<(Vec<u8>, Box<dyn OpenFile>)> {
+        for number in 0..MOST_RIVALS {
+            let suffix = if number == 0 { String::new() } else { format!("~{number}") };
+            let part = [path, suffix.as_bytes(), PART].concat();
+            if self.files.link(&part).is_some() {
+                return Err(about(&part, io::Error::other("it is a symbolic link")));
+            }
+            let mut file = self.files.open(&part, OpenMode::UpdateOrCreate).map_err(|error| about(&part, error))?;
+            // A file system that has no locks can still take a download.
+            let is_locked = file.try_lock(Lock::Exclusive, None).unwrap_or(true);
+            // The run that held the lock may have given the file its own name since we opened it.
+            if is_locked && self.files.open(&part, OpenMode::Read).is_ok_and(|now| now.identity() == file.identity()) {
+                return Ok((part, file));
+            }
+        }
+        Err(about(path, io::Error::other("too many other runs are downloading it")))
+    }
+
     /// Runs an action on the open file, whose name goes into any error.
-    fn with_writer(&mut self, mode: OpenMode, act: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    fn with_download(&mut self, act: impl FnOnce(&mut Download) -> io::Result<()>) -> io::Result<()> {
         let Some(download) = &mut self.current else { return Ok(()) };
-        let result = match &mut download.writer {
-            Some(writer) => act(writer),
-            unopened => self.files.open(&part_of(&download.path), mode).and_then(|file| {
-                download.size = file.size()?;
-                act(unopened.insert(BufWriter::with_capacity(WRITE_SIZE, file)))
-            }),
-        };
-        result.map_err(|error| about(&part_of(&download.path), error))
+        act(download).map_err(|error| about(&download.part, error))
+    }
+
+    /// Lets go of a file that is not whole. Its part stays, unless that is empty.
+    fn abandon(&mut self) {
+        if let Some(mut download) = self.current.take()
+            && download.writer.flush().and_then(|()| download.writer.get_ref().size()).is_ok_and(|size| size == 0)
+        {
+            // An empty part does no harm if it cannot be removed.
+            let _ = self.files.remove(&download.part);
+        }
+    }
+}
+
+impl Drop for Downloads {
+    fn drop(&mut self) {
+        self.abandon();
+    }
+}
+
+impl Download {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
+        if self.size.is_none() {
+            self.writer.get_mut().resize(0)?;
+        }
+        *self.size.get_or_insert(0) += bytes.len() as u64;
+        self.writer.write_all(bytes)
     }
 }
 
 impl Sink for Downloads {
     fn open(&mut self, file: &FileInfo) -> io::Result<Option<Remnant>> {
-        self.current = None;
+        self.abandon();
         let given = self.destination.path.take();
         let named_by_host = given.is_none();
         let path = match given {
@@ -114,45 +163,48 @@ impl Sink for Downloads {
         if parent(&path) == self.destination.folder {
             self.files.make_folders(parent(&path)).map_err(|error| about(parent(&path), error))?;
         }
-        let part = part_of(&path);
-        if self.files.link(&part).is_some() {
-            return Err(about(&part, io::Error::other("it is a symbolic link")));
-        }
+        let (part, opened) = self.claim_part(&path)?;
+        let (remnant, writer) = (self.remnant(&part, file.size), BufWriter::with_capacity(WRITE_SIZE, opened));
         self.progress.begin(base_name(&path), file.size);
-        self.current = Some(Download { path, named_by_host, modified: file.modified, writer: None, size: 0 });
-        Ok(self.remnant(&part, file.size))
+        self.current = Some(Download { path, named_by_host, modified: file.modified, part, writer, size: None });
+        Ok(remnant)
     }
 
     fn resume(&mut self) -> io::Result<()> {
-        self.with_writer(OpenMode::Append, |_| Ok(()))
+        self.with_download(|download| {
+            download.size = Some(download.writer.get_mut().seek(SeekFrom::End(0))?);
+            Ok(())
+        })
     }
 
     fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
-        self.with_writer(OpenMode::Create, |writer| writer.write_all(bytes))?;
-        if let Some(download) = &mut self.current {
-            download.size += bytes.len() as u64;
-            self.progress.reach(download.size);
+        self.with_download(|download| download.write(bytes))?;
+        if let Some(Download { size: Some(size), .. }) = self.current {
+            self.progress.reach(size);
         }
         Ok(())
     }
 
     fn commit(&mut self) -> io::Result<()> {
-        self.with_writer(OpenMode::Create, |writer| writer.flush())?;
-        let Some(Download { path, named_by_host, modified, .. }) = self.current.take() else { return Ok(()) };
-        let part = part_of(&path);
+        self.with_download(|download| download.write(&[]).and_then(|()| download.writer.flush()))?;
+        // The lock is held until the part has its new name.
+        let Some(Download { path, named_by_host, modified, part, writer: _locked, .. }) = self.current.take() else {
+            return Ok(());
+        };
         if let Some(time) = modified {
             // The file is good whether or not it can have the sender's date.
             let _ = self.files.change(&part, Change::Modified(time));
         }
         let path = if named_by_host { self.free_path(&path)? } else { path };
-        self.files.rename(&part, &path).map_err(|error| about(&path, error))?;
+        if let Err(error) = self.files.rename(&part, &path) {
+            if named_by_host {
+                self.files.remove(&path).map_err(|error| about(&path, error))?;
+            }
+            return Err(about(&path, error));
+        }
         self.committed = Some(path);
         Ok(())
     }
-}
-
-fn part_of(path: &[u8]) -> Vec<u8> {
-    [path, PART].concat()
 }
 
 /// The last part of a path in any system's style. It is never hidden, as the files that shells run at login are, and
@@ -211,6 +263,13 @@ mod tests {
         }
         assert_eq!(files.list(b"in").unwrap(), [&b"MAIL.QWK"[..], b"mail.qwk.1", b"mail.qwk.2"]);
         assert_eq!(files.read(b"in/mail.qwk.2").unwrap(), b"two");
+    }
+
+    #[test]
+    fn a_download_that_got_no_byte_leaves_no_part() {
+        let files = Files::in_memory();
+        begin(&mut downloads(&files, None), b"a", b"");
+        assert!(files.list(b"in").unwrap().is_empty());
     }
 
     #[test]

@@ -13,16 +13,13 @@ use crate::Fault;
 use downloads::{Destination, Downloads};
 use polyscript_ir::ops::{Choice, Protocol, Setting, TextSetting};
 use polyscript_transports::line::{Status, Wake};
-use polyscript_transports::transfer::{self as wire, BlockCheck, BlockSize, Failure, Options, Transfer};
+use polyscript_transports::transfer::{self as wire, BlockCheck, BlockSize, Closing, Failure, Options, Transfer};
 use progress::Progress;
 use std::time::Duration;
 use uploads::Uploads;
 
 /// How much of the host's text is kept for the script, in case the transfer never begins.
 const MOST_PREAMBLE: usize = 64 * 1024;
-
-/// The bits in what a serial driver may hold, which an answer has to wait behind.
-const BITS_BUFFERED: u32 = 4096 * 10;
 
 /// A sender that has sent this much without an answer is streaming. Its packets are left to gather for a moment when
 /// there are few of them: to wake us for each would cost it more than the packet does.
@@ -164,10 +161,10 @@ impl Terminal {
         let (usual, settings) = (Options::default(), &self.settings);
         let relaxed = protocol == Protocol::XmodemRelaxed || settings.is_on(Setting::RelaxedTransfers);
         let port = self.link.line.as_ref().and_then(|line| line.port().filter(|_| !line.signal_time().is_zero()));
-        let backlog = port.map_or(Duration::ZERO, |port| Duration::from_secs(BITS_BUFFERED.into()) / port.baud.max(1));
         Options {
             start_time: start_time.unwrap_or(usual.start_time),
-            patience: usual.patience * if relaxed { 3 } else { 1 } + backlog,
+            patience: usual.patience * if relaxed { 3 } else { 1 },
+            baud: port.map(|port| port.baud),
             errors: settings.count(Setting::TransferErrors).map_or(usual.errors, |count| count as u32),
             seven_bits: settings.get(Setting::DataBits) == 7,
             send_ahead: settings.is_on(Setting::SendAhead),
@@ -203,6 +200,7 @@ impl Terminal {
         self.change_setting(Setting::XonXoff, flow_control.into());
         self.link.line.iter_mut().for_each(|line| line.set_transferring(false));
         if transfer.has_begun() {
+            self.link.queue.insert(&transfer.take_text());
             self.outbox.hold(self.elapsed().saturating_add(PARTING));
         } else {
             self.link.queue.insert(wire::without_cancel(&preamble));
@@ -227,7 +225,9 @@ impl Terminal {
             queue.take_to(taken);
             had_carrier |= self.link.online;
             if self.status() == Status::Dead || (had_carrier && self.status() != Status::Online) {
-                transfer.fail(Failure::LineClosed);
+                // A program that clears its terminal's queues as it leaves can take its last word with it.
+                let succeeded = self.link.line.as_ref().is_some_and(|line| line.program_succeeded());
+                transfer.close(if succeeded { Closing::ProgramSucceeded } else { Closing::Unexplained });
             } else if self.transfers.abandoned {
                 transfer.fail(Failure::Abandoned);
             }

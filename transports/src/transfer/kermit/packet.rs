@@ -1,7 +1,9 @@
 //! Frames and checks Kermit's packets.
 
 use super::{NAK, SEND_INIT, from_char, to_char};
+use crate::transfer::session::Session;
 use crc::{CRC_16_KERMIT, Crc};
+use std::time::Duration;
 
 static CRC: Crc<u16> = Crc::<u16>::new(&CRC_16_KERMIT);
 
@@ -76,6 +78,8 @@ pub struct Damaged;
 pub struct Reader {
     /// What has come since a mark.
     body: Option<Vec<u8>>,
+    /// When the last mark came.
+    pub began: Duration,
 }
 
 impl Reader {
@@ -88,11 +92,20 @@ impl Reader {
     }
 
     /// Takes input up to the end of the next packet.
-    pub fn next(&mut self, input: &mut &[u8], check: BlockCheck, seven_bits: bool) -> Option<Result<Packet, Damaged>> {
+    pub fn next(
+        &mut self,
+        input: &mut &[u8],
+        check: BlockCheck,
+        session: &mut Session,
+    ) -> Option<Result<Packet, Damaged>> {
+        let seven_bits = session.options.seven_bits;
         loop {
             match (*input.split_off_first()? & if seven_bits { 0x7f } else { 0xff }, &mut self.body) {
-                (MARK, body) => *body = Some(Vec::new()),
-                (_, None) => {}
+                (MARK, body) => {
+                    (*body, self.began) = (Some(Vec::new()), session.now);
+                    session.text.clear();
+                }
+                (byte, None) => session.overhear(&[byte]),
                 (byte, Some(body)) => {
                     body.push(byte);
                     let Ok(layout) = layout(body) else {

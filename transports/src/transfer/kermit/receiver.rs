@@ -5,6 +5,7 @@ use super::terms::{self, Terms};
 use super::{
     ACK, ATTRIBUTES, BREAK, DATA, DISCARD, END_OF_FILE, ERROR, FILE, NAK, SEND_INIT, TRAILER, after, attributes,
 };
+use crate::transfer::backlog::byte_time;
 use crate::transfer::session::{Machine, Session, Step};
 use crate::transfer::{Failure, FileInfo, Sink};
 
@@ -47,7 +48,9 @@ impl<'a> Receiver<'a> {
             ACK | NAK => return Ok(()),
             _ if session.has_begun() && after(packet.number) == self.expected => session.stumble()?,
             SEND_INIT if !session.has_begun() => {
-                let answer = terms::answer(&packet.data, session.options.seven_bits);
+                let seen = session.now.saturating_sub(self.reader.began) / (packet.data.len() as u32 + 4);
+                let byte_time = seen.max(session.options.baud.map(byte_time).unwrap_or_default());
+                let answer = terms::answer(&packet.data, session.options.seven_bits, byte_time);
                 let terms = Terms::between(&answer, &packet.data);
                 let framing = super::packet::Framing { check: self.terms.framing.check, ..terms.framing };
                 (self.last_ack, self.terms) = (framing.frame(packet.number, ACK, &answer), terms);
@@ -122,7 +125,7 @@ impl Machine for Receiver<'_> {
 
     fn receive(&mut self, session: &mut Session, input: &mut &[u8]) -> Step {
         while session.is_active()
-            && let Some(packet) = self.reader.next(input, self.terms.framing.check, session.options.seven_bits)
+            && let Some(packet) = self.reader.next(input, self.terms.framing.check, session)
         {
             match packet {
                 Ok(packet) => self.packet(session, packet)?,

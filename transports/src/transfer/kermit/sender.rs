@@ -5,12 +5,15 @@ use super::terms::{self, Terms};
 use super::{
     ACK, ATTRIBUTES, BREAK, DATA, DISCARD, END_OF_FILE, ERROR, FILE, NAK, SEND_INIT, TRAILER, after, attributes,
 };
-use crate::transfer::session::{Machine, Session, Step, is_prompt, printable};
+use crate::transfer::session::{Machine, Session, Standing, Step, is_prompt, printable};
 use crate::transfer::{Failure, FileInfo, Source};
 use std::time::Duration;
 
 /// Packets start at this size and grow while all goes well. An error halves them, down to the same.
 const SMALL_PACKET: usize = 80;
+
+/// Packets stop growing when one takes this long, since many receivers time the whole of a packet.
+const LONGEST_TRIP: Duration = Duration::from_secs(4);
 
 const SHORTEST_WAIT: Duration = Duration::from_secs(1);
 
@@ -56,7 +59,7 @@ impl<'a> Sender<'a> {
         // Packets are numbered, so it does no harm to repeat one too soon, and many receivers never time out.
         let estimate = (SHORTEST_WAIT + self.round_trip * 4).saturating_mul(1 << session.errors().min(8));
         let patience = session.options.patience;
-        session.wake_in(if session.has_begun() { estimate.min(patience * 3 / 2) } else { patience / 2 });
+        session.await_answer_for(if session.has_begun() { estimate.min(patience * 3 / 2) } else { patience / 2 });
         self.sent_at = session.now;
     }
 
@@ -83,13 +86,17 @@ impl<'a> Sender<'a> {
     }
 
     fn acknowledged(&mut self, session: &mut Session, reply: &[u8]) -> Step {
-        if session.errors() == 0 && self.kind == DATA {
+        let trip = session.now.saturating_sub(self.sent_at);
+        if session.errors() == 0 && self.kind == DATA && trip < LONGEST_TRIP {
             self.packet_size = self.terms.room.min(self.packet_size + self.packet_size / 4);
         }
         // The answer to a repeated packet may be to its first copy, and then says only that the trip is not shorter.
-        let trip = session.now.saturating_sub(self.sent_at);
         self.round_trip = if session.errors() == 0 { trip } else { trip.max(self.round_trip) };
-        session.progress();
+        if session.has_begun() {
+            session.answered()
+        } else {
+            session.progress()
+        }
         (self.kind, self.data) = match (self.kind, reply) {
             (SEND_INIT, _) => {
                 self.terms = Terms::between(&self.data, reply);
@@ -151,7 +158,7 @@ impl Machine for Sender<'_> {
             session.finish(&[]);
         }
         while session.is_active()
-            && let Some(packet) = self.reader.next(input, self.terms.framing.check, session.options.seven_bits)
+            && let Some(packet) = self.reader.next(input, self.terms.framing.check, session)
         {
             match packet {
                 Ok(packet) => self.packet(session, packet)?,
@@ -169,6 +176,10 @@ impl Machine for Sender<'_> {
         }
         session.wire.clear();
         self.repeat(session)
+    }
+
+    fn standing(&self) -> Standing {
+        if self.kind == BREAK { Standing::Confirmed } else { Standing::Midway }
     }
 
     fn cancel(&mut self, session: &mut Session, reason: &Failure) {

@@ -5,11 +5,15 @@ use super::prefixes::Prefixes;
 use super::{ERROR, from_char, to_char};
 use crate::transfer::Failure;
 use crate::transfer::session::printable;
+use std::time::Duration;
 
 const LONGEST_PACKET: usize = 9000;
 
 /// What we ask for. Some senders never shorten their packets, and on a noisy line a longer one would never get through.
 const LONGEST_WANTED: usize = 2000;
+
+/// On a slow line we ask for packets that take no longer than this, since a sender's timer runs while its packet leaves.
+const PACKET_TIME: Duration = Duration::from_secs(5);
 
 // The places of the fields. Whatever is left off the end has its default.
 const LENGTH: usize = 0;
@@ -21,6 +25,7 @@ const EIGHTH_BIT_PREFIX: usize = 6;
 const CHECK: usize = 7;
 const REPEAT_PREFIX: usize = 8;
 const CAPABILITIES: usize = 9;
+const LONG_LENGTH: usize = 11;
 
 // The capabilities.
 const MORE_FOLLOW: usize = 1;
@@ -49,9 +54,12 @@ pub fn offer(check: BlockCheck, seven_bits: bool) -> Vec<u8> {
 }
 
 /// Our answer to a sender's offer, which takes its check and its repeat prefix.
-pub fn answer(theirs: &[u8], seven_bits: bool) -> Vec<u8> {
+pub fn answer(theirs: &[u8], seven_bits: bool, byte_time: Duration) -> Vec<u8> {
     let mut ours = offer(check(theirs), seven_bits && prefix(theirs, EIGHTH_BIT_PREFIX).is_none());
     ours[REPEAT_PREFIX] = prefix(theirs, REPEAT_PREFIX).unwrap_or(b' ');
+    let length = (PACKET_TIME.as_micros() / byte_time.as_micros().max(1)) as usize;
+    let length = length.clamp(LONGEST_SHORT + 1, LONGEST_WANTED);
+    ours[LONG_LENGTH..][..2].copy_from_slice(&[to_char(length / 95), to_char(length % 95)]);
     ours
 }
 

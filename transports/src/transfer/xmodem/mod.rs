@@ -1,5 +1,6 @@
 //! XMODEM and YMODEM. A block is a start byte, its number, the number's complement, the data and a check.
 
+mod echo;
 mod receiver;
 mod sender;
 

@@ -1,7 +1,7 @@
 //! Receives XMODEM or YMODEM, whichever the first block turns out to be.
 
 use super::{ACK, Check, EOT, NAK, START_BYTES, WANT_CRC, WANT_STREAM, XOFF, XON};
-use crate::transfer::session::{CAN, Machine, Session, Step, is_prompt};
+use crate::transfer::session::{CAN, Machine, Session, Standing, Step, is_prompt, is_text};
 use crate::transfer::{Failure, FileInfo, Protocol, Sink, file_header};
 use std::time::Duration;
 
@@ -10,8 +10,14 @@ const INVITATION_INTERVAL: Duration = Duration::from_secs(3);
 /// After this many invitations to use a CRC, every other one is for the plain checksum.
 const CRC_INVITATIONS: u32 = 3;
 
-/// Nothing protects the end-of-file byte, so it counts only if it comes alone, with this much silence after it.
+/// Nothing protects the end-of-file byte, so it counts only if it comes alone or before text, and then this silence.
 const END_SILENCE: Duration = Duration::from_millis(100);
+
+/// This much text after the end-of-file byte does as well as the silence.
+const END_TEXT: usize = 256;
+
+/// The time that a first block may take on the slowest line, beyond the time to begin.
+const FIRST_BLOCK: Duration = Duration::from_secs(180);
 
 /// Rubbish longer than this was a block.
 const LONGEST_NOISE: usize = 64;
@@ -40,12 +46,17 @@ pub struct Receiver<'a> {
     heard_end: bool,
     /// A block was damaged, and none has come whole since.
     owed: bool,
+    /// What we said last, as far as it has not come back as an echo.
+    said: Vec<u8>,
+    /// How many blocks have begun before one was good.
+    false_starts: u32,
 }
 
 struct File {
     blocks: u64,
     /// What is still to come, if the sender said.
     left: Option<u64>,
+    last_length: usize,
 }
 
 impl<'a> Receiver<'a> {
@@ -66,11 +77,14 @@ impl<'a> Receiver<'a> {
             heard_cancel: false,
             heard_end: false,
             owed: false,
+            said: Vec::new(),
+            false_starts: 0,
         }
     }
 
     fn say(&mut self, session: &mut Session, words: &[u8]) {
         session.wire.extend(words);
+        self.said = words.into();
         self.block.clear();
         (self.noise, self.cancels, self.heard_cancel, self.heard_end) = (0, 0, false, false);
         if session.has_begun() { session.await_answer() } else { session.wake_in(INVITATION_INTERVAL) }
@@ -89,7 +103,7 @@ impl<'a> Receiver<'a> {
     fn ask_again(&mut self, session: &mut Session) -> Step {
         session.stumble()?;
         let has_data = self.file.as_ref().is_some_and(|file| file.blocks > 0);
-        self.owed |= self.noise + self.block.len() > LONGEST_NOISE && session.has_begun();
+        self.owed |= self.rubbish(session) + self.block.len() > LONGEST_NOISE && session.has_begun();
         // A streaming sender takes a second invitation as leave to go on, whatever became of its header.
         if self.streaming && (has_data || self.owed) {
             return Err(Failure::Protocol("a block was lost, and YMODEM-G cannot ask for it again"));
@@ -97,6 +111,11 @@ impl<'a> Receiver<'a> {
         self.invitations += 1;
         self.say(session, &[if has_data { NAK } else { self.invitation() }]);
         Ok(())
+    }
+
+    /// The noise that may have been a block. Text between files was not.
+    fn rubbish(&self, session: &Session) -> usize {
+        if self.file.is_none() && self.noise <= session.text.len() { 0 } else { self.noise }
     }
 
     /// The length of the block that has begun, with this check.
@@ -111,9 +130,14 @@ impl<'a> Receiver<'a> {
         self.heard_cancel |= self.cancels >= 4;
         if self.block.is_empty() {
             // Before the first block there may be any text. After it, a bad byte spoils all until the next pause.
-            let may_start = self.noise == 0 || !session.has_begun();
+            let only_text = self.file.is_none() && self.noise <= session.text.len();
+            let may_start = self.noise == 0 || only_text || !session.has_begun();
             match byte {
                 XON | XOFF => return Ok(()),
+                _ if (self.noise == 0 || only_text) && session.has_begun() && self.said.first() == Some(&byte) => {
+                    self.said.remove(0);
+                    return Ok(());
+                }
                 CAN if self.cancels == 2 && (self.noise == 1 || !session.has_begun()) => {
                     return Err(Failure::Cancelled);
                 }
@@ -123,8 +147,11 @@ impl<'a> Receiver<'a> {
                 _ if may_start && START_BYTES.iter().any(|(start, _)| *start == byte) => self.block.push(byte),
                 _ => self.noise += 1,
             }
-            self.heard_end = byte == EOT && self.noise == 1;
-            return Ok(());
+            session.overhear(&[byte]);
+            // Of a block's number and its complement, one is beyond ASCII. So they cannot pass for the start of text.
+            let is_parting_text = self.heard_end && is_text(byte) && (byte.is_ascii() || self.noise > 3);
+            self.heard_end = (byte == EOT && self.noise == 1) || (is_parting_text && session.has_begun());
+            return if self.heard_end && self.noise > END_TEXT { self.end_file(session) } else { Ok(()) };
         }
         self.block.push(byte);
         let check = self.check.unwrap_or(Check::Crc);
@@ -137,6 +164,10 @@ impl<'a> Receiver<'a> {
         }
         if self.block.len() == 3 {
             self.may_be_empty = false;
+            if !session.has_begun() && self.false_starts <= session.options.errors {
+                self.false_starts += 1;
+                session.allow_start(FIRST_BLOCK);
+            }
             // The sender has answered a call for the CRC, so noise must not drive us to the weaker check.
             self.may_use_sum &= self.invitations > CRC_INVITATIONS;
         }
@@ -182,9 +213,13 @@ impl<'a> Receiver<'a> {
             Some(file) if number == (file.blocks + 1) as u8 => {
                 let count = file.left.map_or(data.len(), |left| left.min(data.len() as u64) as usize);
                 (file.blocks, file.left) = (file.blocks + 1, file.left.map(|left| left - count as u64));
+                file.last_length = data.len();
                 session.progress();
                 self.sink.write(&data[..count])?;
                 self.say(session, acknowledgement);
+            }
+            Some(file) if number == file.blocks as u8 && file.blocks > 0 && data.len() != file.last_length => {
+                return Err(Failure::Protocol("a block came again in another size"));
             }
             // Our acknowledgement was lost.
             Some(file) if number == file.blocks as u8 => {
@@ -199,7 +234,7 @@ impl<'a> Receiver<'a> {
 
     fn open(&mut self, file: &FileInfo) -> Step {
         self.sink.open(file)?;
-        self.file = Some(File { blocks: 0, left: file.size });
+        self.file = Some(File { blocks: 0, left: file.size, last_length: 0 });
         Ok(())
     }
 
@@ -209,6 +244,7 @@ impl<'a> Receiver<'a> {
         } else if !session.has_begun() {
             return self.ask_again(session);
         }
+        let text = std::mem::take(&mut session.text);
         match self.file.take() {
             Some(File { left: Some(1..), .. }) => return Err(Failure::Protocol("the file ended short of its size")),
             Some(File { left: None, .. }) if self.owed => {
@@ -228,6 +264,7 @@ impl<'a> Receiver<'a> {
             session.wire.push(ACK);
             session.finish(&[]);
         }
+        session.text = text;
         Ok(())
     }
 }
@@ -247,19 +284,26 @@ impl Machine for Receiver<'_> {
             && let Some(&byte) = input.split_off_first()
         {
             self.take_byte(session, byte, !input.is_empty())?;
-            if self.noise > FLOOD || (self.streaming && self.noise > LONGEST_NOISE && session.has_begun()) {
+            let lost_block = self.streaming && self.rubbish(session) > LONGEST_NOISE && session.has_begun();
+            if session.is_active() && (self.noise > FLOOD || lost_block) {
                 if self.heard_cancel {
                     return Err(Failure::Cancelled);
                 }
                 self.ask_again(session)?;
             }
         }
-        if self.heard_end {
+        if session.is_active() && self.heard_end {
             session.wake_in(END_SILENCE);
         } else if session.is_active() && (!self.block.is_empty() || self.noise > 0) {
             session.wake_in(session.options.patience / 10);
         }
         Ok(())
+    }
+
+    /// Some senders leave without the empty header that ends a batch.
+    fn standing(&self) -> Standing {
+        let between_files = self.files_done > 0 && self.file.is_none() && self.block.is_empty() && !self.owed;
+        if between_files { Standing::LastWordMissing } else { Standing::Midway }
     }
 
     fn timeout(&mut self, session: &mut Session) -> Step {

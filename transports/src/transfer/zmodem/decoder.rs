@@ -1,6 +1,7 @@
 //! Reads ZMODEM's headers and packets from a stream, however it is split.
 
 use super::{BINARY_16, BINARY_32, Check, ESCAPE, Ending, HEX, Header, Kind, LARGEST_PACKET, PAD};
+use crate::transfer::session::Session;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Event {
@@ -65,6 +66,11 @@ impl Decoder {
         self.state = State::Hunting;
     }
 
+    /// Whether the last byte was no part of a header or a packet.
+    fn is_hunting(&self) -> bool {
+        matches!(self.state, State::Hunting | State::AfterPad)
+    }
+
     pub fn is_in_packet(&self) -> bool {
         matches!(self.state, State::Data | State::Check(_))
     }
@@ -73,8 +79,19 @@ impl Decoder {
         &self.data[..self.length]
     }
 
-    /// Takes input up to the end of the next event.
-    pub fn next(&mut self, input: &mut &[u8]) -> Option<Event> {
+    /// Takes input up to the end of the next event. What belongs to none may be text.
+    pub fn next(&mut self, input: &mut &[u8], session: &mut Session) -> Option<Event> {
+        let offered = *input;
+        let event = self.scan(input);
+        if event.is_none() && self.is_hunting() {
+            session.overhear(offered);
+        } else {
+            session.text.clear();
+        }
+        event
+    }
+
+    fn scan(&mut self, input: &mut &[u8]) -> Option<Event> {
         loop {
             if self.state == State::Data && self.escapes == 0 {
                 self.take_plain_data(input);

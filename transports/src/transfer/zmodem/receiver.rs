@@ -5,11 +5,15 @@ use super::encoder::hex_header;
 use super::{Ending, FULL_DUPLEX, Header, KNOWS_CRC_32, Kind, OVERLAPS_IO};
 use crate::transfer::session::{Machine, Session, Step};
 use crate::transfer::{Failure, FileInfo, Remnant, Sink, file_header};
+use std::time::Duration;
 
 const READY: Header = Header(Kind::ReceiverInit, ((FULL_DUPLEX | OVERLAPS_IO | KNOWS_CRC_32) as u32) << 24);
 
 /// The end of the sender's last header, and its "over and out".
 const TRAILER: &[u8] = b"\r\n\x11OO";
+
+/// Bytes that come faster than this many a second are a sender's stream, and not a host's chatter.
+const SLOWEST_STREAM: u64 = 10;
 
 pub struct Receiver<'a> {
     sink: &'a mut dyn Sink,
@@ -18,6 +22,8 @@ pub struct Receiver<'a> {
     frame: Kind,
     file: Option<File>,
     files_offered: u32,
+    /// When we last said what we want, and how many bytes have come since.
+    asked: (Duration, u64),
 }
 
 struct File {
@@ -33,12 +39,20 @@ struct File {
 
 impl<'a> Receiver<'a> {
     pub fn new(sink: &'a mut dyn Sink) -> Receiver<'a> {
-        Receiver { sink, decoder: Decoder::new(), frame: Kind::Data, file: None, files_offered: 0 }
+        Receiver {
+            sink,
+            decoder: Decoder::new(),
+            frame: Kind::Data,
+            file: None,
+            files_offered: 0,
+            asked: (Duration::ZERO, 0),
+        }
     }
 
     /// Says what we want next.
     fn ask(&mut self, session: &mut Session) {
         self.decoder.hunt();
+        self.asked = (session.now, 0);
         let header = match &self.file {
             None => READY,
             Some(File { remnant: Some(remnant), .. }) => Header(Kind::Crc, remnant.size as u32),
@@ -166,8 +180,18 @@ impl Machine for Receiver<'_> {
     }
 
     fn receive(&mut self, session: &mut Session, input: &mut &[u8]) -> Step {
+        // What the sender had queued before our request can take minutes to pass. While it does, we ask ever less often.
+        self.asked.1 += input.len() as u64;
+        let (waited, patience) = (session.now.saturating_sub(self.asked.0), session.options.patience);
+        if self.file.as_ref().is_some_and(|file| file.recovering)
+            && self.asked.1 > waited.as_secs() * SLOWEST_STREAM + 64
+        {
+            session.wake_in(
+                patience.saturating_mul(1 << session.errors().min(10)).saturating_sub(waited).min(patience / 2),
+            );
+        }
         while session.is_active()
-            && let Some(event) = self.decoder.next(input)
+            && let Some(event) = self.decoder.next(input, session)
         {
             match event {
                 Event::Header(header) => self.header(session, header)?,

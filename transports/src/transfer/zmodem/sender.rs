@@ -1,18 +1,28 @@
 //! Sends ZMODEM.
+//!
+//! A stream asks for an acknowledgement every few packets, and runs only a few of those ahead. They show that a slow
+//! line is still moving, and the limit bounds the rubbish that a receiver must sit through after an error.
 
 use super::decoder::{Decoder, Event};
 use super::encoder::{Encoder, hex_header};
-use super::{
-    Check, Ending, FULL_DUPLEX, Header, KNOWS_CRC_32, Kind, LARGEST_PACKET, OVERLAPS_IO, WANTS_CONTROLS_ESCAPED,
-};
-use crate::transfer::session::{Machine, Session, Step, printable};
+use super::{Check, Ending, FULL_DUPLEX, Header, KNOWS_CRC_32, Kind, OVERLAPS_IO, WANTS_CONTROLS_ESCAPED};
+use crate::transfer::session::{Machine, Session, Standing, Step, printable};
 use crate::transfer::{Failure, FileInfo, Source, file_header};
+use std::time::Duration;
 
-const USUAL_PACKET: usize = 1024;
+/// The most that the specification allows. A receiver has no way to agree to more.
+const LARGEST_PACKET: usize = 1024;
 const SMALLEST_PACKET: usize = 64;
 
 /// Packets double in size after this many in a row have drawn no complaint.
-const CLEAN_RUN: u32 = 64;
+const CLEAN_RUN: u32 = 32;
+
+/// The packets from one request for an acknowledgement to the next: at first, and after a clean run of the largest.
+const SHORT_SPAN: usize = 4;
+const LONG_SPAN: usize = 12;
+
+/// How many spans may be on their way.
+const SPANS_AHEAD: u64 = 4;
 
 /// How much is read ahead.
 const BURST: usize = 32 * 1024;
@@ -27,16 +37,22 @@ pub struct Sender<'a> {
     encoder: Encoder,
     state: State,
     file: FileInfo,
-    /// How much may be sent before an acknowledgement is awaited, if there is a limit.
+    /// The length of a frame, for a receiver that must acknowledge each before the next.
     window: Option<u64>,
     frame_start: u64,
     offset: u64,
-    /// The last position that the receiver asked for.
-    requested: u64,
+    /// How much the receiver is known to have, and when it said so.
+    confirmed: (u64, Duration),
+    /// Where an acknowledgement was last asked for.
+    last_query: u64,
+    answers_queries: bool,
+    /// By this time, what was sent before the receiver last asked us to go back has passed.
+    stale_until: Duration,
+    /// When the first packet after an error was sent, until it is acknowledged.
+    probe_time: Option<Duration>,
     sent_end: bool,
     packet_size: usize,
-    /// Not every receiver takes 8K packets, so after any error there are no more of them.
-    largest_packet: usize,
+    span_packets: usize,
     clean_packets: u32,
 }
 
@@ -61,10 +77,14 @@ impl<'a> Sender<'a> {
             window: None,
             frame_start: 0,
             offset: 0,
-            requested: 0,
+            confirmed: (0, Duration::ZERO),
+            last_query: 0,
+            answers_queries: false,
+            stale_until: Duration::ZERO,
+            probe_time: None,
             sent_end: false,
-            packet_size: USUAL_PACKET,
-            largest_packet: LARGEST_PACKET,
+            packet_size: LARGEST_PACKET,
+            span_packets: SHORT_SPAN,
             clean_packets: 0,
         }
     }
@@ -83,7 +103,7 @@ impl<'a> Sender<'a> {
                 self.encoder.packet(&file_header::write(&self.file), Ending::LastAndAck, wire);
             }
             State::Streaming | State::WindowFull => {
-                (self.state, self.frame_start) = (State::Streaming, self.offset);
+                (self.state, self.frame_start, self.last_query) = (State::Streaming, self.offset, self.offset);
                 self.encoder.header(Header(Kind::Data, self.offset as u32), wire);
             }
             State::AtEnd => {
@@ -92,29 +112,82 @@ impl<'a> Sender<'a> {
             }
             State::Finishing => hex_header(Header(Kind::Finish, 0), wire),
         }
-        session.await_answer();
+        self.await_answer(session);
+    }
+
+    fn span(&self) -> u64 {
+        (self.packet_size * self.span_packets) as u64
+    }
+
+    /// Data is allowed the time to the next acknowledgement but one, with every byte escaped.
+    fn await_answer(&self, session: &mut Session) {
+        if matches!(self.state, State::Calling | State::Offering | State::Finishing) {
+            return session.await_answer();
+        }
+        let due = self.offset.saturating_sub(self.confirmed.0).min(self.window.unwrap_or(2 * self.span()));
+        let stale = self.stale_until.saturating_sub(session.now);
+        session.wake_in(stale + session.backlog.time_for(2 * due as usize) + session.options.patience);
     }
 
     fn repeat(&mut self, session: &mut Session) -> Step {
-        session.stumble()?;
+        if session.now >= self.stale_until {
+            session.stumble()?;
+        }
         match self.state {
             // Every file has been acknowledged.
             State::Finishing if session.errors() > 2 => session.finish(&[]),
-            State::Streaming => session.await_answer(),
-            State::WindowFull => {
-                self.offset = self.frame_start;
-                self.enter(session, State::Streaming);
+            State::Streaming | State::WindowFull => {
+                self.notice_stall();
+                self.go_back(session, self.confirmed.0);
             }
             state => self.enter(session, state),
         }
         Ok(())
     }
 
+    /// One packet goes, and must be acknowledged before any more. That empties the line of what was sent before.
+    fn go_back(&mut self, session: &mut Session, position: u64) {
+        if self.probe_time.is_none() {
+            let stale = self.offset.saturating_sub(position) as usize;
+            self.stale_until = session.now + session.backlog.time_for(2 * stale);
+        }
+        self.packet_size = SMALLEST_PACKET.max(self.packet_size / 2);
+        (self.span_packets, self.clean_packets) = (SHORT_SPAN, 0);
+        (self.offset, self.probe_time) = (position, Some(session.now));
+        self.enter(session, State::Streaming);
+    }
+
+    /// A receiver that has let the stream run dry without ever acknowledging any of it gets whole frames from now on.
+    fn notice_stall(&mut self) {
+        if self.state == State::Streaming && !self.may_stream() && !self.answers_queries {
+            self.window = Some(SPANS_AHEAD * self.span());
+        }
+    }
+
+    fn may_stream(&self) -> bool {
+        self.window.is_some() || self.offset < self.confirmed.0 + SPANS_AHEAD * self.span()
+    }
+
+    fn acknowledged(&mut self, session: &mut Session, position: u64) {
+        let (before, since) = std::mem::replace(&mut self.confirmed, (position, session.now));
+        if session.errors() == 0 && self.probe_time.is_none() {
+            session.backlog.measure((position - before) as usize, session.now.saturating_sub(since));
+        }
+        session.progress();
+        self.answers_queries |= self.state != State::WindowFull;
+        if self.state == State::WindowFull && position == self.offset {
+            (self.probe_time, self.stale_until) = (None, Duration::ZERO);
+            self.enter(session, State::Streaming);
+        }
+        self.await_answer(session);
+    }
+
     fn next_file(&mut self, session: &mut Session) -> Step {
         session.progress();
         let file = self.source.next_file()?;
         let state = if file.is_some() { State::Offering } else { State::Finishing };
-        (self.file, self.requested, self.sent_end) = (file.unwrap_or_default(), 0, false);
+        (self.file, self.sent_end) = (file.unwrap_or_default(), false);
+        (self.probe_time, self.stale_until) = (None, Duration::ZERO);
         if self.file.size > Some(u32::MAX.into()) {
             return Err(Failure::Protocol("ZMODEM cannot send a file of 4 GiB or more"));
         }
@@ -127,7 +200,7 @@ impl<'a> Sender<'a> {
         let check = if flags & KNOWS_CRC_32 != 0 { Check::Crc32 } else { Check::Crc16 };
         self.encoder = Encoder { check, escape_controls: flags & WANTS_CONTROLS_ESCAPED != 0 };
         let streams = session.options.send_ahead && flags & (FULL_DUPLEX | OVERLAPS_IO) == FULL_DUPLEX | OVERLAPS_IO;
-        self.window = [Some(buffer).filter(|size| *size > 0), (!streams).then_some(USUAL_PACKET as u64)]
+        self.window = [Some(buffer).filter(|size| *size > 0), (!streams).then_some(LARGEST_PACKET as u64)]
             .into_iter()
             .flatten()
             .min();
@@ -138,17 +211,25 @@ impl<'a> Sender<'a> {
     fn go_to(&mut self, session: &mut Session, position: u64) -> Step {
         if self.file.size.is_some_and(|size| position > size) {
             return Err(Failure::Protocol("the other end asked for data past the end of the file"));
-        } else if self.state == State::Offering || position > self.requested {
+        } else if self.state == State::Offering {
+            session.answered();
+            (self.offset, self.confirmed) = (position, (position, session.now));
+            self.enter(session, State::Streaming);
+            return Ok(());
+        } else if let Some(sent) = self.probe_time.filter(|_| position == self.frame_start) {
+            // A receiver repeats itself while the rubbish lasts, so the packet first gets time to be acknowledged.
+            session.wake_by(sent + session.backlog.time_for(self.packet_size) + session.options.patience / 10);
+            return Ok(());
+        } else if position > self.confirmed.0 {
             session.progress();
         } else {
             session.stumble()?;
         }
-        if self.state != State::Offering {
-            self.packet_size = (self.packet_size / 2).clamp(SMALLEST_PACKET, USUAL_PACKET);
-            (self.largest_packet, self.clean_packets) = (USUAL_PACKET, 0);
+        if position == self.offset {
+            self.notice_stall();
         }
-        (self.offset, self.requested) = (position, position);
-        self.enter(session, State::Streaming);
+        self.confirmed = (position, session.now);
+        self.go_back(session, position);
         Ok(())
     }
 
@@ -177,9 +258,10 @@ impl<'a> Sender<'a> {
             // Either it crossed what we said last, or that was lost.
             (Kind::ReceiverInit, State::Offering | State::Finishing) => session.wake_in(session.options.patience / 5),
             (Kind::Position, _) if has_file => self.go_to(session, value.into())?,
-            (Kind::Ack, State::WindowFull) if value == self.offset as u32 => {
-                session.progress();
-                self.enter(session, State::Streaming);
+            (Kind::Ack, State::Streaming | State::WindowFull | State::AtEnd)
+                if (self.confirmed.0 + 1..=self.offset).contains(&value.into()) =>
+            {
+                self.acknowledged(session, value.into());
             }
             (Kind::Skip, _) if has_file => {
                 session.fall_short(Failure::Refused(printable(&self.file.name)));
@@ -192,6 +274,7 @@ impl<'a> Sender<'a> {
                 session.await_answer();
             }
             (Kind::Challenge, State::Calling) => hex_header(Header(Kind::Ack, value), &mut session.wire),
+            (Kind::Nak, State::Streaming) => {}
             (Kind::Nak, _) => self.repeat(session)?,
             (Kind::Finish, State::Finishing) => {
                 session.wire.extend(b"OO");
@@ -205,26 +288,36 @@ impl<'a> Sender<'a> {
 
     fn send_packet(&mut self, session: &mut Session) -> Step {
         let room = self.window.map_or(u64::MAX, |window| self.frame_start + window - self.offset);
+        let room = if self.probe_time.is_some() { room.min(self.packet_size as u64) } else { room };
+        let span = self.span();
         let wanted = room.min(self.packet_size as u64) as usize;
         let data = self.source.read_at(self.offset, wanted)?;
         self.offset += data.len() as u64;
         let ending = match data.len() {
+            1.. if self.probe_time.is_some() => Ending::LastAndAck,
             length if length < wanted => Ending::Last,
             length if length as u64 == room => Ending::LastAndAck,
+            _ if self.window.is_none() && self.offset >= self.last_query + span => Ending::MoreAndAck,
             _ => Ending::More,
         };
         self.encoder.packet(data, ending, &mut session.wire);
         self.clean_packets += 1;
         if self.clean_packets == CLEAN_RUN {
-            (self.packet_size, self.clean_packets) = (self.largest_packet.min(self.packet_size * 2), 0);
+            if self.packet_size == LARGEST_PACKET {
+                self.span_packets = LONG_SPAN;
+            }
+            (self.packet_size, self.clean_packets) = (LARGEST_PACKET.min(self.packet_size * 2), 0);
         }
-        if ending != Ending::More {
-            self.state = State::WindowFull;
+        match ending {
+            Ending::More => {}
+            Ending::MoreAndAck => self.last_query = self.offset,
+            Ending::LastAndAck => self.state = State::WindowFull,
+            Ending::Last => {
+                (self.state, self.probe_time) = (State::WindowFull, None);
+                self.enter(session, State::AtEnd);
+            }
         }
-        if ending == Ending::Last {
-            self.enter(session, State::AtEnd);
-        }
-        session.await_answer();
+        self.await_answer(session);
         Ok(())
     }
 }
@@ -239,7 +332,7 @@ impl Machine for Sender<'_> {
 
     fn receive(&mut self, session: &mut Session, input: &mut &[u8]) -> Step {
         while session.is_active()
-            && let Some(event) = self.decoder.next(input)
+            && let Some(event) = self.decoder.next(input, session)
         {
             match event {
                 Event::Header(header) => self.header(session, header)?,
@@ -254,8 +347,12 @@ impl Machine for Sender<'_> {
         self.repeat(session)
     }
 
+    fn standing(&self) -> Standing {
+        if self.state == State::Finishing { Standing::Confirmed } else { Standing::Midway }
+    }
+
     fn stream(&mut self, session: &mut Session) -> Step {
-        while self.state == State::Streaming && session.wire.len() < BURST {
+        while self.state == State::Streaming && self.may_stream() && session.wire.len() < BURST {
             self.send_packet(session)?;
         }
         Ok(())
