@@ -1,7 +1,7 @@
 //! Transfers and Telnet against real programs: lrzsz, G-Kermit, C-Kermit, and GNU Inetutils' client and server.
 
 use crate::rig::{Rig, expect, interrupt, pseudo_terminal, say, start_board, start_listening, succeeds};
-use std::io::Read;
+use std::io::{Read, Write};
 use std::os::fd::OwnedFd;
 use std::os::unix::fs::PermissionsExt;
 use std::process::{Command, Stdio};
@@ -139,14 +139,18 @@ fn a_long_zmodem_upload_survives_a_bad_bit() {
     receiver.current_dir(rig.path("there")).stdin(Stdio::piped()).stderr(Stdio::null());
     let mut receiver = receiver.stdout(OwnedFd::from(socket.try_clone().unwrap())).spawn().unwrap();
     let mut input = receiver.stdin.take().unwrap();
-    std::io::copy(&mut (&socket).take(700_000), &mut input).unwrap();
-    let mut byte = [0];
-    (&socket).read_exact(&mut byte).unwrap();
-    say(&mut input, [byte[0] ^ 4]);
-    // The receiver may leave before the sender's last two bytes.
-    let _ = std::io::copy(&mut &socket, &mut input);
+    let (mut buffer, mut passed) = ([0; 4096], 0);
+    while let Ok(count @ 1..) = (&socket).read(&mut buffer) {
+        if (passed..passed + count).contains(&700_000) {
+            buffer[700_000 - passed] ^= 4;
+        }
+        passed += count;
+        // The receiver may leave before the sender's last two bytes.
+        let _ = input.write_all(&buffer[..count]);
+    }
+    drop(input);
     receiver.wait().unwrap();
-    assert!(succeeds(child) == "1" && rig.read("there/a.bin") == bytes);
+    assert!(succeeds(child) == "-1" && rig.read("there/a.bin") == bytes);
 }
 
 #[test]

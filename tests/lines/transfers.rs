@@ -33,7 +33,7 @@ fn two_runs_that_download_one_name_each_get_a_whole_file() {
 
 #[test]
 fn a_receivers_exit_status_stands_for_its_lost_last_acknowledgement() {
-    for (status, reported) in [(0, "1"), (1, "0")] {
+    for (status, reported) in [(0, "-1"), (1, "0")] {
         let rig = Rig::new();
         rig.write("here/a", [b'a'; 128]);
         let line =

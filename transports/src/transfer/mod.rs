@@ -151,6 +151,7 @@ pub struct Transfer<'a> {
     machine: Box<dyn Machine + 'a>,
     session: Session,
     started: bool,
+    is_sender: bool,
 }
 
 impl<'a> Transfer<'a> {
@@ -161,7 +162,7 @@ impl<'a> Transfer<'a> {
             Protocol::Zmodem => Box::new(zmodem::Sender::new(source)),
             Protocol::Kermit(check) => Box::new(kermit::Sender::new(check, source)),
         };
-        Transfer { machine, session: Session::new(options, now), started: false }
+        Transfer { machine, session: Session::new(options, now), started: false, is_sender: true }
     }
 
     pub fn receive(protocol: Protocol, options: Options, now: Duration, sink: &'a mut dyn Sink) -> Transfer<'a> {
@@ -172,7 +173,7 @@ impl<'a> Transfer<'a> {
             Protocol::Zmodem => Box::new(zmodem::Receiver::new(sink)),
             Protocol::Kermit(_) => Box::new(kermit::Receiver::new(sink)),
         };
-        Transfer { machine, session: Session::new(options, now), started: false }
+        Transfer { machine, session: Session::new(options, now), started: false, is_sender: false }
     }
 
     /// Takes what has arrived, and acts on the time. Says how many bytes it took: all of them, unless the transfer
@@ -196,7 +197,10 @@ impl<'a> Transfer<'a> {
         {
             self.fail(failure);
         }
-        self.session.backlog.add(self.session.now, self.session.wire.len());
+        // A receiver says too little for the time that it takes to matter.
+        if self.is_sender {
+            self.session.backlog.add(self.session.now, self.session.wire.len());
+        }
         std::mem::take(&mut self.session.wire)
     }
 

@@ -58,7 +58,7 @@ impl<'a> Peer<'a> {
     /// Yields the first block.
     fn invite(&mut self) -> Vec<u8> {
         self.say(b"C");
-        self.wait(100)
+        self.wait(50)
     }
 
     fn outcome(&self) -> Option<Result<(), Failure>> {
@@ -134,6 +134,7 @@ fn the_answer_to_a_second_copy_is_not_credited_to_the_next_block() {
     assert_eq!(peer.wait(25_000), first);
     assert_eq!([peer.say(ACK), peer.wait(3000)].concat(), b"");
     assert_eq!(peer.say(ACK)[..3], [1, 2, 0xfd]);
+    peer.wait(14_000);
     assert_eq!(peer.say(ACK), EOT);
     assert_eq!(peer.outcome(), None);
 }
@@ -182,6 +183,14 @@ fn a_prompt_may_stand_for_the_end_of_a_batch() {
     peer.say(b"\x04\r\nready>");
     peer.wait(3000);
     assert_eq!((peer.outcome(), &peer.left[..]), (Some(Ok(())), &b"\r\nready>"[..]));
+}
+
+#[test]
+fn a_streaming_sender_may_repeat_its_end_of_file() {
+    let mut inbox = Inbox::default();
+    let mut peer = Peer::sending(Protocol::YmodemG, &mut inbox);
+    peer.say(&[block(0, b"a\x004"), block(1, b"data"), EOT.repeat(3), block(0, b"")].concat());
+    assert_eq!(peer.outcome(), Some(Ok(())));
 }
 
 #[test]

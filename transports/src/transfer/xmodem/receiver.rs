@@ -144,6 +144,11 @@ impl<'a> Receiver<'a> {
                 EOT if self.noise == 0 && self.file.as_ref().is_some_and(|file| file.left == Some(0)) => {
                     return self.end_file(session);
                 }
+                // A sender on a slow line repeats its end of file, and may go on before we have answered that.
+                EOT if self.noise == 0 && self.file.is_none() && self.files_done > 0 => {
+                    self.heard_end = true;
+                    return Ok(());
+                }
                 _ if may_start && START_BYTES.iter().any(|(start, _)| *start == byte) => self.block.push(byte),
                 _ => self.noise += 1,
             }
