@@ -1,7 +1,7 @@
 //! The list of dialects.
 
 use polyscript_common::write::Written;
-use polyscript_common::{Feature, Lowered, Request};
+use polyscript_common::{Feature, FindSecrets, Lowered, Request};
 use polyscript_ir::{CodePage, Program};
 use polyscript_telemate::Variant;
 
@@ -91,6 +91,15 @@ impl Dialect {
             Dialect::VtKermit => polyscript_vtkermit::features(),
             Dialect::ScriptBasic => polyscript_scriptbasic::features(),
             Dialect::Spectrum => polyscript_spectrum::features(),
+        }
+    }
+
+    /// `None` for a language that has no command to take a password.
+    pub(crate) fn secret_finder(self) -> Option<FindSecrets> {
+        match self {
+            Dialect::ScriptBasic => Some(polyscript_scriptbasic::secrets),
+            Dialect::Spectrum => Some(polyscript_spectrum::secrets),
+            Dialect::TmScript | Dialect::TwScript | Dialect::VtKermit => None,
         }
     }
 

@@ -79,6 +79,7 @@ struct Notes<'a> {
 
 impl Listener for Notes<'_> {
     fn diagnostic(&mut self, sources: &Sources, diagnostic: &Diagnostic) {
+        let diagnostic = &self.reporter.masked(sources, diagnostic);
         let parts = [Some(&diagnostic.title), diagnostic.label.as_ref(), diagnostic.hint.as_ref()];
         let complaint = Complaint {
             phase: self.phase,

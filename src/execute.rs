@@ -69,6 +69,7 @@ pub fn execute(
     link.warn(&mut cx.terminal);
     ended.map_err(|mut failure| {
         cx.terminal.make_room_for_stderr();
+        link.workspace.sources.secrets = cx.terminal.secrets();
         let Diagnostic { title, hint, .. } = &mut failure.diagnostic;
         for text in [Some(title), hint.as_mut()].into_iter().flatten() {
             *text = cx.terminal.mask(text);
@@ -96,6 +97,7 @@ impl Link<'_> {
     fn warn(&mut self, terminal: &mut Terminal) {
         while let Some(warning) = terminal.take_warning() {
             terminal.make_room_for_stderr();
+            self.workspace.sources.secrets = terminal.secrets();
             self.listener.diagnostic(&self.workspace.sources, &Diagnostic::warning(self.last, terminal.mask(&warning)));
         }
     }

@@ -28,6 +28,7 @@ mod execute;
 mod problem;
 mod report;
 mod script;
+mod secrets;
 mod strays;
 #[doc(hidden)]
 pub mod translate;

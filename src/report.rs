@@ -1,5 +1,6 @@
 //! Diagnostics as people and editors read them.
 
+use crate::secrets::{Secrets, masked};
 use ariadne::{Config, Label, Report, ReportKind};
 use polyscript_common::{Source, Sources};
 use polyscript_ir::{Diagnostic, FileId, Severity, Span};
@@ -17,6 +18,7 @@ pub struct Reporter {
     colour: bool,
     /// Where each line of a file begins.
     lines: HashMap<FileId, Vec<usize>>,
+    secrets: Secrets,
 }
 
 /// Lines and columns count from 1.
@@ -55,7 +57,17 @@ impl Reporter {
         self.excerpt(sources, span).map(|excerpt| format!("{}: {}", excerpt.position, excerpt.text.trim()))
     }
 
+    /// The diagnostic with the secrets in its words masked.
+    pub fn masked(&mut self, sources: &Sources, diagnostic: &Diagnostic) -> Diagnostic {
+        let mut masked = diagnostic.clone();
+        for text in [Some(&mut masked.title), masked.label.as_mut(), masked.hint.as_mut()].into_iter().flatten() {
+            *text = self.secrets.mask(sources, text);
+        }
+        masked
+    }
+
     pub fn render(&mut self, sources: &Sources, diagnostic: &Diagnostic) -> String {
+        let diagnostic = &self.masked(sources, diagnostic);
         let word = severity_word(diagnostic.severity);
         let (title, hint) = (printable(&diagnostic.title), diagnostic.hint.as_deref().map(printable));
         let Some(Excerpt { position, text, marked }) = self.excerpt(sources, diagnostic.span) else {
@@ -91,6 +103,7 @@ impl Reporter {
         heading.to_owned() + &frame.split_inclusive('\n').enumerate().map(widen).collect::<String>()
     }
     pub fn json(&mut self, sources: &Sources, diagnostic: &Diagnostic) -> serde_json::Value {
+        let diagnostic = &self.masked(sources, diagnostic);
         let span = diagnostic.span;
         let (start, end) = (self.position(sources, span), self.position(sources, Span { start: span.end, ..span }));
         serde_json::json!({
@@ -107,7 +120,7 @@ impl Reporter {
     }
 
     fn excerpt(&mut self, sources: &Sources, span: Span) -> Option<Excerpt> {
-        let Source { text, name, code_page, .. } = sources.get(span.file)?;
+        let source @ Source { text, name, code_page, .. } = sources.get(span.file)?;
         let starts = self.lines.entry(span.file).or_insert_with(|| {
             let breaks = memchr::memchr_iter(b'\n', &text[..text.len().saturating_sub(1)]);
             std::iter::once(0).chain(breaks.map(|at| at + 1)).collect()
@@ -118,12 +131,16 @@ impl Reporter {
         let from = (span.start as usize).min(end);
         let first = if end - start > WIDEST_LINE { from.saturating_sub(WIDEST_LINE / 2).max(start) } else { start };
         let last = end.min(first + WIDEST_LINE);
-        let width = |range: std::ops::Range<usize>| code_page.to_utf8(&text[range]).chars().count();
-        let (before, length) = (width(first..from), width(from..(span.end as usize).clamp(from, last)));
+        // A secret may reach past either end of what is shown.
+        let around = first.saturating_sub(WIDEST_LINE).max(start)..end.min(last + WIDEST_LINE);
+        let hidden = &self.secrets.hidden(sources, source, around.clone())[first - around.start..];
+        let shown = |to: usize| code_page.to_utf8(&masked(&text[first..to], &hidden[..to - first]));
+        let [before, after] = [from, (span.end as usize).clamp(from, last)].map(|to| shown(to).chars().count());
+        let column = code_page.to_utf8(&text[start..from]).chars().count() + 1;
         Some(Excerpt {
-            position: Position { file: name.to_string(), line, column: width(start..from) + 1 },
-            text: printable(&code_page.to_utf8(&text[first..last])),
-            marked: before..before + length.max(1),
+            position: Position { file: name.to_string(), line, column },
+            text: printable(&shown(last)),
+            marked: before..after.max(before + 1),
         })
     }
 }

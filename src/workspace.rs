@@ -80,14 +80,9 @@ impl Folder {
 impl Workspace {
     pub fn new(settings: Settings, files: Files) -> Workspace {
         let root = Folder { files, path: Vec::new(), prefix: PathBuf::new() };
-        Workspace {
-            settings,
-            sources: Sources::default(),
-            root,
-            folders: HashMap::new(),
-            known: HashMap::new(),
-            replaced: Vec::new(),
-        }
+        let mut sources = Sources::default();
+        sources.find_secrets = settings.dialect.secret_finder();
+        Workspace { settings, sources, root, folders: HashMap::new(), known: HashMap::new(), replaced: Vec::new() }
     }
 
     /// Lowers the script that the user named. It becomes the first source file.

@@ -5,6 +5,7 @@ mod files;
 mod host_text;
 mod limits;
 mod outside;
+mod secrets;
 mod sources;
 mod translate;
 

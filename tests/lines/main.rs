@@ -4,6 +4,7 @@ mod console;
 mod peers;
 mod rig;
 mod spectrum;
+mod telnet;
 mod transfers;
 
 use rig::{
@@ -51,6 +52,14 @@ fn a_port_changes_speed_without_reopening_and_unplugging_drops_the_carrier() {
     expect(&mut far_end, "c");
     assert_eq!(speed(), 2400);
     drop(far_end);
+    succeeds(child);
+}
+
+#[test]
+fn a_modem_that_ignores_dtr_is_sent_the_hang_up_string() {
+    let (rig, (mut modem, _device, path)) = (Rig::new(), pseudo_terminal());
+    let child = rig.start(&["--line", &format!("serial:{path}")], "term::Hangup\nterm::Send \"next\"");
+    assert_eq!(expect(&mut modem, "next"), b"+++ATH0\rnext");
     succeeds(child);
 }
 

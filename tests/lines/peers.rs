@@ -178,6 +178,23 @@ fn telnetd_learns_the_terminals_type_and_size() {
 
 #[test]
 #[ignore = "needs the peer programs"]
+fn telnetd_ends_lines_with_a_return_again_after_a_transfer() {
+    let rig = Rig::new();
+    rig.write("there/a.bin", payload());
+    let script = r##"term::Wait 0, "$ ", "# "
+term::Send "sz -q a.bin; echo over$?\r"
+term::Wait 0, "over0"
+term::Send "echo $((6*7)); read x\r"
+print term::Wait(0, "42\r\n", "42\n")"##;
+    let (child, socket) = rig.call("telnet", script);
+    let mut server = rig.peer("exec /usr/sbin/telnetd -h -E /bin/sh", &socket);
+    drop(socket);
+    assert!(succeeds(child).ends_with("42\n1"));
+    server.wait().unwrap();
+}
+
+#[test]
+#[ignore = "needs the peer programs"]
 fn the_telnet_client_calls_a_script() {
     let rig = Rig::new();
     let script = "term::Send \"Name?\"\na = term::ReadLine()\nterm::Send \"<\" & a & \"|\" & term::ReadLine() & chr(255) & \">\"";

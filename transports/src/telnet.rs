@@ -1,6 +1,6 @@
 //! Telnet (RFC 854), for either end. Options are negotiated as RFC 1143 says, so that no exchange can loop.
 
-/// What hosts are told that the terminal is.
+/// What hosts are told that the terminal is, until a script chooses an emulation.
 pub const TERMINAL_TYPE: &str = "ansi";
 
 /// The size of the terminal's screen.
@@ -19,7 +19,17 @@ pub enum Role {
     Server,
 }
 
+/// What has become of a request for binary mode.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BinaryMode {
+    Granted,
+    Unanswered,
+    /// In one direction or in both.
+    Refused,
+}
+
 pub struct Telnet {
+    pub terminal_type: &'static str,
     role: Role,
     reading: Reading,
     /// The state of each option at this end and at the other.
@@ -28,6 +38,9 @@ pub struct Telnet {
     subnegotiation: Vec<u8>,
     received_return: bool,
     transferring: bool,
+    wants_binary: bool,
+    /// Binary mode was asked for by us, at the other end and at this one, so it is ours to end.
+    asked_binary: [bool; 2],
     /// The other end began binary mode of its own accord.
     chose_binary: bool,
 }
@@ -38,6 +51,8 @@ const DO: u8 = 253;
 const WONT: u8 = 252;
 const WILL: u8 = 251;
 const SB: u8 = 250;
+const ERASE_CHARACTER: u8 = 247;
+const ARE_YOU_THERE: u8 = 246;
 const BREAK: u8 = 243;
 const SE: u8 = 240;
 
@@ -60,6 +75,10 @@ enum Switch {
     Off,
     Requested,
     On,
+    /// We have asked to turn it off.
+    Leaving,
+    /// We have asked to turn it off and then on, so the next refusal only answers the first request.
+    Returning,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -75,6 +94,7 @@ impl Telnet {
     /// Appends this end's opening words to `wire`.
     pub fn new(role: Role, wire: &mut Vec<u8>) -> Telnet {
         let mut telnet = Telnet {
+            terminal_type: TERMINAL_TYPE,
             role,
             reading: Reading::Data,
             ours: [Switch::Off; 256],
@@ -82,6 +102,8 @@ impl Telnet {
             subnegotiation: Vec::new(),
             received_return: false,
             transferring: false,
+            wants_binary: false,
+            asked_binary: [false; 2],
             chose_binary: false,
         };
         if role == Role::Server {
@@ -120,8 +142,16 @@ impl Telnet {
                 }
                 (Reading::SubnegotiationCommand, SE) => {
                     if self.subnegotiation == [TYPE, TYPE_SEND] && self.ours[usize::from(TYPE)] == Switch::On {
-                        wire.extend([&[IAC, SB, TYPE, TYPE_IS], TERMINAL_TYPE.as_bytes(), &[IAC, SE]].concat());
+                        wire.extend([&[IAC, SB, TYPE, TYPE_IS], self.terminal_type.as_bytes(), &[IAC, SE]].concat());
                     }
+                    Reading::Data
+                }
+                (Reading::Command, ARE_YOU_THERE) if self.role == Role::Server && !self.transferring => {
+                    wire.extend(b"\r\n[Yes]\r\n");
+                    Reading::Data
+                }
+                (Reading::Command, ERASE_CHARACTER) if self.role == Role::Server && !self.transferring => {
+                    self.take_data(&[BACKSPACE], data);
                     Reading::Data
                 }
                 (_, verb @ WILL..=DONT) => Reading::OptionOf(verb),
@@ -136,7 +166,11 @@ impl Telnet {
 
     /// Appends `data` to `wire` as it must travel.
     pub fn encode(&self, data: &[u8], wire: &mut Vec<u8>) {
-        let binary = self.ours[usize::from(BINARY)] != Switch::Off;
+        let binary = match self.ours[usize::from(BINARY)] {
+            Switch::Off | Switch::Leaving => false,
+            Switch::Requested | Switch::Returning => self.wants_binary,
+            Switch::On => true,
+        };
         let mut start = 0;
         for at in memchr::memchr2_iter(IAC, if binary { IAC } else { b'\r' }, data) {
             wire.extend_from_slice(&data[start..=at]);
@@ -153,12 +187,32 @@ impl Telnet {
     /// Asks for binary mode both ways. It counts as granted until it is refused, because a peer that does no more of
     /// Telnet than doubling 255 never answers, and never pads a return either.
     pub fn request_binary(&mut self, wire: &mut Vec<u8>) {
-        self.transferring = true;
-        self.request(WILL, BINARY, wire);
-        self.request(DO, BINARY, wire);
+        (self.transferring, self.wants_binary) = (true, true);
+        for (ours, verb) in [(true, WILL), (false, DO)] {
+            self.asked_binary[usize::from(ours)] |= self.request(verb, BINARY, wire);
+        }
     }
 
-    /// What a caller sends is keys again. Binary mode stays, since to leave it could alter bytes that are on their way.
+    pub fn binary_mode(&self) -> BinaryMode {
+        match [&self.ours, &self.theirs].map(|side| side[usize::from(BINARY)]) {
+            [Switch::On, Switch::On] => BinaryMode::Granted,
+            [Switch::Off | Switch::Leaving, _] | [_, Switch::Off | Switch::Leaving] => BinaryMode::Refused,
+            _ => BinaryMode::Unanswered,
+        }
+    }
+
+    /// Ends the binary mode that we asked for: at once, or when the request is granted.
+    pub fn leave_binary(&mut self, wire: &mut Vec<u8>) {
+        self.wants_binary = false;
+        for (ours, verb) in [(true, WONT), (false, DONT)] {
+            if *self.side(ours, BINARY) == Switch::On && std::mem::take(&mut self.asked_binary[usize::from(ours)]) {
+                *self.side(ours, BINARY) = Switch::Leaving;
+                wire.extend([IAC, verb, BINARY]);
+            }
+        }
+    }
+
+    /// What a caller sends is keys again. Binary mode stays until [`Telnet::leave_binary`].
     pub fn end_transfer(&mut self) {
         self.transferring = false;
     }
@@ -177,7 +231,12 @@ impl Telnet {
     }
 
     fn unpad_returns(&mut self, run: &[u8], data: &mut Vec<u8>) {
-        if self.theirs[usize::from(BINARY)] != Switch::Off {
+        let binary = match self.theirs[usize::from(BINARY)] {
+            Switch::Off => false,
+            Switch::Requested | Switch::Returning => self.wants_binary,
+            Switch::On | Switch::Leaving => true,
+        };
+        if binary {
             self.received_return = false;
             return data.extend_from_slice(run);
         }
@@ -193,12 +252,16 @@ impl Telnet {
         &mut (if ours { &mut self.ours } else { &mut self.theirs })[usize::from(option)]
     }
 
-    fn request(&mut self, verb: u8, option: u8, wire: &mut Vec<u8>) {
+    /// Says whether there was any need to ask.
+    fn request(&mut self, verb: u8, option: u8, wire: &mut Vec<u8>) -> bool {
         let switch = self.side(verb == WILL, option);
-        if *switch == Switch::Off {
-            *switch = Switch::Requested;
-            wire.extend([IAC, verb, option]);
-        }
+        *switch = match *switch {
+            Switch::Off => Switch::Requested,
+            Switch::Leaving => Switch::Returning,
+            _ => return false,
+        };
+        wire.extend([IAC, verb, option]);
+        true
     }
 
     fn negotiate(&mut self, verb: u8, option: u8, wire: &mut Vec<u8>) {
@@ -211,7 +274,18 @@ impl Telnet {
                 TYPE | WINDOW_SIZE => of_the_client,
                 _ => false,
             };
-        let before = std::mem::replace(self.side(ours, option), if on { Switch::On } else { Switch::Off });
+        let after = match (*self.side(ours, option), on) {
+            (Switch::Returning, false) => Switch::Requested,
+            (_, false) => Switch::Off,
+            (_, true) => Switch::On,
+        };
+        let before = std::mem::replace(self.side(ours, option), after);
+        if option == BINARY {
+            self.asked_binary[usize::from(ours)] &= after != Switch::Off;
+            if !self.wants_binary {
+                self.leave_binary(wire);
+            }
+        }
         if option == BINARY && !ours {
             self.chose_binary = on && (self.chose_binary || before == Switch::Off);
         }
@@ -290,6 +364,50 @@ mod tests {
         assert_eq!(hear(&mut telnet, b"\xff\xfe\0\xff\xfc\0\r\0"), (b"\r".into(), Vec::new()));
     }
 
+    fn leave(telnet: &mut Telnet) -> Vec<u8> {
+        let mut wire = Vec::new();
+        telnet.leave_binary(&mut wire);
+        wire
+    }
+
+    #[test]
+    fn only_the_binary_mode_that_we_asked_for_is_left() {
+        let mut telnet = client();
+        hear(&mut telnet, &[IAC, DO, BINARY]);
+        telnet.request_binary(&mut Vec::new());
+        hear(&mut telnet, &[IAC, WILL, BINARY]);
+        assert_eq!(leave(&mut telnet), [IAC, DONT, BINARY]);
+        assert_eq!(hear(&mut telnet, b"\r\0\xff\xfc\0\r\0"), (b"\r\0\r".into(), Vec::new()));
+    }
+
+    #[test]
+    fn binary_mode_that_is_granted_too_late_is_left_then() {
+        let mut telnet = client();
+        telnet.request_binary(&mut Vec::new());
+        assert_eq!((leave(&mut telnet), say(&telnet, b"\r")), (Vec::new(), b"\r\0".into()));
+        assert_eq!(hear(&mut telnet, &[IAC, DO, BINARY]).1, [IAC, WONT, BINARY]);
+    }
+
+    #[test]
+    fn the_answer_to_leaving_binary_mode_is_no_refusal_of_the_next_request() {
+        let (mut telnet, granted) = (client(), [IAC, DO, BINARY, IAC, WILL, BINARY]);
+        telnet.request_binary(&mut Vec::new());
+        hear(&mut telnet, &granted);
+        leave(&mut telnet);
+        telnet.request_binary(&mut Vec::new());
+        hear(&mut telnet, &[IAC, DONT, BINARY, IAC, WONT, BINARY]);
+        assert_eq!(telnet.binary_mode(), BinaryMode::Unanswered);
+        assert_eq!((hear(&mut telnet, &granted).1, telnet.binary_mode()), (Vec::new(), BinaryMode::Granted));
+    }
+
+    #[test]
+    fn a_server_says_that_it_is_there_and_erases_a_character() {
+        let commands = [b'a', IAC, ERASE_CHARACTER, IAC, ARE_YOU_THERE];
+        let heard = hear(&mut Telnet::new(Role::Server, &mut Vec::new()), &commands);
+        assert_eq!(heard, (b"a\x08".into(), b"\r\n[Yes]\r\n".into()));
+        assert_eq!(hear(&mut client(), &commands), (b"a".into(), Vec::new()));
+    }
+
     #[test]
     fn a_server_takes_either_form_of_enter_as_one_return() {
         assert_eq!(hear(&mut Telnet::new(Role::Server, &mut Vec::new()), b"a\r\nb\r\0").0, b"a\rb\r");
@@ -314,7 +432,7 @@ mod tests {
         ) {
             let mut said = [Vec::new(), Vec::new()];
             let mut ends = [client(), Telnet::new(Role::Server, &mut said[1])];
-            requests.into_iter().for_each(|(end, verb, option)| ends[end].request(verb, option, &mut said[end]));
+            requests.into_iter().for_each(|(end, verb, option)| _ = ends[end].request(verb, option, &mut said[end]));
             for _ in 0..2 {
                 said = [hear(&mut ends[0], &said[1]).1, hear(&mut ends[1], &said[0]).1];
             }

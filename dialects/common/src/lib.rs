@@ -12,7 +12,7 @@ pub mod write;
 pub use build::{Build, Site};
 pub use decode::{Decoded, Encoding, MAX_SOURCE, Undecodable, decode, decode_text};
 pub use dialect::{Feature, Includes, Lowered, NoIncludes, Request, Role, Search, Support};
-pub use source::{Source, Sources};
+pub use source::{FindSecrets, Source, Sources};
 pub use suggest::nearest;
 
 /// How deep brackets and blocks may nest. A long chain of operators or of `ELSEIF` arms is not nesting.

@@ -1,6 +1,7 @@
 //! Decoded source files.
 
 use polyscript_ir::{CodePage, FileId, Span};
+use std::ops::Range;
 use std::rc::Rc;
 
 /// A file after decoding: bytes in the dialect's code page, every line ended by `\n`, no byte-order mark or padding.
@@ -14,15 +15,22 @@ pub struct Source {
 }
 
 impl Source {
-    pub fn span(&self, range: std::ops::Range<usize>) -> Span {
+    pub fn span(&self, range: Range<usize>) -> Span {
         Span::new(self.id, range)
     }
 }
+
+/// Finds where a script spells out a password.
+pub type FindSecrets = fn(&[u8]) -> Vec<Range<usize>>;
 
 /// Every file that a run has read, so that a diagnostic can show its place.
 #[derive(Debug, Default)]
 pub struct Sources {
     files: Vec<Source>,
+    /// Asked only when there is something to report.
+    pub find_secrets: Option<FindSecrets>,
+    /// The secrets that the run has come to know, which a diagnostic must not show either.
+    pub secrets: Vec<Vec<u8>>,
 }
 
 impl Sources {

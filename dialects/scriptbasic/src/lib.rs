@@ -5,11 +5,13 @@
 mod likeness;
 mod lower;
 mod parse;
+mod secrets;
 mod term;
 mod vocabulary;
 mod write;
 
 pub use likeness::likeness;
+pub use secrets::secrets;
 pub use vocabulary::features;
 pub use write::write;
 

@@ -13,10 +13,12 @@ mod initials;
 mod items;
 mod lower;
 mod parse;
+mod secrets;
 mod write;
 
 pub use lower::lower;
 pub use parse::likeness;
+pub use secrets::secrets;
 pub use write::write;
 
 use polyscript_common::Feature;

@@ -18,8 +18,8 @@ pub fn call(op: LineOp, cx: &mut Context, arguments: Arguments) -> Yield {
         LineOp::SendSecret => terminal.send_secret(arguments.text(0))?.into(),
         LineOp::SendMacros => terminal.send_macros(arguments.text(0))?.into(),
         LineOp::Break => terminal.send_break()?.into(),
-        LineOp::HangUp => terminal.hang_up(None)?.into(),
-        LineOp::DropDtr => terminal.hang_up(time(arguments.int(0)))?.into(),
+        LineOp::HangUp => terminal.hang_up()?.into(),
+        LineOp::DropDtr => terminal.drop_dtr(time(arguments.int(0)))?.into(),
         LineOp::SetRts => terminal.set_rts(arguments.bool(0)).into(),
         LineOp::Wait => {
             let limit = if arguments.int(1) < 0 { Limit::Key } else { time(arguments.int(1)).into() };

@@ -3,11 +3,12 @@
 use super::Terminal;
 use super::outbox::Manner;
 use super::queue::Position;
+use super::screen::ESC;
 use super::sieve::Sieve;
-use super::watches::Reaction;
+use super::watches::{Reaction, ZMODEM_START};
 use crate::{Cause, Fault};
-use polyscript_ir::Event;
 use polyscript_ir::ops::{Arrivals, Setting};
+use polyscript_ir::{CodePage, Event};
 use polyscript_transports::line::Status;
 use std::time::Duration;
 
@@ -60,6 +61,9 @@ impl Terminal {
             let needed = reader(self.link.queue.between(head, stop));
             let reached = needed.map_or(stop, |needed| head + needed as Position);
             self.let_arrive(reached);
+            if self.tracing {
+                self.pieces.taken.push(self.link.queue.between(head, reached));
+            }
             self.link.queue.take_to(reached);
             self.polls.note_reading();
             self.react(true, needed.is_none())?;
@@ -94,6 +98,10 @@ impl Terminal {
 
     /// Shows and captures the text up to here. The caller must see to the watches.
     pub(super) fn let_arrive(&mut self, to: Position) {
+        let answered = self.link.queue.answered;
+        if answered < to && answered > self.link.queue.arrived() {
+            self.let_arrive(answered);
+        }
         let from = self.link.queue.arrived();
         if to <= from {
             return;
@@ -103,10 +111,9 @@ impl Terminal {
         let raw = self.link.queue.between(from, to);
         self.recent.push(raw);
         let text = sieve.sift(raw);
-        if self.settings.is_on(Setting::ShowIncoming) {
-            self.screen.show(&text);
-        } else {
-            self.screen.overhear(&text);
+        self.screen.hear(&text, self.settings.is_on(Setting::ShowIncoming));
+        if to <= answered {
+            self.screen.replies.clear();
         }
         let problem = self.capture.arrive(raw, script_sieve, &self.files);
         let mut answer = std::mem::take(&mut self.screen.replies);
@@ -118,6 +125,31 @@ impl Terminal {
             self.push_outbox();
         }
         problem.into_iter().for_each(|problem| self.warn(problem));
+    }
+
+    /// Answers the queries that have been read and have not arrived, and leaves their text on its way.
+    ///
+    /// A shell asks for the cursor's place just after its prompt. A later answer would be input to the next command.
+    pub(super) fn answer_queries_ahead(&mut self) {
+        let queue = &self.link.queue;
+        let from = queue.answered.max(queue.arrived());
+        if from >= queue.end() || self.outbox.is_swamped() {
+            return;
+        }
+        let (old, new) = (queue.between(queue.arrived(), from), queue.between(from, queue.end()));
+        // The bytes of a download ask nothing.
+        let new = &new[..memchr::memmem::find(new, ZMODEM_START).unwrap_or(new.len())];
+        let (mut sieve, length) = (self.screen_sieve(), new.len() as Position);
+        let (old, new) = (sieve.sift(old), sieve.sift(new));
+        let has_escape = |text: &[u8]| memchr::memchr(ESC, text).is_some();
+        if !new.is_empty() && (self.screen.is_in_sequence() || has_escape(&new) || has_escape(&old)) {
+            let (mut screen, shown) = (self.screen.clone(), self.settings.is_on(Setting::ShowIncoming));
+            screen.hear(&old, shown);
+            screen.replies.clear();
+            screen.hear(&new, shown);
+            self.outbox.push_bytes(screen.replies, Manner::DIRECT);
+        }
+        self.link.queue.answered = from + length;
     }
 
     /// Acts on a lost carrier, once the text that came before it has arrived.
@@ -167,10 +199,10 @@ impl Terminal {
     }
 
     fn screen_sieve(&self) -> Sieve {
-        let is_on = |setting| self.settings.is_on(setting);
         Sieve {
-            strip_high_bit: is_on(Setting::StripHighBit),
-            drop_nulls: is_on(Setting::StripNulls),
+            strip_high_bit: self.settings.strips_high_bit(),
+            drop_nulls: self.settings.is_on(Setting::StripNulls),
+            is_utf8: self.screen.code_page == CodePage::Raw,
             ..Sieve::default()
         }
     }

@@ -1,6 +1,7 @@
 //! The recording of what arrives, and the scrollback.
 
 use super::Terminal;
+use super::backspace::Eraser;
 use super::queue::Tail;
 use super::screen::Parser;
 use super::sieve::Sieve;
@@ -27,6 +28,9 @@ pub struct Capture {
     /// The resolved path that takes the recording in memory when it is full.
     pub overflow: Vec<u8>,
     escapes: Parser,
+    eraser: Eraser,
+    /// The unfinished line of a filtered file, which a backspace may still change.
+    held: Vec<u8>,
     /// As it came: it is seldom read, so it is sifted then.
     pub scrollback: Tail<SCROLLBACK>,
 }
@@ -40,6 +44,8 @@ impl Default for Capture {
             file: None,
             overflow: Vec::new(),
             escapes: Parser::default(),
+            eraser: Eraser::default(),
+            held: Vec::new(),
             scrollback: Tail::default(),
         }
     }
@@ -57,6 +63,7 @@ impl Capture {
 
     /// Replaces what is recorded in memory.
     pub fn fill(&mut self, text: &[u8]) {
+        self.eraser = Eraser::default();
         text.clone_into(&mut self.memory);
     }
 
@@ -86,10 +93,29 @@ impl Capture {
         sieve.escapes = self.is_on(CaptureSwitch::Filtered).then_some(self.escapes);
         let text = sieve.sift(text);
         self.escapes = sieve.escapes.unwrap_or_default();
-        self.record(&text, files)
+        if sieve.escapes.is_none() {
+            return self.record(&text, files);
+        }
+        self.eraser.append(&text, sieve.is_utf8, if self.file.is_some() { &mut self.held } else { &mut self.memory });
+        let settled: Vec<u8> = self.held.drain(..self.held.len().saturating_sub(self.eraser.erasable())).collect();
+        self.store(&settled, files)
     }
 
+    /// Adds text that no backspace can take back.
     fn record(&mut self, text: &[u8], files: &Files) -> Option<String> {
+        let problem = self.settle();
+        self.store(text, files).or(problem)
+    }
+
+    /// Writes the unfinished line as it stands.
+    fn settle(&mut self) -> Option<String> {
+        self.eraser = Eraser::default();
+        let held = std::mem::take(&mut self.held);
+        let written = self.file.as_mut()?.write_all(&held);
+        self.check(written)
+    }
+
+    fn store(&mut self, text: &[u8], files: &Files) -> Option<String> {
         if let Some(file) = &mut self.file {
             let written = file.write_all(text);
             return self.check(written);
@@ -134,9 +160,13 @@ impl Terminal {
     }
 
     pub fn scrollback(&self) -> Vec<u8> {
-        let filter = Sieve { escapes: Some(Parser::default()), ..self.sieve() };
-        let mut sieve = if self.capture.is_on(CaptureSwitch::RawScrollback) { Sieve::default() } else { filter };
-        sieve.sift(self.capture.scrollback.bytes()).into()
+        let raw = self.capture.scrollback.bytes();
+        if self.capture.is_on(CaptureSwitch::RawScrollback) {
+            return raw.into();
+        }
+        let (mut sieve, mut text) = (Sieve { escapes: Some(Parser::default()), ..self.sieve() }, Vec::new());
+        Eraser::default().append(&sieve.sift(raw), sieve.is_utf8, &mut text);
+        text
     }
 
     pub(crate) fn open_capture(&mut self, path: &[u8], append: bool) -> bool {
@@ -152,6 +182,12 @@ impl Terminal {
     }
 
     pub(crate) fn flush_capture(&mut self) {
+        self.capture.settle().into_iter().for_each(|problem| self.warn(problem));
+        self.flush_settled_capture();
+    }
+
+    /// Writes all but the unfinished line of a filtered file.
+    pub(super) fn flush_settled_capture(&mut self) {
         self.capture.flush().into_iter().for_each(|problem| self.warn(problem));
     }
 }

@@ -27,6 +27,8 @@ pub struct Dialler {
     /// The number that the software modem last put through, whoever typed the command.
     put_through: Rc<Cell<Option<String>>>,
     pub in_software: bool,
+    /// A call that was dialled has been answered, and not hung up.
+    pub has_call: bool,
     /// The last number dialled leads somewhere, so it may answer another time.
     reached_out: bool,
     round: Round,
@@ -47,6 +49,7 @@ impl Dialler {
             current,
             put_through: Rc::default(),
             in_software: false,
+            has_call: false,
             reached_out: false,
             round: Round::Over,
         }
@@ -254,7 +257,8 @@ impl Terminal {
 
     fn place_call(&mut self, number: &[u8]) -> Result<bool, Fault> {
         if self.status() == Status::Online {
-            self.hang_up(None)?;
+            // A device without modem signals seems to have a carrier even before its first call.
+            if self.link.may_be_local() && !self.dialler.has_call { self.drop_dtr(None)? } else { self.hang_up()? }
         }
         if self.settings.is_on(Setting::InitBeforeDial) && !self.settings.text(TextSetting::InitString).is_empty() {
             self.init_modem()?;
@@ -283,11 +287,12 @@ impl Terminal {
             self.attend(Source::Line, Limit::Time(Duration::from_secs(1)), rest, |_| "the modem".into())?;
         } else if !answered && self.status() != Status::Dead {
             self.send_direct(b"\r")?;
-            self.hang_up(None)?;
+            self.drop_dtr(None)?;
         }
         let put_through = self.dialler.put_through.take().is_some();
         self.dialler.reached_out = put_through || (self.status() != Status::Dead && !self.dialler.in_software);
-        Ok(answered && result.is_none_or(|result| result == 0))
+        self.dialler.has_call = answered && result.is_none_or(|result| result == 0);
+        Ok(self.dialler.has_call)
     }
 
     /// An old `NO CARRIER` must not be taken for the answer to a new command.

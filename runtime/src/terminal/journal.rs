@@ -1,12 +1,26 @@
 //! The trace, and the secrets that it, errors and recordings must not show.
 
 use super::Terminal;
+use super::queue::Tail;
 use memchr::memmem;
 
 pub const MASK: &[u8] = b"********";
 
 /// How much of a long text a trace or an error shows.
 const MOST_QUOTED: usize = 400;
+
+/// Text that ends with this much of a secret's start is taken to be cut short in the secret.
+const TELLING_START: usize = 2;
+
+/// What went before, while tracing, so that a secret is known when it goes in pieces.
+#[derive(Default)]
+pub struct Pieces {
+    sent: Tail<1024>,
+    /// The last text sent, if all of it was masked. A script may wait for its echo.
+    masked: Vec<u8>,
+    /// What the script has taken from the queue.
+    pub taken: Tail<1024>,
+}
 
 impl Terminal {
     /// From now on, masks this text in traces, recordings and errors.
@@ -26,7 +40,7 @@ impl Terminal {
     }
 
     /// Each secret in the code page, and as it is shown.
-    pub(super) fn secrets(&self) -> Vec<Vec<u8>> {
+    pub fn secrets(&self) -> Vec<Vec<u8>> {
         let forms = |secret: &Vec<u8>| [secret.clone(), self.screen.code_page.to_utf8(secret).into_bytes()];
         self.secrets.iter().flat_map(forms).collect()
     }
@@ -40,6 +54,21 @@ impl Terminal {
         }
     }
 
+    pub(super) fn trace_send(&mut self, text: &[u8], suffix: &str) {
+        if !self.tracing {
+            return;
+        }
+        let hidden = hidden_in_piece(self.pieces.sent.bytes(), text, &self.secrets());
+        self.pieces.sent.push(text);
+        self.pieces.masked = if hidden.contains(&false) { Vec::new() } else { text.into() };
+        self.trace(|terminal| format!("send {}{suffix}", terminal.spell(&apply_mask(text, &hidden))));
+    }
+
+    /// Masks one piece of a stream, where a secret may have begun before the piece and may end after it.
+    pub(super) fn mask_piece(&self, before: &[u8], piece: &[u8]) -> Vec<u8> {
+        apply_mask(piece, &hidden_in_piece(before, piece, &self.secrets()))
+    }
+
     /// Brings stdout up to date, and on a terminal starts a new row.
     pub fn make_room_for_stderr(&mut self) {
         if self.kind.ansi_screen && self.screen.cursor().column > 0 {
@@ -51,7 +80,12 @@ impl Terminal {
 
     /// The text in quotes, with its secrets masked and its control characters spelled out.
     pub(super) fn quote(&self, text: &[u8]) -> String {
-        let text = self.mask_bytes(text);
+        let is_echo = !text.is_empty() && text.eq_ignore_ascii_case(&self.pieces.masked);
+        if is_echo { self.spell(MASK) } else { self.spell(&self.mask_bytes(text)) }
+    }
+
+    /// The same for text that is masked already.
+    pub(super) fn spell(&self, text: &[u8]) -> String {
         let mut quoted = String::from('"');
         for character in self.screen.code_page.to_utf8(&text[..text.len().min(MOST_QUOTED)]).chars() {
             match character {
@@ -71,6 +105,19 @@ pub fn hidden(text: &[u8], secrets: &[Vec<u8>]) -> Vec<bool> {
         memmem::find_iter(text, secret).for_each(|at| flags[at..at + secret.len()].fill(true));
     }
     flags
+}
+
+/// [`hidden`] for a piece that follows `before`. The start of a secret counts, since the rest may come next.
+fn hidden_in_piece(before: &[u8], piece: &[u8], secrets: &[Vec<u8>]) -> Vec<bool> {
+    let text = [before, piece].concat();
+    let mut flags = hidden(&text, secrets);
+    for secret in secrets {
+        let mut lengths = (TELLING_START.min(piece.len())..secret.len()).rev();
+        if let Some(length) = lengths.find(|length| text.ends_with(&secret[..*length])) {
+            flags[text.len() - length..].fill(true);
+        }
+    }
+    flags.split_off(before.len())
 }
 
 /// The parts of the text in order, with `None` for each that is hidden.

@@ -1,5 +1,7 @@
 //! Finds the first of several texts in a stream, however it is split, in linear time and with no buffer.
 
+use super::backspace::Columns;
+use super::keyboard::BACKSPACE;
 use super::sieve::Sieve;
 use aho_corasick::automaton::{Automaton, StateID};
 use aho_corasick::{Anchored, dfa, nfa, packed};
@@ -71,17 +73,25 @@ pub struct Search {
     matcher: Rc<Matcher>,
     pub sieve: Sieve,
     state: Option<StateID>,
+    /// Used if the sieve gives text as the screen shows it.
+    columns: Columns<StateID>,
 }
 
 impl Search {
     pub fn new(matcher: Rc<Matcher>, sieve: Sieve) -> Search {
-        Search { matcher, sieve, state: None }
+        Search { matcher, sieve, state: None, columns: Columns::default() }
     }
 
     /// Goes on through `bytes`, and stops after the byte that completes a text. Says how many that took.
     pub fn feed(&mut self, bytes: &[u8]) -> Option<usize> {
         let skip = self.matcher.skip(&self.sieve, bytes.len());
         match &self.matcher.engine {
+            Engine::Table(table) if self.sieve.escapes.is_some() => {
+                run_plain(table, &mut self.columns, &mut self.state, &mut self.sieve, bytes)
+            }
+            Engine::Trie(trie) if self.sieve.escapes.is_some() => {
+                run_plain(trie, &mut self.columns, &mut self.state, &mut self.sieve, bytes)
+            }
             Engine::Table(table) => run(table, skip, &mut self.state, &mut self.sieve, bytes),
             Engine::Trie(trie) => run(trie, skip, &mut self.state, &mut self.sieve, bytes),
             Engine::Nothing => None,
@@ -127,6 +137,30 @@ fn run(
     };
     *saved = Some(state);
     end
+}
+
+/// Like [`run`], but a backspace takes the search back to where it stood before the last character.
+fn run_plain(
+    automaton: &impl Automaton,
+    columns: &mut Columns<StateID>,
+    saved: &mut Option<StateID>,
+    sieve: &mut Sieve,
+    bytes: &[u8],
+) -> Option<usize> {
+    let state = saved.get_or_insert(automaton.start_state(Anchored::No).ok()?);
+    let completes = |byte: &u8| match sieve.pass(*byte) {
+        Some(BACKSPACE) => {
+            *state = columns.back().unwrap_or(*state);
+            false
+        }
+        Some(byte) => {
+            columns.advance(byte, *state, sieve.is_utf8);
+            *state = automaton.next_state(Anchored::No, *state, byte);
+            automaton.is_match(*state)
+        }
+        None => false,
+    };
+    bytes.iter().position(completes).map(|at| at + 1)
 }
 
 /// A way to pass quickly over bytes at which no text begins.

@@ -5,6 +5,7 @@
 //! apart, [`pump`] is the one place that sleeps, and [`arrival`] is what happens to text as it arrives.
 
 mod arrival;
+mod backspace;
 mod capture;
 mod dialling;
 mod journal;
@@ -104,6 +105,7 @@ pub struct Terminal {
     transfers: transfer::Transfers,
     recorder: Option<recording::Recorder>,
     secrets: FxHashSet<Vec<u8>>,
+    pieces: journal::Pieces,
     tracing: bool,
     random: u64,
     interact: bool,
@@ -148,6 +150,7 @@ impl Terminal {
             transfers: Default::default(),
             recorder,
             secrets: Default::default(),
+            pieces: Default::default(),
             tracing: options.trace,
             random: seed,
             interact: options.interact,

@@ -4,6 +4,7 @@ use super::pump::Nap;
 use super::{Pace, Terminal};
 use crate::Fault;
 use polyscript_ir::ops::{EntryField, Setting, TextSetting};
+use polyscript_transports::line::Status;
 use std::collections::VecDeque;
 use std::time::Duration;
 
@@ -13,6 +14,9 @@ const MOST_BYTES: usize = 256 * 1024;
 
 /// What `~` stands for.
 const MACRO_PAUSE: Duration = Duration::from_millis(500);
+
+/// The silence on each side of `+++`. A modem usually needs a second.
+const GUARD_TIME: Duration = Duration::from_millis(1500);
 
 /// How long automatic replies get to leave when the run ends.
 const LAST_CHANCE: Duration = Duration::from_secs(5);
@@ -28,11 +32,19 @@ pub struct Outbox {
 }
 
 enum Item {
-    Bytes { bytes: Vec<u8>, sent: usize, manner: Manner },
+    Bytes {
+        bytes: Vec<u8>,
+        sent: usize,
+        manner: Manner,
+    },
     Pause(Duration),
     ModemCommand(Vec<u8>),
     DropDtr,
     RaiseDtr,
+    /// Sends the hang-up string, if a modem has ignored DTR.
+    InsistOnHangUp,
+    /// The carrier has gone at the script's own wish.
+    HungUp,
     Break(bool),
 }
 
@@ -48,17 +60,19 @@ pub struct Manner {
 impl Manner {
     pub const DIRECT: Manner = Manner { echo: false, scripted: true, after_byte: None, after_line: None };
 
-    /// The part to send in one go.
-    fn portion(self, bytes: &[u8]) -> &[u8] {
-        match self {
+    /// The part to send in one go. Telnet would put a NUL between a CR and an LF that came apart.
+    fn portion(self, bytes: &[u8], is_telnet: bool) -> &[u8] {
+        let portion = match self {
             Manner { after_byte: Some(_), .. } => &bytes[..1],
             Manner { after_line: Some(_), .. } => memchr::memchr(b'\r', bytes).map_or(bytes, |at| &bytes[..=at]),
             _ => bytes,
-        }
+        };
+        let joins = is_telnet && bytes[portion.len() - 1..].starts_with(b"\r\n");
+        &bytes[..portion.len() + usize::from(joins)]
     }
 
     fn pause_after(self, sent: &[u8]) -> Option<Duration> {
-        let after_line = self.after_line.filter(|_| sent.ends_with(b"\r"));
+        let after_line = self.after_line.filter(|_| sent.ends_with(b"\r") || sent.ends_with(b"\r\n"));
         self.after_byte.into_iter().chain(after_line).reduce(Duration::saturating_add)
     }
 }
@@ -107,8 +121,7 @@ impl Terminal {
 
     /// Sends bytes with no echo and no translation.
     pub(crate) fn send_direct(&mut self, text: &[u8]) -> Result<(), Fault> {
-        self.trace(|terminal| format!("send {}", terminal.quote(text)));
-        self.outbox.push_bytes(text.into(), Manner::DIRECT);
+        self.queue_translated(text.into(), Manner::DIRECT);
         self.drain_outbox()
     }
 
@@ -136,9 +149,15 @@ impl Terminal {
         self.drain_outbox()
     }
 
+    /// Ends the call: by DTR, and by command if that is not enough.
+    pub(crate) fn hang_up(&mut self) -> Result<(), Fault> {
+        self.queue_hang_up();
+        self.drain_outbox()
+    }
+
     /// Drops DTR for this long, or for as long as the line needs.
-    pub(crate) fn hang_up(&mut self, time: Option<Duration>) -> Result<(), Fault> {
-        self.queue_hang_up(time);
+    pub(crate) fn drop_dtr(&mut self, time: Option<Duration>) -> Result<(), Fault> {
+        self.queue_dtr_drop(time);
         self.drain_outbox()
     }
 
@@ -173,8 +192,23 @@ impl Terminal {
         } else {
             bytes.extend_from_slice(text);
         }
-        if manner.scripted && !bytes.is_empty() {
-            self.trace(|terminal| format!("send {}", terminal.quote(&bytes)));
+        self.queue_translated(bytes, manner);
+    }
+
+    fn queue_translated(&mut self, mut bytes: Vec<u8>, manner: Manner) {
+        if bytes.is_empty() {
+            return;
+        }
+        // An XOFF may be waiting to be read.
+        if self.settings.is_on(Setting::XonXoff) && !self.link.queue.is_full() {
+            self.receive();
+        }
+        self.answer_queries_ahead();
+        if manner.scripted {
+            self.trace_send(&bytes, "");
+        }
+        if self.settings.has_seven_bits() {
+            bytes.iter_mut().for_each(|byte| *byte &= 0x7f);
         }
         self.outbox.push_bytes(bytes, manner);
     }
@@ -199,7 +233,8 @@ impl Terminal {
             let Some(item) = self.outbox.items.pop_front() else { break };
             match (item, &mut self.link.line) {
                 (Item::Bytes { bytes, sent, manner }, _) => {
-                    let taken = self.transmit(manner.portion(&bytes[sent..]), manner, now);
+                    let portion = manner.portion(&bytes[sent..], self.link.binary_mode().is_some());
+                    let taken = if self.link.stopped { 0 } else { self.transmit(portion, manner, now) };
                     self.outbox.bytes -= taken;
                     if sent + taken < bytes.len() {
                         self.outbox.items.push_front(Item::Bytes { bytes, sent: sent + taken, manner });
@@ -219,8 +254,11 @@ impl Terminal {
                 (Item::DropDtr, Some(line)) => {
                     line.hang_up(now);
                     // The script knows: this is no lost carrier.
-                    (self.link.online, self.link.lost_carrier) = (false, false);
+                    (self.link.online, self.link.lost_carrier, self.link.stopped) = (false, false, false);
+                    self.dialler.has_call = false;
                 }
+                (Item::InsistOnHangUp, _) => self.insist_on_hang_up(),
+                (Item::HungUp, _) => self.link.lost_carrier = false,
                 (Item::RaiseDtr, Some(line)) => line.raise_dtr(),
                 (Item::Break(on), Some(line)) => line.set_break(on),
                 (_, None) => {}
@@ -282,7 +320,8 @@ impl Terminal {
     fn queue_macro(&mut self, name: u8, manner: Manner) {
         match name {
             b'~' => self.outbox.items.push_back(Item::Pause(MACRO_PAUSE)),
-            b'#' | b'*' => self.queue_hang_up(None),
+            b'#' => self.queue_dtr_drop(None),
+            b'*' => self.queue_hang_up(),
             b'%' => self.queue_break(),
             b'!' => self.queue_field(EntryField::User, manner),
             b'$' => self.queue_field(EntryField::Memo, manner),
@@ -311,7 +350,30 @@ impl Terminal {
         self.outbox.items.extend([Item::Break(true), Item::Pause(self.signal_time()), Item::Break(false)]);
     }
 
-    fn queue_hang_up(&mut self, time: Option<Duration>) {
+    fn queue_hang_up(&mut self) {
+        self.queue_dtr_drop(None);
+        if self.link.has_modem() && !self.dialler.in_software && !self.settings.is_on(Setting::AssumeCarrier) {
+            self.outbox.items.push_back(Item::InsistOnHangUp);
+        }
+    }
+
+    fn insist_on_hang_up(&mut self) {
+        if self.status() != Status::Online {
+            return;
+        }
+        self.trace(|_| "the carrier has stayed; send the hang-up string".into());
+        // A recording plays back on a direct line, where none of this is said.
+        let manner = Manner { scripted: false, ..Manner::DIRECT };
+        let later = std::mem::take(&mut self.outbox.items);
+        for text in [&b"+++"[..], b"ATH0\r"] {
+            self.outbox.items.push_back(Item::Pause(GUARD_TIME));
+            self.outbox.push_bytes(text.into(), manner);
+        }
+        self.outbox.items.extend([Item::Pause(self.signal_time()), Item::HungUp]);
+        self.outbox.items.extend(later);
+    }
+
+    fn queue_dtr_drop(&mut self, time: Option<Duration>) {
         self.trace(|_| "hang up".into());
         self.outbox.items.extend([Item::DropDtr, Item::Pause(time.unwrap_or(self.signal_time())), Item::RaiseDtr]);
     }

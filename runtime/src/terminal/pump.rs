@@ -3,8 +3,13 @@
 use super::queue::{CAPACITY, Position, Queue};
 use super::{KeyMode, Pace, Terminal};
 use crate::Fault;
+use polyscript_ir::ops::Setting;
 use polyscript_transports::line::{Interest, Line, Status, Wake};
+use polyscript_transports::telnet::BinaryMode;
 use std::time::Duration;
+
+const XON: u8 = 0x11;
+const XOFF: u8 = 0x13;
 
 /// A line, and what has been read from it.
 pub struct Link {
@@ -14,6 +19,8 @@ pub struct Link {
     pub online: bool,
     /// The carrier has dropped, and the script has not heard of it.
     pub lost_carrier: bool,
+    /// The host has sent XOFF, and no XON since.
+    pub stopped: bool,
     pub last_received: Duration,
     pub last_sent: Duration,
     /// Text that is queued after the last that the line had to give.
@@ -29,6 +36,7 @@ impl Link {
             line,
             queue: Queue::default(),
             lost_carrier: false,
+            stopped: false,
             last_received: Duration::ZERO,
             last_sent: Duration::ZERO,
             farewell: Vec::new(),
@@ -42,6 +50,11 @@ impl Link {
 
     pub fn has_modem(&self) -> bool {
         self.line.as_ref().is_some_and(|line| line.has_modem())
+    }
+
+    /// `None` unless the line speaks Telnet.
+    pub fn binary_mode(&self) -> Option<BinaryMode> {
+        self.line.as_ref()?.binary_mode()
     }
 
     pub fn may_be_local(&self) -> bool {
@@ -70,7 +83,7 @@ impl Terminal {
     /// Sleeps until something happens, then reads and writes what can be. False means that nothing ever will.
     pub(super) fn nap(&mut self, nap: Nap) -> Result<bool, Fault> {
         self.flush()?;
-        self.flush_capture();
+        self.flush_settled_capture();
         let keys = self.should_read_keys(nap.keys);
         if keys {
             self.world.set_key_mode(if self.keyboard.interacting { KeyMode::AllKeys } else { KeyMode::Keys });
@@ -80,7 +93,7 @@ impl Terminal {
         wake.by(nap.until);
         wake.by(self.outbox.resumes());
         if let Some(line) = &self.link.line {
-            line.watch(Interest { read, write: self.outbox.is_blocked() }, &mut wake);
+            line.watch(Interest { read, write: self.outbox.is_blocked() && !self.link.stopped }, &mut wake);
         }
         if wake.is_empty() && !keys {
             return Ok(false);
@@ -103,8 +116,14 @@ impl Terminal {
             self.drop_oldest();
         }
         let Some(line) = &mut self.link.line else { return false };
+        line.set_terminal_type(self.screen.terminal_type());
         let text = self.link.queue.fill(|bytes| {
+            let start = bytes.len();
             line.receive(now, bytes);
+            if self.settings.is_on(Setting::XonXoff) {
+                let stopped = take_flow_control(bytes, start, self.settings.has_seven_bits());
+                self.link.stopped = stopped.unwrap_or(self.link.stopped) && line.status() == Status::Online;
+            }
             if !self.link.farewell.is_empty() && line.status() == Status::Dead {
                 bytes.append(&mut self.link.farewell);
             }
@@ -122,7 +141,7 @@ impl Terminal {
         self.pass_on_notice();
         let online = self.status() == Status::Online;
         if std::mem::replace(&mut self.link.online, online) != online {
-            self.link.lost_carrier = !online && !self.settings.is_on(polyscript_ir::ops::Setting::AssumeCarrier);
+            self.link.lost_carrier = !online && !self.settings.is_on(Setting::AssumeCarrier);
             self.trace(|_| if online { "carrier up" } else { "carrier lost" }.into());
         }
     }
@@ -142,4 +161,10 @@ impl Terminal {
         self.link.queue.take_to(keep_from);
         self.warn("the host has sent over 1 MiB that the script has not read; the oldest of it is dropped");
     }
+}
+
+/// Removes XON and XOFF from `start` on, as a port's driver does, and says whether the last of them was XOFF.
+fn take_flow_control(bytes: &mut Vec<u8>, start: usize, seven_bits: bool) -> Option<bool> {
+    let mask = if seven_bits { 0x7f } else { 0xff };
+    bytes.extract_if(start.., |byte| matches!(*byte & mask, XON | XOFF)).last().map(|byte| byte & mask == XOFF)
 }

@@ -17,6 +17,8 @@ pub struct Queue {
     base: Position,
     head: Position,
     arrived: Position,
+    /// The host's queries before this have been answered, though they may not have arrived.
+    pub answered: Position,
 }
 
 impl Queue {
@@ -69,6 +71,9 @@ impl Queue {
     pub fn insert(&mut self, text: &[u8]) {
         let at = self.index(self.arrived);
         self.bytes.splice(at..at, text.iter().copied());
+        if self.answered > self.arrived {
+            self.answered += text.len() as Position;
+        }
     }
 
     fn index(&self, position: Position) -> usize {

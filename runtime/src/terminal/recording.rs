@@ -4,6 +4,7 @@ use super::journal::{MASK, apply_mask, hidden, runs};
 use super::{Connection, HostStep, SimulatedLine, Simulation, Terminal};
 use polyscript_transports::line::{Interest, Line, PortSettings, Status, Wake};
 use polyscript_transports::phone_book::Entry;
+use polyscript_transports::telnet::BinaryMode;
 use std::cell::RefCell;
 use std::rc::Rc;
 use std::time::Duration;
@@ -226,6 +227,14 @@ impl Line for Tap {
 
     fn has_modem(&self) -> bool {
         self.line.has_modem()
+    }
+
+    fn binary_mode(&self) -> Option<BinaryMode> {
+        self.line.binary_mode()
+    }
+
+    fn set_terminal_type(&mut self, name: &'static str) {
+        self.line.set_terminal_type(name);
     }
 
     fn set_transferring(&mut self, on: bool) {

@@ -70,6 +70,16 @@ impl Settings {
         self.get(setting) != 0
     }
 
+    /// Whether the eighth bit of each byte is not data.
+    pub fn has_seven_bits(&self) -> bool {
+        self.get(Setting::DataBits) == 7
+    }
+
+    /// Whether the eighth bit is cleared in text that arrives.
+    pub fn strips_high_bit(&self) -> bool {
+        self.is_on(Setting::StripHighBit) || self.has_seven_bits()
+    }
+
     /// `None` for 0.
     pub fn count(&self, setting: Setting) -> Option<usize> {
         usize::try_from(self.get(setting)).ok().filter(|count| *count > 0)
@@ -179,8 +189,13 @@ impl Settings {
 
     /// What the watches' searches were built from.
     fn watch_inputs(&self) -> [bool; 4] {
-        [Setting::StripHighBit, Setting::StripNulls, Setting::RemoveLineFeeds, Setting::AutoDownload]
-            .map(|setting| self.is_on(setting))
+        let is_on = |setting| self.is_on(setting);
+        [
+            self.strips_high_bit(),
+            is_on(Setting::StripNulls),
+            is_on(Setting::RemoveLineFeeds),
+            is_on(Setting::AutoDownload),
+        ]
     }
 }
 
@@ -216,6 +231,7 @@ impl Terminal {
 
     fn apply_settings(&mut self, watch_inputs: [bool; 4]) {
         self.screen.set_modes(self.settings.screen_modes());
+        self.link.stopped &= self.settings.is_on(Setting::XonXoff);
         if self.settings.watch_inputs() != watch_inputs {
             self.watches.restart();
         }

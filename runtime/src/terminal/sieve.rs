@@ -3,12 +3,17 @@
 use super::screen::{Parser, Token};
 use std::borrow::Cow;
 
+/// NUL, the bell, the two shifts between character sets, and DEL.
+const UNSEEN: [u8; 5] = [0, 0x07, 0x0e, 0x0f, 0x7f];
+
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Sieve {
     pub strip_high_bit: bool,
     pub drop_nulls: bool,
     pub drop_line_feeds: bool,
-    /// Present if escape sequences are dropped.
+    /// One character may be several bytes, which matters to a backspace.
+    pub is_utf8: bool,
+    /// Present if what the screen does not show is dropped: escape sequences and [`UNSEEN`]. Backspaces come through.
     pub escapes: Option<Parser>,
 }
 
@@ -26,7 +31,7 @@ impl Sieve {
     pub fn pass(&mut self, byte: u8) -> Option<u8> {
         let byte = if self.strip_high_bit { byte & 0x7f } else { byte };
         if let Some(parser) = &mut self.escapes
-            && !matches!(parser.feed(byte), Some(Token::Text(_) | Token::Control(_)))
+            && (!matches!(parser.feed(byte), Some(Token::Text(_) | Token::Control(_))) || UNSEEN.contains(&byte))
         {
             return None;
         }

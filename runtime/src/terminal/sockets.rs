@@ -62,7 +62,7 @@ impl Terminal {
 
     /// Says whether the connection was open to take the bytes.
     pub fn socket_send(&mut self, socket: &mut Socket, mut bytes: &[u8]) -> Result<bool, Fault> {
-        self.trace(|terminal| format!("send {} on a socket", terminal.quote(bytes)));
+        self.trace_send(bytes, " on a socket");
         self.polls.note_activity();
         while let Some(line) = socket.line.as_mut().filter(|line| line.status() == Status::Online) {
             bytes = &bytes[line.send(self.elapsed(), bytes)..];
@@ -82,6 +82,7 @@ impl Terminal {
         let deadline = limit.map(|limit| self.elapsed().saturating_add(limit));
         crate::memory::admit(before)?;
         while let Some(line) = socket.line.as_mut().filter(|_| !polling || before < CAPACITY) {
+            line.set_terminal_type(self.screen.terminal_type());
             line.receive(self.elapsed(), &mut socket.received);
             if socket.received.len() > before {
                 self.polls.note_activity();

@@ -131,6 +131,61 @@ fn a_download_that_starts_in_a_sleep_keeps_the_text_around_it() {
     assert_eq!([wait(&mut terminal, &["before"]), wait(&mut terminal, &["after"])], [Some(0), Some(0)]);
 }
 
+fn in_pieces(text: &str, match_plain: bool) -> (Terminal, Observer) {
+    let host = text.bytes().flat_map(|byte| [send([byte]), HostStep::Pause(Duration::from_micros(1))]).collect();
+    Terminal::simulated(Simulation { host: Some(host), match_plain, ..Simulation::default() }).unwrap()
+}
+
+#[test]
+fn a_query_behind_a_prompt_is_answered_before_the_next_send_and_only_then() {
+    let (mut terminal, observer) = call(vec![send("$ \x1b[6nmore"), HostStep::Pause(SECOND / 2), send("\x1b[6n.")]);
+    wait(&mut terminal, &["$ "]);
+    terminal.send(b"l").and_then(|()| terminal.send(b"s")).unwrap();
+    assert_eq!([wait(&mut terminal, &["more"]), wait(&mut terminal, &["."])], [Some(0), Some(0)]);
+    assert_eq!(observer.sent(), b"\x1b[1;3Rls\x1b[1;7R");
+}
+
+#[test]
+fn a_plain_wait_sees_what_the_screen_shows() {
+    let finds = |text: &str, wanted: &str| {
+        let (mut terminal, _) = in_pieces(text, true);
+        terminal.set_code_page(CodePage::Raw);
+        wait(&mut terminal, &[wanted]).is_some()
+    };
+    assert!(finds("lo\0g\x07on\x08 \x08\x08in:", "login:"));
+    assert!(finds("a\n\x08b", "a\nb"));
+    assert!(finds("aé\x08日\x08\x08b", "ab"));
+    assert!(!finds("ab\x08c", "bc"));
+}
+
+#[test]
+fn a_filtered_log_applies_a_backspace_that_comes_in_a_later_read() {
+    let (mut terminal, _) = in_pieces("--More--\x08\x08\x08\x08\x08\x08\x08\x08up\x07\0\r\n\x08a>x\x08", false);
+    terminal.capture.set(CaptureSwitch::Recording, true);
+    terminal.capture.set(CaptureSwitch::Filtered, true);
+    assert!(terminal.open_capture(b"log", false));
+    terminal.sleep(SECOND).unwrap();
+    terminal.finish();
+    assert_eq!([terminal.files.read(b"log").unwrap(), terminal.scrollback()], [b"up\r\na>"; 2]);
+}
+
+#[test]
+fn seven_data_bits_clear_the_eighth_both_ways() {
+    let (mut terminal, observer) = call(vec![send(b"\xcf\xcb")]);
+    terminal.change_setting(Setting::DataBits, 7);
+    terminal.send(b"\xe1").unwrap();
+    assert_eq!((wait(&mut terminal, &["OK"]), observer.sent()), (Some(0), b"a".to_vec()));
+}
+
+#[test]
+fn xoff_holds_output_until_xon_and_neither_is_text() {
+    let (mut terminal, observer) = call(vec![send("a\x13"), HostStep::Pause(5 * SECOND), send("\x11b")]);
+    terminal.change_setting(Setting::XonXoff, 1);
+    terminal.send(b"x").unwrap();
+    assert_eq!((observer.sent(), observer.elapsed()), (b"x".to_vec(), 5 * SECOND));
+    assert_eq!(wait(&mut terminal, &["ab"]), Some(0));
+}
+
 /// What a script can do that reads the line, without looking at how much has come.
 #[derive(Clone, Debug)]
 enum Step {
@@ -169,7 +224,10 @@ fn observe(
     };
     let results: Vec<String> = steps.iter().map(&mut take).collect();
     terminal.finish();
-    (results, observer.screen(), observer.sent(), terminal.captured().to_vec())
+    // A query that has been read is answered ahead of a reply, so with replies the answers' place is not fixed.
+    let has_replies = steps.iter().any(|step| matches!(step, Step::When(_)));
+    let sent: Vec<u8> = observer.sent().into_iter().filter(|byte| !has_replies || b"abB\r".contains(byte)).collect();
+    (results, observer.screen(), sent, terminal.captured().to_vec())
 }
 
 fn step() -> impl Strategy<Value = Step> {
@@ -185,7 +243,7 @@ fn step() -> impl Strategy<Value = Step> {
 proptest! {
     #[test]
     fn no_result_depends_on_how_the_text_was_split_into_reads(
-        text in "([abAB\r\n]|\x1b\\[1m|\x1b\\[6n|\x1b\\[a){0,80}",
+        text in "([abAB\r\n\x08]|\x1b\\[1m|\x1b\\[6n|\x1b\\[a){0,80}",
         cuts in prop::collection::vec(any::<bool>(), 320),
         steps in prop::collection::vec(step(), 1..12),
         (plain, remove) in any::<(bool, bool)>(),

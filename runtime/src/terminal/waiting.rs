@@ -158,12 +158,13 @@ impl Terminal {
     /// Reads up to a carriage return, and keeps `most` bytes; if it cannot, what came so far.
     pub(crate) fn read_line(&mut self, limit: Limit, most: usize, excess: Excess) -> Result<Vec<u8>, Fault> {
         let mut reader = LineReader { excess, ..LineReader::new(most, self.sieve()) };
+        let before = self.pieces.taken.bytes().to_vec();
         let attempt = |terminal: &mut Terminal| {
             let complete = terminal.take(|text| reader.feed(text))?;
             Ok(complete || (limit == Limit::None && !reader.text.is_empty() && terminal.is_drained()))
         };
         self.attend(Source::Line, limit, attempt, |_| "a line of text".into())?;
-        self.trace(|terminal| format!("read {}", terminal.quote(&reader.text)));
+        self.trace(|terminal| format!("read {}", terminal.spell(&terminal.mask_piece(&before, &reader.text))));
         Ok(reader.text)
     }
 
@@ -283,10 +284,10 @@ impl Terminal {
     }
 
     fn last_received(&self) -> String {
-        let text = self.mask_bytes(self.recent.bytes());
+        let text = self.mask_piece(b"", self.recent.bytes());
         match &text[text.len().saturating_sub(QUOTED)..] {
             [] => "nothing was received".into(),
-            text => format!("the last text received was {}", self.quote(text)),
+            text => format!("the last text received was {}", self.spell(text)),
         }
     }
 }

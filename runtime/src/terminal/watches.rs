@@ -7,7 +7,7 @@ use polyscript_ir::ops::LetterCase;
 use std::rc::Rc;
 
 /// The header with which a ZMODEM sender opens.
-const ZMODEM_START: &[u8] = b"*\x18B00000000000000";
+pub const ZMODEM_START: &[u8] = b"*\x18B00000000000000";
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Reaction {

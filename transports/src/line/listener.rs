@@ -1,7 +1,7 @@
 //! A port that takes callers, one after another.
 
 use super::{Endpoint, Framing, Interest, Line, OpenError, Status, Wake, socket};
-use crate::telnet::Role;
+use crate::telnet::{BinaryMode, Role};
 use std::net::TcpListener;
 use std::os::fd::AsFd;
 use std::time::Duration;
@@ -88,6 +88,10 @@ impl Line for Listener {
 
     fn set_break(&mut self, on: bool) {
         self.caller().into_iter().for_each(|line| line.set_break(on));
+    }
+
+    fn binary_mode(&self) -> Option<BinaryMode> {
+        if let Call::Up(line) = &self.call { line.binary_mode() } else { None }
     }
 
     fn set_transferring(&mut self, on: bool) {

@@ -2,6 +2,7 @@
 
 mod address;
 mod listener;
+mod lock;
 mod program;
 mod replay;
 mod serial;
@@ -14,6 +15,7 @@ pub use replay::{HostStep, Replay};
 pub use serial::{PortInfo, ports};
 pub use socket::{adopt, connect_in_background};
 
+use crate::telnet::BinaryMode;
 use rustix::event::{PollFd, PollFlags};
 use std::fmt;
 use std::os::fd::BorrowedFd;
@@ -62,6 +64,14 @@ pub trait Line {
 
     /// A file transfer begins, and needs a path that alters no byte; or it has ended.
     fn set_transferring(&mut self, _on: bool) {}
+
+    /// Whether Telnet lets every byte through, on a line that speaks Telnet.
+    fn binary_mode(&self) -> Option<BinaryMode> {
+        None
+    }
+
+    /// What to answer if the host asks for the kind of terminal.
+    fn set_terminal_type(&mut self, _name: &'static str) {}
 
     /// Whether the other end may be a program on a pseudo-terminal, which bytes reach in no time.
     fn may_be_local(&self) -> bool {

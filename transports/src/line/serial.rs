@@ -1,5 +1,6 @@
 //! Serial ports.
 
+use super::lock::{self, Lock};
 use super::stream::Stream;
 use super::{Flow, Interest, Line, OpenError, Parity, PortSettings, Status, Wake};
 use serialport::{DataBits, FlowControl, SerialPort, SerialPortType, StopBits, TTYPort};
@@ -50,16 +51,20 @@ pub struct Serial {
     carrier: Option<bool>,
     next_check: Duration,
     notice: Option<String>,
+    /// Last, so that it is given up after the port has closed.
+    _lock: Option<Lock>,
 }
 
 impl Serial {
     pub fn open(path: &str, settings: PortSettings) -> Result<Serial, OpenError> {
+        let _lock = Lock::take(lock::FOLDER.as_ref(), path)?;
         let open = || -> serialport::Result<Serial> {
             let mut control = serialport::new(path, settings.baud).exclusive(false).open_native()?;
             let data = Stream::new(second_descriptor(path)?)?;
             control.set_exclusive(true)?;
             let carrier = control.read_carrier_detect().ok();
-            let mut serial = Serial { control, data, settings, carrier, next_check: Duration::ZERO, notice: None };
+            let mut serial =
+                Serial { control, data, settings, carrier, next_check: Duration::ZERO, notice: None, _lock };
             serial.configure(settings);
             Ok(serial)
         };
@@ -151,6 +156,7 @@ impl Line for Serial {
 
     fn raise_dtr(&mut self) {
         let _ = self.control.write_data_terminal_ready(true);
+        self.carrier = self.carrier.map(|_| self.control.read_carrier_detect().unwrap_or(false));
     }
 
     fn set_rts(&mut self, high: bool) {

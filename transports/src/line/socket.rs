@@ -3,7 +3,7 @@
 use super::stream::Stream;
 use super::telnet::TelnetLine;
 use super::{Endpoint, Framing, Interest, Line, OpenError, Status, Wake};
-use crate::telnet::Role;
+use crate::telnet::{BinaryMode, Role};
 use rustix::net::Shutdown;
 use std::io;
 use std::net::{TcpStream, ToSocketAddrs};
@@ -170,6 +170,14 @@ impl Line for Calling {
 
     fn set_break(&mut self, on: bool) {
         self.line.iter_mut().for_each(|line| line.set_break(on));
+    }
+
+    fn binary_mode(&self) -> Option<BinaryMode> {
+        self.line.as_ref()?.binary_mode()
+    }
+
+    fn set_terminal_type(&mut self, name: &'static str) {
+        self.line.iter_mut().for_each(|line| line.set_terminal_type(name));
     }
 
     fn set_transferring(&mut self, on: bool) {

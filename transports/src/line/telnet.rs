@@ -1,7 +1,7 @@
 //! A line that speaks Telnet over another.
 
 use super::{Interest, Line, Status, Wake};
-use crate::telnet::{Role, Telnet};
+use crate::telnet::{BinaryMode, Role, Telnet};
 use std::time::{Duration, Instant};
 
 /// How much is encoded at a time.
@@ -10,23 +10,34 @@ const CHUNK: usize = 32 * 1024;
 /// A host that asks more than this without reading the answers gets no more of them.
 const MOST_PENDING: usize = 256 * 1024;
 
+/// Binary mode outlasts a transfer by this much. The host's program puts back its terminal's modes as it ends, which
+/// would undo what the Telnet server does to them on leaving binary mode.
+const BINARY_LINGERS: Duration = Duration::from_millis(200);
+
 pub struct TelnetLine<L> {
     wire: L,
     telnet: Telnet,
     arrived: Vec<u8>,
     pending: Vec<u8>,
+    last_used: Duration,
+    leaves_binary: Option<Duration>,
 }
 
 impl<L: Line> TelnetLine<L> {
     pub fn new(wire: L, role: Role) -> TelnetLine<L> {
         let mut pending = Vec::new();
         let telnet = Telnet::new(role, &mut pending);
-        let mut line = TelnetLine { wire, telnet, arrived: Vec::new(), pending };
+        let mut line =
+            TelnetLine { wire, telnet, arrived: Vec::new(), pending, last_used: Duration::ZERO, leaves_binary: None };
         line.push(Duration::ZERO);
         line
     }
 
     fn push(&mut self, now: Duration) {
+        self.last_used = self.last_used.max(now);
+        if self.leaves_binary.take_if(|time| *time <= now).is_some() {
+            self.telnet.leave_binary(&mut self.pending);
+        }
         if !self.pending.is_empty() {
             let taken = self.wire.send(now, &self.pending);
             self.pending.drain(..taken);
@@ -48,7 +59,8 @@ impl<L: Line> Line for TelnetLine<L> {
         if !self.pending.is_empty() {
             return 0;
         }
-        let taken = bytes.len().min(CHUNK);
+        // A CR that is parted from its LF would be padded.
+        let taken = bytes.len().min(CHUNK + usize::from(bytes.get(CHUNK) == Some(&b'\n')));
         self.telnet.encode(&bytes[..taken], &mut self.pending);
         self.push(now);
         taken
@@ -61,6 +73,7 @@ impl<L: Line> Line for TelnetLine<L> {
     fn watch<'a>(&'a self, interest: Interest, wake: &mut Wake<'a>) {
         let write = interest.write || (interest.read && !self.pending.is_empty());
         self.wire.watch(Interest { write, ..interest }, wake);
+        wake.by(self.leaves_binary.filter(|_| interest.read && self.status() == Status::Online));
     }
 
     fn hang_up(&mut self, _: Duration) {
@@ -75,12 +88,21 @@ impl<L: Line> Line for TelnetLine<L> {
     }
 
     fn set_transferring(&mut self, on: bool) {
+        self.leaves_binary = (!on).then(|| self.last_used + BINARY_LINGERS);
         if on {
             self.telnet.request_binary(&mut self.pending)
         } else {
             self.telnet.end_transfer()
         }
         self.push(Duration::ZERO);
+    }
+
+    fn binary_mode(&self) -> Option<BinaryMode> {
+        Some(self.telnet.binary_mode())
+    }
+
+    fn set_terminal_type(&mut self, name: &'static str) {
+        self.telnet.terminal_type = name;
     }
 
     fn unsent(&self) -> usize {

@@ -8,6 +8,8 @@ pub enum Command {
     Ampersand(u8),
     /// `D` and the rest of the line.
     Dial(String),
+    /// `D digits ;`, which dials the start of a number and goes on taking commands.
+    DialPart(String),
     /// `S number`
     Select(u32),
     /// `= [number]`
@@ -26,7 +28,12 @@ pub fn parse(line: &[u8]) -> Vec<Command> {
     let mut commands = Vec::new();
     while let Some(&first) = rest.split_off_first() {
         commands.push(match first {
-            b'D' => Command::Dial(String::from_utf8_lossy(std::mem::take(&mut rest)).into()),
+            b'D' => {
+                let (digits, after) = rest.split_at(memchr::memchr(b';', rest).unwrap_or(rest.len()));
+                let digits = String::from_utf8_lossy(digits).into();
+                rest = after;
+                if skip(&mut rest, b';') { Command::DialPart(digits) } else { Command::Dial(digits) }
+            }
             b'S' => {
                 let register = number(&mut rest);
                 // S13.1=1 sets one bit, in registers that only a maker's own features read.

@@ -18,6 +18,8 @@ pub struct Hayes {
     typing: Typing,
     last_line: Vec<u8>,
     last_number: String,
+    /// What has been dialled so far, by commands that ended in a semicolon.
+    dialled: String,
     selected: u8,
     /// When data was last sent, and how many escape characters it ended with, after a silence.
     last_sent: Duration,
@@ -31,6 +33,9 @@ pub struct Hayes {
 const LONGEST_LINE: usize = 255;
 const MOST_OUTPUT: usize = 1024 * 1024;
 const RING_INTERVAL: Duration = Duration::from_secs(3);
+
+/// V.250 ignores what follows a dial command this closely, such as its line feed.
+const DEAF_TIME: Duration = Duration::from_millis(125);
 
 const RINGS_TO_ANSWER: usize = 0;
 const RING_COUNT: usize = 1;
@@ -47,7 +52,12 @@ enum Mode {
     Ringing {
         next: Duration,
     },
+    /// Off the hook with no call, so that a caller does not ring.
+    OffHook {
+        has_caller: bool,
+    },
     Dialling {
+        began: Duration,
         until: Duration,
     },
     Online,
@@ -95,6 +105,7 @@ impl Hayes {
             typing: Typing::Nothing,
             last_line: Vec::new(),
             last_number: String::new(),
+            dialled: String::new(),
             selected: 0,
             last_sent: Duration::ZERO,
             escapes: 0,
@@ -134,9 +145,9 @@ impl Hayes {
     pub fn type_in(&mut self, now: Duration, bytes: &[u8]) -> usize {
         self.output.truncate(MOST_OUTPUT);
         for (at, &byte) in bytes.iter().enumerate() {
-            if matches!(self.mode, Mode::Dialling { .. }) {
-                // Any key gives up the call, but the line feed after the dial command is not one.
-                if !matches!(byte, b'\r' | b'\n' | 0) {
+            if let Mode::Dialling { began, .. } = self.mode {
+                // Any key gives up the call. Pacing may have delayed the dial command's own line feed.
+                if now >= began + DEAF_TIME && !matches!(byte, b'\n' | 0) {
                     self.end_call();
                     self.report(Outcome::NoCarrier);
                 }
@@ -170,7 +181,7 @@ impl Hayes {
     /// When [`Hayes::advance`] next has something to do.
     pub fn next_time(&self) -> Option<Duration> {
         match self.mode {
-            Mode::Ringing { next: time } | Mode::Dialling { until: time } => Some(time),
+            Mode::Ringing { next: time } | Mode::Dialling { until: time, .. } => Some(time),
             Mode::Online if self.escapes == 3 => Some(self.last_sent + self.guard_time()),
             _ => None,
         }
@@ -203,7 +214,9 @@ impl Hayes {
     }
 
     pub fn far_end_calls(&mut self, now: Duration) {
-        if self.mode == Mode::Idle {
+        if let Mode::OffHook { has_caller } = &mut self.mode {
+            *has_caller = true;
+        } else if self.mode == Mode::Idle {
             self.profile.registers[RING_COUNT] = 0;
             self.mode = Mode::Ringing { next: self.quiet_until };
             self.advance(now);
@@ -211,7 +224,9 @@ impl Hayes {
     }
 
     pub fn far_end_left(&mut self) {
-        if !matches!(std::mem::replace(&mut self.mode, Mode::Idle), Mode::Idle | Mode::Ringing { .. }) {
+        if let Mode::OffHook { has_caller } = &mut self.mode {
+            *has_caller = false;
+        } else if !matches!(std::mem::replace(&mut self.mode, Mode::Idle), Mode::Idle | Mode::Ringing { .. }) {
             self.report(Outcome::NoCarrier);
         }
     }
@@ -265,7 +280,12 @@ impl Hayes {
     /// `None` if the command has taken over, and reports for itself.
     fn obey(&mut self, now: Duration, command: Command) -> Option<Outcome> {
         match command {
-            Command::Basic(b'A', _) if matches!(self.mode, Mode::Ringing { .. }) => return self.go_online(now),
+            Command::Basic(b'A', _)
+                if matches!(self.mode, Mode::Ringing { .. } | Mode::OffHook { has_caller: true }) =>
+            {
+                return self.go_online(now);
+            }
+            Command::Basic(b'O', _) if !self.dialled.is_empty() => return self.obey(now, Command::Dial(String::new())),
             Command::Basic(b'O', _) if self.mode == Mode::Escaped => return self.go_online(now),
             Command::Basic(b'A' | b'O', _) => {
                 return Some(if self.has_carrier() { Outcome::Error } else { Outcome::NoCarrier });
@@ -275,21 +295,28 @@ impl Hayes {
             Command::Basic(b'V', value @ 0..=1) => self.profile.verbose = value == 1,
             Command::Basic(b'X', value) => self.profile.reports_speed = value > 0,
             Command::Basic(b'H', 0) => drop(self.end_call()),
+            Command::Basic(b'H', 1) => self.lift_receiver(),
             Command::Basic(b'I', _) => self.inform("polyscript modem"),
             Command::Basic(b'Z', _) => {
                 self.end_call();
                 self.profile = Profile::default();
             }
             Command::Ampersand(b'F') => self.profile = Profile::default(),
-            Command::Dial(_) if self.has_carrier() => return Some(Outcome::Error),
-            // A dial string that ends in a semicolon returns to command mode without a call.
-            Command::Dial(number) if number.ends_with(';') => {}
-            Command::Dial(number) => {
+            Command::Dial(_) | Command::DialPart(_) if self.has_carrier() => return Some(Outcome::Error),
+            Command::DialPart(digits) if self.dialled.len() + digits.len() > LONGEST_LINE => {
+                return Some(Outcome::Error);
+            }
+            Command::DialPart(digits) => {
+                self.lift_receiver();
+                self.dialled += &digits;
+            }
+            Command::Dial(digits) => {
+                let number = std::mem::take(&mut self.dialled) + &digits;
                 if number != "L" {
                     self.last_number = number;
                 }
                 let seconds = self.profile.registers[CARRIER_WAIT].max(1);
-                self.mode = Mode::Dialling { until: now + Duration::from_secs(seconds.into()) };
+                self.mode = Mode::Dialling { began: now, until: now + Duration::from_secs(seconds.into()) };
                 self.requests.push_back(Request::Dial(self.last_number.clone()));
                 return None;
             }
@@ -300,7 +327,7 @@ impl Hayes {
                 return Some(Outcome::Error);
             }
             // The speaker, tones, modulation and signal options.
-            Command::Basic(b'B' | b'C' | b'F' | b'H' | b'L' | b'M' | b'N' | b'P' | b'T' | b'W' | b'Y', _) => {}
+            Command::Basic(b'B' | b'C' | b'F' | b'L' | b'M' | b'N' | b'P' | b'T' | b'W' | b'Y', _) => {}
             Command::Ampersand(_) | Command::Extended => {}
             Command::Basic(..) => return Some(Outcome::Error),
         }
@@ -312,7 +339,14 @@ impl Hayes {
         None
     }
 
+    fn lift_receiver(&mut self) {
+        if let Mode::Idle | Mode::Ringing { .. } = self.mode {
+            self.mode = Mode::OffHook { has_caller: self.mode != Mode::Idle };
+        }
+    }
+
     fn connect(&mut self, now: Duration) {
+        self.dialled.clear();
         (self.mode, self.last_sent, self.escapes) = (Mode::Online, now, 0);
         self.report(Outcome::Connect);
     }
@@ -330,12 +364,16 @@ impl Hayes {
 
     /// Says whether there was a call to end. One that is only ringing goes on.
     fn end_call(&mut self) -> bool {
-        let off_hook = !matches!(self.mode, Mode::Idle | Mode::Ringing { .. });
-        if off_hook {
+        self.dialled.clear();
+        if let Mode::OffHook { .. } = self.mode {
+            self.mode = Mode::Idle;
+        }
+        let has_call = !matches!(self.mode, Mode::Idle | Mode::Ringing { .. });
+        if has_call {
             self.mode = Mode::Idle;
             self.requests.push_back(Request::HangUp);
         }
-        off_hook
+        has_call
     }
 
     fn inform(&mut self, text: &str) {

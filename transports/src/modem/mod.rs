@@ -9,6 +9,7 @@ pub use hayes::{Hayes, Request};
 
 use crate::line::{Address, Interest, Line, PortSettings, Status, Wake, connect_in_background};
 use crate::phone_book::PhoneBook;
+use crate::telnet::BinaryMode;
 use std::time::Duration;
 
 /// The most that is kept of what a host says while the modem takes commands.
@@ -170,6 +171,14 @@ impl Line for Modem {
 
     fn has_modem(&self) -> bool {
         true
+    }
+
+    fn binary_mode(&self) -> Option<BinaryMode> {
+        self.far_end()?.binary_mode()
+    }
+
+    fn set_terminal_type(&mut self, name: &'static str) {
+        self.outgoing.iter_mut().for_each(|line| line.set_terminal_type(name));
     }
 
     fn set_transferring(&mut self, on: bool) {

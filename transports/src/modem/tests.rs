@@ -1,4 +1,4 @@
-use super::Modem;
+use super::{Hayes, Modem, Request};
 use crate::line::{HostStep, Line, Replay, Status};
 use std::time::Duration;
 
@@ -125,4 +125,29 @@ fn the_next_caller_does_not_ring_as_soon_as_a_call_has_ended() {
     desk.host.call_again().unwrap();
     assert_eq!([desk.after(0), desk.after(2999)], ["", ""]);
     assert_eq!(desk.after(1), "\r\nRING\r\n\r\nCONNECT 9600\r\nsecond");
+}
+
+#[test]
+fn digits_before_a_semicolon_count_until_the_modem_hangs_up() {
+    let mut desk = Desk::new(vec![], false);
+    desk.say("ATE0\r");
+    let answers = ["ATDT9;H\r", "ATDT;\r", "ATD1\r"].map(|line| desk.say(line));
+    assert_eq!(answers, ["\r\nOK\r\n", "\r\nOK\r\n", "\r\nCONNECT 9600\r\n"]);
+}
+
+#[test]
+fn a_modem_that_is_off_the_hook_does_not_ring() {
+    let mut desk = Desk::new(vec![], true);
+    assert_eq!([desk.say("ATE0H1\r"), desk.after(9000)], ["ATE0H1\r\r\nOK\r\n", ""]);
+    assert_eq!([desk.say("ATH2\r"), desk.say("ATH0\r")], ["\r\nERROR\r\n", "\r\nOK\r\n\r\nRING\r\n"]);
+}
+
+#[test]
+fn enter_gives_up_a_call_but_not_in_its_first_moment() {
+    let mut hayes = Hayes::new(9600);
+    hayes.type_in(Duration::ZERO, b"ATD1\r");
+    hayes.type_in(Duration::from_millis(124), b"\r");
+    assert_eq!([hayes.take_request(), hayes.take_request()], [Some(Request::Dial("1".into())), None]);
+    hayes.type_in(Duration::from_millis(125), b"\r");
+    assert_eq!(hayes.take_request(), Some(Request::HangUp));
 }

@@ -48,6 +48,8 @@ pub struct Options {
     pub seven_bits: bool,
     /// ZMODEM streams without waiting for acknowledgements.
     pub send_ahead: bool,
+    /// ZMODEM escapes every control character, and asks the other end to.
+    pub escape_controls: bool,
     /// ZMODEM marks what it sends as text.
     pub as_text: bool,
     /// Kermit's dates are in local time, which is this many seconds ahead of UTC.
@@ -63,6 +65,7 @@ impl Default for Options {
             errors: 10,
             seven_bits: false,
             send_ahead: true,
+            escape_controls: false,
             as_text: false,
             utc_offset: 0,
         }
@@ -174,6 +177,11 @@ impl<'a> Transfer<'a> {
             Protocol::Kermit(_) => Box::new(kermit::Receiver::new(sink)),
         };
         Transfer { machine, session: Session::new(options, now), started: false, is_sender: false }
+    }
+
+    /// Sets [`Options::escape_controls`], for a line that proves to need it before the first [`Transfer::advance`].
+    pub fn escape_controls(&mut self) {
+        self.session.options.escape_controls = true;
     }
 
     /// Takes what has arrived, and acts on the time. Says how many bytes it took: all of them, unless the transfer

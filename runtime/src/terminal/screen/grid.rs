@@ -4,6 +4,7 @@ use super::style::Style;
 use polyscript_transports::telnet::WINDOW;
 use std::collections::VecDeque;
 use std::ops::Range;
+use unicode_width::UnicodeWidthChar;
 
 pub const COLUMNS: usize = WINDOW.columns as usize;
 pub const ROWS: usize = WINDOW.rows as usize;
@@ -16,6 +17,9 @@ pub struct Cell {
 
 impl Cell {
     pub const BLANK: Cell = Cell { character: ' ', style: Style::PLAIN };
+
+    /// Stands in the second column of a wide character.
+    pub const RIGHT_HALF: char = '\0';
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -39,6 +43,22 @@ impl Grid {
     pub fn row(&self, row: usize) -> &[Cell] {
         let cells = &self.rows[row];
         &cells[..cells.iter().rposition(|cell| *cell != Cell::BLANK).map_or(0, |last| last + 1)]
+    }
+
+    /// Each character of a row, with its width. A wide one that has lost either half is a space.
+    pub fn characters(&self, row: usize) -> impl Iterator<Item = (Cell, usize)> {
+        let mut cells = self.row(row).iter().copied().peekable();
+        std::iter::from_fn(move || {
+            let cell = cells.next()?;
+            let is_wide = cell.character.width() >= Some(2);
+            Some(if is_wide && cells.next_if(|next| next.character == Cell::RIGHT_HALF).is_some() {
+                (cell, 2)
+            } else if is_wide || cell.character == Cell::RIGHT_HALF {
+                (Cell { character: ' ', ..cell }, 1)
+            } else {
+                (cell, 1)
+            })
+        })
     }
 
     #[inline]

@@ -15,6 +15,7 @@ use output::Output;
 use polyscript_ir::CodePage;
 use std::ops::Range;
 use style::Style;
+use unicode_width::UnicodeWidthChar;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Emulation {
@@ -40,6 +41,7 @@ pub struct Modes {
     pub show_controls: bool,
 }
 
+#[derive(Clone)]
 pub struct Screen {
     pub code_page: CodePage,
     /// What the terminal has to say to the host's queries.
@@ -130,6 +132,26 @@ impl Screen {
         }
     }
 
+    /// The emulation's name in a Unix host's list of terminals.
+    pub fn terminal_type(&self) -> &'static str {
+        match self.modes.emulation {
+            Emulation::Teletype => "dumb",
+            Emulation::Ansi | Emulation::Apple => polyscript_transports::telnet::TERMINAL_TYPE,
+            Emulation::Vt52 => "vt52",
+            Emulation::Vt102 => "vt102",
+        }
+    }
+
+    /// Whether the host has left an escape sequence unfinished.
+    pub fn is_in_sequence(&self) -> bool {
+        !self.parser.is_idle()
+    }
+
+    /// Takes the host's text, and answers its queries whether it is shown or not.
+    pub fn hear(&mut self, bytes: &[u8], is_shown: bool) {
+        if is_shown { self.show(bytes) } else { self.overhear(bytes) }
+    }
+
     pub fn show(&mut self, mut bytes: &[u8]) {
         while let [byte, rest @ ..] = bytes {
             let run = if self.takes_ascii_as_it_is() { printable_prefix(bytes) } else { 0 };
@@ -144,7 +166,7 @@ impl Screen {
     }
 
     /// Shows nothing, and still answers queries.
-    pub fn overhear(&mut self, mut bytes: &[u8]) {
+    fn overhear(&mut self, mut bytes: &[u8]) {
         while let Some(at) = if self.parser.is_idle() { memchr::memchr(ESC, bytes) } else { Some(0) }
             && let Some(byte) = bytes.get(at)
         {
@@ -181,7 +203,7 @@ impl Screen {
 
     /// Each row without its trailing spaces, and then `line_end`.
     pub fn image(&self, line_end: &[u8]) -> Vec<u8> {
-        let text = |row| self.grid.row(row).iter().map(|cell| cell.character).collect::<String>();
+        let text = |row| self.grid.characters(row).map(|(cell, _)| cell.character).collect::<String>();
         let row = |row| [&self.characters().encode_text(text(row).trim_end_matches(' ')), line_end].concat();
         (0..ROWS).flat_map(row).collect()
     }
@@ -278,15 +300,25 @@ impl Screen {
         if character.is_control() {
             return;
         }
+        let width = if self.code_page == CodePage::Raw { character.width().unwrap_or(1).min(2) } else { 1 };
+        let mut buffer = [0; 4];
+        let bytes = character.encode_utf8(&mut buffer).as_bytes();
+        if width == 0 {
+            return self.output.text(self.cursor.place, self.cursor.style, bytes, 0);
+        }
+        if self.cursor.place.column + width > COLUMNS {
+            (self.cursor.place.column, self.cursor.must_wrap) = (COLUMNS - width, self.wrap);
+        }
         self.wrap_if_due();
         let Cursor { place, style, .. } = self.cursor;
         if self.inserting {
-            self.grid.insert(place, 1);
+            self.grid.insert(place, width);
             self.output.touch(place.row..place.row + 1);
         }
-        self.grid.write(place, std::iter::once(Cell { character, style }));
-        self.output.text(place, style, character.encode_utf8(&mut [0; 4]).as_bytes(), 1);
-        self.advance(1);
+        let cells = [character, Cell::RIGHT_HALF].map(|character| Cell { character, style });
+        self.grid.write(place, cells.into_iter().take(width));
+        self.output.text(place, style, bytes, width);
+        self.advance(width);
     }
 
     fn put_ascii(&mut self, mut text: &[u8]) {

@@ -4,11 +4,13 @@ use super::grid::{COLUMNS, Cell, Grid, Place, ROWS};
 use super::style::Style;
 use std::ops::Range;
 
+#[derive(Clone)]
 pub struct Output {
     pub bytes: Vec<u8>,
     form: Form,
 }
 
+#[derive(Clone)]
 enum Form {
     Plain(Line),
     Ansi(Painter),
@@ -113,7 +115,7 @@ impl Output {
 }
 
 /// Moves only relative to the cursor, so the screen begins wherever the shell's prompt left off.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Painter {
     /// `COLUMNS` after the last column is written, where terminals differ in what they do.
     column: usize,
@@ -163,8 +165,9 @@ impl Painter {
                 continue;
             }
             self.write(Place { column: 0, row }, Style::PLAIN, b"\x1b[K", 0, out);
-            for (column, Cell { character, style }) in grid.row(row).iter().enumerate() {
-                self.write(Place { column, row }, *style, character.encode_utf8(&mut [0; 4]).as_bytes(), 1, out);
+            for (Cell { character, style }, width) in grid.characters(row) {
+                let place = Place { column: self.column, row };
+                self.write(place, style, character.encode_utf8(&mut [0; 4]).as_bytes(), width, out);
             }
         }
     }

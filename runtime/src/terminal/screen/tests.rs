@@ -87,6 +87,20 @@ fn a_host_can_draw_on_the_users_terminal_and_no_more() {
     assert_eq!(str::from_utf8(screen.pending()), Ok("\x1b[0;31mé═.\x1b[0m"));
 }
 
+#[test]
+fn a_wide_character_takes_two_columns_and_an_accent_none() {
+    let utf8 = |text: &str| {
+        let mut screen = screen(Emulation::Vt102, false);
+        screen.code_page = CodePage::Raw;
+        screen.show(text.as_bytes());
+        (String::from_utf8(screen.image(b"")).unwrap(), screen.cursor())
+    };
+    assert_eq!(utf8("日本x"), ("日本x".into(), Place { column: 5, row: 0 }));
+    assert_eq!(utf8("e\u{301}").1, Place { column: 1, row: 0 });
+    assert_eq!(utf8("\x1b[80G日").1, Place { column: 2, row: 1 });
+    assert_eq!(utf8("日本x\x1b[2Gab").0, " ab x");
+}
+
 fn drawing() -> impl Strategy<Value = Vec<u8>> {
     let sequence = (0..30u8, 0..90u8, prop::sample::select(b"ABCDHJKLMP@XSTrm"))
         .prop_map(|(first, second, last)| format!("\x1b[{first};{second}{}", char::from(last)));

@@ -2,6 +2,7 @@
 
 mod downloads;
 mod progress;
+mod telnet;
 mod text;
 mod uploads;
 
@@ -168,6 +169,7 @@ impl Terminal {
             errors: settings.count(Setting::TransferErrors).map_or(usual.errors, |count| count as u32),
             seven_bits: settings.get(Setting::DataBits) == 7,
             send_ahead: settings.is_on(Setting::SendAhead),
+            escape_controls: false,
             as_text: settings.is_on(Setting::UploadAsText),
             utc_offset: self.world.local_time().offset().seconds(),
         }
@@ -187,7 +189,9 @@ impl Terminal {
         let mut preamble = Vec::new();
         // Some programs clear their terminal's input just after each answer, and a block that came at once goes with it.
         let hesitates = is_xmodem && self.link.may_be_local();
-        let result = self.drive(&mut transfer, &mut preamble, hesitates);
+        let result = self
+            .await_binary_mode(protocol, &mut transfer)
+            .and_then(|()| self.drive(&mut transfer, &mut preamble, hesitates));
         if result.is_err() {
             transfer.fail(Failure::Abandoned);
         }
@@ -208,7 +212,11 @@ impl Terminal {
         self.recent.clear();
         self.watches.restart();
         result?;
-        Ok(transfer.outcome().cloned().unwrap_or(Err(Failure::Abandoned)).map_err(|failure| failure.to_string()))
+        Ok(transfer
+            .outcome()
+            .cloned()
+            .unwrap_or(Err(Failure::Abandoned))
+            .map_err(|failure| self.blame_telnet(&failure)))
     }
 
     /// `preamble` gets the text that the transfer took before it began, and that had not been shown.

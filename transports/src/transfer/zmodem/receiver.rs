@@ -2,7 +2,7 @@
 
 use super::decoder::{Decoder, Event};
 use super::encoder::hex_header;
-use super::{Ending, FULL_DUPLEX, Header, KNOWS_CRC_32, Kind, OVERLAPS_IO};
+use super::{Ending, FULL_DUPLEX, Header, KNOWS_CRC_32, Kind, OVERLAPS_IO, WANTS_CONTROLS_ESCAPED};
 use crate::transfer::session::{Machine, Session, Step};
 use crate::transfer::{Failure, FileInfo, Remnant, Sink, file_header};
 use std::time::Duration;
@@ -54,6 +54,9 @@ impl<'a> Receiver<'a> {
         self.decoder.hunt();
         self.asked = (session.now, 0);
         let header = match &self.file {
+            None if session.options.escape_controls => {
+                Header(READY.0, READY.1 | u32::from(WANTS_CONTROLS_ESCAPED) << 24)
+            }
             None => READY,
             Some(File { remnant: Some(remnant), .. }) => Header(Kind::Crc, remnant.size as u32),
             Some(file) => Header(Kind::Position, file.received as u32),

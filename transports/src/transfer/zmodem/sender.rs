@@ -198,7 +198,8 @@ impl<'a> Sender<'a> {
     fn agree(&mut self, session: &mut Session, value: u32) {
         let (flags, buffer) = (value.to_be_bytes()[0], u64::from(value as u16));
         let check = if flags & KNOWS_CRC_32 != 0 { Check::Crc32 } else { Check::Crc16 };
-        self.encoder = Encoder { check, escape_controls: flags & WANTS_CONTROLS_ESCAPED != 0 };
+        self.encoder =
+            Encoder { check, escape_controls: flags & WANTS_CONTROLS_ESCAPED != 0 || session.options.escape_controls };
         let streams = session.options.send_ahead && flags & (FULL_DUPLEX | OVERLAPS_IO) == FULL_DUPLEX | OVERLAPS_IO;
         self.window = [Some(buffer).filter(|size| *size > 0), (!streams).then_some(LARGEST_PACKET as u64)]
             .into_iter()
