@@ -15,7 +15,7 @@ pub struct Case {
     /// Of the file that it stands in.
     #[serde(skip)]
     pub version: Version,
-    /// No program runs, whatever the options say.
+    /// No program runs and no file outside its folder is reached, whatever the options say.
     #[serde(skip)]
     pub is_dry_run: bool,
     /// Where it differs from the file's.

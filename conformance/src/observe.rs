@@ -77,7 +77,8 @@ pub fn observe(entry: &Entry, engine: &dyn Engine, mode: Mode, with_trail: bool)
     let files = folder.as_ref().map_or_else(Files::in_memory, Files::real);
     case.lay_out(&files)?;
     let (terminal, observer) = Terminal::simulated(case.simulation())?;
-    let mut cx = Context::new(terminal, if case.has(Flag::Sandbox) { files.clone().confined() } else { files.clone() });
+    let is_confined = case.has(Flag::Sandbox) || case.is_dry_run && folder.is_some();
+    let mut cx = Context::new(terminal, if is_confined { files.clone().confined() } else { files.clone() });
     cx.permissions = Permissions { allow_exec: case.has(Flag::AllowExec), sandbox: case.has(Flag::Sandbox) };
     cx.outside = case.outside();
     cx.arguments = case.args.iter().map(|argument| argument.clone().into_bytes()).collect();

@@ -85,3 +85,21 @@ fn a_loop_of_slow_statements_ends_at_the_time_limit_and_at_ctrl_c() {
         assert_eq!(interrupt(folder.start(&["--dialect", "scriptbasic", "-e", &script])), Some(130));
     }
 }
+
+#[test]
+fn a_shell_command_ends_at_the_time_limit() {
+    let folder = Folder::new().with("a.tws", "DOS \"while :; do sleep 0.1; done\"");
+    folder.run("--allow-exec --timeout 0.3 a.tws").fails(1, &["--timeout"]);
+}
+
+#[test]
+fn lines_that_are_printed_in_parts_are_appended_whole() {
+    let script = "open \"LOG\" for append as 1\nfor n = 1 to 5000\nprint #1, \"left\"\nprint #1, \"-right\\n\"\nnext\n\
+                  print \"written\\n\"\nline input s\n";
+    let folder = Folder::new().with("a.bas", script);
+    for mut run in [folder.start(&["a.bas"]), folder.start(&["a.bas"])] {
+        writeln!(run.stdin.take().unwrap()).unwrap();
+        assert!(run.wait().unwrap().success());
+    }
+    assert!(folder.read("LOG").unwrap() == "left-right\n".repeat(10_000));
+}

@@ -105,3 +105,11 @@ fn a_recording_with_a_secret_holds_all_else_that_is_sent() {
     let ran = folder.with("a.bas", script("halt; ")).run("conform call.toml");
     assert!(ran.status == 1 && ran.out.contains("halt; "), "{ran:?}");
 }
+
+#[test]
+fn a_verification_writes_no_file_outside_its_folder() {
+    let other = Folder::new();
+    let script = format!("open \"{}/made\" for output as 1", other.0.path().display());
+    let folder = case(2, &script, "exit = 0\noptions = [\"real-files\"]");
+    assert_eq!((folder.run("translate --to scriptbasic --verify a.toml").status, other.read("made")), (0, None));
+}

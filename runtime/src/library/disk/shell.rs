@@ -1,9 +1,11 @@
 //! Commands for the system's shell.
 
 use crate::{Context, ErrorCode, Fault, Programs};
+use rustix::process::{Pid, Signal, kill_process};
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::process::Command;
+use std::time::{Duration, Instant};
 
 pub fn run(cx: &mut Context, line: &[u8]) -> Result<(), Fault> {
     // A list of programs is leave enough, since none of them runs.
@@ -28,5 +30,14 @@ pub fn run(cx: &mut Context, line: &[u8]) -> Result<(), Fault> {
         return cx.terminal.write_output(&output.stdout);
     }
     cx.terminal.release_console()?;
-    command.status().map(drop).map_err(failed)
+    let (mut shell, began) = (command.spawn().map_err(failed)?, Instant::now());
+    while shell.try_wait().map_err(failed)?.is_none() {
+        if cx.terminal.is_ending() {
+            // It may have ended just now.
+            let _ = kill_process(Pid::from_child(&shell), Signal::TERM);
+            return cx.terminal.checkpoint();
+        }
+        std::thread::sleep((began.elapsed() / 8).clamp(Duration::from_micros(100), Duration::from_millis(20)));
+    }
+    Ok(())
 }

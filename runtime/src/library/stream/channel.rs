@@ -52,7 +52,10 @@ impl Stream {
                     self.file()?;
                 }
                 self.outgoing.extend_from_slice(bytes);
-                if self.outgoing.len() < BUFFER { Ok(()) } else { self.flush() }
+                // Another run may append between two flushes, so a line is finished first.
+                let is_mid_line = self.mode == StreamMode::Append && !bytes.ends_with(b"\n");
+                let room = if is_mid_line { 2 * BUFFER } else { BUFFER };
+                if self.outgoing.len() < room { Ok(()) } else { self.flush() }
             }
         }
     }
