@@ -260,6 +260,18 @@ fn zmodem_sends_frames_to_a_receiver_that_acknowledges_nothing_in_a_stream() {
 }
 
 #[test]
+fn a_zmodem_sender_hears_from_us_while_its_buffer_drains() {
+    let (mut outbox, mut inbox) = (outbox(3500), Inbox::default());
+    let mut sender = Peer::receiving(Protocol::Zmodem, &mut outbox);
+    let mut peer = Peer::sending(Protocol::Zmodem, &mut inbox);
+    let offer = sender.say(&ready());
+    let stream = sender.say(&peer.say(&offer));
+    // At 300 baud, each of the three full packets takes 34 seconds.
+    let heard: Vec<u8> = stream.chunks(30).flat_map(|second| [peer.say(second), peer.wait(1000)].concat()).collect();
+    assert_eq!(heard.windows(4).filter(|start| start == b"\x18B03").count(), 3);
+}
+
+#[test]
 fn kermit_asks_for_packets_that_a_slow_line_carries_in_time() {
     let (mut outbox, mut inbox) = (outbox(8), Inbox::default());
     let mut sender = Transfer::send(KERMIT, Options::default(), Duration::ZERO, &mut outbox);

@@ -15,6 +15,10 @@ const TRAILER: &[u8] = b"\r\n\x11OO";
 /// Bytes that come faster than this many a second are a sender's stream, and not a host's chatter.
 const SLOWEST_STREAM: u64 = 10;
 
+/// A stream is acknowledged this often, even unasked. A sender whose file went into a buffer at once would otherwise
+/// give up while that drains: lrzsz waits one minute.
+const SIGN_OF_LIFE: Duration = Duration::from_secs(20);
+
 pub struct Receiver<'a> {
     sink: &'a mut dyn Sink,
     decoder: Decoder,
@@ -22,7 +26,7 @@ pub struct Receiver<'a> {
     frame: Kind,
     file: Option<File>,
     files_offered: u32,
-    /// When we last said what we want, and how many bytes have come since.
+    /// When we last spoke, and how many bytes have come since.
     asked: (Duration, u64),
 }
 
@@ -138,7 +142,9 @@ impl<'a> Receiver<'a> {
                 if !new.is_empty() {
                     session.progress();
                 }
-                if matches!(ending, Ending::MoreAndAck | Ending::LastAndAck) {
+                let is_overdue = ending == Ending::More && session.now >= self.asked.0 + SIGN_OF_LIFE;
+                if is_overdue || matches!(ending, Ending::MoreAndAck | Ending::LastAndAck) {
+                    self.asked = (session.now, 0);
                     hex_header(Header(Kind::Ack, (file.received - file.overlap) as u32), &mut session.wire);
                 }
                 if matches!(ending, Ending::More | Ending::MoreAndAck) {
