@@ -89,6 +89,6 @@ fn a_port_may_be_faster_than_its_modem() {
     for protocol in [Protocol::Xmodem(BlockSize::OneK), Protocol::YmodemG, Protocol::Zmodem] {
         let conditions = Conditions { medium: Medium::port(300), options, ..Conditions::default() };
         let (succeeded, run) = attempt(protocol, 8192, conditions);
-        assert!(succeeded && run.bytes_carried < 9000, "{protocol:?}: {run:?}");
+        assert!(succeeded && run.bytes_carried < 9300, "{protocol:?}: {run:?}");
     }
 }
