@@ -16,6 +16,8 @@ pub struct Hayes {
     profile: Profile,
     speed: u32,
     typing: Typing,
+    /// Whether the last byte ended a command line, so that a line feed may still belong to it.
+    awaits_line_feed: bool,
     last_line: Vec<u8>,
     last_number: String,
     /// What has been dialled so far, by commands that ended in a semicolon.
@@ -34,7 +36,7 @@ const LONGEST_LINE: usize = 255;
 const MOST_OUTPUT: usize = 1024 * 1024;
 const RING_INTERVAL: Duration = Duration::from_secs(3);
 
-/// V.250 ignores what follows a dial command this closely, such as its line feed.
+/// V.250 (5.6.1) ignores what follows a dial command this closely, such as its line feed.
 const DEAF_TIME: Duration = Duration::from_millis(125);
 
 const RINGS_TO_ANSWER: usize = 0;
@@ -103,6 +105,7 @@ impl Hayes {
             profile: Profile::default(),
             speed,
             typing: Typing::Nothing,
+            awaits_line_feed: false,
             last_line: Vec::new(),
             last_number: String::new(),
             dialled: String::new(),
@@ -145,16 +148,19 @@ impl Hayes {
     pub fn type_in(&mut self, now: Duration, bytes: &[u8]) -> usize {
         self.output.truncate(MOST_OUTPUT);
         for (at, &byte) in bytes.iter().enumerate() {
+            let ends_command = std::mem::take(&mut self.awaits_line_feed) && byte == b'\n';
             if let Mode::Dialling { began, .. } = self.mode {
-                // Any key gives up the call. Pacing may have delayed the dial command's own line feed.
-                if now >= began + DEAF_TIME && !matches!(byte, b'\n' | 0) {
+                // Any character gives up the call, but pacing may have delayed the dial command's own line feed.
+                if now >= began + DEAF_TIME && !ends_command {
                     self.end_call();
+                    // V.250 (6.3.1) allows this or `OK`. A script that dials is waiting for this one.
                     self.report(Outcome::NoCarrier);
                 }
             } else if let Some(line) = self.type_byte(byte & 0x7f) {
                 self.run(now, &line);
                 self.last_line = line;
                 let feeds = bytes[at + 1..].starts_with(b"\n");
+                self.awaits_line_feed = !feeds;
                 return at + 1 + usize::from(feeds);
             }
         }
@@ -285,7 +291,10 @@ impl Hayes {
             {
                 return self.go_online(now);
             }
-            Command::Basic(b'O', _) if !self.dialled.is_empty() => return self.obey(now, Command::Dial(String::new())),
+            // V.250 (6.3.1, note 2) makes `D number ; A` a call with the answering tones, which a network does not have.
+            Command::Basic(b'A' | b'O', _) if !self.dialled.is_empty() => {
+                return self.obey(now, Command::Dial(String::new()));
+            }
             Command::Basic(b'O', _) if self.mode == Mode::Escaped => return self.go_online(now),
             Command::Basic(b'A' | b'O', _) => {
                 return Some(if self.has_carrier() { Outcome::Error } else { Outcome::NoCarrier });
@@ -295,6 +304,7 @@ impl Hayes {
             Command::Basic(b'V', value @ 0..=1) => self.profile.verbose = value == 1,
             Command::Basic(b'X', value) => self.profile.reports_speed = value > 0,
             Command::Basic(b'H', 0) => drop(self.end_call()),
+            // V.250 (6.3.6) defines only `H0`, and lets a modem support other values. This one is Hayes's.
             Command::Basic(b'H', 1) => self.lift_receiver(),
             Command::Basic(b'I', _) => self.inform("polyscript modem"),
             Command::Basic(b'Z', _) => {

@@ -151,3 +151,21 @@ fn enter_gives_up_a_call_but_not_in_its_first_moment() {
     hayes.type_in(Duration::from_millis(125), b"\r");
     assert_eq!(hayes.take_request(), Some(Request::HangUp));
 }
+
+#[test]
+fn any_character_gives_up_a_call_except_the_commands_own_line_feed() {
+    for key in [b"x", b"\n", b"\0"] {
+        let (mut hayes, mut said) = (Hayes::new(9600), Vec::new());
+        hayes.type_in(Duration::ZERO, b"ATD1\r");
+        hayes.type_in(Duration::from_secs(1), b"\n");
+        assert_eq!([hayes.take_request(), hayes.take_request()], [Some(Request::Dial("1".into())), None]);
+        hayes.type_in(Duration::from_secs(2), key);
+        hayes.take_output(&mut said);
+        assert_eq!((hayes.take_request(), &said[..]), (Some(Request::HangUp), &b"ATD1\r\r\nNO CARRIER\r\n"[..]));
+    }
+}
+
+#[test]
+fn answering_after_a_semicolon_completes_the_call() {
+    assert_eq!(Desk::new(vec![], false).say("ATDT1;A\r"), "ATDT1;A\r\r\nCONNECT 9600\r\n");
+}
