@@ -90,6 +90,22 @@ fn a_signal_restores_the_terminal_and_keeps_the_capture() {
     }
 }
 
+/// The system sends SIGXFSZ with the write's error, and that signal ends a process which has not asked for it.
+#[test]
+#[cfg(target_os = "linux")]
+fn passing_the_limit_on_a_files_size_restores_the_terminal() {
+    use rustix::process::{Resource, Rlimit, prlimit};
+    let rig = Rig::new();
+    let script =
+        "on error goto full\nopen \"big\" for output as 1\nprint #1, space(200000)\nclose 1\nstop\nfull:\nerror 7";
+    let mut seat = Seat::take(&rig, &[], script);
+    let limit = Rlimit { current: Some(1024), maximum: Some(1024) };
+    prlimit(Some(Pid::from_child(&seat.child)), Resource::Fsize, limit).unwrap();
+    say(&mut seat.host, "go");
+    seat.leaves_with(7);
+    assert_eq!(rig.read("here/big").len(), 1024);
+}
+
 #[test]
 fn a_closed_stdout_ends_the_run_quietly() {
     let rig = Rig::new();
