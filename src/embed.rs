@@ -9,14 +9,14 @@ use crate::workspace::{Settings, Workspace};
 use polyscript_common::Sources;
 use polyscript_ir::Diagnostic;
 use polyscript_runtime::files::Files;
-use polyscript_runtime::terminal::{Connection, Kind, Options, Pace, Terminal, World};
-use polyscript_runtime::{Context, Fault, Permissions};
-use polyscript_transports::line::{Endpoint, Line, Wake, adopt};
-use std::hash::{BuildHasher, RandomState};
+use polyscript_runtime::host::EmbeddedWorld;
+use polyscript_runtime::terminal::{Connection, Options, Terminal};
+use polyscript_runtime::{Context, Permissions};
+use polyscript_transports::line::adopt;
 use std::io::Write;
 use std::os::fd::OwnedFd;
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 /// A script, and the little that it may reach.
 ///
@@ -80,7 +80,7 @@ impl Script {
             let program = prepare(&mut workspace, &script, &mut heard)
                 .map_err(|problem| Error::new(problem.to_string(), REFUSED))?;
             let program = program.ok_or_else(|| Error::new(heard.texts.concat(), REFUSED))?;
-            let world = Embedded { start: Instant::now(), screen: self.screen, timeout: self.timeout };
+            let world = EmbeddedWorld::new(self.screen, self.timeout);
             let options = Options { connection: Connection::Direct(line), ..Options::default() };
             let mut cx = Context::new(Terminal::new(Box::new(world), options), files);
             cx.permissions = Permissions { allow_exec: false, sandbox: true };
@@ -122,59 +122,6 @@ struct Heard {
 impl Listener for Heard {
     fn diagnostic(&mut self, sources: &Sources, diagnostic: &Diagnostic) {
         self.texts.push(self.reporter.render(sources, diagnostic));
-    }
-}
-
-struct Embedded {
-    start: Instant,
-    screen: Box<dyn Write>,
-    timeout: Option<Duration>,
-}
-
-impl World for Embedded {
-    fn kind(&self) -> Kind {
-        Kind::default()
-    }
-
-    fn elapsed(&self) -> Duration {
-        self.start.elapsed()
-    }
-
-    fn local_time(&self) -> jiff::ZonedDateTime {
-        jiff::ZonedDateTime::now()
-    }
-
-    /// The keyboard is always ready, to say that it has ended.
-    fn sleep(&mut self, mut wake: Wake, keys: bool, _: Pace) -> Result<bool, Fault> {
-        wake.by(self.timeout);
-        let time = if keys { Some(Duration::ZERO) } else { wake.time.map(|time| time.saturating_sub(self.elapsed())) };
-        // A signal only ends the sleep early, and the caller looks again.
-        _ = rustix::event::poll(&mut wake.descriptors, time.and_then(|time| time.try_into().ok()).as_ref());
-        self.check().map(|()| keys)
-    }
-
-    fn check(&mut self) -> Result<(), Fault> {
-        match self.timeout.filter(|limit| self.elapsed() >= *limit) {
-            Some(limit) => Err(Fault::fatal(format!("the run passed its timeout of {} s", limit.as_secs_f64()))),
-            None => Ok(()),
-        }
-    }
-
-    fn read_keys(&mut self, _: &mut Vec<u8>) -> bool {
-        false
-    }
-
-    fn write(&mut self, bytes: &[u8]) -> Result<(), Fault> {
-        let written = self.screen.write_all(bytes).and_then(|()| self.screen.flush());
-        written.map_err(|error| Fault::fatal(format!("cannot write the screen: {error}")))
-    }
-
-    fn seed(&self) -> u64 {
-        RandomState::new().hash_one(())
-    }
-
-    fn connect(&mut self, _: &Endpoint) -> Result<Box<dyn Line>, String> {
-        Err("an embedded script opens no sockets".into())
     }
 }
 

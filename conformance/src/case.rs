@@ -1,6 +1,7 @@
 //! One case: a script, the world that it runs in, and what must come of it. docs/conformance.md has the format.
 
-use polyscript_runtime::terminal::{HostStep, SimulatedLine, Simulation};
+use polyscript_runtime::host::{SimulatedLine, Simulation};
+use polyscript_runtime::terminal::HostStep;
 use polyscript_runtime::{Outside, ProgramRun, Programs, Used};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;

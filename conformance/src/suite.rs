@@ -1,7 +1,7 @@
 //! Files of cases: the built-in suites, a user's own, and recordings.
 
 use crate::{Case, Version};
-use polyscript_runtime::terminal::Simulation;
+use polyscript_runtime::host::Simulation;
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 use toml::Spanned;

@@ -3,7 +3,7 @@
 use crate::Problem;
 use polyscript_common::Sources;
 use polyscript_ir::FileId;
-use polyscript_runtime::files::replace_file;
+use polyscript_runtime::host::replace_file;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 

@@ -1,21 +1,17 @@
-//! Files, reached through a trait with a real and an in-memory side.
+//! Files, reached through a trait whose real and in-memory sides are in [`crate::host`].
 //!
 //! A script's name for a file is first turned into a *resolved path* by [`Files::resolve`] or [`Files::native`]. A
 //! resolved path is bytes with `/` between its parts, relative to the root, which is the empty path. Only
 //! [`Files::native`] without confinement yields an absolute one.
 
 mod confined;
-mod memory;
 mod path;
-mod real;
-mod replace;
 mod wildcard;
 
 pub use path::{PathStyle, base_name, join, parent};
-pub use replace::replace_file;
-pub(crate) use replace::survive_size_limit;
 pub use wildcard::{matches_dos_wildcard, matches_wildcard};
 
+use crate::host::{MemoryFiles, system::RealFiles};
 use crate::memory as limit;
 use std::cell::RefCell;
 use std::io::{self, ErrorKind, Read, Seek, Write};
@@ -133,12 +129,12 @@ pub enum Link {
 impl Files {
     /// The real file system, with this folder as the root and as the current folder.
     pub fn real(root: impl AsRef<Path>) -> Files {
-        Files::new(real::Real::new(root.as_ref()))
+        Files::new(RealFiles::new(root.as_ref()))
     }
 
     /// An empty file system in memory.
     pub fn in_memory() -> Files {
-        Files::new(memory::Memory::default())
+        Files::new(MemoryFiles::default())
     }
 
     pub fn new(system: impl FileSystem + 'static) -> Files {

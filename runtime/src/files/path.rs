@@ -2,7 +2,6 @@
 
 use super::{Files, Link, matches_dos_wildcard, matches_wildcard};
 use std::io::{self, ErrorKind};
-use std::os::unix::ffi::OsStrExt;
 
 /// Linux allows no more.
 const LONGEST_PATH: usize = 4096;
@@ -68,7 +67,7 @@ impl Files {
         let inside = match self.host_path(b"") {
             Some(_) if !confined => return Ok(path),
             Some(root) if path.starts_with(b"/") => {
-                let root = root.as_os_str().as_bytes();
+                let root = root.as_os_str().as_encoded_bytes();
                 let rest = path.strip_prefix(root.strip_suffix(b"/").unwrap_or(root));
                 rest.filter(|rest| matches!(rest.first(), None | Some(b'/'))).ok_or_else(outside)?
             }
@@ -135,6 +134,7 @@ fn outside() -> io::Error {
 }
 
 #[cfg(test)]
+#[allow(clippy::disallowed_methods, reason = "the tests set up real folders")]
 mod tests {
     use super::*;
 
@@ -172,7 +172,7 @@ mod tests {
             assert_eq!(files.resolve(PathStyle::Dos, name.as_bytes()).unwrap_err().kind(), ErrorKind::PermissionDenied);
             assert_eq!(files.native(name.as_bytes(), true).unwrap_err().kind(), ErrorKind::PermissionDenied);
         }
-        assert!(files.native(folder.path().join("rooted").as_os_str().as_bytes(), true).is_err());
+        assert!(files.native(folder.path().join("rooted").as_os_str().as_encoded_bytes(), true).is_err());
         assert_eq!(files.native(b"near/x", true).unwrap(), b"near/x");
         assert_eq!(files.native(b"../x", false).unwrap(), b"../x");
     }

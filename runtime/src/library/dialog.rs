@@ -4,6 +4,7 @@ use super::line::{size, time};
 use super::volume::{self, spell};
 use super::{Arguments, Yield};
 use crate::files::{base_name, join};
+use crate::host::system::Program;
 use crate::{Context, ErrorCode, Fault};
 use polyscript_ir::ops::{Arrivals, DialogOp, Echo, Ending, FileKind, Located, Pickable, Spelling, natural};
 use std::time::Duration;
@@ -161,7 +162,6 @@ fn frame(cx: &mut Context, [left, right, top, bottom]: [usize; 4]) -> Result<(),
     Ok(())
 }
 
-#[allow(clippy::disallowed_methods, clippy::disallowed_types, reason = "a program has no simulated twin")]
 fn launch(cx: &mut Context, path: &[u8]) -> Result<(), Fault> {
     let refusal = |why: &dyn std::fmt::Display| {
         Fault::new(ErrorCode::NOT_AVAILABLE, format!("cannot run `{}`: {why}", String::from_utf8_lossy(path)))
@@ -172,5 +172,5 @@ fn launch(cx: &mut Context, path: &[u8]) -> Result<(), Fault> {
     let (program, folder) = (cx.files.host_path(path).zip(cx.files.host_path(crate::files::parent(path))))
         .ok_or_else(|| refusal(&"it is not a real file"))?;
     cx.terminal.release_console()?;
-    std::process::Command::new(program).current_dir(folder).status().map(drop).map_err(|error| refusal(&error))
+    Program::at(&program).in_folder(Some(folder)).run().map_err(|error| refusal(&error))
 }

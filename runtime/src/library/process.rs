@@ -3,13 +3,11 @@
 use super::dynamic::to_number;
 use super::folder::native_path;
 use super::{Arguments, Yield};
+use crate::host::Backoff;
+use crate::host::system::{self, Process, Program};
 use crate::{Context, ErrorCode, Fault, Programs, Value};
 use polyscript_ir::ops::ProcessOp;
-use rustix::process::{Pid, Signal, WaitOptions, kill_process, waitpid};
-use std::ffi::OsStr;
-use std::os::unix::ffi::OsStrExt;
-use std::process::Command;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 const TIMED_OUT: ErrorCode = ErrorCode(54);
 
@@ -25,12 +23,11 @@ pub fn call(op: ProcessOp, cx: &mut Context, arguments: Arguments) -> Yield {
     if matches!(op, Start | Await | Reap | Kill | Fork) && cx.permissions.sandbox {
         return Err(Fault::new(ErrorCode::NOT_AVAILABLE, "`--sandbox` allows no programs and no signals"));
     }
-    // Zero and negative numbers would mean whole groups of processes.
-    let process = i32::try_from(arguments.int(0)).ok().filter(|number| *number > 0).and_then(Pid::from_raw);
+    let process = Process::numbered(arguments.int(0));
     Ok(match op {
         CommandLine => cx.arguments.join(&b' ').into(),
         Environment => environment(cx, arguments.value(0)).into(),
-        HostName => Value::text(rustix::system::uname().nodename().to_bytes()),
+        HostName => system::machine_name().into(),
         Configuration => configuration(cx, &String::from_utf8_lossy(arguments.text(0)))?,
         Start => start(cx, arguments.text(0))?.into(),
         Await | Reap | Kill if cx.outside.programs != Programs::Real => pretended(op, cx, arguments)?,
@@ -40,10 +37,10 @@ pub fn call(op: ProcessOp, cx: &mut Context, arguments: Arguments) -> Yield {
             status.into()
         }
         Reap => {
-            let status = process.map_or(Some(NOT_STARTED), |process| reap(process).unwrap_or(None));
+            let status = process.map_or(Some(NOT_STARTED), |process| process.reap().unwrap_or(None));
             status.inspect(|status| cx.outside.note_end(arguments.int(0), *status)).into()
         }
-        Kill => process.is_some_and(|process| kill_process(process, Signal::KILL).is_ok()).into(),
+        Kill => process.is_some_and(Process::kill).into(),
         Fork => fork(cx)?.into(),
     })
 }
@@ -98,12 +95,9 @@ fn start(cx: &mut Context, command_line: &[u8]) -> Result<i64, Fault> {
     share_the_world(cx)?;
     let words = words(command_line);
     let Some((program, rest)) = words.split_first() else { return Ok(0) };
-    let mut command = Command::new(OsStr::from_bytes(program));
-    command.args(rest.iter().map(|word| OsStr::from_bytes(word))).envs(&cx.outside.variables);
-    if let Some(folder) = cx.files.host_path(&cx.files.current_folder()) {
-        command.current_dir(folder);
-    }
-    let process = command.spawn().map_or(0, |child| child.id().into());
+    let folder = cx.files.host_path(&cx.files.current_folder());
+    let program = Program::new(program, rest).in_folder(folder).with_variables(&cx.outside.variables);
+    let process = program.start().map_or(0, Process::number);
     cx.outside.note_start(process, command_line);
     Ok(process)
 }
@@ -118,25 +112,17 @@ fn words(command_line: &[u8]) -> Vec<Vec<u8>> {
     words.map(|word| word.iter().copied().filter(|byte| *byte != b'"').collect()).collect()
 }
 
-/// The status of a child that has ended. One that a signal ended has 128 more than the signal's number.
-fn reap(process: Pid) -> rustix::io::Result<Option<i64>> {
-    let ended = waitpid(Some(process), WaitOptions::NOHANG)?;
-    Ok(ended
-        .map(|(_, status)| status.exit_status().or(status.terminating_signal().map(|n| n + 128)).unwrap_or(0).into()))
-}
-
-/// Other programs run in real time, whatever the script's clock does.
-fn wait(cx: &mut Context, process: Pid, seconds: i64) -> Result<i64, Fault> {
-    let (began, limit) = (Instant::now(), u64::try_from(seconds).map_or(Duration::MAX, Duration::from_secs));
+fn wait(cx: &mut Context, process: Process, seconds: i64) -> Result<i64, Fault> {
+    let (backoff, limit) = (Backoff::start(), u64::try_from(seconds).map_or(Duration::MAX, Duration::from_secs));
     loop {
-        if let Some(status) = reap(process).unwrap_or(Some(NOT_STARTED)) {
+        if let Some(status) = process.reap().unwrap_or(Some(NOT_STARTED)) {
             return Ok(status);
         }
-        if began.elapsed() >= limit {
+        if backoff.elapsed() >= limit {
             return Err(timed_out(seconds));
         }
         cx.terminal.checkpoint()?;
-        std::thread::sleep((began.elapsed() / 8).clamp(Duration::from_micros(100), Duration::from_millis(20)));
+        backoff.sleep();
     }
 }
 
@@ -149,11 +135,5 @@ fn fork(cx: &mut Context) -> Result<i64, Fault> {
         return Err(Fault::new(ErrorCode::NOT_AVAILABLE, "a simulated run cannot fork"));
     }
     share_the_world(cx)?;
-    // The copy has only this thread, so it must need no lock that another thread holds. A run on a real terminal
-    // starts no thread that takes one, and the C library makes its allocator safe across a fork.
-    match fork::fork() {
-        Ok(fork::Fork::Parent(child)) => Ok(child.into()),
-        Ok(fork::Fork::Child) => Ok(0),
-        Err(cause) => Err(Fault::new(ErrorCode::MEMORY, format!("cannot fork: {cause}"))),
-    }
+    system::fork().map_err(|cause| Fault::new(ErrorCode::MEMORY, format!("cannot fork: {cause}")))
 }

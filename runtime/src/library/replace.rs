@@ -47,9 +47,7 @@ pub fn call(op: ReplaceOp, cx: &mut Context, arguments: Arguments) -> Yield {
         ReplaceOp::Stopwatch => (state.stopwatch(cx.terminal.read_stopwatch()).as_secs() as i64).into(),
         ReplaceOp::FreeMemory => memory::available().min(u32::MAX as usize).into(),
         ReplaceOp::UserName if cx.terminal.is_simulated() => Value::text(b"user"),
-        ReplaceOp::UserName => {
-            ["USER", "LOGNAME"].into_iter().find_map(|name| std::env::var(name).ok()).unwrap_or_default().into()
-        }
+        ReplaceOp::UserName => crate::host::system::login_name().unwrap_or_default().into(),
         ReplaceOp::SetTracing => {
             (state.tracing, state.trace_path) = (Some(arguments.choice(0)?), arguments.text(1).to_vec());
             if state.tracing == Some(Tracing::File) {

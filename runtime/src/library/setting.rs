@@ -53,7 +53,7 @@ pub fn call(op: SettingOp, cx: &mut Context, arguments: Arguments) -> Yield {
 
 /// Writes beside the file and renames, so that a reader finds the old settings or the new, never a part.
 fn save(files: &Files, path: &[u8], text: &str) -> io::Result<()> {
-    let draft = [path, format!(".{}.new", std::process::id()).as_bytes()].concat();
+    let draft = [path, format!(".{}.new", crate::host::system::process_id()).as_bytes()].concat();
     let mut file = files.open(&draft, OpenMode::CreatePrivate)?;
     file.write_all(text.as_bytes())
         .and_then(|()| files.rename(&draft, path))

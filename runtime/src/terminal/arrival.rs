@@ -1,10 +1,10 @@
 //! What happens to text as it arrives: it is shown, captured and watched, in order, and exactly once.
 
 use super::Terminal;
+use super::input_filter::InputFilter;
 use super::outbox::Manner;
 use super::queue::Position;
 use super::screen::ESC;
-use super::sieve::Sieve;
 use super::watches::{Reaction, ZMODEM_START};
 use crate::{Cause, Fault};
 use polyscript_ir::ops::{Arrivals, Setting};
@@ -50,8 +50,8 @@ impl Terminal {
     }
 
     /// What waits and reads see.
-    pub(super) fn sieve(&self) -> Sieve {
-        Sieve { drop_line_feeds: self.settings.is_on(Setting::RemoveLineFeeds), ..self.screen_sieve() }
+    pub(super) fn input_filter(&self) -> InputFilter {
+        InputFilter { drop_line_feeds: self.settings.is_on(Setting::RemoveLineFeeds), ..self.screen_filter() }
     }
 
     /// Feeds the queue to a reader until it says how many bytes it needed, or the queue is empty.
@@ -107,15 +107,15 @@ impl Terminal {
             return;
         }
         self.link.queue.mark_arrived(to);
-        let (mut sieve, script_sieve) = (self.screen_sieve(), self.sieve());
+        let (mut filter, script_filter) = (self.screen_filter(), self.input_filter());
         let raw = self.link.queue.between(from, to);
         self.recent.push(raw);
-        let text = sieve.sift(raw);
+        let text = filter.apply(raw);
         self.screen.hear(&text, self.settings.is_on(Setting::ShowIncoming));
         if to <= answered {
             self.screen.replies.clear();
         }
-        let problem = self.capture.arrive(raw, script_sieve, &self.files);
+        let problem = self.capture.arrive(raw, script_filter, &self.files);
         let mut answer = std::mem::take(&mut self.screen.replies);
         if self.settings.is_on(Setting::RemoteEcho) {
             answer.extend_from_slice(&text);
@@ -139,8 +139,8 @@ impl Terminal {
         let (old, new) = (queue.between(queue.arrived(), from), queue.between(from, queue.end()));
         // The bytes of a download ask nothing.
         let new = &new[..memchr::memmem::find(new, ZMODEM_START).unwrap_or(new.len())];
-        let (mut sieve, length) = (self.screen_sieve(), new.len() as Position);
-        let (old, new) = (sieve.sift(old), sieve.sift(new));
+        let (mut filter, length) = (self.screen_filter(), new.len() as Position);
+        let (old, new) = (filter.apply(old), filter.apply(new));
         let has_escape = |text: &[u8]| memchr::memchr(ESC, text).is_some();
         if !new.is_empty() && (self.screen.is_in_sequence() || has_escape(&new) || has_escape(&old)) {
             let (mut screen, shown) = (self.screen.clone(), self.settings.is_on(Setting::ShowIncoming));
@@ -198,20 +198,20 @@ impl Terminal {
         Some(next)
     }
 
-    fn screen_sieve(&self) -> Sieve {
-        Sieve {
+    fn screen_filter(&self) -> InputFilter {
+        InputFilter {
             strip_high_bit: self.settings.strips_high_bit(),
             drop_nulls: self.settings.is_on(Setting::StripNulls),
             is_utf8: self.screen.code_page == CodePage::Raw,
-            ..Sieve::default()
+            ..InputFilter::default()
         }
     }
 
     fn next_stop(&mut self) -> Position {
         if !self.watches.is_ready() {
-            let sieve = Sieve { escapes: self.waits.fresh_escapes(), ..self.sieve() };
+            let filter = InputFilter { escapes: self.waits.fresh_escapes(), ..self.input_filter() };
             let downloads = self.settings.is_on(Setting::AutoDownload);
-            self.watches.prepare(&self.link.queue, self.recent.bytes(), sieve, downloads);
+            self.watches.prepare(&self.link.queue, self.recent.bytes(), filter, downloads);
         }
         self.watches.next_stop(&self.link.queue)
     }

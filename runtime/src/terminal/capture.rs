@@ -2,9 +2,9 @@
 
 use super::Terminal;
 use super::backspace::Eraser;
+use super::input_filter::InputFilter;
 use super::queue::Tail;
 use super::screen::Parser;
-use super::sieve::Sieve;
 use crate::files::{Files, OpenFile, OpenMode};
 use polyscript_ir::ops::{CaptureSwitch, Choice};
 use std::io::{self, BufWriter, Write};
@@ -31,7 +31,7 @@ pub struct Capture {
     eraser: Eraser,
     /// The unfinished line of a filtered file, which a backspace may still change.
     held: Vec<u8>,
-    /// As it came: it is seldom read, so it is sifted then.
+    /// As it came: it is seldom read, so it is filtered then.
     pub scrollback: Tail<SCROLLBACK>,
 }
 
@@ -68,12 +68,12 @@ impl Capture {
     }
 
     /// Yields what went wrong, if anything did.
-    pub fn arrive(&mut self, text: &[u8], sieve: Sieve, files: &Files) -> Option<String> {
+    pub fn arrive(&mut self, text: &[u8], filter: InputFilter, files: &Files) -> Option<String> {
         if self.is_on(CaptureSwitch::Scrollback) {
             self.scrollback.push(text);
         }
         if self.is_on(CaptureSwitch::Recording) {
-            return self.record_arrival(text, sieve, files);
+            return self.record_arrival(text, filter, files);
         } else if !self.is_on(CaptureSwitch::HostControl) {
             return None;
         }
@@ -82,21 +82,21 @@ impl Capture {
             let order = part.last().copied().filter(|byte| matches!(*byte, HOST_STARTS | HOST_STOPS));
             if self.host_records {
                 let part = &part[..part.len() - usize::from(order.is_some())];
-                problem = self.record_arrival(part, sieve, files).or(problem);
+                problem = self.record_arrival(part, filter, files).or(problem);
             }
             self.host_records = order.map_or(self.host_records, |order| order == HOST_STARTS);
         }
         problem
     }
 
-    fn record_arrival(&mut self, text: &[u8], mut sieve: Sieve, files: &Files) -> Option<String> {
-        sieve.escapes = self.is_on(CaptureSwitch::Filtered).then_some(self.escapes);
-        let text = sieve.sift(text);
-        self.escapes = sieve.escapes.unwrap_or_default();
-        if sieve.escapes.is_none() {
+    fn record_arrival(&mut self, text: &[u8], mut filter: InputFilter, files: &Files) -> Option<String> {
+        filter.escapes = self.is_on(CaptureSwitch::Filtered).then_some(self.escapes);
+        let text = filter.apply(text);
+        self.escapes = filter.escapes.unwrap_or_default();
+        if filter.escapes.is_none() {
             return self.record(&text, files);
         }
-        self.eraser.append(&text, sieve.is_utf8, if self.file.is_some() { &mut self.held } else { &mut self.memory });
+        self.eraser.append(&text, filter.is_utf8, if self.file.is_some() { &mut self.held } else { &mut self.memory });
         let settled: Vec<u8> = self.held.drain(..self.held.len().saturating_sub(self.eraser.erasable())).collect();
         self.store(&settled, files)
     }
@@ -164,8 +164,9 @@ impl Terminal {
         if self.capture.is_on(CaptureSwitch::RawScrollback) {
             return raw.into();
         }
-        let (mut sieve, mut text) = (Sieve { escapes: Some(Parser::default()), ..self.sieve() }, Vec::new());
-        Eraser::default().append(&sieve.sift(raw), sieve.is_utf8, &mut text);
+        let (mut filter, mut text) =
+            (InputFilter { escapes: Some(Parser::default()), ..self.input_filter() }, Vec::new());
+        Eraser::default().append(&filter.apply(raw), filter.is_utf8, &mut text);
         text
     }
 

@@ -240,7 +240,7 @@ impl Terminal {
                 let abandoned = |terminal: &mut Terminal| {
                     terminal.let_all_arrive(Arrivals::Keep).map(|()| terminal.dialler.round == Round::Abandoned)
                 };
-                if self.attend(Source::Time, limit, abandoned, |_| String::new())? == Ending::Complete {
+                if self.wait_until(Source::Time, limit, abandoned, |_| String::new())? == Ending::Complete {
                     break;
                 }
             }
@@ -278,13 +278,13 @@ impl Terminal {
             Ok(answered || terminal.dialler.round == Round::Abandoned)
         };
         let limit = Limit::Time(self.settings.time(Setting::DialTime).unwrap_or(Duration::from_secs(60)));
-        self.attend(Source::Line, limit, settled, |_| "the modem".into())?;
+        self.wait_until(Source::Line, limit, settled, |_| "the modem".into())?;
         let result = search.matches().first().copied();
         if result.is_some() {
-            let mut sieve = super::sieve::Sieve { drop_line_feeds: false, ..self.sieve() };
-            let mut line_end = |text: &[u8]| text.iter().position(|b| sieve.pass(*b) == Some(b'\n')).map(|at| at + 1);
+            let mut filter = super::input_filter::InputFilter { drop_line_feeds: false, ..self.input_filter() };
+            let mut line_end = |text: &[u8]| text.iter().position(|b| filter.pass(*b) == Some(b'\n')).map(|at| at + 1);
             let rest = |terminal: &mut Terminal| terminal.take(&mut line_end);
-            self.attend(Source::Line, Limit::Time(Duration::from_secs(1)), rest, |_| "the modem".into())?;
+            self.wait_until(Source::Line, Limit::Time(Duration::from_secs(1)), rest, |_| "the modem".into())?;
         } else if !answered && self.status() != Status::Dead {
             self.send_direct(b"\r")?;
             self.drop_dtr(None)?;

@@ -94,12 +94,12 @@ impl Terminal {
         limit: Option<Duration>,
         most: usize,
     ) -> Result<Vec<u8>, Fault> {
-        let mut reader = LineReader::new(most, self.sieve());
+        let mut reader = LineReader::new(most, self.input_filter());
         let attempt = |terminal: &mut Terminal| {
             terminal.let_arrive_at_prompt(arrivals)?;
             terminal.edit(&mut reader, echo)
         };
-        self.attend(Source::Keys, limit.into(), attempt, |_| "a line from the keyboard".into())?;
+        self.wait_until(Source::Keys, limit.into(), attempt, |_| "a line from the keyboard".into())?;
         if echo == Echo::Hidden {
             self.add_secret(&reader.text);
         }
@@ -114,7 +114,7 @@ impl Terminal {
             key = terminal.next_key()?;
             Ok(key.is_some())
         };
-        self.attend(Source::Keys, limit.into(), attempt, |_| "a key".into())?;
+        self.wait_until(Source::Keys, limit.into(), attempt, |_| "a key".into())?;
         Ok(key)
     }
 
@@ -137,7 +137,7 @@ impl Terminal {
 
     pub(crate) fn either_line(&mut self, limit: Limit, most: usize) -> Result<Vec<u8>, Fault> {
         let (source, mut reader) =
-            (self.either(), LineReader { is_typed: true, ..LineReader::new(most, self.sieve()) });
+            (self.either(), LineReader { is_typed: true, ..LineReader::new(most, self.input_filter()) });
         let mut was_typed = false;
         let attempt = |terminal: &mut Terminal| {
             if terminal.take(|text| reader.feed(text))? {
@@ -151,7 +151,7 @@ impl Terminal {
             }
             Ok(is_complete)
         };
-        self.attend(source, limit, attempt, |_| "a line from the host or the keyboard".into())?;
+        self.wait_until(source, limit, attempt, |_| "a line from the host or the keyboard".into())?;
         Ok(reader.text)
     }
 
@@ -164,7 +164,7 @@ impl Terminal {
             }
             Ok(key.is_some())
         };
-        self.attend(source, limit, attempt, |_| "a character from the host or the keyboard".into())?;
+        self.wait_until(source, limit, attempt, |_| "a character from the host or the keyboard".into())?;
         Ok(key)
     }
 
@@ -198,7 +198,7 @@ impl Terminal {
             accepted = key == Some(b'\r');
             Ok(key.is_some() || terminal.keyboard.has_ended())
         };
-        self.attend(Source::Keys, limit.into(), attempt, |_| "Enter".into())?;
+        self.wait_until(Source::Keys, limit.into(), attempt, |_| "Enter".into())?;
         Ok(accepted)
     }
 
@@ -215,7 +215,7 @@ impl Terminal {
             return Ok(());
         }
         self.flush()?;
-        let wake = Wake { time: Some(self.elapsed().saturating_add(PIPE_START)), ..Wake::default() };
+        let wake = Wake::at(self.elapsed().saturating_add(PIPE_START));
         if self.world.sleep(wake, true, Pace::Real)? {
             self.fill_keyboard();
         }

@@ -1,8 +1,8 @@
 //! Finds the first of several texts in a stream, however it is split, in linear time and with no buffer.
 
 use super::backspace::Columns;
+use super::input_filter::InputFilter;
 use super::keyboard::BACKSPACE;
-use super::sieve::Sieve;
 use aho_corasick::automaton::{Automaton, StateID};
 use aho_corasick::{Anchored, dfa, nfa, packed};
 use polyscript_ir::ops::LetterCase;
@@ -60,10 +60,10 @@ impl Matcher {
         self.case == case && self.texts == texts
     }
 
-    fn skip(&self, sieve: &Sieve, length: usize) -> Option<Skip<'_>> {
+    fn skip(&self, filter: &InputFilter, length: usize) -> Option<Skip<'_>> {
         let build = || packed::Searcher::new(prefixes(&self.texts, self.case, PREFIX));
-        let searcher = (length >= LONG_READ && sieve.is_open()).then(|| self.searcher.get_or_init(build));
-        let by_byte = self.firsts.filter(|_| sieve.only_drops_bytes()).map(Skip::ToByte);
+        let searcher = (length >= LONG_READ && filter.is_open()).then(|| self.searcher.get_or_init(build));
+        let by_byte = self.firsts.filter(|_| filter.only_drops_bytes()).map(Skip::ToByte);
         searcher.and_then(Option::as_ref).map(Skip::ToPrefix).or(by_byte)
     }
 }
@@ -71,29 +71,29 @@ impl Matcher {
 /// A search in progress.
 pub struct Search {
     matcher: Rc<Matcher>,
-    pub sieve: Sieve,
+    pub filter: InputFilter,
     state: Option<StateID>,
-    /// Used if the sieve gives text as the screen shows it.
+    /// Used if the filter gives text as the screen shows it.
     columns: Columns<StateID>,
 }
 
 impl Search {
-    pub fn new(matcher: Rc<Matcher>, sieve: Sieve) -> Search {
-        Search { matcher, sieve, state: None, columns: Columns::default() }
+    pub fn new(matcher: Rc<Matcher>, filter: InputFilter) -> Search {
+        Search { matcher, filter, state: None, columns: Columns::default() }
     }
 
     /// Goes on through `bytes`, and stops after the byte that completes a text. Says how many that took.
     pub fn feed(&mut self, bytes: &[u8]) -> Option<usize> {
-        let skip = self.matcher.skip(&self.sieve, bytes.len());
+        let skip = self.matcher.skip(&self.filter, bytes.len());
         match &self.matcher.engine {
-            Engine::Table(table) if self.sieve.escapes.is_some() => {
-                run_plain(table, &mut self.columns, &mut self.state, &mut self.sieve, bytes)
+            Engine::Table(table) if self.filter.escapes.is_some() => {
+                run_plain(table, &mut self.columns, &mut self.state, &mut self.filter, bytes)
             }
-            Engine::Trie(trie) if self.sieve.escapes.is_some() => {
-                run_plain(trie, &mut self.columns, &mut self.state, &mut self.sieve, bytes)
+            Engine::Trie(trie) if self.filter.escapes.is_some() => {
+                run_plain(trie, &mut self.columns, &mut self.state, &mut self.filter, bytes)
             }
-            Engine::Table(table) => run(table, skip, &mut self.state, &mut self.sieve, bytes),
-            Engine::Trie(trie) => run(trie, skip, &mut self.state, &mut self.sieve, bytes),
+            Engine::Table(table) => run(table, skip, &mut self.state, &mut self.filter, bytes),
+            Engine::Trie(trie) => run(trie, skip, &mut self.state, &mut self.filter, bytes),
             Engine::Nothing => None,
         }
     }
@@ -117,7 +117,7 @@ fn run(
     automaton: &impl Automaton,
     skip: Option<Skip>,
     saved: &mut Option<StateID>,
-    sieve: &mut Sieve,
+    filter: &mut InputFilter,
     bytes: &[u8],
 ) -> Option<usize> {
     let start = automaton.start_state(Anchored::No).ok()?;
@@ -128,7 +128,7 @@ fn run(
         }
         let Some(&byte) = bytes.get(at) else { break None };
         at += 1;
-        if let Some(byte) = sieve.pass(byte) {
+        if let Some(byte) = filter.pass(byte) {
             state = automaton.next_state(Anchored::No, state, byte);
             if automaton.is_match(state) {
                 break Some(at);
@@ -144,17 +144,17 @@ fn run_plain(
     automaton: &impl Automaton,
     columns: &mut Columns<StateID>,
     saved: &mut Option<StateID>,
-    sieve: &mut Sieve,
+    filter: &mut InputFilter,
     bytes: &[u8],
 ) -> Option<usize> {
     let state = saved.get_or_insert(automaton.start_state(Anchored::No).ok()?);
-    let completes = |byte: &u8| match sieve.pass(*byte) {
+    let completes = |byte: &u8| match filter.pass(*byte) {
         Some(BACKSPACE) => {
             *state = columns.back().unwrap_or(*state);
             false
         }
         Some(byte) => {
-            columns.advance(byte, *state, sieve.is_utf8);
+            columns.advance(byte, *state, filter.is_utf8);
             *state = automaton.next_state(Anchored::No, *state, byte);
             automaton.is_match(*state)
         }

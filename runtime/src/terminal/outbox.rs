@@ -311,7 +311,10 @@ impl Terminal {
                 self.screen.show_local(sent);
             }
             if manner.echo {
-                self.capture.arrive(sent, self.sieve(), &self.files).into_iter().for_each(|problem| self.warn(problem));
+                self.capture
+                    .arrive(sent, self.input_filter(), &self.files)
+                    .into_iter()
+                    .for_each(|problem| self.warn(problem));
             }
         }
         taken

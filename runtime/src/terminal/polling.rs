@@ -65,7 +65,7 @@ impl Terminal {
         self.polls.clock_readings = self.polls.clock_readings.saturating_add(1);
         if self.polls.clock_readings > CLOCK_GLANCES && !self.is_in_burst(self.elapsed()) {
             self.flush()?;
-            let wake = Wake { time: Some(self.elapsed().saturating_add(REST)), ..Wake::default() };
+            let wake = Wake::at(self.elapsed().saturating_add(REST));
             self.world.sleep(wake, false, Pace::Skippable)?;
             self.polls.burst_began = self.elapsed();
         }
@@ -177,6 +177,6 @@ impl Terminal {
             return Ok(());
         }
         self.polls.futile = 0;
-        Err(self.hopeless(source, &format!("{wanted} in a loop")))
+        Err(self.endless_wait_error(source, &format!("{wanted} in a loop")))
     }
 }

@@ -3,6 +3,7 @@
 use super::queue::CAPACITY;
 use super::*;
 use crate::Cause;
+use crate::host::Observer;
 use polyscript_ir::ops::{Arrivals, CaptureSwitch, Echo, LetterCase, Setting, TextSetting};
 use proptest::prelude::*;
 

@@ -1,11 +1,11 @@
 //! Waits, reads and sleeps.
 
+use super::input_filter::InputFilter;
 use super::keyboard::{BACKSPACE, DELETE};
 use super::matcher::{Matcher, Search};
 use super::pump::Nap;
 use super::queue::Position;
 use super::screen::Parser;
-use super::sieve::Sieve;
 use super::{Pace, Terminal};
 use crate::{Fault, memory};
 use polyscript_ir::ops::{Arrivals, Ending, LetterCase, Setting};
@@ -84,7 +84,7 @@ pub enum Excess {
 pub struct LineReader {
     pub text: Vec<u8>,
     pub limit: usize,
-    pub sieve: Sieve,
+    pub filter: InputFilter,
     /// A person is typing at the other end, so a backspace or a delete takes back a byte.
     pub is_typed: bool,
     pub excess: Excess,
@@ -92,14 +92,14 @@ pub struct LineReader {
 
 impl LineReader {
     /// A limit of 0 is all that memory allows.
-    pub fn new(limit: usize, sieve: Sieve) -> LineReader {
+    pub fn new(limit: usize, filter: InputFilter) -> LineReader {
         let limit = if limit == 0 { memory::available().max(1) } else { limit };
-        LineReader { text: Vec::new(), limit, sieve, is_typed: false, excess: Excess::Left }
+        LineReader { text: Vec::new(), limit, filter, is_typed: false, excess: Excess::Left }
     }
 
     /// Says how many of the bytes it took to complete the line.
     pub fn feed(&mut self, bytes: &[u8]) -> Option<usize> {
-        let completes = |byte: &u8| match self.sieve.pass(*byte) {
+        let completes = |byte: &u8| match self.filter.pass(*byte) {
             Some(b'\r') => true,
             Some(BACKSPACE | DELETE) if self.is_typed => {
                 self.text.pop();
@@ -127,7 +127,7 @@ impl Terminal {
             return Ok(());
         }
         let asleep = |terminal: &mut Terminal| terminal.let_all_arrive(arrivals).map(|()| false);
-        self.attend(Source::Time, Limit::Time(time), asleep, |_| String::new()).map(drop)
+        self.wait_until(Source::Time, Limit::Time(time), asleep, |_| String::new()).map(drop)
     }
 
     /// Waits for one of the texts, and yields its index.
@@ -143,10 +143,10 @@ impl Terminal {
         let mut search = self.search(case, texts)?;
         let attempt = |terminal: &mut Terminal| {
             let found = terminal.take(|text| search.feed(text));
-            terminal.waits.left_off = (terminal.link.queue.head(), search.sieve.escapes.unwrap_or_default());
+            terminal.waits.left_off = (terminal.link.queue.head(), search.filter.escapes.unwrap_or_default());
             found
         };
-        let ending = self.attend(Source::Line, limit, attempt, wanted)?;
+        let ending = self.wait_until(Source::Line, limit, attempt, wanted)?;
         let found = search.matches().first().copied().filter(|_| ending == Ending::Complete);
         self.trace(|terminal| match found {
             Some(index) => format!("match {} {}", index + 1, terminal.quote(texts[index])),
@@ -157,13 +157,13 @@ impl Terminal {
 
     /// Reads up to a carriage return, and keeps `most` bytes; if it cannot, what came so far.
     pub(crate) fn read_line(&mut self, limit: Limit, most: usize, excess: Excess) -> Result<Vec<u8>, Fault> {
-        let mut reader = LineReader { excess, ..LineReader::new(most, self.sieve()) };
+        let mut reader = LineReader { excess, ..LineReader::new(most, self.input_filter()) };
         let before = self.pieces.taken.bytes().to_vec();
         let attempt = |terminal: &mut Terminal| {
             let complete = terminal.take(|text| reader.feed(text))?;
             Ok(complete || (limit == Limit::None && !reader.text.is_empty() && terminal.is_drained()))
         };
-        self.attend(Source::Line, limit, attempt, |_| "a line of text".into())?;
+        self.wait_until(Source::Line, limit, attempt, |_| "a line of text".into())?;
         self.trace(|terminal| format!("read {}", terminal.spell(&terminal.mask_piece(&before, &reader.text))));
         Ok(reader.text)
     }
@@ -174,14 +174,14 @@ impl Terminal {
             byte = terminal.take_byte()?;
             Ok(byte.is_some())
         };
-        self.attend(Source::Line, limit, attempt, |_| "a character".into())?;
+        self.wait_until(Source::Line, limit, attempt, |_| "a character".into())?;
         Ok(byte)
     }
 
     pub(super) fn take_byte(&mut self) -> Result<Option<u8>, Fault> {
-        let (mut sieve, mut found) = (self.sieve(), None);
+        let (mut filter, mut found) = (self.input_filter(), None);
         self.take(|text| {
-            let at = text.iter().position(|byte| sieve.pass(*byte).inspect(|byte| found = Some(*byte)).is_some());
+            let at = text.iter().position(|byte| filter.pass(*byte).inspect(|byte| found = Some(*byte)).is_some());
             at.map(|at| at + 1)
         })?;
         Ok(found)
@@ -191,13 +191,13 @@ impl Terminal {
         let (position, parser) = self.waits.left_off;
         let goes_on = position == self.link.queue.head();
         let escapes = self.waits.fresh_escapes().map(|fresh| if goes_on { parser } else { fresh });
-        Ok(Search::new(self.waits.matcher(case, texts)?, Sieve { escapes, ..self.sieve() }))
+        Ok(Search::new(self.waits.matcher(case, texts)?, InputFilter { escapes, ..self.input_filter() }))
     }
 
     /// Calls `attempt` each time that something has happened, until it succeeds or the wait must end.
     ///
     /// `wanted` names what is waited for, should it turn out that it can never come.
-    pub(super) fn attend(
+    pub(super) fn wait_until(
         &mut self,
         source: Source,
         limit: Limit,
@@ -205,19 +205,19 @@ impl Terminal {
         wanted: impl Fn(&Terminal) -> String,
     ) -> Result<Ending, Fault> {
         self.polls.note_reading();
-        let ending = self.persist(source, limit, attempt);
+        let ending = self.retry(source, limit, attempt);
         if source != Source::Time {
             self.waits.ending = ending.as_ref().ok().copied().flatten().unwrap_or(Ending::Other);
         }
         match ending? {
             Some(ending) => Ok(ending),
             None if matches!(limit, Limit::Time(_)) => Ok(Ending::Other),
-            None => Err(self.hopeless(source, &wanted(self))),
+            None => Err(self.endless_wait_error(source, &wanted(self))),
         }
     }
 
     /// `None` if nothing more can come.
-    fn persist(
+    fn retry(
         &mut self,
         source: Source,
         limit: Limit,
@@ -264,7 +264,7 @@ impl Terminal {
     }
 
     /// The end of a wait that has no limit, and can never be satisfied.
-    pub(super) fn hopeless(&mut self, source: Source, wanted: &str) -> Fault {
+    pub(super) fn endless_wait_error(&mut self, source: Source, wanted: &str) -> Fault {
         let error = |reason: &str| Fault::fatal(format!("waiting for {wanted}, but {reason}"));
         if source == Source::Keys {
             return error("the keyboard's input has ended").hint("give the answers on stdin, one to a line");

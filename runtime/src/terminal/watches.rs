@@ -1,8 +1,8 @@
 //! What is looked for in all the text that arrives: automatic replies, triggers, and the start of a download.
 
+use super::input_filter::InputFilter;
 use super::matcher::{Matcher, Search};
 use super::queue::{Position, Queue};
-use super::sieve::Sieve;
 use polyscript_ir::ops::LetterCase;
 use std::rc::Rc;
 
@@ -70,7 +70,7 @@ impl Watches {
         self.restart();
     }
 
-    /// Must be called when the text that has not arrived yet changes, or the way that it is sifted.
+    /// Must be called when the text that has not arrived yet changes, or the way that it is filtered.
     pub fn restart(&mut self) {
         self.scouts = None;
     }
@@ -80,11 +80,11 @@ impl Watches {
     }
 
     /// `recent` is the text that arrived last, so that a match that has begun is not lost.
-    pub fn prepare(&mut self, queue: &Queue, recent: &[u8], sieve: Sieve, downloads: bool) {
+    pub fn prepare(&mut self, queue: &Queue, recent: &[u8], filter: InputFilter, downloads: bool) {
         let since_firing = usize::try_from(queue.arrived().saturating_sub(self.fired)).unwrap_or(usize::MAX);
         let recent = &recent[recent.len().saturating_sub(since_firing)..];
-        let scout = |case, sieve, (texts, reactions): (Vec<_>, Vec<_>)| {
-            let mut search = Search::new(Rc::new(Matcher::new(case, texts)), sieve);
+        let scout = |case, filter, (texts, reactions): (Vec<_>, Vec<_>)| {
+            let mut search = Search::new(Rc::new(Matcher::new(case, texts)), filter);
             let mut rest = recent;
             while let Some(used) = search.feed(rest) {
                 rest = &rest[used..];
@@ -95,13 +95,13 @@ impl Watches {
         for case in [LetterCase::Ignore, LetterCase::Exact] {
             let mut watches = self.list.iter().filter(|watch| watch.case == case).peekable();
             if watches.peek().is_some() {
-                scouts.push(scout(case, sieve, watches.map(|w| (w.text.clone(), w.reaction.clone())).unzip()));
+                scouts.push(scout(case, filter, watches.map(|w| (w.text.clone(), w.reaction.clone())).unzip()));
             }
         }
         if downloads {
             scouts.push(scout(
                 LetterCase::Exact,
-                Sieve::default(),
+                InputFilter::default(),
                 (vec![ZMODEM_START.into()], vec![Reaction::Download]),
             ));
         }

@@ -3,7 +3,8 @@
 use polyscript_ir::CodePage;
 use polyscript_ir::ops::Setting;
 use polyscript_runtime::Fault;
-use polyscript_runtime::terminal::{Kind, Options, Pace, Terminal, World};
+use polyscript_runtime::host::{Kind, Pace, World};
+use polyscript_runtime::terminal::{Options, Terminal};
 use polyscript_transports::line::{Endpoint, Line, Wake};
 use std::time::Duration;
 

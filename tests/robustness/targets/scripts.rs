@@ -3,7 +3,8 @@
 use polyscript::engine::Polyscript;
 use polyscript_conformance::{Case, Engine, Entry, Flag, Job, Mode};
 use polyscript_runtime::files::Files;
-use polyscript_runtime::terminal::{HostStep, Simulation, Terminal};
+use polyscript_runtime::host::Simulation;
+use polyscript_runtime::terminal::{HostStep, Terminal};
 use polyscript_runtime::{Context, Permissions, memory};
 use std::time::Duration;
 

@@ -9,16 +9,16 @@ mod serial;
 mod socket;
 mod stream;
 mod telnet;
+mod wake;
 
 pub use address::{Address, Endpoint, Framing};
 pub use replay::{HostStep, Replay};
 pub use serial::{PortInfo, ports};
 pub use socket::{adopt, connect_in_background};
+pub use wake::Wake;
 
 use crate::telnet::BinaryMode;
-use rustix::event::{PollFd, PollFlags};
 use std::fmt;
-use std::os::fd::BorrowedFd;
 use std::time::Duration;
 
 /// A stream of bytes to a host. Only `close` may block; `now` is the time since the run began.
@@ -112,42 +112,6 @@ pub enum Status {
 pub struct Interest {
     pub read: bool,
     pub write: bool,
-}
-
-/// The descriptors and the time that end a sleep. An empty one never does.
-#[derive(Default)]
-pub struct Wake<'a> {
-    pub descriptors: Vec<PollFd<'a>>,
-    pub time: Option<Duration>,
-}
-
-impl<'a> Wake<'a> {
-    pub fn on(&mut self, descriptor: BorrowedFd<'a>, interest: Interest) {
-        let mut flags = PollFlags::empty();
-        flags.set(PollFlags::IN, interest.read);
-        flags.set(PollFlags::OUT, interest.write);
-        // A closed descriptor is always ready, so one that nobody will touch must stay out.
-        if !flags.is_empty() {
-            self.descriptors.push(PollFd::from_borrowed_fd(descriptor, flags));
-        }
-    }
-
-    pub fn on_input(&mut self, descriptor: BorrowedFd<'a>) {
-        self.on(descriptor, Interest { read: true, write: false });
-    }
-
-    /// Wakes no later than this.
-    pub fn by(&mut self, time: impl Into<Option<Duration>>) {
-        self.time = self.time.into_iter().chain(time.into()).min();
-    }
-
-    pub fn at_once(&mut self) {
-        self.time = Some(Duration::ZERO);
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.descriptors.is_empty() && self.time.is_none()
-    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -114,7 +114,7 @@ impl<L: Line> Line for TelnetLine<L> {
         while !self.pending.is_empty() && start.elapsed() < Duration::from_secs(2) {
             let mut wake = Wake::default();
             self.wire.watch(Interest { read: true, write: true }, &mut wake);
-            let _ = rustix::event::poll(&mut wake.descriptors, Duration::from_millis(200).try_into().ok().as_ref());
+            wake.wait(Some(Duration::from_millis(200)));
             self.receive(Duration::ZERO, &mut Vec::new());
         }
         self.wire.close();

@@ -1,11 +1,7 @@
 //! Commands for the system's shell.
 
+use crate::host::{Backoff, system::Program};
 use crate::{Context, ErrorCode, Fault, Programs};
-use rustix::process::{Pid, Signal, kill_process};
-use std::ffi::OsStr;
-use std::os::unix::ffi::OsStrExt;
-use std::process::Command;
-use std::time::{Duration, Instant};
 
 pub fn run(cx: &mut Context, line: &[u8]) -> Result<(), Fault> {
     // A list of programs is leave enough, since none of them runs.
@@ -18,26 +14,20 @@ pub fn run(cx: &mut Context, line: &[u8]) -> Result<(), Fault> {
     }
     let folder = (cx.files.host_path(&cx.state.disk.current))
         .ok_or_else(|| Fault::new(ErrorCode::NOT_AVAILABLE, "a program cannot run among files that are in memory"))?;
-    let mut command = Command::new("sh");
-    command.current_dir(folder).envs(&cx.outside.variables);
+    let shell = Program::shell(line).in_folder(Some(folder)).with_variables(&cx.outside.variables);
     cx.outside.note_start(0, line);
-    if !line.is_empty() {
-        command.arg("-c").arg(OsStr::from_bytes(line));
-    }
     let failed = |error| Fault::new(ErrorCode::OTHER, format!("cannot start the shell: {error}"));
     if cx.terminal.is_simulated() {
-        let output = command.output().map_err(failed)?;
-        return cx.terminal.write_output(&output.stdout);
+        return cx.terminal.write_output(&shell.output().map_err(failed)?);
     }
     cx.terminal.release_console()?;
-    let (mut shell, began) = (command.spawn().map_err(failed)?, Instant::now());
-    while shell.try_wait().map_err(failed)?.is_none() {
+    let (shell, backoff) = (shell.start().map_err(failed)?, Backoff::start());
+    while shell.reap().map_err(failed)?.is_none() {
         if cx.terminal.is_ending() {
-            // It may have ended just now.
-            let _ = kill_process(Pid::from_child(&shell), Signal::TERM);
+            shell.terminate();
             return cx.terminal.checkpoint();
         }
-        std::thread::sleep((began.elapsed() / 8).clamp(Duration::from_micros(100), Duration::from_millis(20)));
+        backoff.sleep();
     }
     Ok(())
 }

@@ -6,12 +6,11 @@ use super::dynamic::{text_of, to_int};
 use super::stream::Numbered;
 use super::{Arguments, Yield};
 use crate::files::{Change, Metadata, parent};
+use crate::host::system;
 use crate::{Context, ErrorCode, Fault, Value};
 use listing::Listing;
-use nix::unistd::User;
 use polyscript_ir::ops::{FileAttribute, FolderOp};
 use std::io::{self, ErrorKind};
-use std::os::unix::ffi::OsStringExt;
 
 const CANNOT_WRITE: ErrorCode = ErrorCode(10);
 const CANNOT_MAKE: ErrorCode = ErrorCode(26);
@@ -117,7 +116,7 @@ fn describe(op: FolderOp, found: Option<Metadata>) -> Value {
         FolderOp::Created => found.changed,
         FolderOp::Modified => found.modified,
         FolderOp::Accessed => found.accessed,
-        _ => return User::from_uid(found.owner.into()).ok().flatten().map(|user| user.name).into(),
+        _ => return system::user_name(found.owner).into(),
     })
 }
 
@@ -126,9 +125,9 @@ fn set_attribute(cx: &Context, name: &[u8], attribute: FileAttribute, value: &Va
         _ if value.is_undef() => return Err(Fault::new(BAD_ATTRIBUTE, "the attribute's value is undefined")),
         FileAttribute::Owner => {
             let user = String::from_utf8_lossy(&text_of(value)).into_owned();
-            let found = User::from_name(&user).ok().flatten();
+            let found = system::user_id(&user);
             let found = found.ok_or_else(|| Fault::new(NO_SUCH_USER, format!("there is no user `{user}`")))?;
-            (Some(Change::Owner(found.uid.as_raw())), CANNOT_SET_OWNER)
+            (Some(Change::Owner(found)), CANNOT_SET_OWNER)
         }
         // Unix keeps no creation time that could be set.
         FileAttribute::CreateTime => (None, CANNOT_SET_CREATED),
@@ -154,7 +153,7 @@ fn enter(cx: &Context, name: &[u8]) -> io::Result<()> {
 
 fn full_name(cx: &Context, path: &[u8]) -> Vec<u8> {
     match cx.files.host_path(path) {
-        Some(host) => host.canonicalize().unwrap_or(host).into_os_string().into_vec(),
+        Some(host) => system::full_name(host),
         None => [b"/", path].concat(),
     }
 }

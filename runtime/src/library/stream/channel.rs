@@ -106,7 +106,7 @@ impl Stream {
         while !self.file()?.try_lock(lock, range.clone()).map_err(failed)? {
             terminal.flush()?;
             terminal.checkpoint()?;
-            std::thread::sleep(LOCK_RETRY);
+            crate::host::sleep(LOCK_RETRY);
         }
         Ok(())
     }

@@ -253,9 +253,8 @@ fn closed(cx: &Context, path: Vec<u8>) -> io::Result<Vec<u8>> {
 }
 
 fn space(cx: &Context, folder: &[u8], free: bool) -> io::Result<i64> {
-    let disk = cx.files.host_path(folder).map(rustix::fs::statvfs).transpose()?;
-    let bytes = disk
-        .map_or(NOMINAL_DISK, |disk| disk.f_frsize.saturating_mul(if free { disk.f_bavail } else { disk.f_blocks }));
+    let disk = cx.files.host_path(folder).map(crate::host::system::disk_space).transpose()?;
+    let bytes = disk.map_or(NOMINAL_DISK, |(available, total)| if free { available } else { total });
     Ok(bytes.min(LARGEST_NATURAL as u64) as i64)
 }
 

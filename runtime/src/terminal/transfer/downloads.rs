@@ -1,8 +1,8 @@
 //! Where a download goes. The host chooses no folder and replaces no file, and only a whole file has its own name.
 
-use super::progress::Progress;
 use super::uploads::about;
 use crate::files::{Change, Files, Lock, OpenFile, OpenMode, base_name, join, parent};
+use crate::host::Progress;
 use polyscript_transports::transfer::{FileInfo, Remnant, Sink};
 use rustc_hash::FxHashMap;
 use std::io::{self, BufWriter, ErrorKind, SeekFrom, Write};

@@ -1,7 +1,6 @@
 //! Runs a file transfer on the line.
 
 mod downloads;
-mod progress;
 mod telnet;
 mod text;
 mod uploads;
@@ -11,11 +10,11 @@ use super::pump::Nap;
 use super::queue::Position;
 use super::{Pace, Terminal};
 use crate::Fault;
+use crate::host::Progress;
 use downloads::{Destination, Downloads};
 use polyscript_ir::ops::{Choice, Protocol, Setting, TextSetting};
 use polyscript_transports::line::{Status, Wake};
 use polyscript_transports::transfer::{self as wire, BlockCheck, BlockSize, Closing, Failure, Options, Transfer};
-use progress::Progress;
 use std::time::Duration;
 use uploads::Uploads;
 
@@ -79,7 +78,8 @@ impl Terminal {
             [[_, ..], extension @ [_, ..]] => extension.len() <= 3 && extension.iter().any(u8::is_ascii_alphabetic),
             _ => false,
         };
-        let text = super::sieve::Sieve { escapes: Some(Default::default()), ..self.sieve() }.sift(self.recent.bytes());
+        let text = super::input_filter::InputFilter { escapes: Some(Default::default()), ..self.input_filter() }
+            .apply(self.recent.bytes());
         let words = text.rsplit(|byte| !byte.is_ascii_alphanumeric() && !b"._-$~".contains(byte));
         let name =
             words.map(|word| word.strip_suffix(b".").unwrap_or(word)).filter(|word| word.len() > 3).find(is_name);
@@ -257,7 +257,7 @@ impl Terminal {
             }
             if taken - last_answered > STREAM && (1..FEW).contains(&(taken - head)) {
                 let time = Some(self.elapsed() + if self.link.may_be_local() { MOMENT } else { GATHERING });
-                self.world.sleep(Wake { time, ..Wake::default() }, false, Pace::Real)?;
+                self.world.sleep(Wake::at(time), false, Pace::Real)?;
             }
             self.nap(Nap::until(until.or(Some(transfer.deadline()))))?;
         }

@@ -74,17 +74,17 @@ impl Terminal {
         if let Err(error) = downloads.open(&FileInfo::default()) {
             return Ok(Err(error.to_string()));
         }
-        let (mut limit, mut begun, mut sieve) = (start_time, false, self.sieve());
+        let (mut limit, mut begun, mut filter) = (start_time, false, self.input_filter());
         loop {
             let mut text = Vec::new();
             let some = |terminal: &mut Terminal| {
                 terminal.take(|bytes| {
-                    text.extend_from_slice(&sieve.sift(bytes));
+                    text.extend_from_slice(&filter.apply(bytes));
                     None
                 })?;
                 Ok(!text.is_empty())
             };
-            if self.attend(Source::Line, Limit::Time(limit), some, |_| "text".into())? != Ending::Complete {
+            if self.wait_until(Source::Line, Limit::Time(limit), some, |_| "text".into())? != Ending::Complete {
                 let done = if begun { downloads.commit().map_err(Failure::from) } else { Err(Failure::NeverBegan) };
                 return Ok(done.map_err(|failure| failure.to_string()));
             } else if let Err(error) = downloads.write(&text) {

@@ -1,7 +1,7 @@
 //! The files of an upload.
 
-use super::progress::Progress;
 use crate::files::{Files, OpenFile, OpenMode, base_name};
+use crate::host::Progress;
 use polyscript_transports::transfer::{FileInfo, Source};
 use std::collections::VecDeque;
 use std::io::{self, Read, SeekFrom};

@@ -1,7 +1,6 @@
 //! The host's file system.
-#![allow(clippy::disallowed_methods, clippy::disallowed_types, reason = "this is the real side of the trait")]
 
-use super::{Change, FileSystem, Fill, Link, Lock, Metadata, OpenFile, OpenMode};
+use crate::files::{Change, FileSystem, Fill, Link, Lock, Metadata, OpenFile, OpenMode};
 use nix::errno::Errno;
 use nix::fcntl::{FcntlArg, FlockArg, fcntl, flock};
 use nix::libc;
@@ -15,14 +14,14 @@ use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
-pub struct Real {
+pub struct RealFiles {
     /// Absolute and free of links, so that it can be compared with where a link leads.
     root: PathBuf,
 }
 
-impl Real {
-    pub fn new(root: &Path) -> Real {
-        Real { root: fs::canonicalize(root).unwrap_or_else(|_| root.to_owned()) }
+impl RealFiles {
+    pub fn new(root: &Path) -> RealFiles {
+        RealFiles { root: fs::canonicalize(root).unwrap_or_else(|_| root.to_owned()) }
     }
 
     fn at(&self, path: &[u8]) -> PathBuf {
@@ -30,7 +29,7 @@ impl Real {
     }
 }
 
-impl FileSystem for Real {
+impl FileSystem for RealFiles {
     fn open(&self, path: &[u8], mode: OpenMode) -> io::Result<Box<dyn OpenFile>> {
         let mut options = File::options();
         match mode {
@@ -113,6 +112,17 @@ impl FileSystem for Real {
     fn host_path(&self, path: &[u8]) -> Option<PathBuf> {
         Some(self.at(path))
     }
+}
+
+/// The bytes on the disk that holds a path: those that are free, and all of them.
+pub fn disk_space(path: PathBuf) -> io::Result<(u64, u64)> {
+    let disk = rustix::fs::statvfs(path)?;
+    Ok((disk.f_frsize.saturating_mul(disk.f_bavail), disk.f_frsize.saturating_mul(disk.f_blocks)))
+}
+
+/// The path with its links followed, if it exists.
+pub fn full_name(path: PathBuf) -> Vec<u8> {
+    path.canonicalize().unwrap_or(path).into_os_string().into_vec()
 }
 
 impl OpenFile for File {

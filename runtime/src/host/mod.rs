@@ -1,12 +1,36 @@
-//! Everything outside the terminal but the line: the clock, the keyboard, stdout and chance.
+//! The only door to the system. `clippy.toml` bans the direct calls from the rest of the runtime.
+//!
+//! A run's clock, keyboard, console, signals and sockets are a [`World`], and its files are a
+//! [`FileSystem`](crate::files::FileSystem). Each has a real and a simulated side. Programs and the environment go
+//! through [`Outside`], which can stand in for them. `system` is whichever operating system this is built for.
+#![allow(clippy::disallowed_methods, clippy::disallowed_types, clippy::disallowed_macros)]
+
+mod embedded;
+mod outside;
+mod progress;
+mod simulated;
+#[cfg(unix)]
+pub(crate) mod unix;
+
+#[cfg(unix)]
+pub(crate) use unix as system;
+
+pub use embedded::EmbeddedWorld;
+pub use outside::{Outside, ProgramRun, Programs, Used};
+pub use simulated::{Observer, SimulatedLine, Simulation};
+pub use system::{RealWorld, replace_file};
+
+pub(crate) use progress::Progress;
+pub(crate) use simulated::MemoryFiles;
 
 use crate::Fault;
 use jiff::ZonedDateTime;
 use polyscript_transports::line::{Endpoint, Line, Wake};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
+/// The clock, the keyboard, the console, signals, sockets and chance.
 pub trait World {
     fn kind(&self) -> Kind;
 
@@ -69,4 +93,27 @@ pub enum KeyMode {
     Keys,
     /// The same, and Ctrl-C is a key like any other.
     AllKeys,
+}
+
+/// Paces the looks at what another process is doing. That happens in real time, whatever the script's clock does.
+pub(crate) struct Backoff(Instant);
+
+impl Backoff {
+    pub fn start() -> Backoff {
+        Backoff(Instant::now())
+    }
+
+    pub fn elapsed(&self) -> Duration {
+        self.0.elapsed()
+    }
+
+    /// Sleeps a little, and longer as the wait goes on.
+    pub fn sleep(&self) {
+        sleep((self.elapsed() / 8).clamp(Duration::from_micros(100), Duration::from_millis(20)));
+    }
+}
+
+/// Sleeps in real time, deaf to the line.
+pub(crate) fn sleep(time: Duration) {
+    std::thread::sleep(time);
 }

@@ -1,7 +1,6 @@
 //! Replaces a file of the host's only when its successor is whole.
-#![allow(clippy::disallowed_methods, clippy::disallowed_types, reason = "this is the real side of the trait")]
 
-use super::Fill;
+use crate::files::Fill;
 use std::fs::{self, File, Metadata};
 use std::io::{self, ErrorKind, Seek};
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
@@ -37,7 +36,7 @@ pub fn replace_file(path: &Path, fill: Fill) -> io::Result<()> {
 }
 
 /// Makes a write past the limit on a file's size fail like any other, where it would have ended the process.
-pub(crate) fn survive_size_limit() {
+pub(super) fn survive_size_limit() {
     static CAUGHT: Once = Once::new();
     CAUGHT.call_once(|| drop(signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default())));
 }

@@ -1,18 +1,17 @@
 //! The real world: the system's clock, stdin, stdout and signals.
 
-use super::world::{KeyMode, Kind, Pace, World};
+use crate::host::{KeyMode, Kind, Pace, World};
 use crate::{Cause, Fault};
 use jiff::ZonedDateTime;
 use polyscript_transports::line::{Endpoint, Interest, Line, Wake, connect_in_background};
 use rustix::buffer::spare_capacity;
-use rustix::event::Timespec;
 use rustix::io::Errno;
 use rustix::stdio::{stdin, stdout};
 use rustix::termios::{self, InputModes, LocalModes, OptionalActions, SpecialCodeIndex, Termios};
 use signal_hook::consts::{SIGALRM, SIGHUP, SIGINT, SIGPIPE, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU};
 use std::hash::{BuildHasher, RandomState};
 use std::io::{self, PipeReader, Write};
-use std::os::fd::AsFd;
+use std::os::fd::{AsFd, BorrowedFd};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
@@ -48,7 +47,7 @@ impl RealWorld {
             signal_hook::flag::register_usize(number, Arc::clone(&signal), number as usize)?;
             signal_hook::flag::register(number, Arc::clone(&ending))?;
         }
-        crate::files::survive_size_limit();
+        super::replace::survive_size_limit();
         if let Some(limit) = limit {
             let ending = Arc::clone(&ending);
             std::thread::Builder::new().spawn(move || {
@@ -93,15 +92,11 @@ impl RealWorld {
         Ok(signalled)
     }
 
-    /// Yields whether anything was ready, and whether the last descriptor was.
-    fn poll(&self, wake: Wake, time: Option<Duration>) -> (bool, bool) {
-        let mut wake = wake;
-        let last = wake.descriptors.len().checked_sub(1);
+    /// Yields whether anything was ready, and whether `stream` was.
+    fn poll<'a>(&'a self, mut wake: Wake<'a>, stream: BorrowedFd, time: Option<Duration>) -> (bool, bool) {
         self.signalled.iter().for_each(|pipe| wake.on_input(pipe.as_fd()));
         let left = self.limit.map(|limit| limit.saturating_sub(self.start.elapsed()));
-        let time = time.into_iter().chain(left).min().and_then(|time| Timespec::try_from(time).ok());
-        let any = rustix::event::poll(&mut wake.descriptors, time.as_ref()) != Ok(0);
-        (any, last.is_some_and(|last| !wake.descriptors[last].revents().is_empty()))
+        (wake.wait(time.into_iter().chain(left).min()), wake.is_ready(stream))
     }
 }
 
@@ -125,11 +120,11 @@ impl World for RealWorld {
         }
         let time = wake.time.map(|time| time.saturating_sub(self.elapsed()));
         let skip = time.filter(|_| pace == Pace::Skippable && self.set_clock.is_some());
-        let (any, last) = self.poll(wake, if skip.is_some() { Some(Duration::ZERO) } else { time });
+        let (any, typed) = self.poll(wake, stdin(), if skip.is_some() { Some(Duration::ZERO) } else { time });
         if let Some(skip) = skip.filter(|_| !any) {
             self.skipped = self.skipped.saturating_add(skip);
         }
-        self.check().map(|()| keys && last)
+        self.check().map(|()| keys && typed)
     }
 
     fn check(&mut self) -> Result<(), Fault> {
@@ -168,7 +163,7 @@ impl World for RealWorld {
         while !bytes.is_empty() {
             let mut wake = Wake::default();
             wake.on(stdout(), Interest { read: false, write: true });
-            if !self.poll(wake, None).1 {
+            if !self.poll(wake, stdout(), None).1 {
                 self.check()?;
                 continue;
             }

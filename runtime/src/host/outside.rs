@@ -1,10 +1,9 @@
 //! The environment and the programs that a script can reach, which a test or a replay stands in for.
 
+use super::system;
 use crate::{ErrorCode, Fault};
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, VecDeque};
-use std::ffi::OsStr;
-use std::os::unix::ffi::{OsStrExt, OsStringExt};
 
 /// The process number of the first program that is only pretended. It is above any that a system gives out.
 const FIRST_PRETENDED: i64 = 1 << 30;
@@ -56,7 +55,7 @@ impl Outside {
         let value = match self.variables.get(&*key) {
             Some(value) => value.clone().into_bytes(),
             None if self.hides_environment => return None,
-            None => std::env::var_os(OsStr::from_bytes(name))?.into_vec(),
+            None => system::variable(name)?,
         };
         if let Some(used) = &mut self.used {
             used.variables.insert(key.into(), String::from_utf8_lossy(&value).into());
@@ -66,11 +65,12 @@ impl Outside {
 
     /// As `NAME=value`.
     pub(crate) fn nth_variable(&self, position: usize) -> Option<Vec<u8>> {
-        let is_seen = |name: &OsStr| !self.hides_environment && !self.variables.contains_key(&*name.to_string_lossy());
-        let inherited = std::env::vars_os().filter(|(name, _)| is_seen(name));
-        let given = self.variables.iter().map(|(name, value)| (name.into(), value.into()));
+        let is_seen =
+            |name: &[u8]| !self.hides_environment && !self.variables.contains_key(&*String::from_utf8_lossy(name));
+        let inherited = system::variables().filter(|(name, _)| is_seen(name));
+        let given = self.variables.iter().map(|(name, value)| (name.as_bytes().into(), value.as_bytes().into()));
         let (name, value) = inherited.chain(given).nth(position)?;
-        Some([name.as_bytes(), value.as_bytes()].join(&b'='))
+        Some([name, value].join(&b'='))
     }
 
     /// Yields a process number for the program, unless it is really to run. `masked` has no secrets in it.

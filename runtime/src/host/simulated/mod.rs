@@ -1,8 +1,12 @@
 //! A world in which time costs nothing, the host follows a script and the screen is kept for inspection.
 
-use super::world::{Kind, Pace, World};
-use super::{Connection, Options, Terminal};
+mod files;
+
+pub use files::MemoryFiles;
+
+use super::{Kind, Pace, World};
 use crate::Fault;
+use crate::terminal::{Connection, Options, Terminal};
 use jiff::ZonedDateTime;
 use jiff::civil::DateTime;
 use jiff::tz::TimeZone;

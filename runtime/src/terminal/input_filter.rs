@@ -7,7 +7,7 @@ use std::borrow::Cow;
 const UNSEEN: [u8; 5] = [0, 0x07, 0x0e, 0x0f, 0x7f];
 
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Sieve {
+pub struct InputFilter {
     pub strip_high_bit: bool,
     pub drop_nulls: bool,
     pub drop_line_feeds: bool,
@@ -17,7 +17,7 @@ pub struct Sieve {
     pub escapes: Option<Parser>,
 }
 
-impl Sieve {
+impl InputFilter {
     pub fn is_open(&self) -> bool {
         self.only_drops_bytes() && !self.drop_nulls && !self.drop_line_feeds
     }
@@ -38,7 +38,7 @@ impl Sieve {
         (!(self.drop_nulls && byte == 0 || self.drop_line_feeds && byte == b'\n')).then_some(byte)
     }
 
-    pub fn sift<'a>(&mut self, bytes: &'a [u8]) -> Cow<'a, [u8]> {
+    pub fn apply<'a>(&mut self, bytes: &'a [u8]) -> Cow<'a, [u8]> {
         if self.is_open() { bytes.into() } else { bytes.iter().filter_map(|byte| self.pass(*byte)).collect() }
     }
 }

@@ -1,6 +1,6 @@
 //! A file system in memory, for simulated runs. It has no links, and no other process to lock a file against.
 
-use super::{Change, FileSystem, Fill, Link, Lock, Metadata, OpenFile, OpenMode, base_name, join, parent};
+use crate::files::{Change, FileSystem, Fill, Link, Lock, Metadata, OpenFile, OpenMode, base_name, join, parent};
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
@@ -13,7 +13,7 @@ const LARGEST_FILE: u64 = 1 << 28;
 /// When every file was made: 1994-03-07 21:05:09 UTC, where a simulated clock starts.
 const MADE: i64 = 763_074_309;
 
-pub struct Memory {
+pub struct MemoryFiles {
     nodes: RefCell<BTreeMap<Vec<u8>, Shared>>,
 }
 
@@ -31,9 +31,9 @@ struct Handle {
     appending: bool,
 }
 
-impl Default for Memory {
-    fn default() -> Memory {
-        Memory { nodes: RefCell::new([(Vec::new(), Node::new(true))].into()) }
+impl Default for MemoryFiles {
+    fn default() -> MemoryFiles {
+        MemoryFiles { nodes: RefCell::new([(Vec::new(), Node::new(true))].into()) }
     }
 }
 
@@ -44,7 +44,7 @@ impl Node {
     }
 }
 
-impl Memory {
+impl MemoryFiles {
     fn find(&self, path: &[u8]) -> io::Result<Shared> {
         self.nodes.borrow().get(path).cloned().ok_or_else(|| ErrorKind::NotFound.into())
     }
@@ -71,7 +71,7 @@ impl Memory {
     }
 }
 
-impl FileSystem for Memory {
+impl FileSystem for MemoryFiles {
     fn open(&self, path: &[u8], mode: OpenMode) -> io::Result<Box<dyn OpenFile>> {
         let node = match (mode, self.find(path)) {
             (OpenMode::Read | OpenMode::Update, found) => found?,
