@@ -218,6 +218,12 @@ impl Files {
     }
 }
 
+impl Default for Files {
+    fn default() -> Files {
+        Files::in_memory()
+    }
+}
+
 impl Deref for Files {
     type Target = dyn FileSystem;
 

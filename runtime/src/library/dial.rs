@@ -15,13 +15,13 @@ pub fn call(op: DialOp, cx: &mut Context, arguments: Arguments) -> Yield {
         DialOp::DialList => number(terminal.dial_list()?).into(),
         DialOp::InitModem => terminal.init_modem()?.into(),
         DialOp::ConnectedEntry => {
-            if terminal.poll_carrier()? { number(terminal.current_entry()).max(1) } else { 0 }.into()
+            if terminal.poll_carrier()? { number(terminal.dialler.current_entry()).max(1) } else { 0 }.into()
         }
-        DialOp::CurrentEntry => number(terminal.current_entry()).into(),
-        DialOp::EntryCount => terminal.entries().len().into(),
+        DialOp::CurrentEntry => number(terminal.dialler.current_entry()).into(),
+        DialOp::EntryCount => terminal.dialler.entries().len().into(),
         DialOp::FindEntry => {
             let name = arguments.text(0).trim_ascii();
-            let mut indices = 0..terminal.entries().len();
+            let mut indices = 0..terminal.dialler.entries().len();
             number(indices.find(|index| terminal.entry_field(*index, EntryField::Name).eq_ignore_ascii_case(name)))
                 .into()
         }

@@ -45,7 +45,7 @@ pub fn call(op: DialogOp, cx: &mut Context, arguments: Arguments) -> Yield {
 
 /// Shows a message on a line of its own.
 pub(super) fn say(cx: &mut Context, message: &[u8]) -> Result<(), Fault> {
-    let before: &[u8] = if cx.terminal.screen.cursor().column == 0 { b"" } else { b"\r\n" };
+    let before: &[u8] = if cx.terminal.console.screen.cursor().column == 0 { b"" } else { b"\r\n" };
     cx.terminal.print(&[before, message, b"\r\n"].concat())
 }
 
@@ -152,13 +152,13 @@ fn frame(cx: &mut Context, [left, right, top, bottom]: [usize; 4]) -> Result<(),
             "a window runs from left to right and from top to bottom of the screen",
         ));
     }
-    let cursor = cx.terminal.screen.cursor();
+    let cursor = cx.terminal.console.screen.cursor();
     for row in top..=bottom {
         let (edge, fill) = if row == top || row == bottom { (b'+', b'-') } else { (b'|', b' ') };
-        cx.terminal.screen.move_to(left, row);
+        cx.terminal.console.screen.move_to(left, row);
         cx.terminal.print(&[&[edge], &vec![fill; right - left - 1][..], &[edge]].concat())?;
     }
-    cx.terminal.screen.move_to(cursor.column, cursor.row);
+    cx.terminal.console.screen.move_to(cursor.column, cursor.row);
     Ok(())
 }
 

@@ -20,7 +20,7 @@ pub fn call(op: LineOp, cx: &mut Context, arguments: Arguments) -> Yield {
         LineOp::Break => terminal.send_break()?.into(),
         LineOp::HangUp => terminal.hang_up()?.into(),
         LineOp::DropDtr => terminal.drop_dtr(time(arguments.int(0)))?.into(),
-        LineOp::SetRts => terminal.set_rts(arguments.bool(0)).into(),
+        LineOp::SetRts => terminal.link.set_rts(arguments.bool(0)).into(),
         LineOp::Wait => {
             let limit = if arguments.int(1) < 0 { Limit::Key } else { time(arguments.int(1)).into() };
             let texts: Vec<_> = arguments.from(2).map(|text| text.as_text().unwrap_or_default()).collect();
@@ -40,8 +40,8 @@ pub fn call(op: LineOp, cx: &mut Context, arguments: Arguments) -> Yield {
         }
         LineOp::Connected => terminal.poll_carrier()?.into(),
         LineOp::Queued => terminal.poll_queue()?.into(),
-        LineOp::Unsent => terminal.unsent().into(),
-        LineOp::Discard => terminal.discard().into(),
+        LineOp::Unsent => terminal.link.unsent().into(),
+        LineOp::Discard => terminal.link.discard().into(),
         LineOp::Post => terminal.post(arguments.text(0)).into(),
         LineOp::When => terminal.watches.set_reply(arguments.text(0), arguments.text(1)).into(),
         LineOp::WhenIdle => terminal.reply_when_idle(time(arguments.int(0)), arguments.text(1)).into(),

@@ -8,7 +8,7 @@ use polyscript_ir::ops::ScreenOp;
 
 #[expect(clippy::unit_arg, reason = "each row is one expression, whether or not it yields anything")]
 pub fn call(op: ScreenOp, cx: &mut Context, arguments: Arguments) -> Yield {
-    let screen = &mut cx.terminal.screen;
+    let screen = &mut cx.terminal.console.screen;
     let result: Value = match op {
         ScreenOp::Print => cx.terminal.print(arguments.text(0))?.into(),
         ScreenOp::Clear => screen.clear().into(),
@@ -24,5 +24,5 @@ pub fn call(op: ScreenOp, cx: &mut Context, arguments: Arguments) -> Yield {
         ScreenOp::Store => screen.store().into(),
         ScreenOp::Restore => screen.restore().into(),
     };
-    cx.terminal.flush_if_due().map(|()| result)
+    cx.terminal.console.flush_if_due().map(|()| result)
 }

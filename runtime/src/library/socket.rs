@@ -274,10 +274,10 @@ impl Wanted<'_> {
 }
 
 fn service_address(terminal: &mut Terminal, case: LetterCase, wanted: &[u8]) -> Option<String> {
-    let mut indices = 0..terminal.entries().len();
+    let mut indices = 0..terminal.dialler.entries().len();
     let named =
         indices.find(|index| folded(case, &terminal.entry_field(*index, EntryField::Name)) == folded(case, wanted));
-    match &terminal.entries().get(named.or_else(|| size(natural(wanted)?).checked_sub(1))?)?.line {
+    match &terminal.dialler.entries().get(named.or_else(|| size(natural(wanted)?).checked_sub(1))?)?.line {
         Some(Address::Connect(endpoint)) => Some(format!("{}:{}", endpoint.host, endpoint.port)),
         _ => None,
     }

@@ -17,7 +17,7 @@ pub fn call(op: TransferOp, cx: &mut Context, arguments: Arguments) -> Yield {
             terminal.download(arguments.choice(0)?, arguments.text(1), time(arguments.int(2)))?.into()
         }
         TransferOp::UploadText => terminal.upload_text(arguments.text(0))?.into(),
-        TransferOp::LastTransferred => Value::text(terminal.last_transferred()),
+        TransferOp::LastTransferred => Value::text(terminal.transfers.last.as_slice()),
         TransferOp::GuessedName => terminal.guessed_name().into(),
     })
 }

@@ -7,7 +7,7 @@ use super::queue::Position;
 use super::screen::ESC;
 use super::watches::{Reaction, ZMODEM_START};
 use crate::{Cause, Fault};
-use polyscript_ir::ops::{Arrivals, Setting};
+use polyscript_ir::ops::Arrivals;
 use polyscript_ir::{CodePage, Event};
 use polyscript_transports::line::Status;
 use std::time::Duration;
@@ -18,6 +18,8 @@ pub struct Reactions {
     pub last_trigger: u8,
     /// The latest event cut a wait or a read short.
     pub interrupted_wait: bool,
+    /// The events that the script has a handler for.
+    pub armed: [bool; Event::ALL.len()],
     idle: Option<IdleReply>,
 }
 
@@ -35,11 +37,6 @@ impl Terminal {
         self.reactions.idle = after.map(|after| IdleReply { after, since, reply: reply.into() });
     }
 
-    /// Drops what has arrived. What is still on its way is not touched.
-    pub(crate) fn discard(&mut self) {
-        self.link.queue.take_to(self.link.queue.arrived());
-    }
-
     /// Queues text as if the host had just sent it.
     pub(crate) fn post(&mut self, text: &[u8]) {
         if self.link.queue.len() + text.len() > 4 * super::queue::CAPACITY {
@@ -50,19 +47,19 @@ impl Terminal {
     }
 
     /// What waits and reads see.
-    pub(super) fn input_filter(&self) -> InputFilter {
-        InputFilter { drop_line_feeds: self.settings.is_on(Setting::RemoveLineFeeds), ..self.screen_filter() }
+    pub(crate) fn input_filter(&self) -> InputFilter {
+        InputFilter { drop_line_feeds: self.settings.input.remove_line_feeds, ..self.screen_filter() }
     }
 
     /// Feeds the queue to a reader until it says how many bytes it needed, or the queue is empty.
     pub(super) fn take(&mut self, mut reader: impl FnMut(&[u8]) -> Option<usize>) -> Result<bool, Fault> {
-        while self.link.queue.len() > 0 && !self.outbox.is_swamped() {
+        while self.link.queue.len() > 0 && !self.link.outbox.is_swamped() {
             let (head, stop) = (self.link.queue.head(), self.next_stop());
             let needed = reader(self.link.queue.between(head, stop));
             let reached = needed.map_or(stop, |needed| head + needed as Position);
             self.let_arrive(reached);
-            if self.tracing {
-                self.pieces.taken.push(self.link.queue.between(head, reached));
+            if self.journal.tracing {
+                self.journal.taken.push(self.link.queue.between(head, reached));
             }
             self.link.queue.take_to(reached);
             self.polls.note_reading();
@@ -78,22 +75,18 @@ impl Terminal {
     pub(super) fn let_all_arrive(&mut self, arrivals: Arrivals) -> Result<(), Fault> {
         loop {
             if arrivals == Arrivals::Discard {
-                self.discard();
+                self.link.discard();
             }
-            if !self.has_text_on_its_way() || self.outbox.is_swamped() {
+            if !self.link.has_text_on_its_way() || self.link.outbox.is_swamped() {
                 return Ok(());
             }
             let stop = self.next_stop();
             self.let_arrive(stop);
             if arrivals == Arrivals::Discard {
-                self.discard();
+                self.link.discard();
             }
             self.react(false, true)?;
         }
-    }
-
-    pub(super) fn has_text_on_its_way(&self) -> bool {
-        self.link.queue.arrived() < self.link.queue.end()
     }
 
     /// Shows and captures the text up to here. The caller must see to the watches.
@@ -109,22 +102,21 @@ impl Terminal {
         self.link.queue.mark_arrived(to);
         let (mut filter, script_filter) = (self.screen_filter(), self.input_filter());
         let raw = self.link.queue.between(from, to);
-        self.recent.push(raw);
+        self.link.recent.push(raw);
         let text = filter.apply(raw);
-        self.screen.hear(&text, self.settings.is_on(Setting::ShowIncoming));
+        self.console.screen.hear(&text, self.settings.input.shown);
         if to <= answered {
-            self.screen.replies.clear();
+            self.console.screen.replies.clear();
         }
-        let problem = self.capture.arrive(raw, script_filter, &self.files);
-        let mut answer = std::mem::take(&mut self.screen.replies);
-        if self.settings.is_on(Setting::RemoteEcho) {
+        self.capture.arrive(raw, script_filter, &mut self.journal);
+        let mut answer = std::mem::take(&mut self.console.screen.replies);
+        if self.settings.input.remote_echo {
             answer.extend_from_slice(&text);
         }
-        if !answer.is_empty() && !self.outbox.is_swamped() {
-            self.outbox.push_bytes(answer, Manner::DIRECT);
+        if !answer.is_empty() && !self.link.outbox.is_swamped() {
+            self.link.outbox.push_bytes(answer, Manner::DIRECT);
             self.push_outbox();
         }
-        problem.into_iter().for_each(|problem| self.warn(problem));
     }
 
     /// Answers the queries that have been read and have not arrived, and leaves their text on its way.
@@ -133,7 +125,7 @@ impl Terminal {
     pub(super) fn answer_queries_ahead(&mut self) {
         let queue = &self.link.queue;
         let from = queue.answered.max(queue.arrived());
-        if from >= queue.end() || self.outbox.is_swamped() {
+        if from >= queue.end() || self.link.outbox.is_swamped() {
             return;
         }
         let (old, new) = (queue.between(queue.arrived(), from), queue.between(from, queue.end()));
@@ -142,24 +134,24 @@ impl Terminal {
         let (mut filter, length) = (self.screen_filter(), new.len() as Position);
         let (old, new) = (filter.apply(old), filter.apply(new));
         let has_escape = |text: &[u8]| memchr::memchr(ESC, text).is_some();
-        if !new.is_empty() && (self.screen.is_in_sequence() || has_escape(&new) || has_escape(&old)) {
-            let (mut screen, shown) = (self.screen.clone(), self.settings.is_on(Setting::ShowIncoming));
+        if !new.is_empty() && (self.console.screen.is_in_sequence() || has_escape(&new) || has_escape(&old)) {
+            let (mut screen, shown) = (self.console.screen.clone(), self.settings.input.shown);
             screen.hear(&old, shown);
             screen.replies.clear();
             screen.hear(&new, shown);
-            self.outbox.push_bytes(screen.replies, Manner::DIRECT);
+            self.link.outbox.push_bytes(screen.replies, Manner::DIRECT);
         }
         self.link.queue.answered = from + length;
     }
 
     /// Acts on a lost carrier, once the text that came before it has arrived.
     pub(super) fn react_to_carrier(&mut self, waiting: bool) -> Result<(), Fault> {
-        if !self.link.lost_carrier || self.has_text_on_its_way() {
+        if !self.link.lost_carrier || self.link.has_text_on_its_way() {
             return Ok(());
         }
         self.link.lost_carrier = false;
         self.raise_carrier_loss(waiting)?;
-        if self.settings.is_on(Setting::RedialOnCarrierLoss) && self.link.has_modem() {
+        if self.settings.carrier.redial_on_loss && self.link.has_modem() {
             self.redial()?;
         }
         Ok(())
@@ -168,7 +160,7 @@ impl Terminal {
     /// Fails if the script has said what a lost carrier means to it.
     pub(super) fn raise_carrier_loss(&mut self, waiting: bool) -> Result<(), Fault> {
         self.raise(Event::CarrierLoss, waiting)?;
-        if self.settings.is_on(Setting::StopOnCarrierLoss) { Err(Cause::Exit(0).into()) } else { Ok(()) }
+        if self.settings.carrier.stop_on_loss { Err(Cause::Exit(0).into()) } else { Ok(()) }
     }
 
     /// Fails if the script has a handler for the event.
@@ -177,13 +169,13 @@ impl Terminal {
             return Ok(());
         }
         self.reactions.interrupted_wait = waiting;
-        self.world.check()?;
+        self.console.world.check()?;
         Err(Cause::Event(event).into())
     }
 
     /// Sends the reply to an idle line if it is due, and says when it next will be.
     pub(super) fn nudge_idle_line(&mut self, now: Duration) -> Option<Duration> {
-        let live = self.status() != Status::Dead;
+        let live = self.link.status() != Status::Dead;
         let idle = self.reactions.idle.as_mut().filter(|_| live)?;
         let due = idle.since.max(self.link.last_received).max(self.link.last_sent).saturating_add(idle.after);
         if now < due {
@@ -191,7 +183,7 @@ impl Terminal {
         }
         idle.since = now;
         let (reply, next) = (idle.reply.clone(), now.saturating_add(idle.after));
-        if self.outbox.is_empty() {
+        if self.link.outbox.is_empty() {
             self.queue_macros(&reply);
             self.push_outbox();
         }
@@ -201,8 +193,8 @@ impl Terminal {
     fn screen_filter(&self) -> InputFilter {
         InputFilter {
             strip_high_bit: self.settings.strips_high_bit(),
-            drop_nulls: self.settings.is_on(Setting::StripNulls),
-            is_utf8: self.screen.code_page == CodePage::Raw,
+            drop_nulls: self.settings.input.strip_nulls,
+            is_utf8: self.console.screen.code_page == CodePage::Raw,
             ..InputFilter::default()
         }
     }
@@ -210,8 +202,8 @@ impl Terminal {
     fn next_stop(&mut self) -> Position {
         if !self.watches.is_ready() {
             let filter = InputFilter { escapes: self.waits.fresh_escapes(), ..self.input_filter() };
-            let downloads = self.settings.is_on(Setting::AutoDownload);
-            self.watches.prepare(&self.link.queue, self.recent.bytes(), filter, downloads);
+            let downloads = self.settings.transfer.auto_download;
+            self.watches.prepare(&self.link.queue, self.link.recent.bytes(), filter, downloads);
         }
         self.watches.next_stop(&self.link.queue)
     }

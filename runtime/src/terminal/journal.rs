@@ -1,8 +1,10 @@
-//! The trace, and the secrets that it, errors and recordings must not show.
+//! Warnings, the text of the trace, and the secrets that they, errors and recordings must not show.
 
-use super::Terminal;
 use super::queue::Tail;
 use memchr::memmem;
+use polyscript_ir::CodePage;
+use rustc_hash::FxHashSet;
+use std::collections::VecDeque;
 
 pub const MASK: &[u8] = b"********";
 
@@ -12,17 +14,50 @@ const MOST_QUOTED: usize = 400;
 /// Text that ends with this much of a secret's start is taken to be cut short in the secret.
 const TELLING_START: usize = 2;
 
-/// What went before, while tracing, so that a secret is known when it goes in pieces.
-#[derive(Default)]
-pub struct Pieces {
+/// A script that warns of something new each time round a loop must not fill the memory.
+const MOST_WARNINGS: usize = 1000;
+
+pub struct Journal {
+    pub tracing: bool,
+    pub code_page: CodePage,
+    /// What the script has taken from the queue and sent while tracing, so that a secret is known when it goes in pieces.
+    pub taken: Tail<1024>,
     sent: Tail<1024>,
     /// The last text sent, if all of it was masked. A script may wait for its echo.
     masked: Vec<u8>,
-    /// What the script has taken from the queue.
-    pub taken: Tail<1024>,
+    secrets: FxHashSet<Vec<u8>>,
+    warned: FxHashSet<String>,
+    warnings: VecDeque<String>,
 }
 
-impl Terminal {
+impl Journal {
+    pub fn new(tracing: bool, code_page: CodePage) -> Journal {
+        let (taken, sent, masked, secrets, warned, warnings) = Default::default();
+        Journal { tracing, code_page, taken, sent, masked, secrets, warned, warnings }
+    }
+
+    /// Queues a warning, unless the same one was given before.
+    pub fn warn(&mut self, message: impl Into<String>) {
+        let message = self.mask(&message.into());
+        if self.warned.len() < MOST_WARNINGS && self.warned.insert(message.clone()) {
+            self.warnings.push_back(message);
+        }
+    }
+
+    /// The next warning to report at the current statement. Must be cheap: it is asked after every operation that acts.
+    #[inline]
+    pub fn take_warning(&mut self) -> Option<String> {
+        self.warnings.pop_front()
+    }
+
+    /// Notes text that is sent, and spells it for the trace.
+    pub fn note_sent(&mut self, text: &[u8]) -> String {
+        let hidden = hidden_in_piece(self.sent.bytes(), text, &self.secrets());
+        self.sent.push(text);
+        self.masked = if hidden.contains(&false) { Vec::new() } else { text.into() };
+        self.spell(&apply_mask(text, &hidden))
+    }
+
     /// From now on, masks this text in traces, recordings and errors.
     pub fn add_secret(&mut self, secret: &[u8]) {
         if !secret.trim_ascii().is_empty() {
@@ -41,53 +76,25 @@ impl Terminal {
 
     /// Each secret in the code page, and as it is shown.
     pub fn secrets(&self) -> Vec<Vec<u8>> {
-        let forms = |secret: &Vec<u8>| [secret.clone(), self.screen.code_page.to_utf8(secret).into_bytes()];
+        let forms = |secret: &Vec<u8>| [secret.clone(), self.code_page.to_utf8(secret).into_bytes()];
         self.secrets.iter().flat_map(forms).collect()
     }
 
-    #[inline]
-    pub(super) fn trace(&mut self, line: impl FnOnce(&Terminal) -> String) {
-        if self.tracing {
-            let line = format!("[{:8.3}] {}", self.elapsed().as_secs_f64(), line(self));
-            self.make_room_for_stderr();
-            self.world.log(&line);
-        }
-    }
-
-    pub(super) fn trace_send(&mut self, text: &[u8], suffix: &str) {
-        if !self.tracing {
-            return;
-        }
-        let hidden = hidden_in_piece(self.pieces.sent.bytes(), text, &self.secrets());
-        self.pieces.sent.push(text);
-        self.pieces.masked = if hidden.contains(&false) { Vec::new() } else { text.into() };
-        self.trace(|terminal| format!("send {}{suffix}", terminal.spell(&apply_mask(text, &hidden))));
-    }
-
     /// Masks one piece of a stream, where a secret may have begun before the piece and may end after it.
-    pub(super) fn mask_piece(&self, before: &[u8], piece: &[u8]) -> Vec<u8> {
+    pub fn mask_piece(&self, before: &[u8], piece: &[u8]) -> Vec<u8> {
         apply_mask(piece, &hidden_in_piece(before, piece, &self.secrets()))
     }
 
-    /// Brings stdout up to date, and on a terminal starts a new row.
-    pub fn make_room_for_stderr(&mut self) {
-        if self.kind.ansi_screen && self.screen.cursor().column > 0 {
-            self.screen.show_local(b"\r\n");
-        }
-        // Trouble with stdout will be met again by the next write.
-        let _ = self.flush();
-    }
-
     /// The text in quotes, with its secrets masked and its control characters spelled out.
-    pub(super) fn quote(&self, text: &[u8]) -> String {
-        let is_echo = !text.is_empty() && text.eq_ignore_ascii_case(&self.pieces.masked);
+    pub fn quote(&self, text: &[u8]) -> String {
+        let is_echo = !text.is_empty() && text.eq_ignore_ascii_case(&self.masked);
         if is_echo { self.spell(MASK) } else { self.spell(&self.mask_bytes(text)) }
     }
 
     /// The same for text that is masked already.
-    pub(super) fn spell(&self, text: &[u8]) -> String {
+    pub fn spell(&self, text: &[u8]) -> String {
         let mut quoted = String::from('"');
-        for character in self.screen.code_page.to_utf8(&text[..text.len().min(MOST_QUOTED)]).chars() {
+        for character in self.code_page.to_utf8(&text[..text.len().min(MOST_QUOTED)]).chars() {
             match character {
                 '\r' | '\n' | '\t' | '"' | '\\' => quoted.extend(character.escape_default()),
                 _ if character.is_control() => quoted += &format!("\\x{:02x}", u32::from(character)),

@@ -1,10 +1,5 @@
-//! Sending. Bytes, pauses and signals wait their turn in one queue, so an automatic reply never blocks a wait.
+//! Bytes, pauses and signals wait their turn in one queue, so an automatic reply never blocks a wait.
 
-use super::pump::Nap;
-use super::{Pace, Terminal};
-use crate::Fault;
-use polyscript_ir::ops::{EntryField, Setting, TextSetting};
-use polyscript_transports::line::Status;
 use std::collections::VecDeque;
 use std::time::Duration;
 
@@ -12,18 +7,9 @@ use std::time::Duration;
 const MOST_ITEMS: usize = 256;
 const MOST_BYTES: usize = 256 * 1024;
 
-/// What `~` stands for.
-const MACRO_PAUSE: Duration = Duration::from_millis(500);
-
-/// The silence on each side of `+++`. A modem usually needs a second.
-const GUARD_TIME: Duration = Duration::from_millis(1500);
-
-/// How long automatic replies get to leave when the run ends.
-const LAST_CHANCE: Duration = Duration::from_secs(5);
-
 #[derive(Default)]
 pub struct Outbox {
-    items: VecDeque<Item>,
+    pub items: VecDeque<Item>,
     /// How many bytes the items hold that are still to be sent.
     bytes: usize,
     paused_until: Option<Duration>,
@@ -31,7 +17,7 @@ pub struct Outbox {
     held_until: Option<Duration>,
 }
 
-enum Item {
+pub enum Item {
     Bytes {
         bytes: Vec<u8>,
         sent: usize,
@@ -61,7 +47,7 @@ impl Manner {
     pub const DIRECT: Manner = Manner { echo: false, scripted: true, after_byte: None, after_line: None };
 
     /// The part to send in one go. Telnet would put a NUL between a CR and an LF that came apart.
-    fn portion(self, bytes: &[u8], is_telnet: bool) -> &[u8] {
+    pub fn portion(self, bytes: &[u8], is_telnet: bool) -> &[u8] {
         let portion = match self {
             Manner { after_byte: Some(_), .. } => &bytes[..1],
             Manner { after_line: Some(_), .. } => memchr::memchr(b'\r', bytes).map_or(bytes, |at| &bytes[..=at]),
@@ -71,7 +57,7 @@ impl Manner {
         &bytes[..portion.len() + usize::from(joins)]
     }
 
-    fn pause_after(self, sent: &[u8]) -> Option<Duration> {
+    pub fn pause_after(self, sent: &[u8]) -> Option<Duration> {
         let after_line = self.after_line.filter(|_| sent.ends_with(b"\r") || sent.ends_with(b"\r\n"));
         self.after_byte.into_iter().chain(after_line).reduce(Duration::saturating_add)
     }
@@ -83,6 +69,32 @@ impl Outbox {
             self.bytes += bytes.len();
             self.items.push_back(Item::Bytes { bytes, sent: 0, manner });
         }
+    }
+
+    /// The next item, unless a pause holds it back.
+    pub fn next_due(&mut self, now: Duration) -> Option<Item> {
+        self.paused_until = self.paused_until.max(self.held_until.take()).filter(|time| *time > now);
+        let item = if self.paused_until.is_none() { self.items.pop_front()? } else { return None };
+        if let Item::Bytes { bytes, sent, .. } = &item {
+            self.bytes -= bytes.len() - sent;
+        }
+        Some(item)
+    }
+
+    /// Whatever follows the first `sent` bytes goes next.
+    pub fn put_back(&mut self, bytes: Vec<u8>, sent: usize, manner: Manner) {
+        if sent < bytes.len() {
+            self.bytes += bytes.len() - sent;
+            self.items.push_front(Item::Bytes { bytes, sent, manner });
+        }
+    }
+
+    pub fn pause(&mut self, now: Duration, time: Option<Duration>) {
+        self.paused_until = time.map(|time| now.saturating_add(time));
+    }
+
+    pub fn unsent(&self) -> usize {
+        self.bytes
     }
 
     pub fn is_empty(&self) -> bool {
@@ -110,299 +122,4 @@ impl Outbox {
     pub fn clear(&mut self) {
         *self = Outbox::default();
     }
-}
-
-impl Terminal {
-    /// Sends bytes, as the pacing, echo and line-feed settings say.
-    pub fn send(&mut self, text: &[u8]) -> Result<(), Fault> {
-        self.queue_text(text, self.manner());
-        self.drain_outbox()
-    }
-
-    /// Sends bytes with no echo and no translation.
-    pub(crate) fn send_direct(&mut self, text: &[u8]) -> Result<(), Fault> {
-        self.queue_translated(text.into(), Manner::DIRECT);
-        self.drain_outbox()
-    }
-
-    pub(crate) fn send_secret(&mut self, text: &[u8]) -> Result<(), Fault> {
-        self.add_secret(text);
-        self.queue_text(text, Manner { echo: false, ..self.manner() });
-        self.drain_outbox()
-    }
-
-    /// A `~` is a sleep like any other here, so text arrives during it.
-    pub(crate) fn send_macros(&mut self, text: &[u8]) -> Result<(), Fault> {
-        for (plain, name) in macros(text) {
-            self.send(&plain)?;
-            match name {
-                Some(b'~') => self.sleep(MACRO_PAUSE)?,
-                Some(name) => self.queue_macro(name, self.manner()),
-                None => {}
-            }
-        }
-        self.drain_outbox()
-    }
-
-    pub(crate) fn send_break(&mut self) -> Result<(), Fault> {
-        self.queue_break();
-        self.drain_outbox()
-    }
-
-    /// Ends the call: by DTR, and by command if that is not enough.
-    pub(crate) fn hang_up(&mut self) -> Result<(), Fault> {
-        self.queue_hang_up();
-        self.drain_outbox()
-    }
-
-    /// Drops DTR for this long, or for as long as the line needs.
-    pub(crate) fn drop_dtr(&mut self, time: Option<Duration>) -> Result<(), Fault> {
-        self.queue_dtr_drop(time);
-        self.drain_outbox()
-    }
-
-    pub(crate) fn set_rts(&mut self, high: bool) {
-        self.link.line.iter_mut().for_each(|line| line.set_rts(high));
-    }
-
-    /// The number of bytes that are still to be sent.
-    pub(crate) fn unsent(&self) -> usize {
-        self.outbox.bytes + self.link.line.as_ref().map_or(0, |line| line.unsent())
-    }
-
-    pub(super) fn manner(&self) -> Manner {
-        Manner {
-            echo: self.settings.is_on(Setting::LocalEcho) && !self.link.is_telnet_socket,
-            scripted: true,
-            after_byte: self.settings.time(Setting::CharacterDelay),
-            after_line: self.settings.time(Setting::LineDelay),
-        }
-    }
-
-    pub(super) fn queue_text(&mut self, text: &[u8], manner: Manner) {
-        let mut bytes = Vec::with_capacity(text.len());
-        let line_end = self.settings.text(TextSetting::SocketLineEnd);
-        if self.parked.is_some() && !line_end.is_empty() {
-            bytes = text.split(|byte| *byte == b'\r').collect::<Vec<_>>().join(line_end);
-        } else if self.settings.is_on(Setting::SendLineFeeds) {
-            for (at, &byte) in text.iter().enumerate() {
-                bytes.push(byte);
-                bytes.extend((byte == b'\r' && text.get(at + 1) != Some(&b'\n')).then_some(b'\n'));
-            }
-        } else {
-            bytes.extend_from_slice(text);
-        }
-        self.queue_translated(bytes, manner);
-    }
-
-    fn queue_translated(&mut self, mut bytes: Vec<u8>, manner: Manner) {
-        if bytes.is_empty() {
-            return;
-        }
-        // An XOFF may be waiting to be read.
-        if self.settings.is_on(Setting::XonXoff) && !self.link.queue.is_full() {
-            self.receive();
-        }
-        self.answer_queries_ahead();
-        if manner.scripted {
-            self.trace_send(&bytes, "");
-        }
-        if self.settings.has_seven_bits() {
-            bytes.iter_mut().for_each(|byte| *byte &= 0x7f);
-        }
-        self.outbox.push_bytes(bytes, manner);
-    }
-
-    pub(super) fn queue_macros(&mut self, text: &[u8]) {
-        let manner = self.manner();
-        for (plain, name) in macros(text) {
-            self.queue_text(&plain, manner);
-            name.into_iter().for_each(|name| self.queue_macro(name, manner));
-        }
-    }
-
-    /// Sends whatever can go now.
-    pub(super) fn push_outbox(&mut self) {
-        if self.outbox.is_empty() {
-            return;
-        }
-        let now = self.elapsed();
-        self.outbox.paused_until = self.outbox.paused_until.max(self.outbox.held_until.take());
-        while self.outbox.paused_until.is_none_or(|time| time <= now) {
-            self.outbox.paused_until = None;
-            let Some(item) = self.outbox.items.pop_front() else { break };
-            match (item, &mut self.link.line) {
-                (Item::Bytes { bytes, sent, manner }, _) => {
-                    let portion = manner.portion(&bytes[sent..], self.link.binary_mode().is_some());
-                    let taken = if self.link.stopped { 0 } else { self.transmit(portion, manner, now) };
-                    self.outbox.bytes -= taken;
-                    if sent + taken < bytes.len() {
-                        self.outbox.items.push_front(Item::Bytes { bytes, sent: sent + taken, manner });
-                    }
-                    if taken == 0 {
-                        break;
-                    }
-                }
-                (Item::Pause(time), _) => self.outbox.paused_until = Some(now.saturating_add(time)),
-                // A caller may have got through since the script last looked, and must not be sent this.
-                (Item::ModemCommand(_), _) if self.dialler.in_software && self.link.online => {}
-                (Item::ModemCommand(bytes), _) => {
-                    self.trace(|terminal| format!("send {}", terminal.quote(&bytes)));
-                    self.outbox.bytes += bytes.len();
-                    self.outbox.items.push_front(Item::Bytes { bytes, sent: 0, manner: Manner::DIRECT });
-                }
-                (Item::DropDtr, Some(line)) => {
-                    line.hang_up(now);
-                    // The script knows: this is no lost carrier.
-                    (self.link.online, self.link.lost_carrier, self.link.stopped) = (false, false, false);
-                    self.dialler.has_call = false;
-                }
-                (Item::InsistOnHangUp, _) => self.insist_on_hang_up(),
-                (Item::HungUp, _) => self.link.lost_carrier = false,
-                (Item::RaiseDtr, Some(line)) => line.raise_dtr(),
-                (Item::Break(on), Some(line)) => line.set_break(on),
-                (_, None) => {}
-            }
-        }
-        self.pass_on_notice();
-    }
-
-    /// Reads meanwhile, or a host that echoes would stop reading too.
-    pub(super) fn drain_outbox(&mut self) -> Result<(), Fault> {
-        self.push_outbox();
-        while !self.outbox.is_empty() {
-            let insist = self.outbox.is_blocked();
-            let pace = if insist { Pace::Real } else { Pace::Skippable };
-            if !self.nap(Nap { insist, pace, ..Nap::until(None) })? {
-                self.outbox.clear();
-            }
-        }
-        self.flush_if_due()
-    }
-
-    pub(super) fn drain_outbox_at_exit(&mut self) {
-        let deadline = self.elapsed().saturating_add(LAST_CHANCE);
-        let nap = Nap { insist: true, pace: Pace::Skippable, ..Nap::until(Some(deadline)) };
-        while !self.outbox.is_empty() && self.elapsed() < deadline && self.nap(nap).is_ok() {}
-    }
-
-    fn transmit(&mut self, bytes: &[u8], manner: Manner, now: Duration) -> usize {
-        let taken = match &mut self.link.line {
-            Some(line) => match &self.recorder {
-                Some(recorder) if !manner.scripted => {
-                    recorder.mute(true);
-                    let taken = line.send(now, bytes);
-                    recorder.mute(false);
-                    taken
-                }
-                _ => line.send(now, bytes),
-            },
-            None => {
-                self.warn("there is no line, so nothing is sent; name one with --line");
-                bytes.len()
-            }
-        };
-        let sent = &bytes[..taken];
-        if !sent.is_empty() {
-            self.link.last_sent = now;
-            self.polls.note_activity();
-            self.outbox.paused_until = manner.pause_after(sent).map(|pause| now.saturating_add(pause));
-            if manner.echo && self.settings.is_on(Setting::ShowIncoming) {
-                self.screen.show_local(sent);
-            }
-            if manner.echo {
-                self.capture
-                    .arrive(sent, self.input_filter(), &self.files)
-                    .into_iter()
-                    .for_each(|problem| self.warn(problem));
-            }
-        }
-        taken
-    }
-
-    fn queue_macro(&mut self, name: u8, manner: Manner) {
-        match name {
-            b'~' => self.outbox.items.push_back(Item::Pause(MACRO_PAUSE)),
-            b'#' => self.queue_dtr_drop(None),
-            b'*' => self.queue_hang_up(),
-            b'%' => self.queue_break(),
-            b'!' => self.queue_field(EntryField::User, manner),
-            b'$' => self.queue_field(EntryField::Memo, manner),
-            b'&' => self.queue_field(EntryField::Password, Manner { echo: false, ..manner }),
-            // A host must not be sent what was meant for a modem.
-            _ if !self.link.has_modem() => {}
-            _ => {
-                let command = if name == b'(' { self.init_command() } else { b"ATS0=1\r".to_vec() };
-                self.outbox.items.extend([Item::ModemCommand(command), Item::Pause(self.signal_time())]);
-            }
-        }
-    }
-
-    fn queue_field(&mut self, field: EntryField, manner: Manner) {
-        match self.current_entry() {
-            Some(entry) => {
-                let text = self.entry_field(entry, field);
-                self.queue_text(&text, manner);
-            }
-            None => self.warn("no phone-book entry has been dialled, so its user, password and memo are empty"),
-        }
-    }
-
-    fn queue_break(&mut self) {
-        self.trace(|_| "break".into());
-        self.outbox.items.extend([Item::Break(true), Item::Pause(self.signal_time()), Item::Break(false)]);
-    }
-
-    fn queue_hang_up(&mut self) {
-        self.queue_dtr_drop(None);
-        if self.link.has_modem() && !self.dialler.in_software && !self.settings.is_on(Setting::AssumeCarrier) {
-            self.outbox.items.push_back(Item::InsistOnHangUp);
-        }
-    }
-
-    fn insist_on_hang_up(&mut self) {
-        if self.status() != Status::Online {
-            return;
-        }
-        self.trace(|_| "the carrier has stayed; send the hang-up string".into());
-        // A recording plays back on a direct line, where none of this is said.
-        let manner = Manner { scripted: false, ..Manner::DIRECT };
-        let later = std::mem::take(&mut self.outbox.items);
-        for text in [&b"+++"[..], b"ATH0\r"] {
-            self.outbox.items.push_back(Item::Pause(GUARD_TIME));
-            self.outbox.push_bytes(text.into(), manner);
-        }
-        self.outbox.items.extend([Item::Pause(self.signal_time()), Item::HungUp]);
-        self.outbox.items.extend(later);
-    }
-
-    fn queue_dtr_drop(&mut self, time: Option<Duration>) {
-        self.trace(|_| "hang up".into());
-        self.outbox.items.extend([Item::DropDtr, Item::Pause(time.unwrap_or(self.signal_time())), Item::RaiseDtr]);
-    }
-
-    fn signal_time(&self) -> Duration {
-        self.link.line.as_ref().map_or(Duration::ZERO, |line| line.signal_time())
-    }
-}
-
-/// Each run of plain bytes, with the character that names the macro after it.
-fn macros(mut text: &[u8]) -> impl Iterator<Item = (Vec<u8>, Option<u8>)> {
-    std::iter::from_fn(move || {
-        let mut plain = Vec::new();
-        loop {
-            match text {
-                [b'^', name @ (b'#' | b'%' | b'$' | b'&' | b'!' | b'*' | b'(' | b')'), rest @ ..]
-                | [name @ b'~', rest @ ..] => {
-                    text = rest;
-                    return Some((plain, Some(*name)));
-                }
-                [b'^', byte @ (b'^' | b'~'), rest @ ..] | [byte, rest @ ..] => {
-                    plain.push(*byte);
-                    text = rest;
-                }
-                [] => return (!plain.is_empty()).then_some((plain, None)),
-            }
-        }
-    })
 }

@@ -2,9 +2,9 @@
 
 use super::pump::Nap;
 use super::waiting::Source;
-use super::{Pace, Terminal};
+use super::{Kind, Pace, Terminal};
 use crate::Fault;
-use polyscript_ir::ops::{Arrivals, Setting};
+use polyscript_ir::ops::Arrivals;
 use polyscript_transports::line::{Status, Wake};
 use std::ops::Range;
 use std::time::Duration;
@@ -48,6 +48,10 @@ impl Polls {
         (self.since_activity, self.futile) = (0, 0);
     }
 
+    fn is_in_burst(&self, kind: Kind, now: Duration) -> bool {
+        !kind.simulated && now < self.burst_began.saturating_add(BURST)
+    }
+
     pub fn note_clock_reading(&mut self) {
         self.futile = 0;
     }
@@ -63,10 +67,10 @@ impl Terminal {
     /// Called before a script reads the clock. No text arrives, but a loop that only does this is made to rest.
     pub(crate) fn poll_clock(&mut self) -> Result<(), Fault> {
         self.polls.clock_readings = self.polls.clock_readings.saturating_add(1);
-        if self.polls.clock_readings > CLOCK_GLANCES && !self.is_in_burst(self.elapsed()) {
+        if self.polls.clock_readings > CLOCK_GLANCES && !self.polls.is_in_burst(self.console.kind, self.elapsed()) {
             self.flush()?;
             let wake = Wake::at(self.elapsed().saturating_add(REST));
-            self.world.sleep(wake, false, Pace::Skippable)?;
+            self.console.world.sleep(wake, false, Pace::Skippable)?;
             self.polls.burst_began = self.elapsed();
         }
         Ok(())
@@ -75,14 +79,14 @@ impl Terminal {
     /// Whether there is a carrier.
     pub(crate) fn poll_carrier(&mut self) -> Result<bool, Fault> {
         self.poll(false)?;
-        let online = self.status() == Status::Online;
+        let online = self.link.status() == Status::Online;
         if !online {
             self.let_all_arrive(Arrivals::Keep)?;
             self.react_to_carrier(false)?;
             self.give_up_polling(Source::Line, "the carrier to change")?;
         }
-        let assumed = self.settings.is_on(Setting::AssumeCarrier);
-        Ok(self.status() == Status::Online || (assumed && !self.has_ended_for_good()))
+        let assumed = self.settings.carrier.assumed;
+        Ok(self.link.status() == Status::Online || (assumed && !self.link.has_ended_for_good()))
     }
 
     /// The number of bytes that are queued.
@@ -93,7 +97,7 @@ impl Terminal {
     }
 
     pub(crate) fn poll_byte(&mut self) -> Result<Option<u8>, Fault> {
-        if self.link.queue.len() == 0 || self.outbox.is_swamped() {
+        if self.link.queue.len() == 0 || self.link.outbox.is_swamped() {
             self.rest(false, false)?;
         }
         let byte = self.take_byte()?;
@@ -125,11 +129,6 @@ impl Terminal {
         self.rest(false, false)
     }
 
-    /// A line that has closed is not connected, whatever the script assumes. With no line at all, it may assume.
-    fn has_ended_for_good(&self) -> bool {
-        self.link.line.as_ref().is_some_and(|line| line.status() == Status::Dead && !line.has_modem())
-    }
-
     fn poll(&mut self, keys: bool) -> Result<(), Fault> {
         self.polls.since_reading = self.polls.since_reading.saturating_add(1);
         let looping = self.polls.since_reading > GLANCES;
@@ -150,28 +149,25 @@ impl Terminal {
         self.polls.since_activity = self.polls.since_activity.saturating_add(1);
         let in_vain = self.polls.since_activity > 2 * GLANCES;
         // A script that is taking text a byte at a time need not look at the line for each.
-        if (in_vain || self.has_text_on_its_way()) && self.is_in_burst(now) {
+        if (in_vain || self.link.has_text_on_its_way()) && self.polls.is_in_burst(self.console.kind, now) {
             return Ok(());
         }
         let until = if in_vain { now.saturating_add(REST) } else { now };
         let until = self.nudge_idle_line(now).map_or(until, |nudge| nudge.min(until));
-        let (status, end) = (self.status(), self.link.queue.end());
+        let (status, end) = (self.link.status(), self.link.queue.end());
         self.nap(Nap { keys, insist, ..Nap::until(Some(until)) })?;
         // The end of a connection is a read of its own, behind the last text.
         let mut came = self.link.queue.end() > end;
-        while came && !insist && self.status() == status && !self.link.queue.is_full() {
+        while came && !insist && self.link.status() == status && !self.link.queue.is_full() {
             came = self.receive();
         }
         self.polls.burst_began = self.elapsed();
         Ok(())
     }
 
-    fn is_in_burst(&self, now: Duration) -> bool {
-        !self.kind.simulated && now < self.polls.burst_began.saturating_add(BURST)
-    }
-
     fn give_up_polling(&mut self, source: Source, wanted: &str) -> Result<(), Fault> {
-        let is_futile = self.status() == Status::Dead && self.outbox.is_empty() && !self.keys_may_change_things();
+        let is_futile =
+            self.link.status() == Status::Dead && self.link.outbox.is_empty() && !self.keys_may_change_things();
         self.polls.futile = if is_futile { self.polls.futile + 1 } else { 0 };
         if self.polls.futile < FUTILE_POLLS.end {
             return Ok(());

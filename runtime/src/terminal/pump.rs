@@ -1,66 +1,13 @@
 //! The one place where the terminal sleeps, and what it does on waking.
 
-use super::queue::{CAPACITY, Position, Queue};
+use super::queue::{CAPACITY, Position};
 use super::{KeyMode, Pace, Terminal};
 use crate::Fault;
-use polyscript_ir::ops::Setting;
-use polyscript_transports::line::{Interest, Line, Status, Wake};
-use polyscript_transports::telnet::BinaryMode;
+use polyscript_transports::line::{Interest, Status, Wake};
 use std::time::Duration;
 
 const XON: u8 = 0x11;
 const XOFF: u8 = 0x13;
-
-/// A line, and what has been read from it.
-pub struct Link {
-    pub line: Option<Box<dyn Line>>,
-    pub queue: Queue,
-    /// There was a carrier when the line was last looked at.
-    pub online: bool,
-    /// The carrier has dropped, and the script has not heard of it.
-    pub lost_carrier: bool,
-    /// The host has sent XOFF, and no XON since.
-    pub stopped: bool,
-    pub last_received: Duration,
-    pub last_sent: Duration,
-    /// Text that is queued after the last that the line had to give.
-    pub farewell: Vec<u8>,
-    /// It is a script's own socket, on which Telnet settles who echoes.
-    pub is_telnet_socket: bool,
-}
-
-impl Link {
-    pub fn new(line: Option<Box<dyn Line>>) -> Link {
-        Link {
-            online: line.as_ref().is_some_and(|line| line.status() == Status::Online),
-            line,
-            queue: Queue::default(),
-            lost_carrier: false,
-            stopped: false,
-            last_received: Duration::ZERO,
-            last_sent: Duration::ZERO,
-            farewell: Vec::new(),
-            is_telnet_socket: false,
-        }
-    }
-
-    pub fn status(&self) -> Status {
-        self.line.as_ref().map_or(Status::Dead, |line| line.status())
-    }
-
-    pub fn has_modem(&self) -> bool {
-        self.line.as_ref().is_some_and(|line| line.has_modem())
-    }
-
-    /// `None` unless the line speaks Telnet.
-    pub fn binary_mode(&self) -> Option<BinaryMode> {
-        self.line.as_ref()?.binary_mode()
-    }
-
-    pub fn may_be_local(&self) -> bool {
-        self.line.as_ref().is_some_and(|line| line.may_be_local())
-    }
-}
 
 /// What a sleep is for.
 #[derive(Clone, Copy)]
@@ -83,22 +30,22 @@ impl Terminal {
     /// Sleeps until something happens, then reads and writes what can be. False means that nothing ever will.
     pub(super) fn nap(&mut self, nap: Nap) -> Result<bool, Fault> {
         self.flush()?;
-        self.flush_settled_capture();
+        self.capture.flush_settled(&mut self.journal);
         let keys = self.should_read_keys(nap.keys);
         if keys {
-            self.world.set_key_mode(if self.keyboard.interacting { KeyMode::AllKeys } else { KeyMode::Keys });
+            self.console.world.set_key_mode(if self.keyboard.interacting { KeyMode::AllKeys } else { KeyMode::Keys });
         }
         let read = nap.insist || !self.link.queue.is_full();
         let mut wake = Wake::default();
         wake.by(nap.until);
-        wake.by(self.outbox.resumes());
+        wake.by(self.link.outbox.resumes());
         if let Some(line) = &self.link.line {
-            line.watch(Interest { read, write: self.outbox.is_blocked() && !self.link.stopped }, &mut wake);
+            line.watch(Interest { read, write: self.link.outbox.is_blocked() && !self.link.stopped }, &mut wake);
         }
         if wake.is_empty() && !keys {
             return Ok(false);
         }
-        let typed = self.world.sleep(wake, keys, nap.pace)?;
+        let typed = self.console.world.sleep(wake, keys, nap.pace)?;
         if read {
             self.receive();
         }
@@ -116,11 +63,11 @@ impl Terminal {
             self.drop_oldest();
         }
         let Some(line) = &mut self.link.line else { return false };
-        line.set_terminal_type(self.screen.terminal_type());
+        line.set_terminal_type(self.console.screen.terminal_type());
         let text = self.link.queue.fill(|bytes| {
             let start = bytes.len();
             line.receive(now, bytes);
-            if self.settings.is_on(Setting::XonXoff) {
+            if self.settings.port.xon_xoff {
                 let stopped = take_flow_control(bytes, start, self.settings.has_seven_bits());
                 self.link.stopped = stopped.unwrap_or(self.link.stopped) && line.status() == Status::Online;
             }
@@ -139,9 +86,9 @@ impl Terminal {
 
     pub(super) fn follow_carrier(&mut self) {
         self.pass_on_notice();
-        let online = self.status() == Status::Online;
+        let online = self.link.status() == Status::Online;
         if std::mem::replace(&mut self.link.online, online) != online {
-            self.link.lost_carrier = !online && !self.settings.is_on(Setting::AssumeCarrier);
+            self.link.lost_carrier = !online && !self.settings.carrier.assumed;
             self.trace(|_| if online { "carrier up" } else { "carrier lost" }.into());
         }
     }

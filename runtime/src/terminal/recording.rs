@@ -89,7 +89,8 @@ impl Terminal {
         Some(Simulation {
             host: tape.steps.as_ref().map(|steps| without_secrets(steps, &secrets)),
             keys: apply_mask(keys, &hidden(keys, &secrets)),
-            phone_book: (!self.entries().is_empty()).then(|| self.entries().iter().map(written_entry).collect()),
+            phone_book: (!self.dialler.entries().is_empty())
+                .then(|| self.dialler.entries().iter().map(written_entry).collect()),
             ..tape.simulation.clone()
         })
     }
@@ -97,7 +98,7 @@ impl Terminal {
     /// Notes keys that the script has read, in its code page.
     pub(super) fn record_keys(&self, keys: &[u8]) {
         if let Some(recorder) = &self.recorder {
-            recorder.add_keys(self.screen.characters().to_utf8(keys).replace('\r', "\n").as_bytes());
+            recorder.add_keys(self.console.screen.characters().to_utf8(keys).replace('\r', "\n").as_bytes());
         }
     }
 

@@ -1,28 +1,32 @@
 //! The terminal's settings, how they take effect, and the file that they are saved in.
 
 use super::Terminal;
-use super::screen::{Emulation, Modes};
+use super::setting_table::{self, PARITIES, Typed};
 use polyscript_ir::ops::{Choice, Setting, TextSetting};
-use polyscript_transports::line::{Flow, Parity, PortSettings};
+use polyscript_transports::line::{Flow, PortSettings};
 use polyscript_transports::saved_text;
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
-use std::time::Duration;
 
 const FILE_VERSION: u32 = 1;
 
-/// In the order of the numbers that stand for them.
-const PARITIES: [Parity; 5] = [Parity::None, Parity::Odd, Parity::Even, Parity::Space, Parity::Mark];
-const EMULATIONS: [Emulation; 5] =
-    [Emulation::Teletype, Emulation::Ansi, Emulation::Vt52, Emulation::Vt102, Emulation::Apple];
-
 #[derive(Clone)]
 pub struct Settings {
+    /// As the script gave them, since it may read them back or save them. The terminal goes by `typed`.
     numbers: [i32; Setting::ALL.len()],
+    typed: Typed,
     texts: [Vec<u8>; TextSetting::ALL.len()],
     /// Values that a script keeps under names of its own.
     kept: BTreeMap<Vec<u8>, Vec<u8>>,
     secret_names: BTreeSet<Vec<u8>>,
+}
+
+impl std::ops::Deref for Settings {
+    type Target = Typed;
+
+    fn deref(&self) -> &Typed {
+        &self.typed
+    }
 }
 
 impl Settings {
@@ -34,60 +38,16 @@ impl Settings {
             Setting::StopBits => port.stop_bits.into(),
             Setting::RtsCts => (port.flow == Flow::RtsCts).into(),
             Setting::XonXoff => (port.flow == Flow::XonXoff).into(),
-            Setting::Emulation
-            | Setting::ShowIncoming
-            | Setting::AutoWrap
-            | Setting::Bell
-            | Setting::DeleteIsBackspace
-            | Setting::InitBeforeDial
-            | Setting::AutoDownload
-            | Setting::ResumeDownloads
-            | Setting::SendAhead
-            | Setting::ShowProgress
-            | Setting::GuessFile
-            | Setting::TextShown => 1,
-            Setting::DialTime => 60_000,
-            Setting::DialPause => 2_000,
-            Setting::TransferErrors => 10,
-            Setting::TextPromptTime => 10_000,
-            _ => 0,
+            _ => setting_table::default(setting),
         };
+        let numbers = std::array::from_fn(|index| default(Setting::ALL[index]));
         Settings {
-            numbers: std::array::from_fn(|index| default(Setting::ALL[index])),
+            numbers,
+            typed: Typed::new(&numbers),
             texts: Default::default(),
             kept: BTreeMap::new(),
             secret_names: BTreeSet::new(),
         }
-    }
-
-    #[inline]
-    pub fn get(&self, setting: Setting) -> i32 {
-        self.numbers[setting as usize]
-    }
-
-    #[inline]
-    pub fn is_on(&self, setting: Setting) -> bool {
-        self.get(setting) != 0
-    }
-
-    /// Whether the eighth bit of each byte is not data.
-    pub fn has_seven_bits(&self) -> bool {
-        self.get(Setting::DataBits) == 7
-    }
-
-    /// Whether the eighth bit is cleared in text that arrives.
-    pub fn strips_high_bit(&self) -> bool {
-        self.is_on(Setting::StripHighBit) || self.has_seven_bits()
-    }
-
-    /// `None` for 0.
-    pub fn count(&self, setting: Setting) -> Option<usize> {
-        usize::try_from(self.get(setting)).ok().filter(|count| *count > 0)
-    }
-
-    /// `None` for 0.
-    pub fn time(&self, setting: Setting) -> Option<Duration> {
-        self.count(setting).map(|milliseconds| Duration::from_millis(milliseconds as u64))
     }
 
     pub fn text(&self, setting: TextSetting) -> &[u8] {
@@ -98,6 +58,17 @@ impl Settings {
         self.texts[setting as usize] = value.into();
     }
 
+    /// The indexes of the entries to dial.
+    pub fn dial_list(&self) -> Vec<usize> {
+        let words = self.text(TextSetting::DialList).split(|byte| !byte.is_ascii_digit());
+        words.filter_map(|word| str::from_utf8(word).ok()?.parse::<usize>().ok()?.checked_sub(1)).collect()
+    }
+
+    pub fn set_dial_list(&mut self, list: &[usize]) {
+        let numbers: Vec<String> = list.iter().map(|index| (index + 1).to_string()).collect();
+        self.set_text(TextSetting::DialList, numbers.join(" ").as_bytes());
+    }
+
     pub fn kept(&self, name: &[u8]) -> Option<&[u8]> {
         self.kept.get(name).map(Vec::as_slice)
     }
@@ -106,18 +77,6 @@ impl Settings {
         self.kept.insert(name.into(), value.into());
         if secret {
             self.secret_names.insert(name.into());
-        }
-    }
-
-    pub fn screen_modes(&self) -> Modes {
-        Modes {
-            emulation: EMULATIONS.get(self.get(Setting::Emulation) as usize).copied().unwrap_or(Emulation::Ansi),
-            wrap: self.is_on(Setting::AutoWrap),
-            bell: self.is_on(Setting::Bell),
-            destructive_backspace: self.is_on(Setting::DestructiveBackspace),
-            add_line_feed: self.is_on(Setting::AddLineFeed),
-            add_return: self.is_on(Setting::AddReturn),
-            show_controls: self.is_on(Setting::ShowControls),
         }
     }
 
@@ -167,35 +126,8 @@ impl Settings {
         }
         settings.kept = file.kept.iter().map(|(name, value)| (bytes(name), bytes(value))).collect();
         settings.secret_names.extend(file.secrets.iter().map(bytes));
+        settings.typed = Typed::new(&settings.numbers);
         Ok(settings)
-    }
-
-    /// A value that no port has leaves that part as it is.
-    fn port(&self, current: PortSettings) -> PortSettings {
-        let within =
-            |setting, range: std::ops::RangeInclusive<i32>| Some(self.get(setting)).filter(|n| range.contains(n));
-        PortSettings {
-            baud: within(Setting::Baud, 1..=i32::MAX).map_or(current.baud, |baud| baud as u32),
-            data_bits: within(Setting::DataBits, 5..=8).map_or(current.data_bits, |bits| bits as u8),
-            parity: within(Setting::Parity, 0..=4).map_or(current.parity, |index| PARITIES[index as usize]),
-            stop_bits: within(Setting::StopBits, 1..=2).map_or(current.stop_bits, |bits| bits as u8),
-            flow: match (self.is_on(Setting::RtsCts), self.is_on(Setting::XonXoff)) {
-                (true, _) => Flow::RtsCts,
-                (false, true) => Flow::XonXoff,
-                (false, false) => Flow::None,
-            },
-        }
-    }
-
-    /// What the watches' searches were built from.
-    fn watch_inputs(&self) -> [bool; 4] {
-        let is_on = |setting| self.is_on(setting);
-        [
-            self.strips_high_bit(),
-            is_on(Setting::StripNulls),
-            is_on(Setting::RemoveLineFeeds),
-            is_on(Setting::AutoDownload),
-        ]
     }
 }
 
@@ -213,12 +145,13 @@ struct SettingsFile {
 
 impl Terminal {
     pub fn setting(&self, setting: Setting) -> i32 {
-        self.settings.get(setting)
+        self.settings.numbers[setting as usize]
     }
 
     pub fn change_setting(&mut self, setting: Setting, value: i64) {
         let before = self.settings.watch_inputs();
         self.settings.numbers[setting as usize] = value.clamp(i32::MIN.into(), i32::MAX.into()) as i32;
+        self.settings.typed = Typed::new(&self.settings.numbers);
         self.apply_settings(before);
     }
 
@@ -230,16 +163,16 @@ impl Terminal {
     }
 
     fn apply_settings(&mut self, watch_inputs: [bool; 4]) {
-        self.screen.set_modes(self.settings.screen_modes());
-        self.link.stopped &= self.settings.is_on(Setting::XonXoff);
+        self.console.screen.set_modes(self.settings.screen);
+        self.link.stopped &= self.settings.port.xon_xoff;
         if self.settings.watch_inputs() != watch_inputs {
             self.watches.restart();
         }
         if let Some(line) = &mut self.link.line
             && let Some(current) = line.port()
-            && self.settings.port(current) != current
+            && self.settings.port.applied_to(current) != current
         {
-            line.configure(self.settings.port(current));
+            line.configure(self.settings.port.applied_to(current));
             self.pass_on_notice();
         }
     }

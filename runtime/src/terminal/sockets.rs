@@ -1,6 +1,6 @@
 //! Connections that a script opens beside its line.
 
-use super::pump::Link;
+use super::link::Link;
 use super::queue::CAPACITY;
 use super::{Pace, Terminal};
 use crate::Fault;
@@ -41,7 +41,7 @@ impl Terminal {
         let framing = if is_telnet { Framing::Telnet } else { Framing::Raw };
         let endpoint = Endpoint { host: host.into(), port, framing };
         self.trace(|_| format!("connect to {endpoint}"));
-        let mut line = match self.world.connect(&endpoint) {
+        let mut line = match self.console.world.connect(&endpoint) {
             Ok(line) => match &self.recorder {
                 Some(recorder) if self.link.line.is_none() => recorder.tap(line),
                 _ => line,
@@ -82,7 +82,7 @@ impl Terminal {
         let deadline = limit.map(|limit| self.elapsed().saturating_add(limit));
         crate::memory::admit(before)?;
         while let Some(line) = socket.line.as_mut().filter(|_| !polling || before < CAPACITY) {
-            line.set_terminal_type(self.screen.terminal_type());
+            line.set_terminal_type(self.console.screen.terminal_type());
             line.receive(self.elapsed(), &mut socket.received);
             if socket.received.len() > before {
                 self.polls.note_activity();
@@ -102,7 +102,7 @@ impl Terminal {
     /// Makes a socket the line, or with `None` goes back to the usual one. Yields the socket that was the line.
     pub fn swap_line(&mut self, socket: Option<Socket>) -> Option<Socket> {
         self.push_outbox();
-        self.outbox.clear();
+        self.link.outbox.clear();
         let previous = self.parked.take().map(|usual| {
             let Link { line, queue, farewell, is_telnet_socket: is_telnet, .. } =
                 std::mem::replace(&mut self.link, usual);
@@ -114,7 +114,7 @@ impl Terminal {
             self.link.farewell = std::mem::take(&mut socket.farewell);
             self.link.is_telnet_socket = socket.is_telnet;
         }
-        self.recent.clear();
+        self.link.recent.clear();
         self.watches.restart();
         previous
     }
@@ -125,6 +125,6 @@ impl Terminal {
         let mut wake = Wake::default();
         wake.by(deadline);
         line.watch(interest, &mut wake);
-        if wake.is_empty() { Ok(false) } else { self.world.sleep(wake, false, Pace::Real).map(|_| true) }
+        if wake.is_empty() { Ok(false) } else { self.console.world.sleep(wake, false, Pace::Real).map(|_| true) }
     }
 }

@@ -34,7 +34,7 @@ fn text_behind_a_match_survives_a_discard_and_a_glance_at_the_carrier() {
     let (mut terminal, observer) = call(vec![send("one More? two")]);
     wait(&mut terminal, &["one"]);
     assert!(terminal.poll_carrier().unwrap());
-    terminal.discard();
+    terminal.link.discard();
     terminal.watches.set_reply(b"more?", b"y");
     assert_eq!((wait(&mut terminal, &["two"]), observer.sent()), (Some(0), b"y".to_vec()));
 }
@@ -107,7 +107,7 @@ fn the_host_can_switch_the_capture() {
     terminal.capture.set(CaptureSwitch::HostControl, true);
     terminal.capture.set(CaptureSwitch::Filtered, true);
     wait(&mut terminal, &["d"]);
-    assert_eq!(terminal.captured(), b"bc");
+    assert_eq!(terminal.capture.captured(), b"bc");
 }
 
 #[test]
@@ -167,7 +167,10 @@ fn a_filtered_log_applies_a_backspace_that_comes_in_a_later_read() {
     assert!(terminal.open_capture(b"log", false));
     terminal.sleep(SECOND).unwrap();
     terminal.finish();
-    assert_eq!([terminal.files.read(b"log").unwrap(), terminal.scrollback()], [b"up\r\na>"; 2]);
+    assert_eq!(
+        [terminal.capture.files.read(b"log").unwrap(), terminal.capture.scrollback(terminal.input_filter())],
+        [b"up\r\na>"; 2]
+    );
 }
 
 #[test]
@@ -221,14 +224,14 @@ fn observe(
         Step::ReadByte => format!("{:?}", terminal.read_byte(limit)),
         Step::When(text) => format!("{:?}", terminal.watches.set_reply(text.as_bytes(), text.as_bytes())),
         Step::Trigger(text) => format!("{:?}", terminal.watches.set_trigger(1, LetterCase::Exact, text.as_bytes())),
-        Step::Discard => format!("{:?}", terminal.discard()),
+        Step::Discard => format!("{:?}", terminal.link.discard()),
     };
     let results: Vec<String> = steps.iter().map(&mut take).collect();
     terminal.finish();
     // A query that has been read is answered ahead of a reply, so with replies the answers' place is not fixed.
     let has_replies = steps.iter().any(|step| matches!(step, Step::When(_)));
     let sent: Vec<u8> = observer.sent().into_iter().filter(|byte| !has_replies || b"abB\r".contains(byte)).collect();
-    (results, observer.screen(), sent, terminal.captured().to_vec())
+    (results, observer.screen(), sent, terminal.capture.captured().to_vec())
 }
 
 fn step() -> impl Strategy<Value = Step> {

@@ -8,7 +8,7 @@ use super::queue::Position;
 use super::screen::Parser;
 use super::{Pace, Terminal};
 use crate::{Fault, memory};
-use polyscript_ir::ops::{Arrivals, Ending, LetterCase, Setting};
+use polyscript_ir::ops::{Arrivals, Ending, LetterCase};
 use polyscript_transports::line::Status;
 use std::rc::Rc;
 use std::time::Duration;
@@ -133,7 +133,7 @@ impl Terminal {
     /// Waits for one of the texts, and yields its index.
     pub(crate) fn wait(&mut self, case: LetterCase, limit: Limit, texts: &[&[u8]]) -> Result<Option<usize>, Fault> {
         let wanted = |terminal: &Terminal| {
-            let quoted: Vec<_> = texts.iter().map(|text| terminal.quote(text)).collect();
+            let quoted: Vec<_> = texts.iter().map(|text| terminal.journal.quote(text)).collect();
             if quoted.is_empty() { "nothing".into() } else { quoted.join(" or ") }
         };
         self.trace(|terminal| match limit {
@@ -149,7 +149,7 @@ impl Terminal {
         let ending = self.wait_until(Source::Line, limit, attempt, wanted)?;
         let found = search.matches().first().copied().filter(|_| ending == Ending::Complete);
         self.trace(|terminal| match found {
-            Some(index) => format!("match {} {}", index + 1, terminal.quote(texts[index])),
+            Some(index) => format!("match {} {}", index + 1, terminal.journal.quote(texts[index])),
             None => format!("no match; {}", terminal.last_received()),
         });
         Ok(found)
@@ -158,13 +158,15 @@ impl Terminal {
     /// Reads up to a carriage return, and keeps `most` bytes; if it cannot, what came so far.
     pub(crate) fn read_line(&mut self, limit: Limit, most: usize, excess: Excess) -> Result<Vec<u8>, Fault> {
         let mut reader = LineReader { excess, ..LineReader::new(most, self.input_filter()) };
-        let before = self.pieces.taken.bytes().to_vec();
+        let before = self.journal.taken.bytes().to_vec();
         let attempt = |terminal: &mut Terminal| {
             let complete = terminal.take(|text| reader.feed(text))?;
-            Ok(complete || (limit == Limit::None && !reader.text.is_empty() && terminal.is_drained()))
+            Ok(complete || (limit == Limit::None && !reader.text.is_empty() && terminal.link.is_drained()))
         };
         self.wait_until(Source::Line, limit, attempt, |_| "a line of text".into())?;
-        self.trace(|terminal| format!("read {}", terminal.spell(&terminal.mask_piece(&before, &reader.text))));
+        self.trace(|terminal| {
+            format!("read {}", terminal.journal.spell(&terminal.journal.mask_piece(&before, &reader.text)))
+        });
         Ok(reader.text)
     }
 
@@ -226,7 +228,7 @@ impl Terminal {
         let (began, excused) = (self.elapsed(), self.transfers.unasked_time);
         let reads_line = matches!(source, Source::Line | Source::Either);
         let reads_keys = matches!(source, Source::Keys | Source::Either) || limit == Limit::Key;
-        let silence = self.settings.time(Setting::IdleLimit).filter(|_| reads_line);
+        let silence = self.settings.input.idle_limit.filter(|_| reads_line);
         let pace = if source == Source::Time { Pace::Skippable } else { Pace::Real };
         let mut has_slept = false;
         loop {
@@ -234,7 +236,7 @@ impl Terminal {
                 return Ok(Some(Ending::Complete));
             }
             // No text follows a caller who has left, and the next caller must not be taken for the same one.
-            let caller_left = self.link.lost_carrier && !self.link.has_modem() && self.status() == Status::Offline;
+            let caller_left = self.link.lost_carrier && !self.link.has_modem() && self.link.status() == Status::Offline;
             self.react_to_carrier(source != Source::Time)?;
             if (reads_line && caller_left && has_slept) || (limit == Limit::Key && self.next_key()?.is_some()) {
                 return Ok(Some(Ending::Other));
@@ -242,7 +244,7 @@ impl Terminal {
             let (now, start) = (self.elapsed(), began + (self.transfers.unasked_time - excused));
             let deadline = if let Limit::Time(time) = limit { Some(start.saturating_add(time)) } else { None };
             let silent_until = silence.map(|silence| start.max(self.link.last_received).saturating_add(silence));
-            let exhausted = (!reads_line || self.is_drained()) && (!reads_keys || self.keyboard.has_ended());
+            let exhausted = (!reads_line || self.link.is_drained()) && (!reads_keys || self.keyboard.has_ended());
             if exhausted && source != Source::Time {
                 return Ok(silence.map(|_| Ending::Idle));
             } else if has_slept && deadline.is_some_and(|deadline| now >= deadline) {
@@ -251,16 +253,12 @@ impl Terminal {
                 return Ok(Some(Ending::Idle));
             }
             let until = [deadline, silent_until, self.nudge_idle_line(now)].into_iter().flatten().min();
-            let insist = self.outbox.is_swamped();
+            let insist = self.link.outbox.is_swamped();
             if !self.nap(Nap { until, keys: reads_keys, insist, pace })? {
                 return Ok(None);
             }
             has_slept = true;
         }
-    }
-
-    pub(super) fn is_drained(&self) -> bool {
-        self.status() == Status::Dead && self.link.queue.len() == 0 && self.outbox.is_empty()
     }
 
     /// The end of a wait that has no limit, and can never be satisfied.
@@ -270,12 +268,12 @@ impl Terminal {
             return error("the keyboard's input has ended").hint("give the answers on stdin, one to a line");
         } else if self.link.line.is_none() {
             return error("there is no line").hint("name one with --line, such as --line telnet:HOST");
-        } else if self.status() == Status::Dead
+        } else if self.link.status() == Status::Dead
             && let Err(handled) = self.raise_carrier_loss(true)
         {
             return handled;
         }
-        let reason = match (self.status(), self.link.has_modem()) {
+        let reason = match (self.link.status(), self.link.has_modem()) {
             (Status::Dead, true) => "there is no carrier",
             (Status::Dead, false) => "the line has closed",
             _ => "the host has nothing more to say",
@@ -284,10 +282,10 @@ impl Terminal {
     }
 
     fn last_received(&self) -> String {
-        let text = self.mask_piece(b"", self.recent.bytes());
+        let text = self.journal.mask_piece(b"", self.link.recent.bytes());
         match &text[text.len().saturating_sub(QUOTED)..] {
             [] => "nothing was received".into(),
-            text => format!("the last text received was {}", self.spell(text)),
+            text => format!("the last text received was {}", self.journal.spell(text)),
         }
     }
 }

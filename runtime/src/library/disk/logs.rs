@@ -41,7 +41,7 @@ impl State {
 
 pub fn start(cx: &mut Context, name: &[u8]) -> bool {
     stop(cx);
-    let entry = cx.terminal.current_entry();
+    let entry = cx.terminal.dialler.current_entry();
     let mut listed = entry.map(|index| cx.terminal.entry_field(index, EntryField::Log)).unwrap_or_default();
     // The phone book has room for no extension.
     if !listed.is_empty() && !listed.contains(&b'.') {
@@ -73,7 +73,7 @@ pub fn pause(cx: &mut Context, paused: bool) {
 
 pub fn save_image(cx: &mut Context, name: &[u8]) -> bool {
     let name = first_given([name, &cx.state.disk.logs.last_image, b"TM.IMG"]);
-    let saved = append(cx, Whereabouts::Images, &name, &cx.terminal.screen.image(b"\r\n"));
+    let saved = append(cx, Whereabouts::Images, &name, &cx.terminal.console.screen.image(b"\r\n"));
     cx.state.disk.logs.last_image = name;
     saved
 }

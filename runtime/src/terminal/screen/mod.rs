@@ -10,6 +10,7 @@ mod style;
 pub use grid::{COLUMNS, Place, ROWS};
 pub use parser::{ESC, Parser, Token};
 
+use super::setting_table::Modes;
 use grid::{Cell, Grid};
 use output::Output;
 use polyscript_ir::CodePage;
@@ -27,18 +28,6 @@ pub enum Emulation {
     Vt102,
     /// The control codes of the Apple II's displays, and ANSI besides.
     Apple,
-}
-
-/// The settings that bear on the screen.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Modes {
-    pub emulation: Emulation,
-    pub wrap: bool,
-    pub bell: bool,
-    pub destructive_backspace: bool,
-    pub add_line_feed: bool,
-    pub add_return: bool,
-    pub show_controls: bool,
 }
 
 #[derive(Clone)]

@@ -10,6 +10,7 @@ use super::pump::Nap;
 use super::queue::Position;
 use super::{Pace, Terminal};
 use crate::Fault;
+use crate::files::Files;
 use crate::host::Progress;
 use downloads::{Destination, Downloads};
 use polyscript_ir::ops::{Choice, Protocol, Setting, TextSetting};
@@ -36,6 +37,7 @@ const PARTING: Duration = Duration::from_millis(250);
 
 #[derive(Default)]
 pub struct Transfers {
+    pub files: Files,
     /// The resolved path of the last file that was transferred whole.
     pub last: Vec<u8>,
     /// The time taken by downloads that began by themselves, which does not count against a wait.
@@ -68,10 +70,6 @@ impl Terminal {
         Ok(self.report("upload", outcome))
     }
 
-    pub(crate) fn last_transferred(&self) -> &[u8] {
-        &self.transfers.last
-    }
-
     /// The last word from the host that looked like a DOS file name.
     pub(crate) fn guessed_name(&self) -> Vec<u8> {
         let is_name = |word: &&[u8]| match word.split(|byte| *byte == b'.').collect::<Vec<_>>()[..] {
@@ -79,20 +77,20 @@ impl Terminal {
             _ => false,
         };
         let text = super::input_filter::InputFilter { escapes: Some(Default::default()), ..self.input_filter() }
-            .apply(self.recent.bytes());
+            .apply(self.link.recent.bytes());
         let words = text.rsplit(|byte| !byte.is_ascii_alphanumeric() && !b"._-$~".contains(byte));
         let name =
             words.map(|word| word.strip_suffix(b".").unwrap_or(word)).filter(|word| word.len() > 3).find(is_name);
-        name.filter(|_| self.settings.is_on(Setting::GuessFile)).unwrap_or_default().into()
+        name.filter(|_| self.settings.transfer.guess_file).unwrap_or_default().into()
     }
 
     /// Takes a ZMODEM download that the host has just begun. Text that the script has not read yet is kept for it.
     pub(super) fn download_unasked(&mut self) -> Result<(), Fault> {
         let (queue, began) = (&self.link.queue, self.elapsed());
         let unread = queue.between(queue.head(), queue.arrived()).to_vec();
-        self.discard();
+        self.link.discard();
         // The header has been shown as text, and on a terminal that can be undone.
-        let erase: &[u8] = if self.kind.ansi_screen { b"\r\x1b[K" } else { b"\r\n" };
+        let erase: &[u8] = if self.console.kind.ansi_screen { b"\r\x1b[K" } else { b"\r\n" };
         let result = self.print(erase).and_then(|()| self.download(Protocol::Zmodem, b"", None));
         self.link.queue.insert(&unread);
         self.link.queue.mark_arrived(self.link.queue.arrived() + unread.len() as Position);
@@ -115,7 +113,7 @@ impl Terminal {
             let on_wire = on_wire(protocol)?;
             let single = matches!(on_wire, Some(wire::Protocol::Xmodem(_)));
             let paths = &paths[..if single { paths.len().min(1) } else { paths.len() }];
-            let uploads = Uploads::new(terminal.files.clone(), paths, terminal.progress())?;
+            let uploads = Uploads::new(terminal.transfers.files.clone(), paths, terminal.progress())?;
             terminal.check_line().map(|()| (on_wire, uploads))
         };
         let (on_wire, mut uploads) = match ready(self) {
@@ -142,9 +140,9 @@ impl Terminal {
             path: (!path.is_empty()).then(|| path.into()),
             folder: self.settings.text(TextSetting::DownloadFolder).into(),
             guessed_name: self.guessed_name(),
-            resume: protocol == Protocol::Zmodem && self.settings.is_on(Setting::ResumeDownloads),
+            resume: protocol == Protocol::Zmodem && self.settings.transfer.resume,
         };
-        let mut downloads = Downloads::new(self.files.clone(), destination, self.progress());
+        let mut downloads = Downloads::new(self.transfers.files.clone(), destination, self.progress());
         let options = self.transfer_options(protocol, limit);
         let outcome = match on_wire {
             Some(on_wire) => self.run(on_wire, Transfer::receive(on_wire, options, self.elapsed(), &mut downloads)),
@@ -155,23 +153,23 @@ impl Terminal {
     }
 
     fn progress(&self) -> Progress {
-        Progress::new(!self.kind.simulated && self.settings.is_on(Setting::ShowProgress))
+        Progress::new(!self.console.kind.simulated && self.settings.transfer.show_progress)
     }
 
     fn transfer_options(&self, protocol: Protocol, start_time: Option<Duration>) -> Options {
         let (usual, settings) = (Options::default(), &self.settings);
-        let relaxed = protocol == Protocol::XmodemRelaxed || settings.is_on(Setting::RelaxedTransfers);
+        let relaxed = protocol == Protocol::XmodemRelaxed || settings.transfer.relaxed;
         let port = self.link.line.as_ref().and_then(|line| line.port().filter(|_| !line.signal_time().is_zero()));
         Options {
             start_time: start_time.unwrap_or(usual.start_time),
             patience: usual.patience * if relaxed { 3 } else { 1 },
             baud: port.map(|port| port.baud),
-            errors: settings.count(Setting::TransferErrors).map_or(usual.errors, |count| count as u32),
-            seven_bits: settings.get(Setting::DataBits) == 7,
-            send_ahead: settings.is_on(Setting::SendAhead),
+            errors: settings.transfer.errors.map_or(usual.errors, |count| count as u32),
+            seven_bits: settings.has_seven_bits(),
+            send_ahead: settings.transfer.send_ahead,
             escape_controls: false,
-            as_text: settings.is_on(Setting::UploadAsText),
-            utc_offset: self.world.local_time().offset().seconds(),
+            as_text: settings.transfer.as_text,
+            utc_offset: self.console.world.local_time().offset().seconds(),
         }
     }
 
@@ -196,20 +194,20 @@ impl Terminal {
             transfer.fail(Failure::Abandoned);
         }
         if !matches!(transfer.outcome(), Some(Ok(()))) && transfer.has_begun() {
-            self.outbox.clear();
+            self.link.outbox.clear();
         }
-        self.outbox.push_bytes(transfer.take_output(), Manner::DIRECT);
+        self.link.outbox.push_bytes(transfer.take_output(), Manner::DIRECT);
         self.push_outbox();
         self.transfers.running = false;
         self.change_setting(Setting::XonXoff, flow_control.into());
         self.link.line.iter_mut().for_each(|line| line.set_transferring(false));
         if transfer.has_begun() {
             self.link.queue.insert(&transfer.take_text());
-            self.outbox.hold(self.elapsed().saturating_add(PARTING));
+            self.link.outbox.hold(self.elapsed().saturating_add(PARTING));
         } else {
             self.link.queue.insert(wire::without_cancel(&preamble));
         }
-        self.recent.clear();
+        self.link.recent.clear();
         self.watches.restart();
         result?;
         Ok(transfer
@@ -226,13 +224,14 @@ impl Terminal {
         loop {
             let queue = &mut self.link.queue;
             let (head, arrived) = (queue.head(), queue.arrived());
-            let taken = head + transfer.advance(self.world.elapsed(), queue.between(head, queue.end())) as Position;
+            let taken =
+                head + transfer.advance(self.console.world.elapsed(), queue.between(head, queue.end())) as Position;
             if !transfer.has_begun() && preamble.len() < MOST_PREAMBLE {
                 preamble.extend(queue.between(arrived.min(taken), taken));
             }
             queue.take_to(taken);
             had_carrier |= self.link.online;
-            if self.status() == Status::Dead || (had_carrier && self.status() != Status::Online) {
+            if self.link.status() == Status::Dead || (had_carrier && self.link.status() != Status::Online) {
                 // A program that clears its terminal's queues as it leaves can take its last word with it.
                 let succeeded = self.link.line.as_ref().is_some_and(|line| line.program_succeeded());
                 transfer.close(if succeeded { Closing::ProgramSucceeded } else { Closing::Unexplained });
@@ -243,29 +242,29 @@ impl Terminal {
                 return Ok(());
             }
             let mut until = None;
-            if self.outbox.is_empty() {
+            if self.link.outbox.is_empty() {
                 let output = transfer.take_output();
                 // A sender that streams has more as soon as the line has taken this.
                 let said = !output.is_empty();
                 if said && hesitates {
-                    self.outbox.hold(self.elapsed() + MOMENT);
+                    self.link.outbox.hold(self.elapsed() + MOMENT);
                 }
-                self.outbox.push_bytes(output, Manner::DIRECT);
+                self.link.outbox.push_bytes(output, Manner::DIRECT);
                 self.push_outbox();
-                until = (said && self.outbox.is_empty()).then_some(Duration::ZERO);
+                until = (said && self.link.outbox.is_empty()).then_some(Duration::ZERO);
                 last_answered = if said { taken } else { last_answered };
             }
             if taken - last_answered > STREAM && (1..FEW).contains(&(taken - head)) {
                 let time = Some(self.elapsed() + if self.link.may_be_local() { MOMENT } else { GATHERING });
-                self.world.sleep(Wake::at(time), false, Pace::Real)?;
+                self.console.world.sleep(Wake::at(time), false, Pace::Real)?;
             }
             self.nap(Nap::until(until.or(Some(transfer.deadline()))))?;
         }
     }
 
     fn make_room_for_progress(&mut self) {
-        if self.settings.is_on(Setting::ShowProgress) {
-            self.make_room_for_stderr();
+        if self.settings.transfer.show_progress {
+            self.console.make_room_for_stderr();
         }
     }
 }

@@ -17,7 +17,7 @@ impl Terminal {
         let deadline = self.elapsed().saturating_add(ANSWER_TIME);
         while protocol == Protocol::Zmodem
             && self.link.binary_mode() == Some(BinaryMode::Unanswered)
-            && self.status() == Status::Online
+            && self.link.status() == Status::Online
             && self.elapsed() < deadline
         {
             self.nap(Nap::until(Some(deadline)))?;

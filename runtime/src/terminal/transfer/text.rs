@@ -49,17 +49,17 @@ impl Terminal {
 
     /// Each line end goes as one carriage return.
     pub(super) fn send_text(&mut self, mut text: &[u8]) -> Outcome {
-        let had_carrier = self.status() == Status::Online;
+        let had_carrier = self.link.status() == Status::Online;
         while !text.is_empty() {
             let end = memchr::memchr2(b'\r', b'\n', text).unwrap_or(text.len());
             let (mut line, rest) = text.split_at(end);
             text = rest.strip_prefix(b"\r\n").or(rest.get(1..)).unwrap_or_default();
             loop {
                 self.receive();
-                if self.status() == Status::Dead || (had_carrier && self.status() != Status::Online) {
+                if self.link.status() == Status::Dead || (had_carrier && self.link.status() != Status::Online) {
                     return Ok(Err(Failure::LineClosed.to_string()));
                 }
-                let part = fold(&mut line, self.settings.count(Setting::TextFoldWidth));
+                let part = fold(&mut line, self.settings.text_upload.fold_width);
                 let is_ended = !line.is_empty() || !rest.is_empty();
                 self.send_text_line(part, is_ended, !line.is_empty() || !text.is_empty())?;
                 if line.is_empty() {
@@ -90,7 +90,7 @@ impl Terminal {
             } else if let Err(error) = downloads.write(&text) {
                 return Ok(Err(error.to_string()));
             }
-            (limit, begun) = (self.settings.time(Setting::IdleLimit).unwrap_or(END_SILENCE), true);
+            (limit, begun) = (self.settings.input.idle_limit.unwrap_or(END_SILENCE), true);
         }
     }
 
@@ -98,19 +98,19 @@ impl Terminal {
     fn send_text_line(&mut self, line: &[u8], is_ended: bool, has_next: bool) -> Result<(), Fault> {
         let settings = &self.settings;
         let manner = Manner {
-            echo: settings.is_on(Setting::TextShown) && settings.is_on(Setting::LocalEcho),
+            echo: settings.text_upload.shown && settings.output.local_echo,
             scripted: true,
-            after_byte: settings.time(Setting::TextCharacterDelay),
-            after_line: settings.time(Setting::TextLineDelay),
+            after_byte: settings.text_upload.character_delay,
+            after_line: settings.text_upload.line_delay,
         };
-        let line = if line.is_empty() && settings.is_on(Setting::TextPadBlankLines) { b" " } else { line };
-        let prompt = settings.count(Setting::TextPrompt).filter(|_| has_next).map(|prompt| prompt as u8);
-        let limit = settings.time(Setting::TextPromptTime);
+        let line = if line.is_empty() && settings.text_upload.pad_blank_lines { b" " } else { line };
+        let prompt = settings.text_upload.prompt.filter(|_| has_next).map(|prompt| prompt as u8);
+        let limit = settings.text_upload.prompt_time;
         self.queue_text(&[line, if is_ended { b"\r" } else { b"" }].concat(), manner);
         self.drain_outbox()?;
         if let Some(prompt) = prompt {
             let shown = self.setting(Setting::ShowIncoming);
-            self.change_setting(Setting::ShowIncoming, (shown != 0 && self.settings.is_on(Setting::TextShown)).into());
+            self.change_setting(Setting::ShowIncoming, (shown != 0 && self.settings.text_upload.shown).into());
             let waited = self.wait(LetterCase::Exact, limit.into(), &[&[prompt]]);
             self.change_setting(Setting::ShowIncoming, shown.into());
             waited?;

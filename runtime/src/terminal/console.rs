@@ -1,0 +1,79 @@
+//! The screen, and the world that it is shown in. Output is gathered, and written in batches.
+
+use super::screen::Screen;
+use super::setting_table::Modes;
+use crate::Fault;
+use crate::host::{Kind, World};
+use std::time::Duration;
+
+/// Output is written when this much is waiting, or has waited this long.
+const OUTPUT_BATCH: usize = 32 * 1024;
+const OUTPUT_DELAY: Duration = Duration::from_millis(50);
+
+pub struct Console {
+    pub screen: Screen,
+    pub(super) world: Box<dyn World>,
+    pub(super) kind: Kind,
+    flushed: Duration,
+}
+
+impl Console {
+    pub fn new(world: Box<dyn World>, modes: Modes) -> Console {
+        let kind = world.kind();
+        Console { screen: Screen::new(modes, kind.ansi_screen), world, kind, flushed: Duration::ZERO }
+    }
+
+    /// Writes bytes to stdout as they are, past the screen model.
+    #[inline]
+    pub fn write_output(&mut self, bytes: &[u8]) -> Result<(), Fault> {
+        if bytes.len() >= OUTPUT_BATCH {
+            return self.flush().and_then(|()| self.world.write(bytes));
+        }
+        self.screen.pending().extend_from_slice(bytes);
+        self.flush_if_due()
+    }
+
+    /// Shows text on the screen. A line ends with CR LF.
+    pub fn print(&mut self, text: &[u8]) -> Result<(), Fault> {
+        text.chunks(OUTPUT_BATCH).try_for_each(|part| {
+            self.screen.show_local(part);
+            self.flush_if_due()
+        })
+    }
+
+    pub fn flush(&mut self) -> Result<(), Fault> {
+        self.screen.settle();
+        self.write_pending()
+    }
+
+    /// A person sees everything at once.
+    #[inline]
+    pub fn flush_if_due(&mut self) -> Result<(), Fault> {
+        if self.kind.ansi_screen || self.screen.pending().len() >= OUTPUT_BATCH { self.flush() } else { Ok(()) }
+    }
+
+    pub fn write_pending(&mut self) -> Result<(), Fault> {
+        if self.screen.pending().is_empty() {
+            return Ok(());
+        }
+        let written = self.world.write(self.screen.pending());
+        self.screen.pending().clear();
+        self.flushed = self.world.elapsed();
+        written
+    }
+
+    /// Brings stdout up to date, and on a terminal starts a new row.
+    pub fn make_room_for_stderr(&mut self) {
+        if self.kind.ansi_screen && self.screen.cursor().column > 0 {
+            self.screen.show_local(b"\r\n");
+        }
+        // Trouble with stdout will be met again by the next write.
+        let _ = self.flush();
+    }
+
+    pub fn flush_if_stale(&mut self) -> Result<(), Fault> {
+        let is_stale =
+            !self.screen.pending().is_empty() && self.world.elapsed() >= self.flushed.saturating_add(OUTPUT_DELAY);
+        if is_stale { self.flush() } else { Ok(()) }
+    }
+}
