@@ -3,23 +3,20 @@
 //! Nothing here names a dialect: a difference between languages is an operation or an operand. The system is
 //! reached only through [`host`], so any script can run against a simulated one.
 
-mod bytecode;
-mod compile;
 mod context;
 mod fault;
 pub mod files;
 mod folding;
 pub mod host;
 mod library;
-mod machine;
 pub mod terminal;
-mod value;
+mod vm;
 
-pub use compile::disassemble;
 pub use context::{Context, Permissions};
 pub use fault::{Cause, ErrorCode, Fault};
 pub use folding::{folder, optimize};
 pub use host::{Outside, ProgramRun, Programs, Used};
 pub use library::{Arguments, call};
-pub use machine::{Code, Failure, Loader, MAX_CALL_DEPTH, MAX_SCRIPT_DEPTH, run};
-pub use value::{Array, Value, View, memory};
+pub use vm::compile::disassemble;
+pub use vm::machine::{Code, Failure, Loader, MAX_CALL_DEPTH, MAX_SCRIPT_DEPTH, run};
+pub use vm::value::{Array, Value, View, memory};

@@ -1,7 +1,7 @@
 //! The texts that a script edits.
 
 use super::{Arguments, Yield};
-use crate::value::Buffer;
+use crate::vm::value::Buffer;
 use crate::{Context, ErrorCode, Fault, Value, memory};
 use polyscript_ir::ops::{CLIPBOARD, EditorOp};
 

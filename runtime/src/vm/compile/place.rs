@@ -1,7 +1,7 @@
 //! Reading, assigning and referring to variables and their elements.
 
 use super::Compiler;
-use crate::bytecode::{Global, Instruction, Register, Suffix};
+use crate::vm::bytecode::{Global, Instruction, Register, Suffix};
 use polyscript_ir::analysis::Sharing;
 use polyscript_ir::ops::TextOp;
 use polyscript_ir::{Expr, ExprKind, IndexKind, Kinds, Owner, Place, ProcId, VarId};

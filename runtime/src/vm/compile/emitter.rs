@@ -1,7 +1,7 @@
 //! Collects instructions, and hands out registers, constants and jump targets.
 
 use crate::Value;
-use crate::bytecode::{Instruction, List, Operand, Register, ResumePoint, Suffix, Target};
+use crate::vm::bytecode::{Instruction, List, Operand, Register, ResumePoint, Suffix, Target};
 use polyscript_ir::{Constant, LabelId, Span};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;

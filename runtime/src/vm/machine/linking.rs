@@ -4,8 +4,8 @@
 //! starts and moves back when it ends, so each script reaches its globals as plain registers.
 
 use super::{Caller, Code, MAX_SCRIPT_DEPTH, Machine, Raised, Stop, overflow};
-use crate::bytecode::{Register, Verified};
-use crate::compile::compile;
+use crate::vm::bytecode::{Register, Verified};
+use crate::vm::compile::compile;
 use crate::{Cause, ErrorCode, Fault, Value, memory};
 use indexmap::IndexMap;
 use polyscript_ir::{Linkage, Program, Span, Transfer};

@@ -2,7 +2,7 @@
 
 use super::Compiler;
 use super::expression::{small_int, unconverted};
-use crate::bytecode::{Instruction, Target};
+use crate::vm::bytecode::{Instruction, Target};
 use polyscript_ir::ops::{Choice, DynamicOp, IntOp, LetterCase, LogicOp, Relation, TextOp};
 use polyscript_ir::{Expr, ExprKind, Kinds, Op};
 

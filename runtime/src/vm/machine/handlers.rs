@@ -1,7 +1,7 @@
 //! Gosubs, handlers and what they can resume. Each belongs to one call, known by its depth.
 
 use super::{MAX_CALL_DEPTH, Machine};
-use crate::bytecode::{Reaction, ResumePoint, Target, Unit};
+use crate::vm::bytecode::{Reaction, ResumePoint, Target, Unit};
 use crate::{Cause, ErrorCode, Fault};
 use polyscript_ir::{Event, Handler};
 

@@ -2,8 +2,7 @@
 
 use super::Compiler;
 use super::place::Reach;
-use crate::bytecode::{Instruction, List, Register};
-use crate::machine::Unary;
+use crate::vm::bytecode::{Instruction, List, Register, Unary};
 use polyscript_ir::analysis::Sharing;
 use polyscript_ir::analysis::rounded_down;
 use polyscript_ir::ops::{DynamicOp, Effect, IntOp, LogicOp, TextOp};

@@ -1,8 +1,10 @@
 //! Compiled programs, and the check that makes them safe to run without bounds checks.
 
 mod instruction;
+mod unary;
 
 pub use instruction::{Global, Instruction, List, Operand, Reaction, Register, Target};
+pub use unary::{Number, Unary};
 
 use crate::Value;
 use polyscript_ir::Span;

@@ -1,9 +1,9 @@
 //! Variables and elements, through any chain of references.
 
 use super::Machine;
-use crate::bytecode::Register;
 use crate::library::dynamic::to_int;
-use crate::value::LONGEST_REFERENCE_CHAIN;
+use crate::vm::bytecode::Register;
+use crate::vm::value::LONGEST_REFERENCE_CHAIN;
 use crate::{Array, ErrorCode, Fault, Value};
 use std::cell::RefCell;
 use std::rc::Rc;

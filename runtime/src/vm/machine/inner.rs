@@ -4,13 +4,12 @@
 #![allow(unsafe_code)]
 
 use super::frame::{Cursor, Element, Frame, may_be_whole};
-use super::unary::Number;
 use super::{Caller, Machine, Stop};
 use crate::Value::{self, Int, Real};
-use crate::bytecode::{Instruction, Register, Target, Verified};
 use crate::library;
 use crate::library::dynamic::{order_texts, truncate};
 use crate::library::int::natural;
+use crate::vm::bytecode::{Instruction, Number, Register, Target, Verified};
 use polyscript_ir::ops::LetterCase;
 use std::hint::cold_path;
 

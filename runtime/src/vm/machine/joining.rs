@@ -1,9 +1,9 @@
 //! Joining texts, and adding to one in place.
 
 use super::Machine;
-use crate::bytecode::{Register, Suffix, Unit};
 use crate::library::dynamic::write_text;
 use crate::library::text::{BACKSPACE, type_onto};
+use crate::vm::bytecode::{Register, Suffix, Unit};
 use crate::{Fault, Value, memory};
 use std::rc::Rc;
 

@@ -7,12 +7,9 @@ mod joining;
 mod linking;
 mod places;
 mod step;
-mod unary;
 
-pub(crate) use unary::Unary;
-
-use crate::bytecode::Register;
 use crate::terminal::Terminal;
+use crate::vm::bytecode::Register;
 use crate::{Cause, Context, Fault, Value};
 use handlers::Handlers;
 use linking::Linker;

@@ -1,7 +1,7 @@
 //! Fewer jumps in a procedure's finished code.
 
 use super::emitter::Emitter;
-use crate::bytecode::{Instruction, Operand, Target};
+use crate::vm::bytecode::{Instruction, Operand, Target};
 
 /// A longer chain of jumps is a loop, or as good as one.
 const LONGEST_CHAIN: usize = 8;

@@ -2,9 +2,9 @@
 
 use super::places::Spot;
 use super::{Caller, MAX_CALL_DEPTH, Machine, Stop, overflow};
-use crate::bytecode::{Instruction, Register, Routine, Target, Unit};
 use crate::library::dynamic::{to_int, truth, write_text};
 use crate::library::{self, Arguments};
+use crate::vm::bytecode::{Instruction, Register, Routine, Target, Unit};
 use crate::{Cause, ErrorCode, Fault, Value};
 use polyscript_ir::Op;
 use polyscript_ir::ops::{ControlOp, DynamicOp, Effect, IntOp};
@@ -13,7 +13,7 @@ impl Machine<'_> {
     #[inline(never)]
     pub(super) fn step(&mut self, unit: &Unit, floor: usize, instruction: Instruction) -> Result<(), Stop> {
         use Instruction as I;
-        let global = |global: crate::bytecode::Global| Spot::Register(self.globals + global.0.index());
+        let global = |global: crate::vm::bytecode::Global| Spot::Register(self.globals + global.0.index());
         match instruction {
             I::Undef { to } => self.set(to, Value::Undef),
             I::Int { to, value } => self.set(to, value.into()),

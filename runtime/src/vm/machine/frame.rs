@@ -5,7 +5,7 @@
 
 #![allow(unsafe_code)]
 
-use crate::bytecode::{Instruction, Register, Target, Verified};
+use crate::vm::bytecode::{Instruction, Register, Target, Verified};
 use crate::{Array, Value};
 
 /// The registers of one call. It must be made again after anything else has touched the stack.

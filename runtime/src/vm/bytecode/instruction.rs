@@ -1,7 +1,7 @@
 //! The instruction set. One description yields the type, its printing, and a way to visit its operands.
 
+use super::Unary;
 use crate::Value;
-use crate::machine::Unary;
 use polyscript_ir::ops::LetterCase;
 use polyscript_ir::{Event, Kinds, Op, Transfer};
 use std::fmt::{Display, Formatter, Result};

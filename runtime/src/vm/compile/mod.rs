@@ -9,7 +9,7 @@ mod jumps;
 mod place;
 mod statement;
 
-use crate::bytecode::{GlobalSlot, Instruction, Register, Routine, Target, Unit, Verified};
+use crate::vm::bytecode::{GlobalSlot, Instruction, Register, Routine, Target, Unit, Verified};
 use crate::{Fault, Value};
 use emitter::Emitter;
 use polyscript_ir::analysis::Aliasing;

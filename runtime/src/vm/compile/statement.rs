@@ -4,7 +4,7 @@ use super::Compiler;
 use super::emitter::Emitter;
 use super::expression::small_int;
 use super::place::Reach;
-use crate::bytecode::{Instruction, Reaction, Register, ResumePoint, Target};
+use crate::vm::bytecode::{Instruction, Reaction, Register, ResumePoint, Target};
 use polyscript_ir::ops::{DynamicOp, IntOp, LetterCase, TextOp};
 use polyscript_ir::{Arm, Expr, For, Handler, Kinds, Load, Op, Resume, ScriptSource, Stmt, StmtKind, Switch};
 
