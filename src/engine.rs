@@ -74,7 +74,7 @@ struct Notes<'a> {
     outcome: Outcome,
     phase: Phase,
     reporter: Reporter,
-    watcher: Option<&'a mut dyn FnMut(String)>,
+    watcher: Option<&'a mut dyn FnMut(String) -> bool>,
 }
 
 impl Listener for Notes<'_> {
@@ -95,7 +95,9 @@ impl Listener for Notes<'_> {
         if let Some(watcher) = &mut self.watcher {
             // Simulated output cannot fail.
             _ = terminal.flush();
-            watcher(self.reporter.quote(sources, span).unwrap_or_default());
+            if !watcher(self.reporter.quote(sources, span).unwrap_or_default()) {
+                self.watcher = None;
+            }
         }
     }
 }

@@ -16,8 +16,8 @@ pub trait Engine: Sync {
 pub struct Job<'a> {
     pub entry: &'a Entry,
     pub mode: Mode,
-    /// Told the place and the line of each statement that acts, just after it has.
-    pub watcher: Option<&'a mut dyn FnMut(String)>,
+    /// Told the place and the line of each statement that acts, just after it has, until it answers false.
+    pub watcher: Option<&'a mut dyn FnMut(String) -> bool>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -84,9 +84,8 @@ pub fn observe(entry: &Entry, engine: &dyn Engine, mode: Mode, with_trail: bool)
     cx.arguments = case.args.iter().map(|argument| argument.clone().into_bytes()).collect();
     let mut trail = Vec::new();
     let mut watch = |quote| {
-        if trail.len() < LONGEST_TRAIL {
-            trail.push((quote, observer.sent().len(), observer.screen().len()));
-        }
+        trail.push((quote, observer.sent().len(), observer.screen().len()));
+        trail.len() < LONGEST_TRAIL
     };
     let outcome = engine.run(Job { entry, mode, watcher: with_trail.then_some(&mut watch) }, &mut cx);
     let [masked_screen, masked_sent] = [observer.screen(), observer.sent()].map(|text| cx.terminal.mask_bytes(&text));
