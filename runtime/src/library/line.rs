@@ -44,7 +44,9 @@ pub fn call(op: LineOp, cx: &mut Context, arguments: Arguments) -> Yield {
         LineOp::Discard => terminal.link.discard().into(),
         LineOp::Post => terminal.post(arguments.text(0)).into(),
         LineOp::When => terminal.watches.set_reply(arguments.text(0), arguments.text(1)).into(),
-        LineOp::WhenIdle => terminal.reply_when_idle(time(arguments.int(0)), arguments.text(1)).into(),
+        LineOp::WhenIdle => {
+            terminal.reactions.reply_when_idle(terminal.elapsed(), time(arguments.int(0)), arguments.text(1)).into()
+        }
         LineOp::DefineTrigger => {
             terminal.watches.set_trigger(trigger(arguments.int(0))?, arguments.choice(1)?, arguments.text(2)).into()
         }
@@ -58,7 +60,7 @@ pub fn call(op: LineOp, cx: &mut Context, arguments: Arguments) -> Yield {
         LineOp::WaitWasInterrupted => terminal.reactions.interrupted_wait.into(),
         LineOp::ForgetWatches => {
             terminal.watches.clear();
-            terminal.reply_when_idle(None, b"").into()
+            terminal.reactions.reply_when_idle(terminal.elapsed(), None, b"").into()
         }
     })
 }

@@ -12,31 +12,7 @@ use polyscript_ir::{CodePage, Event};
 use polyscript_transports::line::Status;
 use std::time::Duration;
 
-/// What the terminal does by itself, and what it last did.
-#[derive(Default)]
-pub struct Reactions {
-    pub last_trigger: u8,
-    /// The latest event cut a wait or a read short.
-    pub interrupted_wait: bool,
-    /// The events that the script has a handler for.
-    pub armed: [bool; Event::ALL.len()],
-    idle: Option<IdleReply>,
-}
-
-struct IdleReply {
-    after: Duration,
-    since: Duration,
-    reply: Vec<u8>,
-}
-
 impl Terminal {
-    /// From now on, sends `reply` and its macros when the line has been idle.
-    pub(crate) fn reply_when_idle(&mut self, after: Option<Duration>, reply: &[u8]) {
-        let since = self.elapsed();
-        let after = after.filter(|_| !reply.is_empty());
-        self.reactions.idle = after.map(|after| IdleReply { after, since, reply: reply.into() });
-    }
-
     /// Queues text as if the host had just sent it.
     pub(crate) fn post(&mut self, text: &[u8]) {
         if self.link.queue.len() + text.len() > 4 * super::queue::CAPACITY {
@@ -165,7 +141,7 @@ impl Terminal {
 
     /// Fails if the script has a handler for the event.
     pub(super) fn raise(&mut self, event: Event, waiting: bool) -> Result<(), Fault> {
-        if !self.is_armed(event) {
+        if !self.reactions.is_armed(event) {
             return Ok(());
         }
         self.reactions.interrupted_wait = waiting;

@@ -1,5 +1,6 @@
 //! A line, with what has been read from it and what waits to be sent.
 
+use super::journal::Journal;
 use super::outbox::Outbox;
 use super::queue::{Queue, Tail};
 use polyscript_transports::line::{Line, Status};
@@ -79,5 +80,15 @@ impl Link {
 
     pub fn signal_time(&self) -> Duration {
         self.line.as_ref().map_or(Duration::ZERO, |line| line.signal_time())
+    }
+
+    pub fn pass_on_notice(&mut self, journal: &mut Journal) {
+        if let Some(notice) = self.line.as_mut().and_then(|line| line.take_notice()) {
+            journal.warn(notice);
+        }
+    }
+
+    pub fn check_line(&self) -> Result<(), String> {
+        if self.line.is_some() { Ok(()) } else { Err("there is no line; name one with --line".into()) }
     }
 }

@@ -23,6 +23,7 @@ mod polling;
 mod prompts;
 mod pump;
 mod queue;
+mod reactions;
 mod recording;
 mod screen;
 mod sending;
@@ -88,7 +89,7 @@ pub struct Terminal {
     pub(crate) settings: settings::Settings,
     pub(crate) capture: capture::Capture,
     pub(crate) watches: watches::Watches,
-    pub(crate) reactions: arrival::Reactions,
+    pub(crate) reactions: reactions::Reactions,
     pub(crate) dialler: dialler::Dialler,
     pub(crate) transfers: transfer::Transfers,
     keyboard: keyboard::Keyboard,
@@ -159,7 +160,7 @@ impl Terminal {
     /// Called now and then while a script computes, to notice signals and limits and to flush output.
     pub fn checkpoint(&mut self) -> Result<(), Fault> {
         self.console.world.check()?;
-        if self.console.kind.live_keyboard && self.is_armed(Event::Escape) {
+        if self.console.kind.live_keyboard && self.reactions.is_armed(Event::Escape) {
             self.nap(pump::Nap::until(Some(self.elapsed())))?;
         }
         self.console.flush_if_stale()
@@ -250,10 +251,6 @@ impl Terminal {
             let spelled = self.journal.note_sent(text);
             self.trace(|_| format!("send {spelled}{suffix}"));
         }
-    }
-
-    fn is_armed(&self, event: Event) -> bool {
-        self.reactions.armed[event as usize]
     }
 }
 

@@ -225,7 +225,7 @@ impl Terminal {
     }
 
     fn escape_matters(&self) -> bool {
-        self.is_armed(Event::Escape) || self.settings.keys.escape_stops
+        self.reactions.is_armed(Event::Escape) || self.settings.keys.escape_stops
     }
 
     fn keys_go_to_host(&self) -> bool {

@@ -85,17 +85,11 @@ impl Terminal {
     }
 
     pub(super) fn follow_carrier(&mut self) {
-        self.pass_on_notice();
+        self.link.pass_on_notice(&mut self.journal);
         let online = self.link.status() == Status::Online;
         if std::mem::replace(&mut self.link.online, online) != online {
             self.link.lost_carrier = !online && !self.settings.carrier.assumed;
             self.trace(|_| if online { "carrier up" } else { "carrier lost" }.into());
-        }
-    }
-
-    pub(super) fn pass_on_notice(&mut self) {
-        if let Some(notice) = self.link.line.as_mut().and_then(|line| line.take_notice()) {
-            self.warn(notice);
         }
     }
 

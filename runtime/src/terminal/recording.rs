@@ -170,6 +170,12 @@ impl Tap {
     }
 }
 
+macro_rules! pass_to_line {
+    ($($name:ident($receiver:ty $(, $argument:ident: $type:ty)*) $(-> $result:ty)?;)*) => {
+        $(fn $name(self: $receiver $(, $argument: $type)*) $(-> $result)? { self.line.$name($($argument),*) })*
+    };
+}
+
 impl Line for Tap {
     fn receive(&mut self, now: Duration, into: &mut Vec<u8>) {
         let start = into.len();
@@ -194,71 +200,26 @@ impl Line for Tap {
         self.follow(now + Duration::from_secs(1));
     }
 
-    fn status(&self) -> Status {
-        self.line.status()
-    }
-
     fn watch<'a>(&'a self, interest: Interest, wake: &mut Wake<'a>) {
         self.line.watch(interest, wake);
     }
 
-    fn raise_dtr(&mut self) {
-        self.line.raise_dtr();
-    }
-
-    fn set_rts(&mut self, high: bool) {
-        self.line.set_rts(high);
-    }
-
-    fn set_break(&mut self, on: bool) {
-        self.line.set_break(on);
-    }
-
-    fn signal_time(&self) -> Duration {
-        self.line.signal_time()
-    }
-
-    fn port(&self) -> Option<PortSettings> {
-        self.line.port()
-    }
-
-    fn configure(&mut self, port: PortSettings) {
-        self.line.configure(port);
-    }
-
-    fn has_modem(&self) -> bool {
-        self.line.has_modem()
-    }
-
-    fn binary_mode(&self) -> Option<BinaryMode> {
-        self.line.binary_mode()
-    }
-
-    fn set_terminal_type(&mut self, name: &'static str) {
-        self.line.set_terminal_type(name);
-    }
-
-    fn set_transferring(&mut self, on: bool) {
-        self.line.set_transferring(on);
-    }
-
-    fn program_succeeded(&self) -> bool {
-        self.line.program_succeeded()
-    }
-
-    fn may_be_local(&self) -> bool {
-        self.line.may_be_local()
-    }
-
-    fn unsent(&self) -> usize {
-        self.line.unsent()
-    }
-
-    fn take_notice(&mut self) -> Option<String> {
-        self.line.take_notice()
-    }
-
-    fn close(&mut self) {
-        self.line.close();
+    pass_to_line! {
+        status(&Self) -> Status;
+        raise_dtr(&mut Self);
+        set_rts(&mut Self, high: bool);
+        set_break(&mut Self, on: bool);
+        signal_time(&Self) -> Duration;
+        port(&Self) -> Option<PortSettings>;
+        configure(&mut Self, port: PortSettings);
+        has_modem(&Self) -> bool;
+        binary_mode(&Self) -> Option<BinaryMode>;
+        set_terminal_type(&mut Self, name: &'static str);
+        set_transferring(&mut Self, on: bool);
+        program_succeeded(&Self) -> bool;
+        may_be_local(&Self) -> bool;
+        unsent(&Self) -> usize;
+        take_notice(&mut Self) -> Option<String>;
+        close(&mut Self);
     }
 }

@@ -153,7 +153,7 @@ impl Terminal {
                 (_, None) => {}
             }
         }
-        self.pass_on_notice();
+        self.link.pass_on_notice(&mut self.journal);
     }
 
     /// Reads meanwhile, or a host that echoes would stop reading too.

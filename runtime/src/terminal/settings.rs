@@ -173,7 +173,7 @@ impl Terminal {
             && self.settings.port.applied_to(current) != current
         {
             line.configure(self.settings.port.applied_to(current));
-            self.pass_on_notice();
+            self.link.pass_on_notice(&mut self.journal);
         }
     }
 }

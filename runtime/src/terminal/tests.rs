@@ -275,3 +275,18 @@ proptest! {
         prop_assert_eq!(wait(&mut call(vec![send(&text)]).0, &texts), naive);
     }
 }
+
+#[test]
+fn a_setting_reads_back_as_it_was_given_whatever_it_means() {
+    let mut terminal = Terminal::detached();
+    let given = [(Setting::LocalEcho, 5), (Setting::LineDelay, -3), (Setting::Parity, 9), (Setting::DialPause, 250)];
+    for (setting, number) in given {
+        terminal.change_setting(setting, number.into());
+        assert_eq!(terminal.setting(setting), number);
+    }
+    let saved = Terminal::detached().settings.with_file(terminal.settings.to_file().as_bytes()).unwrap();
+    for settings in [&terminal.settings, &saved] {
+        assert_eq!((settings.output.local_echo, settings.output.line_delay, settings.port.parity), (true, None, None));
+        assert_eq!(settings.dial.pause, Some(SECOND / 4));
+    }
+}

@@ -66,7 +66,7 @@ impl Terminal {
     }
 
     pub(crate) fn upload_text(&mut self, text: &[u8]) -> Result<bool, Fault> {
-        let outcome = if let Err(problem) = self.check_line() { Err(problem) } else { self.send_text(text)? };
+        let outcome = if let Err(problem) = self.link.check_line() { Err(problem) } else { self.send_text(text)? };
         Ok(self.report("upload", outcome))
     }
 
@@ -104,17 +104,13 @@ impl Terminal {
         outcome.map_err(|problem| self.warn(format!("the {direction} failed: {problem}"))).is_ok()
     }
 
-    fn check_line(&self) -> Result<(), String> {
-        if self.link.line.is_some() { Ok(()) } else { Err("there is no line; name one with --line".into()) }
-    }
-
     fn try_upload(&mut self, protocol: Protocol, paths: &[&[u8]]) -> Outcome {
         let ready = |terminal: &Terminal| {
             let on_wire = on_wire(protocol)?;
             let single = matches!(on_wire, Some(wire::Protocol::Xmodem(_)));
             let paths = &paths[..if single { paths.len().min(1) } else { paths.len() }];
             let uploads = Uploads::new(terminal.transfers.files.clone(), paths, terminal.progress())?;
-            terminal.check_line().map(|()| (on_wire, uploads))
+            terminal.link.check_line().map(|()| (on_wire, uploads))
         };
         let (on_wire, mut uploads) = match ready(self) {
             Ok(ready) => ready,
@@ -132,7 +128,7 @@ impl Terminal {
     }
 
     fn try_download(&mut self, protocol: Protocol, path: &[u8], limit: Option<Duration>) -> Outcome {
-        let on_wire = match on_wire(protocol).and_then(|on_wire| self.check_line().map(|()| on_wire)) {
+        let on_wire = match on_wire(protocol).and_then(|on_wire| self.link.check_line().map(|()| on_wire)) {
             Ok(on_wire) => on_wire,
             Err(problem) => return Ok(Err(problem)),
         };
@@ -175,7 +171,9 @@ impl Terminal {
 
     fn run(&mut self, protocol: wire::Protocol, mut transfer: Transfer) -> Outcome {
         self.drain_outbox()?;
-        self.make_room_for_progress();
+        if self.settings.transfer.show_progress {
+            self.console.make_room_for_stderr();
+        }
         self.link.line.iter_mut().for_each(|line| line.set_transferring(true));
         // XMODEM's blocks hold the flow-control bytes as data.
         let flow_control = self.setting(Setting::XonXoff);
@@ -214,7 +212,7 @@ impl Terminal {
             .outcome()
             .cloned()
             .unwrap_or(Err(Failure::Abandoned))
-            .map_err(|failure| self.blame_telnet(&failure)))
+            .map_err(|failure| telnet::blame_telnet(&self.link, &failure)))
     }
 
     /// `preamble` gets the text that the transfer took before it began, and that had not been shown.
@@ -259,12 +257,6 @@ impl Terminal {
                 self.console.world.sleep(Wake::at(time), false, Pace::Real)?;
             }
             self.nap(Nap::until(until.or(Some(transfer.deadline()))))?;
-        }
-    }
-
-    fn make_room_for_progress(&mut self) {
-        if self.settings.transfer.show_progress {
-            self.console.make_room_for_stderr();
         }
     }
 }

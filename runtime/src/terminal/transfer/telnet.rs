@@ -2,6 +2,7 @@
 
 use crate::Fault;
 use crate::terminal::Terminal;
+use crate::terminal::link::Link;
 use crate::terminal::pump::Nap;
 use polyscript_transports::line::Status;
 use polyscript_transports::telnet::BinaryMode;
@@ -27,14 +28,14 @@ impl Terminal {
         }
         Ok(())
     }
+}
 
-    /// Describes a failure, and names Telnet if it may be the cause.
-    pub(super) fn blame_telnet(&self, failure: &Failure) -> String {
-        let is_ours = matches!(failure, Failure::Abandoned | Failure::File(_));
-        if !is_ours && self.link.binary_mode() == Some(BinaryMode::Refused) {
-            format!("{failure}; the other end refused Telnet's binary mode, so bytes may have been altered")
-        } else {
-            failure.to_string()
-        }
+/// Describes a failure, and names Telnet if it may be the cause.
+pub fn blame_telnet(link: &Link, failure: &Failure) -> String {
+    let is_ours = matches!(failure, Failure::Abandoned | Failure::File(_));
+    if !is_ours && link.binary_mode() == Some(BinaryMode::Refused) {
+        format!("{failure}; the other end refused Telnet's binary mode, so bytes may have been altered")
+    } else {
+        failure.to_string()
     }
 }
