@@ -1,9 +1,43 @@
-//! The list of dialects.
+//! The one list of readers and writers.
 
-use polyscript_common::write::Written;
-use polyscript_common::{Feature, FindSecrets, Lowered, Request};
-use polyscript_ir::{CodePage, Program};
+use polyscript_common::Reader;
+use polyscript_scriptbasic::ScriptBasic;
+use polyscript_spectrum::Spectrum;
 use polyscript_telemate::Variant;
+use polyscript_translate::Writer;
+use polyscript_vtkermit::VtKermit;
+
+/// A language that polyscript writes, and perhaps reads.
+pub struct Language {
+    /// The name on the command line and in conformance cases.
+    pub name: &'static str,
+    /// The name in prose.
+    pub title: &'static str,
+    /// What a script's file name usually ends with.
+    pub extension: &'static str,
+    pub writer: &'static dyn Writer,
+    reader: Option<(Dialect, &'static dyn Reader)>,
+}
+
+pub static LANGUAGES: &[Language] = &[
+    Language::both(Dialect::TmScript, "tmscript", "TMScript", "scr", &Variant::Dos),
+    Language::both(Dialect::TwScript, "twscript", "TWScript", "tws", &Variant::Windows),
+    Language::both(Dialect::VtKermit, "vtkermit", "VTKermit", "scr", &VtKermit),
+    Language::both(Dialect::ScriptBasic, "scriptbasic", "ScriptBasic", "bas", &ScriptBasic),
+    Language::both(Dialect::Spectrum, "spectrum", "Spectrum", "spectrum", &Spectrum),
+];
+
+impl Language {
+    const fn both<L: Reader + Writer>(
+        dialect: Dialect,
+        name: &'static str,
+        title: &'static str,
+        extension: &'static str,
+        language: &'static L,
+    ) -> Language {
+        Language { name, title, extension, writer: language, reader: Some((dialect, language)) }
+    }
+}
 
 /// A language that polyscript reads and writes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -25,93 +59,22 @@ impl Dialect {
 
     /// The name on the command line and in conformance cases.
     pub fn name(self) -> &'static str {
-        match self {
-            Dialect::TmScript => "tmscript",
-            Dialect::TwScript => "twscript",
-            Dialect::VtKermit => "vtkermit",
-            Dialect::ScriptBasic => "scriptbasic",
-            Dialect::Spectrum => "spectrum",
-        }
+        self.row().0.name
     }
 
-    /// The name in prose.
-    pub(crate) fn title(self) -> &'static str {
-        match self {
-            Dialect::TmScript => "TMScript",
-            Dialect::TwScript => "TWScript",
-            Dialect::VtKermit => "VTKermit",
-            Dialect::ScriptBasic => "ScriptBasic",
-            Dialect::Spectrum => "Spectrum",
-        }
+    /// The language as one to translate to.
+    pub(crate) fn language(self) -> &'static Language {
+        self.row().0
     }
 
-    /// What a script's file name usually ends with.
-    pub(crate) fn extension(self) -> &'static str {
-        match self {
-            Dialect::TmScript | Dialect::VtKermit => "scr",
-            Dialect::TwScript => "tws",
-            Dialect::ScriptBasic => "bas",
-            Dialect::Spectrum => "spectrum",
-        }
+    pub(crate) fn reader(self) -> &'static dyn Reader {
+        self.row().1
     }
 
-    pub(crate) fn code_page(self) -> CodePage {
-        match self {
-            Dialect::TmScript | Dialect::TwScript => polyscript_telemate::CODE_PAGE,
-            Dialect::VtKermit => polyscript_vtkermit::CODE_PAGE,
-            Dialect::ScriptBasic => polyscript_scriptbasic::CODE_PAGE,
-            Dialect::Spectrum => polyscript_spectrum::CODE_PAGE,
-        }
-    }
-
-    pub(crate) fn lower(self, request: Request) -> Lowered {
-        match self {
-            Dialect::TmScript => polyscript_telemate::lower(Variant::Dos, request),
-            Dialect::TwScript => polyscript_telemate::lower(Variant::Windows, request),
-            Dialect::VtKermit => polyscript_vtkermit::lower(request),
-            Dialect::ScriptBasic => polyscript_scriptbasic::lower(request),
-            Dialect::Spectrum => polyscript_spectrum::lower(request),
-        }
-    }
-
-    pub(crate) fn write(self, program: &Program) -> Written {
-        match self {
-            Dialect::ScriptBasic => polyscript_scriptbasic::write(program),
-            Dialect::TmScript => polyscript_telemate::write(Variant::Dos, program),
-            Dialect::TwScript => polyscript_telemate::write(Variant::Windows, program),
-            Dialect::VtKermit => polyscript_vtkermit::write(program),
-            Dialect::Spectrum => polyscript_spectrum::write(program),
-        }
-    }
-
-    pub(crate) fn features(self) -> Vec<Feature> {
-        match self {
-            Dialect::TmScript => polyscript_telemate::features(Variant::Dos),
-            Dialect::TwScript => polyscript_telemate::features(Variant::Windows),
-            Dialect::VtKermit => polyscript_vtkermit::features(),
-            Dialect::ScriptBasic => polyscript_scriptbasic::features(),
-            Dialect::Spectrum => polyscript_spectrum::features(),
-        }
-    }
-
-    /// `None` for a language that has no command to take a password.
-    pub(crate) fn secret_finder(self) -> Option<FindSecrets> {
-        match self {
-            Dialect::ScriptBasic => Some(polyscript_scriptbasic::secrets),
-            Dialect::Spectrum => Some(polyscript_spectrum::secrets),
-            Dialect::TmScript | Dialect::TwScript | Dialect::VtKermit => None,
-        }
-    }
-
-    /// Points for text that looks like this dialect.
-    pub(crate) fn likeness(self, text: &[u8]) -> i32 {
-        match self {
-            Dialect::TmScript => polyscript_telemate::likeness(Variant::Dos, text),
-            Dialect::TwScript => polyscript_telemate::likeness(Variant::Windows, text),
-            Dialect::VtKermit => polyscript_vtkermit::likeness(text),
-            Dialect::ScriptBasic => polyscript_scriptbasic::likeness(text),
-            Dialect::Spectrum => polyscript_spectrum::likeness(text),
-        }
+    fn row(self) -> (&'static Language, &'static dyn Reader) {
+        let row =
+            |language: &'static Language| language.reader.filter(|(it, _)| *it == self).map(|(_, it)| (language, it));
+        LANGUAGES.iter().find_map(row).expect("every dialect is in the list")
     }
 }
 

@@ -38,7 +38,7 @@ impl Engine for Polyscript {
 }
 
 pub fn coverage(dialect: Dialect, entries: &[Entry]) -> Coverage {
-    Coverage::of(dialect.name(), dialect.features(), entries)
+    Coverage::of(dialect.name(), dialect.reader().features(), entries)
 }
 
 /// A case's script, and a workspace to read it in.
@@ -47,7 +47,7 @@ pub(crate) fn open(entry: &Entry, files: Files) -> Result<(ScriptFile, Workspace
     let name = entry
         .script_path
         .as_ref()
-        .map_or_else(|| format!("case.{}", dialect.extension()), |path| path.display().to_string());
+        .map_or_else(|| format!("case.{}", dialect.language().extension), |path| path.display().to_string());
     let script = ScriptFile { name, bytes: entry.script.clone(), path: entry.script_path.clone() };
     let (declared, confined) = (entry.case.has(Flag::Declared), entry.case.has(Flag::Sandbox));
     Ok((script, Workspace::new(Settings { declared, confined, ..Settings::new(dialect) }, files)))
@@ -100,4 +100,13 @@ impl Listener for Notes<'_> {
             }
         }
     }
+}
+
+/// The IR of a case's script, if that compiles.
+pub fn lowered(entry: &Entry) -> Option<polyscript_ir::Program> {
+    let files = Files::in_memory();
+    entry.case.lay_out(&files).ok()?;
+    let (script, mut workspace) = open(entry, files).ok()?;
+    let lowered = crate::execute::with_deep_stack(|| workspace.lower_main(&script)).ok()?;
+    (!lowered.has_errors()).then_some(lowered.program)
 }

@@ -29,7 +29,7 @@ mod problem;
 mod report;
 mod script;
 mod secrets;
-mod strays;
+mod smart_quotes;
 #[doc(hidden)]
 pub mod translate;
 mod workspace;

@@ -62,13 +62,13 @@ impl ScriptFile {
         };
         let mut scores = Vec::new();
         for dialect in candidates {
-            let text = decode(&self.bytes, dialect.code_page(), encoding)
+            let text = decode(&self.bytes, dialect.reader().code_page(), encoding)
                 .map_err(|problem| Problem::usage(format!("cannot read {}: {problem}", self.name)))?
                 .text;
             if text.trim_ascii().is_empty() {
                 return Ok(*dialect);
             }
-            scores.push((*dialect, dialect.likeness(&text[..text.len().min(SAMPLE)])));
+            scores.push((*dialect, dialect.reader().detect(&text[..text.len().min(SAMPLE)])));
         }
         // The sort is stable, so of Telemate's two variants the older wins a tie.
         scores.sort_by_key(|(_, score)| std::cmp::Reverse(*score));

@@ -1,7 +1,7 @@
 //! The source files of one run: finding them, decoding them and lowering them.
 
 use crate::script::ScriptFile;
-use crate::strays::explain;
+use crate::smart_quotes::explain;
 use crate::{Dialect, Problem};
 use polyscript_common::{Encoding, Includes, Lowered, Request, Role, Search, Source, Sources, decode};
 use polyscript_ir::{Diagnostic, FileId, Program, Severity, Span, Transfer};
@@ -18,7 +18,6 @@ pub struct Settings {
     pub encoding: Option<Encoding>,
     pub declared: bool,
     pub optimize: bool,
-    pub translating: bool,
     /// Included files may not lie outside the folders that are searched.
     pub confined: bool,
     pub search_path: Vec<PathBuf>,
@@ -26,15 +25,7 @@ pub struct Settings {
 
 impl Settings {
     pub fn new(dialect: Dialect) -> Settings {
-        Settings {
-            dialect,
-            encoding: None,
-            declared: false,
-            optimize: true,
-            translating: false,
-            confined: false,
-            search_path: Vec::new(),
-        }
+        Settings { dialect, encoding: None, declared: false, optimize: true, confined: false, search_path: Vec::new() }
     }
 }
 
@@ -81,7 +72,7 @@ impl Workspace {
     pub fn new(settings: Settings, files: Files) -> Workspace {
         let root = Folder { files, path: Vec::new(), prefix: PathBuf::new() };
         let mut sources = Sources::default();
-        sources.find_secrets = settings.dialect.secret_finder();
+        sources.find_secrets = settings.dialect.reader().secret_finder();
         Workspace { settings, sources, root, folders: HashMap::new(), known: HashMap::new(), replaced: Vec::new() }
     }
 
@@ -107,7 +98,7 @@ impl Workspace {
         let lowered = match code {
             Code::Text(text) => {
                 // Errors in it are shown at the statement that made it, so it is not kept.
-                let (id, code_page) = (FileId(u32::MAX), self.settings.dialect.code_page());
+                let (id, code_page) = (FileId(u32::MAX), self.settings.dialect.reader().code_page());
                 let source = Source { id, name: "".into(), text: text.into(), code_page };
                 self.lower(source, Role::Fragment, b"")
             }
@@ -133,8 +124,8 @@ impl Workspace {
     }
 
     fn lower(&mut self, source: Source, role: Role, entry: &[u8]) -> Lowered {
-        let Settings { dialect, declared, translating, .. } = self.settings;
-        let mut lowered = dialect.lower(Request { source, role, entry, declared, translating, includes: self });
+        let Settings { dialect, declared, .. } = self.settings;
+        let mut lowered = dialect.reader().lower(Request { source, role, entry, declared, includes: self });
         if cfg!(debug_assertions) && !lowered.has_errors() {
             assert_eq!(polyscript_ir::verify(&lowered.program), Ok(()));
         }
@@ -144,7 +135,7 @@ impl Workspace {
     }
 
     fn add(&mut self, name: &str, bytes: &[u8]) -> Result<Source, String> {
-        let code_page = self.settings.dialect.code_page();
+        let code_page = self.settings.dialect.reader().code_page();
         let decoded = decode(bytes, code_page, self.settings.encoding).map_err(|problem| problem.to_string())?;
         let source = self.sources.add(name, decoded.text, code_page);
         self.replaced.extend(decoded.replaced.iter().map(|(at, character)| (source.span(*at..at + 1), *character)));
@@ -184,7 +175,7 @@ impl Includes for Workspace {
     }
 
     fn built_in(&mut self, name: &str, text: &[u8]) -> Source {
-        let code_page = self.settings.dialect.code_page();
+        let code_page = self.settings.dialect.reader().code_page();
         let identity = [b"\0", name.as_bytes()].concat();
         self.known.entry(identity).or_insert_with(|| self.sources.add(name, text, code_page)).clone()
     }

@@ -7,9 +7,11 @@ pub mod analysis;
 mod code_page;
 mod diagnostic;
 mod expr;
+pub mod flow;
+pub mod notation;
 pub mod ops;
 pub mod passes;
-mod print;
+pub mod prelude;
 mod program;
 mod stmt;
 pub mod sum;
@@ -23,6 +25,7 @@ pub use expr::{Argument, Call, Callee, Constant, Expr, ExprKind, Index, IndexKin
 pub use ops::Op;
 pub use program::{
     ErrorStatus, LabelId, Linkage, Origin, Owner, Parameter, Passing, ProcId, Procedure, Program, VarId, Variable,
+    VariableRole,
 };
 pub use stmt::{Arm, Block, Case, Event, For, Handler, Load, Resume, ScriptSource, Stmt, StmtKind, Switch, Transfer};
 pub use types::{Kinds, Type};

@@ -1,6 +1,6 @@
 //! A whole program: its variables, labels and procedures.
 
-use crate::{Block, CodePage, Kinds, Span, Type};
+use crate::{Block, CodePage, Kinds, Span, StmtKind, Type};
 use std::ops::{Index, IndexMut};
 
 macro_rules! id {
@@ -41,6 +41,8 @@ pub struct Program {
     pub procedures: Vec<Procedure>,
     /// The name of each label, for people. Names need not be unique.
     pub labels: Vec<String>,
+    /// Puts the terminal in the state that the language starts with. It runs before the top level, and uses no variable.
+    pub prologue: Block,
     pub linkage: Linkage,
     pub error_status: ErrorStatus,
     /// How many gosubs may be active in a run of this program, if the language sets a limit. One more is an error.
@@ -74,6 +76,7 @@ pub struct Variable {
     pub ty: Type,
     pub owner: Owner,
     pub origin: Origin,
+    pub role: Option<VariableRole>,
     /// What it may ever hold. Inference narrows this.
     pub kinds: Kinds,
     /// Whether anything can see what it starts as. The optimizer clears this.
@@ -94,6 +97,17 @@ pub enum Origin {
     Named,
     /// Lowering made it, for a temporary or for state that the language keeps (a default timeout, a flag).
     Hidden,
+}
+
+/// What a language keeps in a variable of its own. Every change of one is still an assignment in the program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum VariableRole {
+    /// Every wait for text assigns its result to this.
+    WaitResult,
+    /// Every operation that can fail without an error is followed by an assignment to this, of 1 if it worked.
+    Outcome,
+    /// The seconds that a wait for text lasts, unless it is given others.
+    WaitSeconds,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -129,6 +143,7 @@ impl Program {
             variables: Vec::new(),
             procedures: Vec::new(),
             labels: Vec::new(),
+            prologue: Vec::new(),
             linkage,
             error_status: ErrorStatus::One,
             gosub_limit: None,
@@ -151,6 +166,7 @@ impl Program {
             ty,
             owner,
             origin,
+            role: None,
             kinds: ty.kinds(),
             needs_initial: true,
             span,
@@ -172,6 +188,18 @@ impl Program {
     pub fn add_label(&mut self, name: impl Into<String>) -> LabelId {
         self.labels.push(name.into());
         LabelId(self.labels.len() as u32 - 1)
+    }
+
+    /// Makes the prologue the first statements of the top level, after the comments that it may begin with.
+    pub fn join_prologue(&mut self) {
+        let (prologue, body) = (std::mem::take(&mut self.prologue), &mut self.procedures[0].body);
+        let heading =
+            body.iter().take_while(|stmt| matches!(stmt.kind, StmtKind::Comment(_) | StmtKind::Blank)).count();
+        body.splice(heading..heading, prologue);
+    }
+
+    pub fn with_role(&self, role: VariableRole) -> Option<VarId> {
+        self.variable_ids().find(|id| self[*id].role == Some(role))
     }
 
     pub fn procedure_ids(&self) -> impl Iterator<Item = ProcId> + use<> {

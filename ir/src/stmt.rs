@@ -142,6 +142,8 @@ pub enum Resume {
 pub struct Load {
     pub source: ScriptSource,
     pub transfer: Transfer,
+    /// An empty path, which is what looking for a missing file yields, runs nothing and is no error.
+    pub is_optional: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]

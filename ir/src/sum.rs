@@ -1,4 +1,4 @@
-//! The grammar of the sums that [`PhraseOp::Evaluate`](crate::ops::PhraseOp::Evaluate) works out, for the library and
+//! The grammar of the sums that [`ProseOp::Evaluate`](crate::ops::ProseOp::Evaluate) works out, for the library and
 //! for a lowering that knows a sum's shape ahead.
 
 use crate::ops::{LARGEST_NATURAL, natural};

@@ -9,6 +9,7 @@ pub mod files;
 mod folding;
 pub mod host;
 mod library;
+mod modules;
 pub mod terminal;
 mod vm;
 

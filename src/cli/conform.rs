@@ -58,7 +58,9 @@ pub fn conform(args: &ConformArgs) -> Result<u8, Problem> {
         return print(coverage_report(args, &entries)?).map(|()| 0);
     }
     let outcomes = in_parallel(&entries, |entry| match &args.against {
-        Some(other) => (other.run(entry, entry.dialect.parse().map_or("txt", Dialect::extension)), None),
+        Some(other) => {
+            (other.run(entry, entry.dialect.parse().map_or("txt", |it: Dialect| it.language().extension)), None)
+        }
         None => run_case_with_warning(entry, &Polyscript),
     });
     let (verdicts, warnings): (Vec<_>, Vec<_>) = outcomes.into_iter().unzip();
@@ -111,7 +113,7 @@ fn coverage_report(args: &ConformArgs, entries: &[Entry]) -> Result<String, Prob
     match args.format {
         Format::Table => {
             let section = |(dialect, table): (Dialect, polyscript_conformance::Coverage)| {
-                format!("## {}\n\n{}.\n\n{}", dialect.title(), table.summary(), table.table())
+                format!("## {}\n\n{}.\n\n{}", dialect.language().title, table.summary(), table.table())
             };
             Ok(tables.map(section).collect::<Vec<_>>().join("\n"))
         }

@@ -45,8 +45,10 @@ pub fn save(path: &Path, call: Call, mut case: Case, cx: &Context) -> Result<(),
         format!("a recorded call of {}", Path::new(&call.script.name).file_name().unwrap_or_default().display());
     case.basis = Some(Basis::Recording);
     case.script_file = call.script.path.as_ref().and_then(|script| relative(script, path));
-    case.script =
-        case.script_file.is_none().then(|| terminal.mask(&call.dialect.code_page().to_utf8(&call.script.bytes)));
+    case.script = case
+        .script_file
+        .is_none()
+        .then(|| terminal.mask(&call.dialect.reader().code_page().to_utf8(&call.script.bytes)));
     case.files =
         call.loaded.iter().map(|(name, contents)| (String::from_utf8_lossy(name).into(), masked(contents))).collect();
     case.options.extend(world.match_plain.then_some(Flag::MatchPlain));

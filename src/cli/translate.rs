@@ -116,7 +116,7 @@ impl TranslateArgs {
     /// `None` is standard output.
     fn outputs(&self) -> Result<Vec<Option<PathBuf>>, Problem> {
         let in_folder = |file: &PathBuf| {
-            let name = Path::new(file.file_name().unwrap_or_default()).with_extension(self.to.extension());
+            let name = Path::new(file.file_name().unwrap_or_default()).with_extension(self.to.language().extension);
             Some(self.output.clone().unwrap_or_default().join(name))
         };
         let outputs: Vec<_> = match (&self.files[..], &self.output) {

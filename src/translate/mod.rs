@@ -44,8 +44,11 @@ pub enum Fidelity {
 pub fn translate(mut inputs: Vec<Input>, to: Dialect) -> Result<Vec<Translation>, Problem> {
     let names: Vec<_> = inputs.iter().map(|input| (input.script.name.clone(), input.new_name.clone())).collect();
     let lower = |input: &mut Input, role| {
-        input.workspace.settings.translating = true;
-        input.workspace.lower_as(&input.script, role)
+        let mut lowered = input.workspace.lower_as(&input.script, role)?;
+        if !lowered.has_errors() {
+            lowered.diagnostics.extend(polyscript_translate::assume(&mut lowered.program));
+        }
+        Ok::<_, Problem>(lowered)
     };
     let mut lowered = inputs.iter_mut().map(|input| lower(input, Role::Main)).collect::<Result<Vec<_>, _>>()?;
     let called: Vec<usize> =
@@ -74,13 +77,14 @@ pub fn translate(mut inputs: Vec<Input>, to: Dialect) -> Result<Vec<Translation>
         // The program raises these when it gets there, and the writer says whether the target can.
         diagnostics.iter_mut().for_each(|problem| problem.severity = Severity::Warning);
         diagnostics.extend(linked::rename(&mut lowered.program, &names, to != input.workspace.settings.dialect));
-        write(&lowered.program, to, diagnostics, sources)
+        write(lowered.program, to, diagnostics, sources)
     };
     Ok(inputs.into_iter().zip(lowered).map(each).collect())
 }
 
-fn write(program: &Program, to: Dialect, mut diagnostics: Vec<Diagnostic>, sources: Sources) -> Translation {
-    let written = to.write(program);
+fn write(program: Program, to: Dialect, mut diagnostics: Vec<Diagnostic>, sources: Sources) -> Translation {
+    let writer = to.language().writer;
+    let written = writer.write(polyscript_translate::fit(program, writer.target()));
     diagnostics.extend(written.diagnostics);
     diagnostics.sort_by(|a, b| (a.span, &a.title).cmp(&(b.span, &b.title)));
     diagnostics.dedup_by(|a, b| (a.span, &a.title) == (b.span, &b.title));
@@ -96,7 +100,7 @@ fn write(program: &Program, to: Dialect, mut diagnostics: Vec<Diagnostic>, sourc
     if let Some(why) = fault_in(&written.text, to).filter(|_| fidelity != Fidelity::Refused) {
         diagnostics.push(Diagnostic::error(
             Span::default(),
-            format!("the translation would not be valid {}: {why}", to.title()),
+            format!("the translation would not be valid {}: {why}", to.language().title),
         ));
         fidelity = Fidelity::Failed;
     }

@@ -40,7 +40,7 @@ pub fn verify(entry: &Entry, to: Dialect) -> Result<Verified, Problem> {
     let files = Files::in_memory();
     entry.case.lay_out(&files).map_err(Problem::usage)?;
     let (script, workspace) = open(entry, files)?;
-    let input = Input { script, workspace, new_name: format!("case.{}", to.extension()) };
+    let input = Input { script, workspace, new_name: format!("case.{}", to.language().extension) };
     let translation = crate::execute::with_deep_stack(|| translate(vec![input], to))?.swap_remove(0);
     let differences =
         if translation.fidelity <= Fidelity::Warned { differences(entry, &translation.text, to)? } else { Vec::new() };

@@ -1,6 +1,6 @@
 //! Shorthands for a lowering that emits statements one after another.
 
-use polyscript_ir::ops::Choice;
+use polyscript_ir::ops::{Choice, FileOp, OnFailure, Operand, PathStyle};
 use polyscript_ir::{Block, Expr, Op, Program, Span, Stmt, StmtKind, VarId};
 
 /// A program in the making.
@@ -51,6 +51,18 @@ pub trait Build: Sized {
 
     fn op(&self, op: impl Into<Op>, operands: impl Into<Vec<Expr>>) -> Expr {
         Expr::op(op, operands, self.site().span)
+    }
+
+    /// An operation on DOS's names or its one open file, which reports a failure. `operands` are the others.
+    fn on_dos_file(&self, op: FileOp, operands: Vec<Expr>) -> Expr {
+        let mut given = operands.into_iter();
+        let operand = |operand: &Operand| match operand.name {
+            "style" => Some(self.choice(PathStyle::Dos)),
+            "file" => Some(self.int(0)),
+            "failure" => Some(self.choice(OnFailure::Report)),
+            _ => given.next(),
+        };
+        self.op(op, op.signature().parameters.iter().filter_map(operand).collect::<Vec<_>>())
     }
 
     fn read(&self, variable: VarId) -> Expr {

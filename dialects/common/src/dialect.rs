@@ -1,7 +1,26 @@
-//! What every dialect crate is given, and what it hands back.
+//! What a reader is given, and what it hands back.
 
-use crate::{Source, Sources};
+use crate::{FindSecrets, Source, Sources};
 use polyscript_ir::{CodePage, Diagnostic, Program, Severity};
+
+/// A language that can be read.
+pub trait Reader: Sync {
+    /// What the bytes above 127 in a script stand for.
+    fn code_page(&self) -> CodePage;
+
+    /// Points for text that looks like this language.
+    fn detect(&self, text: &[u8]) -> i32;
+
+    fn lower(&self, request: Request) -> Lowered;
+
+    /// Finds the passwords that a script spells out, so that no diagnostic shows them.
+    fn secret_finder(&self) -> Option<FindSecrets> {
+        None
+    }
+
+    /// Everything that the language's manual documents.
+    fn features(&self) -> Vec<Feature>;
+}
 
 /// One script to lower.
 pub struct Request<'a> {
@@ -11,8 +30,6 @@ pub struct Request<'a> {
     pub entry: &'a [u8],
     /// Every variable must be declared, in a language where that is optional.
     pub declared: bool,
-    /// The program is for a writer. Paths that only make code at run time may be left out, with a warning.
-    pub translating: bool,
     pub includes: &'a mut dyn Includes,
 }
 

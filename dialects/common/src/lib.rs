@@ -1,4 +1,4 @@
-//! What the dialect crates share: source files, the shape of a dialect, and helpers for parsers and writers.
+//! What the readers share: source files, what a reader is, and helpers for parsing and lowering.
 //!
 //! Nothing here does I/O. Included files come through [`Includes`].
 
@@ -7,11 +7,10 @@ mod decode;
 mod dialect;
 mod source;
 mod suggest;
-pub mod write;
 
 pub use build::{Build, Site};
 pub use decode::{Decoded, Encoding, MAX_SOURCE, Undecodable, decode, decode_text};
-pub use dialect::{Feature, Includes, Lowered, NoIncludes, Request, Role, Search, Support};
+pub use dialect::{Feature, Includes, Lowered, NoIncludes, Reader, Request, Role, Search, Support};
 pub use source::{FindSecrets, Source, Sources};
 pub use suggest::nearest;
 

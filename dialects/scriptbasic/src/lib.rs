@@ -2,7 +2,7 @@
 //!
 //! The tables in `vocabulary` and `term` feed the parser, the lowering, the writer and the list of features.
 
-mod likeness;
+mod detect;
 mod lower;
 mod parse;
 mod secrets;
@@ -10,18 +10,32 @@ mod term;
 mod vocabulary;
 mod write;
 
-pub use likeness::likeness;
-pub use secrets::secrets;
-pub use vocabulary::features;
-pub use write::write;
-
-use polyscript_common::{Lowered, Request};
+use polyscript_common::{Feature, FindSecrets, Lowered, Reader, Request};
 use polyscript_ir::CodePage;
 
 /// Strings keep the bytes of the file.
-pub const CODE_PAGE: CodePage = CodePage::Raw;
+const CODE_PAGE: CodePage = CodePage::Raw;
 
-pub fn lower(request: Request) -> Lowered {
-    let script = parse::parse(&request.source, request.includes);
-    lower::lower(script, &request)
+pub struct ScriptBasic;
+
+impl Reader for ScriptBasic {
+    fn code_page(&self) -> CodePage {
+        CODE_PAGE
+    }
+
+    fn detect(&self, text: &[u8]) -> i32 {
+        detect::detect(text)
+    }
+
+    fn lower(&self, request: Request) -> Lowered {
+        lower::lower(parse::parse(&request.source, request.includes), &request)
+    }
+
+    fn secret_finder(&self) -> Option<FindSecrets> {
+        Some(secrets::secrets)
+    }
+
+    fn features(&self) -> Vec<Feature> {
+        vocabulary::features()
+    }
 }

@@ -2,7 +2,7 @@
 
 use crate::NO_DESKTOP;
 use crate::commands::{USUAL_WIDTH, auto_save};
-use crate::initials::Initials;
+use crate::keyword_index::KeywordIndex;
 use crate::lower::expressions::*;
 use crate::lower::{LoopPart, Lowering, State, Usage};
 use polyscript_common::{Feature, Support};
@@ -62,7 +62,7 @@ static ITEMS: &[Item] = &[
     number("Trigger", |_, _| op(LineOp::LastTrigger, [])),
     number("ForValue", |l, n| l.get(State::Loop(LoopPart::Value, n.as_int().unwrap_or(0) as u8))).digit(),
     phrase("ErrorMsg", |_, _| op(ControlOp::ErrorMessage, [])),
-    word("ErrorCode", |_, _| op(VolumeOp::TroubleCode, [])),
+    word("ErrorCode", |_, _| op(GsosOp::TroubleCode, [])),
     phrase("Quote", |l, _| text([l.marks().quote])),
     phrase("Token", |l, _| text([l.marks().token])),
     word("Debug", |_, _| {
@@ -134,15 +134,15 @@ static ITEMS: &[Item] = &[
     word("Boot", |_, _| text(":")),
     word("SpectrumPath", |_, _| text(":")),
     word("SpectrumFile", |_, _| text("Spectrum")),
-    phrase("MenuPath", |_, _| spell(op(VolumeOp::ScriptPath, []), Spelling::Parent)),
-    phrase("ScriptPath", |_, _| spell(op(VolumeOp::ScriptPath, []), Spelling::Parent)),
-    phrase("ScriptFile", |_, _| spell(op(VolumeOp::ScriptPath, []), Spelling::LastPart)),
-    phrase("SFPrefix", |_, _| spell(op(VolumeOp::Prefix, [int(8)]), Spelling::AsFolder)),
-    phrase("LastPath", |_, _| spelled_if_any(op(VolumeOp::LastUsed, []), Spelling::Parent)),
-    phrase("LastFile", |_, _| spell(op(VolumeOp::LastUsed, []), Spelling::LastPart)),
-    number("FilePos", |_, n| op(VolumeOp::Mark, [n, pick(FileMark::Wanted)])).digit(),
-    number("ActualFilePos", |_, n| op(VolumeOp::Mark, [n, pick(FileMark::Actual)])).digit(),
-    number("EOF", |_, n| op(VolumeOp::Mark, [n, pick(FileMark::Last)])).digit(),
+    phrase("MenuPath", |_, _| spell(op(GsosOp::ScriptPath, []), Spelling::Parent)),
+    phrase("ScriptPath", |_, _| spell(op(GsosOp::ScriptPath, []), Spelling::Parent)),
+    phrase("ScriptFile", |_, _| spell(op(GsosOp::ScriptPath, []), Spelling::LastPart)),
+    phrase("SFPrefix", |_, _| spell(op(GsosOp::Prefix, [int(8)]), Spelling::AsFolder)),
+    phrase("LastPath", |_, _| spelled_if_any(op(GsosOp::LastUsed, []), Spelling::Parent)),
+    phrase("LastFile", |_, _| spell(op(GsosOp::LastUsed, []), Spelling::LastPart)),
+    number("FilePos", |_, n| op(GsosOp::Mark, [n, pick(FileMark::Wanted)])).digit(),
+    number("ActualFilePos", |_, n| op(GsosOp::Mark, [n, pick(FileMark::Actual)])).digit(),
+    number("EOF", |_, n| op(GsosOp::Mark, [n, pick(FileMark::Last)])).digit(),
     number("FileID", |_, _| int(0)).digit().unavailable("it is for external commands, which are IIGS programs"),
     // Transfers.
     phrase("FileXferPath", |_, _| {
@@ -193,7 +193,7 @@ static ITEMS: &[Item] = &[
     number("FlushFrequency", |_, _| kept_number("tcp_flush_frequency", 512)),
 ];
 
-static BY_INITIAL: LazyLock<Initials<Item>> = LazyLock::new(|| Initials::of(ITEMS.iter(), |item| item.name));
+static BY_INITIAL: LazyLock<KeywordIndex<Item>> = LazyLock::new(|| KeywordIndex::of(ITEMS.iter(), |item| item.name));
 
 /// The item with the longest name that the text begins with, its number, and how many bytes the two take.
 pub fn longest(text: &[u8]) -> Option<(&'static Item, i64, usize)> {
@@ -311,7 +311,7 @@ fn entry(l: &Lowering, field: EntryField) -> Expr {
 fn timer() -> Expr {
     let seconds = op(ReplaceOp::Stopwatch, []);
     let parts = [over(seconds.clone(), 3600), modulo(over(seconds.clone(), 60), 60), modulo(seconds, 60)];
-    let [hours, minutes, seconds] = parts.map(|part| op(PhraseOp::TwoDigits, [part]));
+    let [hours, minutes, seconds] = parts.map(|part| op(TextOp::TwoDigits, [part]));
     join([hours, text(":"), minutes, text(":"), seconds])
 }
 
@@ -319,5 +319,5 @@ fn timer() -> Expr {
 fn cost(l: &Lowering) -> Expr {
     let sixtieths = op(IntOp::Multiply, [l.get(State::Rate), op(ReplaceOp::Stopwatch, [])]);
     let hundredths = over(plus(times(sixtieths, 100), 30), 60);
-    join([over(hundredths.clone(), 100), text("."), op(PhraseOp::TwoDigits, [modulo(hundredths, 100)])])
+    join([over(hundredths.clone(), 100), text("."), op(TextOp::TwoDigits, [modulo(hundredths, 100)])])
 }

@@ -9,22 +9,17 @@
 //! loader, back to this crate. This crate does no I/O and knows no other dialect.
 
 mod commands;
-mod initials;
 mod items;
+mod keyword_index;
 mod lower;
 mod parse;
 mod secrets;
 mod write;
 
-pub use lower::lower;
-pub use parse::likeness;
-pub use secrets::secrets;
-pub use write::write;
-
-use polyscript_common::Feature;
+use polyscript_common::{Feature, FindSecrets, Lowered, Reader, Request};
 use polyscript_ir::CodePage;
 
-pub const CODE_PAGE: CodePage = CodePage::MacRoman;
+const CODE_PAGE: CodePage = CodePage::MacRoman;
 
 /// The most bytes that a variable holds.
 const LONGEST_STRING: i64 = 256;
@@ -35,7 +30,26 @@ const GOSUB_LIMIT: u32 = 16;
 /// Why some commands and items are not available.
 const NO_DESKTOP: &str = "there is no IIGS desktop";
 
-/// Every command and replacement item of the manual.
-pub fn features() -> Vec<Feature> {
-    commands::features().chain(items::features()).collect()
+pub struct Spectrum;
+
+impl Reader for Spectrum {
+    fn code_page(&self) -> CodePage {
+        CODE_PAGE
+    }
+
+    fn detect(&self, text: &[u8]) -> i32 {
+        parse::detect(&commands::TABLE, text)
+    }
+
+    fn lower(&self, request: Request) -> Lowered {
+        lower::lower(&commands::TABLE, request)
+    }
+
+    fn secret_finder(&self) -> Option<FindSecrets> {
+        Some(secrets::secrets)
+    }
+
+    fn features(&self) -> Vec<Feature> {
+        commands::TABLE.features().chain(items::features()).collect()
+    }
 }

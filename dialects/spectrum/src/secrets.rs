@@ -1,7 +1,8 @@
 //! Finds the passwords that a script spells out, so that diagnostics can leave them out.
 
 use crate::CODE_PAGE;
-use crate::parse::{self, Quoting, Statement, Word};
+use crate::lower::Statement;
+use crate::parse::{self, Quoting, Word};
 use polyscript_common::nearest;
 use std::ops::Range;
 
@@ -9,7 +10,11 @@ use std::ops::Range;
 ///
 /// The command is the likeliest to be shown when it is wrong, so it may be misspelt and have any number of words.
 pub fn secrets(text: &[u8]) -> Vec<Range<usize>> {
-    parse::script(text).iter().flat_map(|line| &line.statements).flat_map(in_statement).collect()
+    parse::script(&crate::commands::TABLE, text)
+        .iter()
+        .flat_map(|line| &line.statements)
+        .flat_map(in_statement)
+        .collect()
 }
 
 fn in_statement(Statement { words, marks, .. }: &Statement) -> Vec<Range<usize>> {

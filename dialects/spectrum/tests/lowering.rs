@@ -1,19 +1,24 @@
 //! What lowering promises beyond what a script does: sound IR for any input, and plain IR for a plain script.
 
+use polyscript_common::Reader;
 use polyscript_common::{Lowered, NoIncludes, Request, Role};
 use polyscript_ir::{Origin, StmtKind, verify};
-use polyscript_spectrum::{CODE_PAGE, features, likeness, lower};
+use polyscript_spectrum::Spectrum;
 use proptest::prelude::*;
 
-fn lowered(text: &[u8], role: Role, translating: bool) -> Lowered {
+fn lowered(text: &[u8], role: Role, with_assumptions: bool) -> Lowered {
     let mut includes = NoIncludes::default();
-    let source = includes.0.add("script", text, CODE_PAGE);
-    lower(Request { source, role, entry: b"", declared: false, translating, includes: &mut includes })
+    let source = includes.0.add("script", text, Spectrum.code_page());
+    let mut lowered = Spectrum.lower(Request { source, role, entry: b"", declared: false, includes: &mut includes });
+    if with_assumptions {
+        lowered.diagnostics.extend(polyscript_translate::assume(&mut lowered.program));
+    }
+    lowered
 }
 
-fn loads(script: &str, translating: bool) -> bool {
+fn loads(script: &str, with_assumptions: bool) -> bool {
     let mut found = false;
-    let program = lowered(script.as_bytes(), Role::Main, translating).program;
+    let program = lowered(script.as_bytes(), Role::Main, with_assumptions).program;
     program.walk(&mut |stmt| found |= matches!(stmt.kind, StmtKind::Load(_)));
     found
 }
@@ -40,7 +45,7 @@ fn a_variable_that_a_value_names_leaves_the_marks_unchecked() {
 fn a_writer_gets_a_warning_in_place_of_the_loader() {
     let script = "Input Line N; Add $N 1 N";
     assert!(!loads(script, true));
-    assert_eq!(lowered(script.as_bytes(), Role::Main, true).diagnostics[0].span.range(), 18..20);
+    assert_eq!(lowered(script.as_bytes(), Role::Main, true).diagnostics[0].span.range(), 14..24);
 }
 
 #[test]
@@ -66,12 +71,13 @@ fn tests_on_one_line_cannot_nest_without_limit() {
 
 #[test]
 fn scripts_look_like_spectrum_and_prose_does_not() {
-    assert_eq!(likeness(b"# Top\nSet Timeout 5\nRem a remark\nWaitFor String \"a\"; Goto Top\n"), 3);
-    assert_eq!(likeness(b"PRINT \"a\"\nWAITFOR \"b\",10\n"), -2);
+    assert_eq!(Spectrum.detect(b"# Top\nSet Timeout 5\nRem a remark\nWaitFor String \"a\"; Goto Top\n"), 3);
+    assert_eq!(Spectrum.detect(b"PRINT \"a\"\nWAITFOR \"b\",10\n"), -2);
 }
 
 fn script() -> impl Strategy<Value = String> {
-    let names: Vec<String> = features().into_iter().map(|feature| feature.name.replace("Value ", "1 ")).collect();
+    let names: Vec<String> =
+        Spectrum.features().into_iter().map(|feature| feature.name.replace("Value ", "1 ")).collect();
     let words = ["0", "1", "2", "A", "On", "Zmodem", "\"\"", "\"$A\"", "$A", "$1", "$Date", "$Day", "\"", "Goto", "#"];
     let parameters = prop::collection::vec(prop::sample::select(words.to_vec()), 0..5);
     let statement = (prop::sample::select(names), parameters, prop::sample::select(vec!["\n", "\n# A\n", "; ", " "]))
@@ -81,12 +87,12 @@ fn script() -> impl Strategy<Value = String> {
 
 proptest! {
     #[test]
-    fn any_commands_lower_to_sound_ir(script in script(), translating: bool) {
+    fn any_commands_lower_to_sound_ir(script in script(), with_assumptions: bool) {
         for role in [Role::Main, Role::Called] {
-            prop_assert_eq!(verify(&lowered(script.as_bytes(), role, translating).program), Ok(()));
+            prop_assert_eq!(verify(&lowered(script.as_bytes(), role, with_assumptions).program), Ok(()));
         }
         for line in script.lines() {
-            prop_assert_eq!(verify(&lowered(line.as_bytes(), Role::Main, translating).program), Ok(()));
+            prop_assert_eq!(verify(&lowered(line.as_bytes(), Role::Main, with_assumptions).program), Ok(()));
             prop_assert_eq!(verify(&lowered(format!("S\"^${line}").as_bytes(), Role::Fragment, false).program), Ok(()));
         }
     }

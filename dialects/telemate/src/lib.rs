@@ -8,12 +8,10 @@ mod parse;
 mod syntax;
 mod write;
 
-pub use features::features;
-pub use lower::lower;
-pub use parse::likeness;
-pub use write::write;
+use polyscript_common::{Feature, Lowered, Reader, Request};
+use polyscript_ir::CodePage;
 
-pub const CODE_PAGE: polyscript_ir::CodePage = polyscript_ir::CodePage::Ibm437;
+const CODE_PAGE: CodePage = CodePage::Ibm437;
 
 /// The bytes in a string.
 const LONGEST_STRING: usize = 512;
@@ -46,5 +44,23 @@ impl Variant {
             Variant::Dos => "%m-%d-%y",
             Variant::Windows => "%m-%d-%Y",
         }
+    }
+}
+
+impl Reader for Variant {
+    fn code_page(&self) -> CodePage {
+        CODE_PAGE
+    }
+
+    fn detect(&self, text: &[u8]) -> i32 {
+        parse::detect(*self, text)
+    }
+
+    fn lower(&self, request: Request) -> Lowered {
+        lower::lower(*self, request)
+    }
+
+    fn features(&self) -> Vec<Feature> {
+        features::features(*self)
     }
 }

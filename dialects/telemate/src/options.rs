@@ -3,7 +3,7 @@
 use crate::builtin::Manuals;
 use crate::syntax::Key;
 use polyscript_ir::Type;
-use polyscript_ir::ops::{CaptureSwitch, EntryField, LogSwitch, Setting, TextSetting, Whereabouts};
+use polyscript_ir::ops::{CaptureSwitch, EntryField, FolderKind, LogSwitch, Setting, SettingOp, TextSetting};
 
 /// Where an option's value lives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,11 +14,13 @@ pub enum Home {
     Text(TextSetting),
     Capture(CaptureSwitch),
     Log(LogSwitch),
-    Folder(Whereabouts),
+    Folder(FolderKind),
     /// In the phone book's current entry, so it can only be queried.
     Entry(EntryField),
     /// Kept under the option's name, with this first value. The terminal's own setting follows from it.
-    Steers(i64),
+    Steers(i64, SettingOp),
+    /// Kept under the option's name, with this first value, for a procedure that reads it.
+    Remembered(i64),
     /// Kept under the option's name, with this first value, to no effect for this reason.
     Kept(i64, &'static str),
     KeptText(&'static str),
@@ -51,7 +53,7 @@ options! {
     AddLineFeed Home::Switch(Setting::AddLineFeed);
     AddReturn Home::Switch(Setting::AddReturn);
     AlarmSound Home::Kept(2, SOUND);
-    AlarmTime Home::Steers(ALARM_SECONDS);
+    AlarmTime Home::Remembered(ALARM_SECONDS);
     AltKeys Home::Kept(1, WINDOWS);
     AutoRedial Home::Switch(Setting::RedialOnCarrierLoss);
     AutoStop Home::Switch(Setting::StopOnCarrierLoss);
@@ -61,7 +63,7 @@ options! {
     Capture Home::Kept(1, "the backscroll is the user's own terminal's");
     CharPacing Home::Setting(Setting::TextCharacterDelay, 100);
     ConfirmHangUp Home::Kept(0, WINDOWS);
-    Connection Home::Steers(0), &["Modem", "Computer", "Fossil", "BIOS"];
+    Connection Home::Steers(0, SettingOp::ChooseConnection), &["Modem", "Computer", "Fossil", "BIOS"];
     Data Home::Setting(Setting::DataBits, 1);
     DateFormat Home::Kept(0, "it never affected scripts");
     DestBs Home::Switch(Setting::DestructiveBackspace);
@@ -70,12 +72,12 @@ options! {
     DialPause Home::Setting(Setting::DialPause, 1000);
     DialTime Home::Setting(Setting::DialTime, 1000);
     DirEdit Home::KeptText(WINDOWS);
-    DirDownload Home::Folder(Whereabouts::Downloads);
-    DirImage Home::Folder(Whereabouts::Images);
-    DirLog Home::Folder(Whereabouts::Logs);
-    DirScript Home::Folder(Whereabouts::Scripts);
-    DirTelemate Home::Folder(Whereabouts::Program);
-    DirUpload Home::Folder(Whereabouts::Uploads);
+    DirDownload Home::Folder(FolderKind::Downloads);
+    DirImage Home::Folder(FolderKind::Images);
+    DirLog Home::Folder(FolderKind::Logs);
+    DirScript Home::Folder(FolderKind::Scripts);
+    DirTelemate Home::Folder(FolderKind::Program);
+    DirUpload Home::Folder(FolderKind::Uploads);
     DirView Home::KeptText(WINDOWS);
     DirWrite Home::KeptText(WINDOWS);
     ExpandBlankLine Home::Switch(Setting::TextPadBlankLines);
@@ -107,7 +109,7 @@ options! {
     SwapToDisk Home::Kept(0, MEMORY);
     SwapToEms Home::Kept(0, MEMORY);
     Tag Home::Kept(0, WINDOWS), &["Space", "Crlf", "Comma"];
-    Terminal Home::Steers(1), &["TTY", "ANSI", "VT52", "VT102", "AVATAR", "PRISM"];
+    Terminal Home::Steers(1, SettingOp::ChooseTerminal), &["TTY", "ANSI", "VT52", "VT102", "AVATAR", "PRISM"];
     UsageLog Home::Log(LogSwitch::Usage);
     XonXoff Home::Switch(Setting::XonXoff);
     zASCII Home::Switch(Setting::UploadAsText);

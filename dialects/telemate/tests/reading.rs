@@ -2,18 +2,18 @@
 //!
 //! The titles of errors are those in the manual's appendix, "Compiler Error Messages".
 
+use polyscript_common::Reader;
 use polyscript_common::{Includes, Lowered, MAX_ERRORS, MAX_NESTING, Request, Role, Search, Source, Sources};
 use polyscript_ir::{Diagnostic, Severity, verify};
-use polyscript_telemate::CODE_PAGE;
 use polyscript_telemate::Variant::{self, Dos, Windows};
 
 fn lower(variant: Variant, source: Source, declared: bool, includes: &mut dyn Includes) -> Lowered {
-    let request = Request { source, role: Role::Main, entry: b"", declared, translating: false, includes };
-    polyscript_telemate::lower(variant, request)
+    let request = Request { source, role: Role::Main, entry: b"", declared, includes };
+    variant.lower(request)
 }
 
 fn detect(variant: Variant, script: &str) -> i32 {
-    polyscript_telemate::likeness(variant, script.as_bytes())
+    variant.detect(script.as_bytes())
 }
 
 /// Files by name. The first is the script.
@@ -25,7 +25,10 @@ struct Folder {
 impl Folder {
     fn new<'a>(files: impl IntoIterator<Item = (&'a str, &'a str)>) -> Folder {
         let mut sources = Sources::default();
-        let files = files.into_iter().map(|(name, text)| sources.add(name, text.as_bytes(), CODE_PAGE)).collect();
+        let files = files
+            .into_iter()
+            .map(|(name, text)| sources.add(name, text.as_bytes(), Variant::Dos.code_page()))
+            .collect();
         Folder { sources, files }
     }
 
@@ -51,7 +54,7 @@ impl Includes for Folder {
     }
 
     fn built_in(&mut self, name: &str, text: &[u8]) -> Source {
-        self.sources.add(name, text, CODE_PAGE)
+        self.sources.add(name, text, Variant::Dos.code_page())
     }
 }
 

@@ -6,12 +6,10 @@ mod timer;
 mod verb;
 mod write;
 
-pub use lower::lower;
-pub use parse::likeness;
-pub use verb::features;
-pub use write::write;
+use polyscript_common::{Feature, Lowered, Reader, Request};
+use polyscript_ir::CodePage;
 
-pub const CODE_PAGE: polyscript_ir::CodePage = polyscript_ir::CodePage::Ibm437;
+const CODE_PAGE: CodePage = CodePage::Ibm437;
 
 /// The bytes in a variable.
 const LONGEST_VALUE: usize = 94;
@@ -28,3 +26,23 @@ const LARGEST_NUMBER: u32 = 150;
 
 /// What `IF` tests for after a wait has timed out.
 const TIMED_OUT: u32 = 255;
+
+pub struct VtKermit;
+
+impl Reader for VtKermit {
+    fn code_page(&self) -> CodePage {
+        CODE_PAGE
+    }
+
+    fn detect(&self, text: &[u8]) -> i32 {
+        parse::detect(text)
+    }
+
+    fn lower(&self, request: Request) -> Lowered {
+        lower::lower(request)
+    }
+
+    fn features(&self) -> Vec<Feature> {
+        verb::features()
+    }
+}

@@ -9,8 +9,10 @@ use crate::verb::Verb;
 use crate::{CODE_PAGE, LARGEST_NUMBER, LONGEST_VALUE, LONGEST_WAIT_TEXT, MOST_VARIABLES, TIMED_OUT};
 use indexmap::IndexMap;
 use polyscript_common::{Build, Lowered, Request, Role, Site, builds_at_site, nearest};
-use polyscript_ir::ops::{Access, Arrivals, ControlOp, DiskOp, DynamicOp, Echo, IntOp, KeysOp, LetterCase};
-use polyscript_ir::ops::{LineOp, ScreenOp, Setting, SettingOp, TextOp, Whereabouts};
+use polyscript_ir::ops::{
+    Access, Arrivals, ControlOp, DosOp, DynamicOp, Echo, FileOp, FolderKind, IntOp, KeysOp, LetterCase, LineOp,
+    ScreenOp, Setting, SettingOp, TextOp,
+};
 use polyscript_ir::{Diagnostic, Expr, Kinds, LabelId, Linkage, Load, Origin, Owner, ProcId, Program};
 use polyscript_ir::{ScriptSource, Severity, Span, Stmt, StmtKind, Transfer, Type, VarId};
 use rustc_hash::FxHashMap;
@@ -100,7 +102,8 @@ builds_at_site!(Lowering);
 
 impl Lowering {
     fn prologue(&mut self) {
-        self.act(SettingOp::Set, [self.choice(Setting::Emulation), self.int(VT102)]);
+        self.site.program.prologue =
+            self.nested(|it| it.act(SettingOp::Set, [it.choice(Setting::Emulation), it.int(VT102)]));
         self.set(self.matched, self.int(-1));
         if !self.is_open {
             self.variables.clone().values().for_each(|variable| self.set(*variable, self.literal(b"%")));
@@ -193,13 +196,13 @@ impl Lowering {
             Verb::Call | Verb::Chain => self.run(command),
             Verb::Open => {
                 let name = self.text(first);
-                self.act(DiskOp::OpenFile, [name, self.choice(Access::Create)]);
+                self.emit(StmtKind::Do(self.on_dos_file(FileOp::Reopen, vec![name, self.choice(Access::Create)])));
             }
             Verb::Write => {
                 let text = self.lines(first);
-                self.act(DiskOp::WriteFile, [text]);
+                self.emit(StmtKind::Do(self.on_dos_file(FileOp::Write, vec![text])));
             }
-            Verb::Close => self.act(DiskOp::CloseFile, []),
+            Verb::Close => self.emit(StmtKind::Do(self.on_dos_file(FileOp::Close, Vec::new()))),
             Verb::CommandMode | Verb::TerminalMode | Verb::ExitToDos => self.emit(StmtKind::Exit(self.int(0))),
             Verb::If => {}
         }
@@ -260,14 +263,10 @@ impl Lowering {
 
     /// A missing file is skipped by `CALL`, and ends the script for `CHAIN`.
     fn run(&mut self, command: &Command) {
-        let operands = [self.choice(Whereabouts::Scripts), self.text(&command.texts[0]), self.literal(b"")];
-        let path = self.site.program.add_temporary("script", Type::Text, ProcId::MAIN);
-        self.set(path, self.op(DiskOp::Locate, operands));
+        let operands = [self.choice(FolderKind::Scripts), self.text(&command.texts[0]), self.literal(b"")];
         let transfer = if command.verb == Verb::Call { Transfer::Call } else { Transfer::Chain };
-        let source = ScriptSource::File { path: self.read(path), entry: self.literal(command.label) };
-        let load = StmtKind::Load(Box::new(Load { source, transfer })).at(self.site.span);
-        let exists = self.op(TextOp::Identical, [self.read(path), self.literal(b"")]).negated();
-        self.when(exists, vec![load]);
+        let source = ScriptSource::File { path: self.op(DosOp::Locate, operands), entry: self.literal(command.label) };
+        self.emit(StmtKind::Load(Box::new(Load { source, transfer, is_optional: true })));
         if transfer == Transfer::Chain {
             self.emit(StmtKind::Return);
         }

@@ -96,7 +96,7 @@ pub fn parse(text: &[u8]) -> Vec<Item<'_>> {
 }
 
 /// Points for each good command and comment, less points for each bad one.
-pub fn likeness(text: &[u8]) -> i32 {
+pub fn detect(text: &[u8]) -> i32 {
     let points = |item: &Item| match &item.kind {
         ItemKind::Blank => 0,
         ItemKind::Command(_, Err(_)) => -1,

@@ -1,19 +1,20 @@
 //! What the reader accepts, what it says of the rest and where, its limits, and how it recognizes a script.
 
+use polyscript_common::Reader;
 use polyscript_common::{Lowered, NoIncludes, Request, Role};
 use polyscript_ir::{Diagnostic, Severity, verify};
-use polyscript_vtkermit::CODE_PAGE;
+use polyscript_vtkermit::VtKermit;
 use proptest::prelude::*;
 
 fn lower(script: &[u8], role: Role) -> Lowered {
     let mut includes = NoIncludes::default();
-    let source = includes.0.add("script", script, CODE_PAGE);
-    let request = Request { source, role, entry: b"", declared: false, translating: false, includes: &mut includes };
-    polyscript_vtkermit::lower(request)
+    let source = includes.0.add("script", script, VtKermit.code_page());
+    let request = Request { source, role, entry: b"", declared: false, includes: &mut includes };
+    VtKermit.lower(request)
 }
 
 fn detect(script: &str) -> i32 {
-    polyscript_vtkermit::likeness(script.as_bytes())
+    VtKermit.detect(script.as_bytes())
 }
 
 fn diagnostics(script: &str) -> Vec<Diagnostic> {

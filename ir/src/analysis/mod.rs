@@ -1,7 +1,6 @@
 //! Facts derived from the tree.
 
 mod aliasing;
-pub(crate) mod cfg;
 mod idioms;
 mod ranks;
 

@@ -18,30 +18,30 @@ choice! {
 operations! {
     pub enum CaptureOp in "capture" {
         /// Turns a switch on or off.
-        SetCapture(switch: CaptureSwitch, on: Bool) -> Nothing, Acts;
+        SetCapture(switch: CaptureSwitch, on: Bool) -> Nothing, Acts, Core;
         /// Whether a switch is on.
-        Capturing(switch: CaptureSwitch) -> Bool, Reads;
+        Capturing(switch: CaptureSwitch) -> Bool, Reads, Foreign;
         /// Sends the recording to the file at a resolved path, after what it holds or instead; yields whether it opened.
-        OpenCapture(path: Text, append: Bool) -> Bool, Acts;
+        OpenCapture(path: Text, append: Bool) -> Bool, Acts, Core;
         /// Closes the file, and sends the recording to memory again.
-        CloseCapture() -> Nothing, Acts;
+        CloseCapture() -> Nothing, Acts, Core;
         /// Adds text to the recording, even while it is off.
-        Record(text: Text) -> Nothing, Acts;
+        Record(text: Text) -> Nothing, Acts, Foreign;
         /// What is recorded in memory.
-        Captured() -> Text, Reads;
+        Captured() -> Text, Reads, Foreign;
         /// How many bytes are recorded in memory.
-        CapturedSize() -> Int64, Reads;
+        CapturedSize() -> Int64, Reads, Foreign;
         /// Empties the recording in memory.
-        ClearCaptured() -> Nothing, Acts;
+        ClearCaptured() -> Nothing, Acts, Foreign;
         /// Replaces what is recorded in memory.
-        SetCaptured(text: Text) -> Nothing, Acts;
+        SetCaptured(text: Text) -> Nothing, Acts, Foreign;
         /// Names the resolved path that a full recording is appended to; with empty text, its oldest part is dropped.
-        SetOverflow(path: Text) -> Nothing, Acts;
+        SetOverflow(path: Text) -> Nothing, Acts, Foreign;
         /// The latest text that went by.
-        Scrollback() -> Text, Reads;
+        Scrollback() -> Text, Reads, Foreign;
         /// Adds text to the scrollback.
-        AddScrollback(text: Text) -> Nothing, Acts;
+        AddScrollback(text: Text) -> Nothing, Acts, Foreign;
         /// Empties the scrollback.
-        ClearScrollback() -> Nothing, Acts;
+        ClearScrollback() -> Nothing, Acts, Foreign;
     }
 }

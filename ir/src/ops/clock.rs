@@ -3,10 +3,10 @@
 operations! {
     pub enum ClockOp in "clock" {
         /// The local date and time, laid out by a `strftime` pattern.
-        Now(pattern: Text) -> Text, Reads;
+        Now(pattern: Text) -> Text, Reads, Core;
         /// The milliseconds since the run began.
-        Elapsed() -> Int64, Reads;
+        Elapsed() -> Int64, Reads, Core;
         /// A random number from 1 to `most`.
-        Random(most: Int64) -> Int64, Acts;
+        Random(most: Int64) -> Int64, Acts, Core;
     }
 }

@@ -27,64 +27,64 @@ choice! {
 operations! {
     pub enum LineOp in "line" {
         /// Sends the bytes, as the pacing, echo and line-feed settings say.
-        Send(text: Text) -> Nothing, Acts;
+        Send(text: Text) -> Nothing, Acts, Core;
         /// Sends the bytes with no echo and no translation.
-        SendDirect(text: Text) -> Nothing, Acts;
+        SendDirect(text: Text) -> Nothing, Acts, Core;
         /// Sends the bytes with no echo, and masks them in traces, recordings and errors.
-        SendSecret(text: Text) -> Nothing, Acts;
+        SendSecret(text: Text) -> Nothing, Acts, Core;
         /// Sends the text, acting on `~` and on `^` before one of `^ ~ # % $ & ! * ( )`.
-        SendMacros(text: Text) -> Nothing, Waits;
+        SendMacros(text: Text) -> Nothing, Waits, Core;
         /// Sends a break signal.
-        Break() -> Nothing, Acts;
+        Break() -> Nothing, Acts, Core;
         /// Ends the call by dropping DTR.
-        HangUp() -> Nothing, Acts;
+        HangUp() -> Nothing, Acts, Core;
         /// Holds DTR low for a time.
-        DropDtr(milliseconds: Int64) -> Nothing, Waits;
+        DropDtr(milliseconds: Int64) -> Nothing, Waits, Foreign;
         /// Raises or lowers RTS.
-        SetRts(high: Bool) -> Nothing, Acts;
+        SetRts(high: Bool) -> Nothing, Acts, Foreign;
         /// Waits for one of the texts, and yields which came, from 1, or 0. Under a negative limit a key ends it.
-        Wait(case: LetterCase, milliseconds: Int64; texts: Text) -> Int32, Waits;
+        Wait(case: LetterCase, milliseconds: Int64; texts: Text) -> Int32, Waits, Core;
         /// Reads up to a carriage return, which is dropped, or `limit` bytes; on a timeout, what came so far.
-        ReadLine(milliseconds: Int64, limit: Int64) -> Text, Waits;
+        ReadLine(milliseconds: Int64, limit: Int64) -> Text, Waits, Core;
         /// Reads up to a carriage return however far off it is, and keeps at most `limit` bytes.
-        ReadWholeLine(milliseconds: Int64, limit: Int64) -> Text, Waits;
+        ReadWholeLine(milliseconds: Int64, limit: Int64) -> Text, Waits, Core;
         /// Waits for one byte; empty on a timeout.
-        ReadByte(milliseconds: Int64) -> Text, Waits;
+        ReadByte(milliseconds: Int64) -> Text, Waits, Core;
         /// One byte if one has arrived, else empty text.
-        PollByte() -> Text, Waits;
+        PollByte() -> Text, Waits, Core;
         /// How the latest wait or read, of the line or the keyboard, ended.
-        LastEnding() -> Ending, Reads;
+        LastEnding() -> Ending, Reads, Core;
         /// Lets time pass.
-        Sleep(milliseconds: Int64, arrivals: Arrivals) -> Nothing, Waits;
+        Sleep(milliseconds: Int64, arrivals: Arrivals) -> Nothing, Waits, Core;
         /// Sleeps until a time of day, `HH:MM` or `HH:MM:SS`; tomorrow if it is past.
-        SleepUntil(time: Text, arrivals: Arrivals) -> Nothing, Waits;
+        SleepUntil(time: Text, arrivals: Arrivals) -> Nothing, Waits, Core;
         /// Polls the line, and yields whether there is a carrier.
-        Connected() -> Bool, Waits;
+        Connected() -> Bool, Waits, Core;
         /// Polls the line, and yields the number of bytes that are queued.
-        Queued() -> Int32, Waits;
+        Queued() -> Int32, Waits, Foreign;
         /// The number of bytes that are still to be sent.
-        Unsent() -> Int32, Reads;
+        Unsent() -> Int32, Reads, Foreign;
         /// Drops the text that is queued.
-        Discard() -> Nothing, Acts;
+        Discard() -> Nothing, Acts, Core;
         /// Queues text as if it had arrived.
-        Post(text: Text) -> Nothing, Acts;
+        Post(text: Text) -> Nothing, Acts, Foreign;
         /// From now on, answers `text` in any letter case with `reply` and its macros. An empty reply cancels.
-        When(text: Text, reply: Text) -> Nothing, Acts;
+        When(text: Text, reply: Text) -> Nothing, Acts, Core;
         /// From now on, sends `reply` and its macros when the line has been idle. Zero or an empty reply cancels.
-        WhenIdle(milliseconds: Int64, reply: Text) -> Nothing, Acts;
+        WhenIdle(milliseconds: Int64, reply: Text) -> Nothing, Acts, Foreign;
         /// Makes `text` fire the trigger event, under a number from 1 to 16. Empty text cancels.
-        DefineTrigger(number: Int64, case: LetterCase, text: Text) -> Nothing, Acts;
+        DefineTrigger(number: Int64, case: LetterCase, text: Text) -> Nothing, Acts, Foreign;
         /// Changes the letter case of every trigger.
-        SetTriggerCase(case: LetterCase) -> Nothing, Acts;
+        SetTriggerCase(case: LetterCase) -> Nothing, Acts, Foreign;
         /// The text of a trigger.
-        TriggerText(number: Int64) -> Text, Reads;
+        TriggerText(number: Int64) -> Text, Reads, Foreign;
         /// The number of the trigger that fired last, or 0.
-        LastTrigger() -> Int32, Reads;
+        LastTrigger() -> Int32, Reads, Foreign;
         /// Forgets which trigger fired last.
-        ClearLastTrigger() -> Nothing, Acts;
+        ClearLastTrigger() -> Nothing, Acts, Foreign;
         /// Whether the latest event cut a wait or a read short, as opposed to a sleep or a poll.
-        WaitWasInterrupted() -> Bool, Reads;
+        WaitWasInterrupted() -> Bool, Reads, Foreign;
         /// Cancels every automatic reply and trigger.
-        ForgetWatches() -> Nothing, Acts;
+        ForgetWatches() -> Nothing, Acts, Foreign;
     }
 }

@@ -3,12 +3,12 @@
 operations! {
     pub enum LogicOp in "logic" {
         /// The opposite.
-        Not(value: Bool) -> Bool, Pure;
+        Not(value: Bool) -> Bool, Pure, Core;
         /// Whether exactly one is true.
-        Xor(left: Bool, right: Bool) -> Bool, Pure;
+        Xor(left: Bool, right: Bool) -> Bool, Pure, Twinned;
         /// 1 for true, 0 for false.
-        ToInt(value: Bool) -> Int32, Pure;
+        ToInt(value: Bool) -> Int32, Pure, Twinned;
         /// -1 for true, 0 for false.
-        ToMask(value: Bool) -> Int32, Pure;
+        ToMask(value: Bool) -> Int32, Pure, Twinned;
     }
 }

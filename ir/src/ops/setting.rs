@@ -106,26 +106,30 @@ choice! {
 operations! {
     pub enum SettingOp in "setting" {
         /// Changes a setting.
-        Set(setting: Setting, value: Int64) -> Nothing, Acts;
+        Set(setting: Setting, value: Int64) -> Nothing, Acts, Core;
         /// The value of a setting.
-        Get(setting: Setting) -> Int32, Reads;
+        Get(setting: Setting) -> Int32, Reads, Core;
         /// Changes a text setting.
-        SetText(setting: TextSetting, value: Text) -> Nothing, Acts;
+        SetText(setting: TextSetting, value: Text) -> Nothing, Acts, Foreign;
         /// The value of a text setting.
-        GetText(setting: TextSetting) -> Text, Reads;
+        GetText(setting: TextSetting) -> Text, Reads, Foreign;
         /// Keeps a value under a name, with the settings. It has no effect of its own.
-        Keep(name: Text, value: Text) -> Nothing, Acts;
+        Keep(name: Text, value: Text) -> Nothing, Acts, Core;
         /// The value kept under a name, or the default.
-        Kept(name: Text, default: Text) -> Text, Reads;
+        Kept(name: Text, default: Text) -> Text, Reads, Core;
         /// Like `Keep`, and masks the value in traces, recordings and errors.
-        KeepSecret(name: Text, value: Text) -> Nothing, Acts;
+        KeepSecret(name: Text, value: Text) -> Nothing, Acts, Foreign;
         /// Remembers all settings, and the capture's switches.
-        StoreSettings() -> Nothing, Acts;
+        StoreSettings() -> Nothing, Acts, Foreign;
         /// Goes back to the settings that were remembered.
-        RestoreSettings() -> Nothing, Acts;
+        RestoreSettings() -> Nothing, Acts, Foreign;
         /// Writes all settings to the file at a resolved path, atomically and for its owner's eyes only.
-        SaveSettings(path: Text) -> Nothing, Acts;
+        SaveSettings(path: Text) -> Nothing, Acts, Foreign;
         /// Reads all settings from the file at a resolved path.
-        LoadSettings(path: Text) -> Nothing, Acts;
+        LoadSettings(path: Text) -> Nothing, Acts, Foreign;
+        /// Keeps the number of a kind of connection. 1 is a direct cable, which counts as connected.
+        ChooseConnection(kind: Int64) -> Nothing, Acts, Derived;
+        /// Keeps the number of a terminal, and emulates it. One that is not known is shown as ANSI.
+        ChooseTerminal(terminal: Int64) -> Nothing, Acts, Derived;
     }
 }

@@ -11,6 +11,7 @@ pub struct Signature {
     pub rest: Option<Operand>,
     pub result: Shape,
     pub effect: Effect,
+    pub kind: Kind,
     /// The row's doc comment.
     pub summary: &'static str,
 }
@@ -46,6 +47,25 @@ impl Shape {
 
     const fn dynamic(kinds: Kinds, strict: bool) -> Shape {
         Shape { ty: Type::Dynamic, kinds, strict, choices: &[] }
+    }
+}
+
+/// Where an operation's meaning comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// The languages share it. A writer that covers these can write every derived operation too.
+    Core,
+    /// The [prelude](crate::prelude) defines it, and the evaluator runs that definition.
+    Derived,
+    /// The prelude defines it, and the evaluator has a quicker native twin that a test holds equal.
+    Twinned,
+    /// It has no definition. The runtime provides it, and a writer that does not know it refuses it.
+    Foreign,
+}
+
+impl Kind {
+    pub fn has_definition(self) -> bool {
+        matches!(self, Kind::Derived | Kind::Twinned)
     }
 }
 
@@ -154,7 +174,7 @@ macro_rules! choice {
     };
 }
 
-/// Declares a group of operations. A row is `Name(operand: Shape, ...; rest: Shape) -> Shape, Effect;`.
+/// Declares a group of operations. A row is `Name(operand: Shape, ...; rest: Shape) -> Shape, Effect, Kind;`.
 macro_rules! operations {
     (@rest) => { None };
     (@rest $name:ident $shape:ident) => {
@@ -165,7 +185,7 @@ macro_rules! operations {
         pub enum $name:ident in $group:literal {$(
             $(#[doc = $summary:literal])*
             $op:ident($($operand:ident: $shape:ident),* $(; $rest:ident: $rest_shape:ident)?)
-                -> $result:ident, $effect:ident;
+                -> $result:ident, $effect:ident, $kind:ident;
         )*}
     ) => {
         $(#[$doc])*
@@ -185,6 +205,7 @@ macro_rules! operations {
                     rest: operations!(@rest $($rest $rest_shape)?),
                     result: $result::SHAPE,
                     effect: $crate::ops::Effect::$effect,
+                    kind: $crate::ops::Kind::$kind,
                     summary: concat!($($summary),*),
                 }),*];
                 &TABLE[self as usize]

@@ -32,15 +32,15 @@ choice! {
 operations! {
     pub enum TransferOp in "transfer" {
         /// Sends the files at resolved paths, given one to a line.
-        Upload(protocol: Protocol, paths: Text) -> Bool, Waits;
+        Upload(protocol: Protocol, paths: Text) -> Bool, Waits, Core;
         /// Receives into a resolved path, or under the sender's names if it is empty. The limit is for the start.
-        Download(protocol: Protocol, path: Text, milliseconds: Int64) -> Bool, Waits;
+        Download(protocol: Protocol, path: Text, milliseconds: Int64) -> Bool, Waits, Core;
         /// Sends text as a text upload does.
-        UploadText(text: Text) -> Bool, Waits;
+        UploadText(text: Text) -> Bool, Waits, Foreign;
         /// The resolved path of the last file that was transferred whole.
-        LastTransferred() -> Text, Reads;
+        LastTransferred() -> Text, Reads, Foreign;
         /// The last word from the host that looked like a file name, if `GuessFile` is on.
-        GuessedName() -> Text, Reads;
+        GuessedName() -> Text, Reads, Foreign;
     }
 }
 

@@ -5,7 +5,7 @@ use super::facts::{Constants, Fact, State};
 use super::simplify::simplify;
 use super::survey::Survey;
 use crate::analysis::Ranks;
-use crate::analysis::cfg::Step;
+use crate::flow::{Analysis, Edge, Node, Step};
 use crate::ops::{Effect, LogicOp};
 use crate::{Argument, Call, Callee, Constant, Expr, ExprKind, Kinds, Linkage, Op, Owner, Place, ProcId, Program};
 use crate::{Stmt, StmtKind, VarId};
@@ -20,7 +20,7 @@ struct Summary {
 pub struct Evaluator<'a> {
     program: &'a Program,
     ranks: &'a Ranks,
-    survey: &'a Survey,
+    survey: &'a Survey<'a>,
     fold: Fold<'a>,
     constants: Constants,
     /// All that each variable is ever given, then what other procedures can find in each, then each one's result.
@@ -33,13 +33,41 @@ pub struct Evaluator<'a> {
     /// Code outside the program can set its globals.
     is_open: bool,
     procedure: ProcId,
+    /// Where the procedure returns.
+    exit: Node,
+    /// How the latest test came out, if that is known.
+    outcome: Option<bool>,
     tracked: Vec<VarId>,
     /// By variable, its place in `tracked`.
     slots: Vec<Option<u8>>,
 }
 
+impl Analysis for Evaluator<'_> {
+    type State = State;
+
+    fn through(&mut self, node: Node, steps: &mut [Step], state: &mut State) {
+        self.outcome = steps.iter_mut().fold(None, |_, step| self.step(step, state));
+        if node == self.exit {
+            self.leave(state);
+        }
+    }
+
+    fn along(&mut self, edge: Edge, last: Option<&Step>, state: &mut State) -> bool {
+        match (edge, last) {
+            (Edge::If(way), _) if self.outcome == Some(!way) => return false,
+            (Edge::If(way), Some(last)) => self.take(last, way, state),
+            _ => {}
+        }
+        edge != Edge::Over
+    }
+
+    fn join(&mut self, known: &mut State, other: &State) -> bool {
+        known.absorb(other)
+    }
+}
+
 impl<'a> Evaluator<'a> {
-    pub fn new(program: &'a Program, ranks: &'a Ranks, survey: &'a Survey, fold: Fold<'a>) -> Evaluator<'a> {
+    pub fn new(program: &'a Program, ranks: &'a Ranks, survey: &'a Survey<'a>, fold: Fold<'a>) -> Evaluator<'a> {
         let count = program.variables.len();
         let mut this = Evaluator {
             program,
@@ -53,6 +81,8 @@ impl<'a> Evaluator<'a> {
             rewrites: false,
             is_open: false,
             procedure: ProcId::MAIN,
+            exit: Node::end(),
+            outcome: None,
             tracked: Vec::new(),
             slots: vec![None; count],
         };
@@ -78,29 +108,13 @@ impl<'a> Evaluator<'a> {
         this
     }
 
-    pub fn may_track(&self, variable: VarId) -> bool {
-        !self.survey.is_opaque[variable.index()]
-    }
-
     /// The kinds that a variable can ever hold.
     pub fn ever(&self, variable: VarId) -> Kinds {
-        if self.may_track(variable) { self.summaries[variable.index()].fact.kinds } else { self.declared(variable) }
-    }
-
-    /// Whether evaluating this changes nothing and cannot fail.
-    pub fn is_inert(&self, expr: &Expr) -> bool {
-        !expr.any(&|expr| match &expr.kind {
-            ExprKind::Read(place) => {
-                !place.path.is_empty() && (self.survey.has_handlers || self.ranks.can_notice_reads(place.variable))
-            }
-            ExprKind::Op(op, _) => !self.is_pure(*op) && op.signature().effect != Effect::Reads,
-            ExprKind::Call(_) | ExprKind::Steps(..) | ExprKind::Address(_) => true,
-            _ => false,
-        })
-    }
-
-    pub fn is_pure(&self, op: Op) -> bool {
-        op.signature().effect <= if self.survey.has_fixed_modes { Effect::Modal } else { Effect::Pure }
+        if self.survey.may_track(variable) {
+            self.summaries[variable.index()].fact.kinds
+        } else {
+            self.declared(variable)
+        }
     }
 
     pub fn begin_round(&mut self) {
@@ -115,10 +129,10 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Turns to a procedure, and yields what is known when it starts.
-    pub fn enter(&mut self, id: ProcId, tracked: &[VarId]) -> State {
+    pub fn enter(&mut self, id: ProcId, exit: Node, tracked: &[VarId]) -> State {
         self.tracked.drain(..).for_each(|variable| self.slots[variable.index()] = None);
         (0..).zip(tracked).for_each(|(slot, variable)| self.slots[variable.index()] = Some(slot));
-        (self.procedure, self.tracked) = (id, tracked.to_vec());
+        (self.procedure, self.exit, self.tracked) = (id, exit, tracked.to_vec());
         if id == ProcId::MAIN && !self.rewrites {
             // Other procedures find in these whatever they are ever given. The rest are noted at each call.
             for variable in
@@ -139,7 +153,7 @@ impl<'a> Evaluator<'a> {
         tracked.iter().map(|variable| start(self, *variable).within(self.declared(*variable))).collect()
     }
 
-    pub fn leave(&mut self, state: &State) {
+    fn leave(&mut self, state: &State) {
         let fact =
             self.program[self.procedure].result.map_or(Fact::of(Kinds::UNDEF), |result| self.variable(result, state));
         self.note(self.result(self.procedure), fact);
@@ -169,18 +183,18 @@ impl<'a> Evaluator<'a> {
                 // The parts are worked out in another order in the first round, so each may follow any other.
                 if step.may_assign() {
                     let (mut after, rewrites) = (state.clone(), std::mem::take(&mut self.rewrites));
-                    step.expressions(&mut |part| _ = self.expr(part, &mut after));
+                    step.expressions_mut(&mut |part| _ = self.expr(part, &mut after));
                     state.absorb(&after);
                     self.rewrites = rewrites;
                 }
-                step.expressions(&mut |part| _ = self.expr(part, state));
+                step.expressions_mut(&mut |part| _ = self.expr(part, state));
             }
         }
         None
     }
 
     /// Learns from the way that a test went.
-    pub fn take(&mut self, step: &Step, way: bool, state: &mut State) {
+    fn take(&mut self, step: &Step, way: bool, state: &mut State) {
         match step {
             Step::Test(condition) if !condition.may_assign() => self.assume(condition, way, state),
             Step::Round(counter, bounds) if way && !bounds.iter().any(|bound| bound.may_assign()) => {
@@ -227,7 +241,7 @@ impl<'a> Evaluator<'a> {
         }
         // With no array or reference to get rid of, clearing is assigning, which can be found to be dead.
         if let StmtKind::Clear(place) = &stmt.kind
-            && let Some(variable) = place.whole().filter(|variable| self.may_track(*variable))
+            && let Some(variable) = place.whole().filter(|variable| self.survey.may_track(*variable))
         {
             *stmt = Stmt::assign(variable, Expr::undef(stmt.span), stmt.span);
         }
@@ -243,9 +257,11 @@ impl<'a> Evaluator<'a> {
                     .into_iter()
                     .for_each(|variable| self.assign(variable, Fact::of(self.declared(variable)), state));
             }),
-            StmtKind::Do(value) if self.rewrites && self.is_inert(value) => stmt.kind = StmtKind::Blank,
+            StmtKind::Do(value) if self.rewrites && self.survey.is_inert(value) => stmt.kind = StmtKind::Blank,
             // Only a place that another name can reach has anything to be parted from.
-            StmtKind::Detach(place) if self.rewrites && self.may_track(place.variable) => stmt.kind = StmtKind::Blank,
+            StmtKind::Detach(place) if self.rewrites && self.survey.may_track(place.variable) => {
+                stmt.kind = StmtKind::Blank
+            }
             StmtKind::Load(_) => self.open(state),
             _ => {}
         }
@@ -280,7 +296,7 @@ impl<'a> Evaluator<'a> {
         if self.rewrites {
             match self.constants.get(fact) {
                 Some(constant) if self.is_foldable(expr) => *expr = Expr::constant(constant.clone(), expr.span),
-                _ => simplify(expr, fact, &operands, self),
+                _ => simplify(expr, fact, &operands, self.survey),
             }
         }
         fact
@@ -289,8 +305,8 @@ impl<'a> Evaluator<'a> {
     /// An operation that can fail has not, if its result is known.
     fn is_foldable(&self, expr: &Expr) -> bool {
         match &expr.kind {
-            ExprKind::Op(_, operands) => operands.iter().all(|operand| self.is_inert(operand)),
-            _ => self.is_inert(expr),
+            ExprKind::Op(_, operands) => operands.iter().all(|operand| self.survey.is_inert(operand)),
+            _ => self.survey.is_inert(expr),
         }
     }
 
@@ -336,7 +352,7 @@ impl<'a> Evaluator<'a> {
         {
             return self.constants.fact(&Constant::Bool(operands[0].is(kinds)));
         }
-        if (self.is_pure(op) || signature.effect == Effect::Checked)
+        if (self.survey.is_pure(op) || signature.effect == Effect::Checked)
             && operands.iter().all(|operand| self.constants.get(*operand).is_some())
             && let Some(result) =
                 (self.fold)(op, &operands.iter().filter_map(|it| self.constants.get(*it)).collect::<Vec<_>>())
@@ -357,7 +373,7 @@ impl<'a> Evaluator<'a> {
     fn variable(&mut self, variable: VarId, state: &State) -> Fact {
         match self.slots[variable.index()] {
             Some(slot) => state.get(slot.into()),
-            None if self.may_track(variable) => self.recall(variable.index()).within(self.declared(variable)),
+            None if self.survey.may_track(variable) => self.recall(variable.index()).within(self.declared(variable)),
             None => Fact::of(self.declared(variable)),
         }
     }

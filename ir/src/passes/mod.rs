@@ -4,7 +4,6 @@ mod by_value;
 mod evaluate;
 mod facts;
 mod lift;
-mod liveness;
 mod propagate;
 mod simplify;
 mod survey;

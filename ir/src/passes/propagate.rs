@@ -6,24 +6,19 @@
 use super::Fold;
 use super::evaluate::Evaluator;
 use super::facts::State;
-use super::liveness::Liveness;
 use super::survey::Survey;
 use crate::analysis::Ranks;
-use crate::analysis::cfg::{Cfg, Edge, Step};
-use crate::{Constant, Expr, ExprKind, Kinds, ProcId, Program, StmtKind, VarId};
-use petgraph::graph::NodeIndex;
-use petgraph::visit::EdgeRef;
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use crate::flow::{Access, Graph, Liveness, Step, forward};
+use crate::{Constant, Expr, ExprKind, Kinds, Linkage, Owner, ProcId, Program, Stmt, StmtKind, VarId};
 
 /// Summaries that still grow after this many rounds are given up.
 const MOST_ROUNDS: usize = 6;
 
 /// A procedure's graph, and what is known on entry to each node that can be reached.
-pub struct Flow<'a> {
-    pub cfg: Cfg<'a>,
-    pub tracked: Vec<VarId>,
-    pub states: Vec<Option<State>>,
+struct Flow<'a> {
+    graph: Graph<'a>,
+    tracked: Vec<VarId>,
+    states: Vec<Option<State>>,
 }
 
 pub fn propagate(program: &mut Program, ranks: &Ranks, fold: Fold) {
@@ -32,7 +27,7 @@ pub fn propagate(program: &mut Program, ranks: &Ranks, fold: Fold) {
         program.procedures.iter_mut().map(|procedure| std::mem::take(&mut procedure.body)).collect();
     let mut evaluator = Evaluator::new(program, ranks, &survey, fold);
     let mut flows: Vec<Flow> =
-        program.procedure_ids().zip(&mut bodies).map(|(id, body)| Flow::new(id, Cfg::of(body), &survey)).collect();
+        program.procedure_ids().zip(&mut bodies).map(|(id, body)| Flow::new(id, Graph::of(body), &survey)).collect();
     for round in 1.. {
         if round > MOST_ROUNDS {
             evaluator.give_up_summaries();
@@ -49,9 +44,21 @@ pub fn propagate(program: &mut Program, ranks: &Ranks, fold: Fold) {
     }
     let mut overwritten = Vec::new();
     for (id, flow) in program.procedure_ids().zip(&mut flows) {
-        let mut liveness = Liveness::new(flow, program, id);
-        flow.rewrite(id, &mut evaluator, &mut liveness);
-        overwritten.extend(liveness.remove_dead_stores(flow, &|expr| evaluator.is_inert(expr)));
+        // The globals of a loaded script, and those that a procedure sets, are read after it ends.
+        let is_global = |variable: VarId| program[variable].owner == Owner::Global;
+        let globals_die = id == ProcId::MAIN && program.linkage == Linkage::Fresh;
+        let liveness =
+            Liveness::new(flow.tracked.iter().copied().filter(|it| globals_die || !is_global(*it)), is_global);
+        let accesses = flow.rewrite(id, &mut evaluator, &liveness);
+        let remove = |stmt: &mut Stmt| {
+            if let StmtKind::Assign(_, value) = std::mem::replace(&mut stmt.kind, StmtKind::Blank)
+                && !survey.is_inert(&value)
+            {
+                stmt.kind = StmtKind::Do(value);
+            }
+            stmt.kind == StmtKind::Blank
+        };
+        overwritten.extend(liveness.remove_dead_stores(&mut flow.graph, &accesses, program[id].result, remove));
     }
     let kinds: Vec<Kinds> = program.variable_ids().map(|id| evaluator.ever(id)).collect();
     drop(flows);
@@ -61,73 +68,41 @@ pub fn propagate(program: &mut Program, ranks: &Ranks, fold: Fold) {
 }
 
 impl<'a> Flow<'a> {
-    fn new(id: ProcId, cfg: Cfg<'a>, survey: &Survey) -> Flow<'a> {
-        Flow { tracked: if cfg.has_handlers { Vec::new() } else { survey.most_used(id) }, cfg, states: Vec::new() }
+    fn new(id: ProcId, graph: Graph<'a>, survey: &Survey) -> Flow<'a> {
+        Flow { tracked: if graph.has_handlers { Vec::new() } else { survey.most_used(id) }, graph, states: Vec::new() }
     }
 
     fn analyse(&mut self, id: ProcId, evaluator: &mut Evaluator) {
-        let graph = &self.cfg.graph;
-        let first = evaluator.enter(id, &self.tracked);
-        self.states = vec![None; graph.node_count()];
+        let first = evaluator.enter(id, self.graph.exit, &self.tracked);
         // A handler can resume anywhere.
-        let starts: Vec<NodeIndex> =
-            if self.cfg.has_handlers { graph.node_indices().collect() } else { vec![self.cfg.entry] };
-        let (mut pending, mut is_pending) = (BinaryHeap::new(), vec![false; graph.node_count()]);
-        for node in starts {
-            self.states[node.index()] = Some(first.clone());
-            pending.push(Reverse((graph[node].start, node)));
-        }
-        while let Some(Reverse((_, node))) = pending.pop() {
-            is_pending[node.index()] = false;
-            let mut state = self.states[node.index()].clone().unwrap_or_default();
-            let steps = &mut self.cfg.steps[graph[node].clone()];
-            let outcome = steps.iter_mut().fold(None, |_, step| evaluator.step(step, &mut state));
-            if node == self.cfg.exit {
-                evaluator.leave(&state);
-            }
-            for edge in graph.edges(node) {
-                let mut state = state.clone();
-                if let (Edge::If(way), Some(last)) = (*edge.weight(), steps.last()) {
-                    if outcome == Some(!way) {
-                        continue;
-                    }
-                    evaluator.take(last, way, &mut state);
-                }
-                let has_changed = match &mut self.states[edge.target().index()] {
-                    Some(known) => known.absorb(&state),
-                    unknown => unknown.replace(state).is_none(),
-                };
-                if has_changed && !std::mem::replace(&mut is_pending[edge.target().index()], true) {
-                    pending.push(Reverse((graph[edge.target()].start, edge.target())));
-                }
-            }
-        }
+        let starts = if self.graph.has_handlers { self.graph.order.clone() } else { vec![self.graph.entry] };
+        self.states = forward(&mut self.graph, evaluator, &starts, &first);
     }
 
-    /// Rewrites what can be reached with what is known there, and blanks the rest.
-    fn rewrite(&mut self, id: ProcId, evaluator: &mut Evaluator, liveness: &mut Liveness) {
-        self.states.resize(self.cfg.graph.node_count(), None);
-        evaluator.enter(id, &self.tracked);
+    /// Rewrites what can be reached with what is known there, and blanks the rest. Yields what each step then does.
+    fn rewrite(&mut self, id: ProcId, evaluator: &mut Evaluator, liveness: &Liveness) -> Vec<Access> {
+        evaluator.enter(id, self.graph.exit, &self.tracked);
         evaluator.rewrites = true;
-        for (node, state) in self.cfg.graph.node_indices().zip(&self.states) {
-            let mut state = state.clone();
-            for at in self.cfg.graph[node].clone() {
-                let step = &mut self.cfg.steps[at];
+        let mut accesses = Vec::with_capacity(self.graph.steps.len());
+        for node in self.graph.order.clone() {
+            let (mut state, range) = (self.states.get(node.index()).cloned().flatten(), self.graph.range(node));
+            for step in &mut self.graph.steps[range] {
                 match &mut state {
                     Some(state) => _ = evaluator.step(step, state),
                     None => blank(step),
                 }
-                liveness.note(at, step);
+                accesses.push(liveness.access(step));
             }
         }
+        accesses
     }
 }
 
 fn blank(step: &mut Step) {
     match step {
         Step::Simple(stmt) => stmt.kind = StmtKind::Blank,
-        _ => {
-            step.expressions(&mut |expr| *expr = Expr { kind: ExprKind::Constant(Constant::initial(expr.ty)), ..*expr })
-        }
+        _ => step.expressions_mut(&mut |expr| {
+            *expr = Expr { kind: ExprKind::Constant(Constant::initial(expr.ty)), ..*expr }
+        }),
     }
 }

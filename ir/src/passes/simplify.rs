@@ -1,8 +1,8 @@
 //! Rewrites of one expression, from what is known of its operands.
 
-use super::evaluate::Evaluator;
 use super::facts::Fact;
-use crate::ops::{DynamicOp, IntOp, LogicOp, TextOp};
+use super::survey::Survey;
+use crate::ops::{ControlOp, DynamicOp, IntOp, LogicOp, TextOp};
 use crate::{Expr, ExprKind, Kinds, Op, Type};
 
 /// The kinds that an operation can yield for these operands.
@@ -21,7 +21,7 @@ pub fn result_kinds(op: Op, operands: &[Fact]) -> Kinds {
 }
 
 /// `operands` has the facts for the first few.
-pub fn simplify(expr: &mut Expr, fact: Fact, operands: &[Fact], known: &Evaluator) {
+pub fn simplify(expr: &mut Expr, fact: Fact, operands: &[Fact], known: &Survey) {
     if let Some(simpler) = simpler(expr, operands, known) {
         *expr = simpler;
     }
@@ -59,7 +59,7 @@ fn condition_of(expr: &mut Expr) -> Option<Expr> {
     inside(expr, op).map(take)
 }
 
-fn simpler(expr: &mut Expr, facts: &[Fact], known: &Evaluator) -> Option<Expr> {
+fn simpler(expr: &mut Expr, facts: &[Fact], known: &Survey) -> Option<Expr> {
     let (span, is_and) = (expr.span, matches!(expr.kind, ExprKind::And(_)));
     let (op, operands) = match &mut expr.kind {
         ExprKind::Choose(three) => return three[0].as_bool().map(|truth| take(&mut three[if truth { 1 } else { 2 }])),
@@ -107,6 +107,7 @@ fn simpler(expr: &mut Expr, facts: &[Fact], known: &Evaluator) -> Option<Expr> {
         {
             Some(Expr::op(D::Scale, [base.clone(), take(base)], span))
         }
+        (Op::Control(ControlOp::Assumed), [_, holds]) => Some(take(holds)),
         (Op::Logic(LogicOp::Not), [value]) => Some(take(value).negated()),
         (Op::Int(IntOp::NotEqual), [value, zero]) if zero.as_int() == Some(0) => condition_of(value),
         (Op::Int(IntOp::Equal), [value, zero]) if zero.as_int() == Some(0) => condition_of(value).map(Expr::negated),

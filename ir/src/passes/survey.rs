@@ -1,14 +1,13 @@
 //! What propagation needs to know that is plain from the text of the program.
 
 use crate::analysis::{Aliasing, Ranks, Sharing};
+use crate::flow::Liveness;
 use crate::ops::Effect;
-use crate::{ExprKind, Linkage, ProcId, Program, StmtKind, VarId};
+use crate::{Expr, ExprKind, Linkage, Op, ProcId, Program, StmtKind, VarId};
 use std::cmp::Reverse;
 
-/// How many variables one procedure follows.
-pub const MOST_TRACKED: usize = 64;
-
-pub struct Survey {
+pub struct Survey<'a> {
+    ranks: &'a Ranks,
     /// By variable: another name can reach it, or it can hold an array, so nothing is known of it.
     pub is_opaque: Vec<bool>,
     /// By variable: a procedure other than the top level assigns it.
@@ -28,10 +27,11 @@ struct Uses {
     positions: Vec<u32>,
 }
 
-impl Survey {
-    pub fn of(program: &Program, ranks: &Ranks) -> Survey {
+impl<'a> Survey<'a> {
+    pub fn of(program: &Program, ranks: &'a Ranks) -> Survey<'a> {
         let count = program.variables.len();
         let mut survey = Survey {
+            ranks,
             is_opaque: vec![false; count],
             is_set_by_calls: vec![false; count],
             addressed: Vec::new(),
@@ -59,12 +59,32 @@ impl Survey {
         survey
     }
 
+    pub fn may_track(&self, variable: VarId) -> bool {
+        !self.is_opaque[variable.index()]
+    }
+
+    /// Whether evaluating this changes nothing and cannot fail.
+    pub fn is_inert(&self, expr: &Expr) -> bool {
+        !expr.any(&|expr| match &expr.kind {
+            ExprKind::Read(place) => {
+                !place.path.is_empty() && (self.has_handlers || self.ranks.can_notice_reads(place.variable))
+            }
+            ExprKind::Op(op, _) => !self.is_pure(*op) && op.signature().effect != Effect::Reads,
+            ExprKind::Call(_) | ExprKind::Steps(..) | ExprKind::Address(_) => true,
+            _ => false,
+        })
+    }
+
+    pub fn is_pure(&self, op: Op) -> bool {
+        op.signature().effect <= if self.has_fixed_modes { Effect::Modal } else { Effect::Pure }
+    }
+
     /// The variables that are worth following through a procedure.
     pub fn most_used(&self, procedure: ProcId) -> Vec<VarId> {
         let used = self.uses.by_procedure[procedure.index()].iter().filter(|(id, _)| !self.is_opaque[id.index()]);
         let mut ranked: Vec<_> = used.map(|(id, uses)| (Reverse(*uses), *id)).collect();
         ranked.sort_unstable();
-        ranked.into_iter().take(MOST_TRACKED).map(|(_, id)| id).collect()
+        ranked.into_iter().take(Liveness::MOST).map(|(_, id)| id).collect()
     }
 }
 

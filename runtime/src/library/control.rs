@@ -27,6 +27,7 @@ pub fn call(op: ControlOp, cx: &mut Context, arguments: Arguments) -> Yield {
         ControlOp::ErrorNumber => cx.error.as_ref().map_or(0, |(code, _)| code.0).into(),
         ControlOp::ErrorMessage => Value::text(cx.error.as_ref().map_or(b"", |(_, message)| message.as_bytes())),
         ControlOp::ClearError => drop(cx.error.take()).into(),
+        ControlOp::Assumed => arguments.value(1).clone(),
         ControlOp::Warn => cx.terminal.warn(message(0)).into(),
         ControlOp::GosubDepth | ControlOp::Global | ControlOp::LongestGlobal | ControlOp::SetGlobal => {
             return Err(Fault::fatal("only a running script has gosubs and globals"));

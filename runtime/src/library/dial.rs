@@ -13,6 +13,7 @@ pub fn call(op: DialOp, cx: &mut Context, arguments: Arguments) -> Yield {
         DialOp::DialNumber => terminal.dial_number(arguments.text(0))?.into(),
         DialOp::DialEntry => index().map_or(Ok(false), |index| terminal.dial_entry(index))?.into(),
         DialOp::DialList => number(terminal.dial_list()?).into(),
+        DialOp::DialThese | DialOp::HasEntry => return Err(super::in_prelude(op)),
         DialOp::InitModem => terminal.init_modem()?.into(),
         DialOp::ConnectedEntry => {
             if terminal.poll_carrier()? { number(terminal.dialler.current_entry()).max(1) } else { 0 }.into()

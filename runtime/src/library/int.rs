@@ -25,6 +25,7 @@ pub fn call(op: IntOp, _cx: &mut Context, arguments: Arguments) -> Yield {
         IntOp::MultiplyNatural => natural(u32::saturating_mul, a, b).into(),
         IntOp::Min => a.min(b).into(),
         IntOp::Max => a.max(b).into(),
+        IntOp::OrElse => return Err(super::in_prelude(op)),
         IntOp::Within => {
             let high = arguments.int(2);
             if !(b..=high).contains(&a) {

@@ -66,11 +66,11 @@ pub fn call(op: LineOp, cx: &mut Context, arguments: Arguments) -> Yield {
 }
 
 /// `None` unless the number of milliseconds is above 0.
-pub(super) fn time(milliseconds: i64) -> Option<Duration> {
+pub fn time(milliseconds: i64) -> Option<Duration> {
     (milliseconds > 0).then(|| Duration::from_millis(milliseconds.unsigned_abs()))
 }
 
-pub(super) fn size(bytes: i64) -> usize {
+pub fn size(bytes: i64) -> usize {
     usize::try_from(bytes).unwrap_or(0)
 }
 

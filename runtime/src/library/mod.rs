@@ -1,38 +1,27 @@
-//! What each operation does, one module for each group in the table of operations.
+//! What the core operations and the native twins do, one module for each group in the table of operations.
 
 #![expect(clippy::unit_arg, reason = "`act().into()` is how an arm acts and yields nothing")]
 
 mod arguments;
-pub(crate) mod calendar;
 pub(crate) mod capture;
 pub(crate) mod clock;
 pub(crate) mod control;
 pub(crate) mod dial;
-pub(crate) mod dialog;
-pub(crate) mod disk;
 pub(crate) mod dynamic;
-pub(crate) mod editor;
-pub(crate) mod folder;
+pub(crate) mod file;
 pub(crate) mod int;
 pub(crate) mod keys;
 pub(crate) mod line;
 pub(crate) mod logic;
 pub(crate) mod math;
-pub(crate) mod pattern;
-pub(crate) mod phrase;
-pub(crate) mod process;
-pub(crate) mod replace;
 pub(crate) mod screen;
 pub(crate) mod setting;
-pub(crate) mod socket;
-pub(crate) mod stream;
-pub(crate) mod string;
 pub(crate) mod text;
 pub(crate) mod transfer;
-pub(crate) mod volume;
 
 pub use arguments::Arguments;
 
+use crate::modules::{calendar, dialog, dos, editor, format, gsos, native, pattern, process, prose, replace, socket};
 use crate::{Context, Fault, Value};
 use polyscript_ir::Op;
 
@@ -49,33 +38,39 @@ macro_rules! library {
 }
 
 library! {
-    Logic => logic,
-    Int => int,
-    Text => text,
-    Dynamic => dynamic,
-    Control => control,
-    Disk => disk,
-    Line => line,
-    Screen => screen,
-    Keys => keys,
-    Dial => dial,
-    Setting => setting,
     Capture => capture,
-    Transfer => transfer,
     Clock => clock,
+    Control => control,
+    Dial => dial,
+    Dynamic => dynamic,
+    File => file,
+    Int => int,
+    Keys => keys,
+    Line => line,
+    Logic => logic,
     Math => math,
-    String => string,
+    Screen => screen,
+    Setting => setting,
+    Text => text,
+    Transfer => transfer,
     Calendar => calendar,
-    Stream => stream,
-    Folder => folder,
-    Process => process,
-    Pattern => pattern,
-    Phrase => phrase,
-    Editor => editor,
-    Volume => volume,
-    Socket => socket,
     Dialog => dialog,
+    Dos => dos,
+    Editor => editor,
+    Format => format,
+    Gsos => gsos,
+    Native => native,
+    Pattern => pattern,
+    Process => process,
+    Prose => prose,
     Replace => replace,
+    Socket => socket,
+}
+
+/// The answer for an operation whose definition in the prelude runs in its place.
+#[cold]
+pub(crate) fn in_prelude(op: impl Into<Op>) -> Fault {
+    Fault::fatal(format!("internal error: {} has no native twin", op.into()))
 }
 
 /// What the groups remember between operations.
@@ -83,14 +78,14 @@ library! {
 pub(crate) struct State {
     pub dynamic: dynamic::State,
     pub control: control::State,
-    pub disk: disk::State,
+    pub file: file::State,
     pub setting: setting::State,
     pub math: math::State,
-    pub stream: stream::State,
-    pub folder: folder::State,
+    pub dos: dos::State,
+    pub gsos: gsos::State,
+    pub native: native::State,
     pub pattern: pattern::State,
     pub editor: editor::State,
-    pub volume: volume::State,
     pub socket: socket::State,
     pub replace: replace::State,
 }

@@ -25,19 +25,19 @@ impl Lowering {
             (Action::Print, _) => return out.extend(self.print(None, items, span)),
             (Action::PrintTo, [number, items @ ..]) => return self.print_to(number, items, span, out),
             (Action::LineInput, [target]) => {
-                StmtKind::Assign(self.place(target), Expr::op(StreamOp::InputLine, [], span))
+                StmtKind::Assign(self.place(target), Expr::op(FileOp::InputLine, [], span))
             }
             (Action::LineInput, [number, target]) => {
-                let line = apply(StreamOp::ReadLine, vec![self.value(number)], span);
+                let line = apply(FileOp::ReadNumbered, vec![self.value(number)], span);
                 StmtKind::Assign(self.place(target), line)
             }
             (Action::Open, [_, _, number, ..]) => {
-                return self.open(StreamOp::Open.into(), StreamOp::Allot.into(), number, phrase, out);
+                return self.open(FileOp::OpenNumbered.into(), FileOp::Allot.into(), number, phrase, out);
             }
             (Action::OpenListing, [.., number]) => {
-                return self.open(FolderOp::OpenListing.into(), FolderOp::AllotListing.into(), number, phrase, out);
+                return self.open(NativeOp::OpenListing.into(), NativeOp::AllotListing.into(), number, phrase, out);
             }
-            (Action::Rewind, _) => return out.push(self.operation(StreamOp::Seek.into(), items, span)),
+            (Action::Rewind, _) => return out.push(self.operation(FileOp::SeekNumbered.into(), items, span)),
             (Action::SetRole(role), _) => {
                 let operands = [vec![Expr::choice(role, span)], self.values(items)].concat();
                 StmtKind::Do(apply(PatternOp::SetRole, operands, span))
@@ -97,8 +97,8 @@ impl Lowering {
             (Some(word), choices @ [_, ..]) => {
                 super::terminal::choice(&word.text, choices, word.span).map_err(|problem| {
                     let failure = match op {
-                        Op::Stream(StreamOp::Open) => Failure::CannotOpen,
-                        Op::Stream(_) => Failure::BadLock,
+                        Op::File(FileOp::OpenNumbered) => Failure::CannotOpen,
+                        Op::Native(NativeOp::Lock | NativeOp::LockRegion) => Failure::BadLock,
                         _ => Failure::BadAttribute,
                     };
                     self.doomed(failure, *problem)
@@ -128,7 +128,7 @@ impl Lowering {
     /// What comes before an item is out before that item can print or fail.
     fn print(&mut self, number: Option<&Expr>, items: &[syntax::Expr], span: Span) -> Block {
         let values = if items.is_empty() { vec![Expr::text("\n", span)] } else { self.values(items) };
-        let op = if number.is_some() { StreamOp::Write } else { StreamOp::Print };
+        let op = if number.is_some() { FileOp::PrintTo } else { FileOp::Print };
         let runs = values.chunk_by(|_, next| !self.is_eventful(next));
         runs.map(|run| Stmt::op(op, number.into_iter().chain(run).cloned().collect::<Vec<_>>(), span)).collect()
     }
@@ -145,7 +145,7 @@ impl Lowering {
             part.expressions(&mut |write| write.operands(&mut |item| is_eventful |= self.is_eventful(item)));
         });
         if is_eventful {
-            let guarded = Stmt::branch(Expr::op(StreamOp::IsOpen, [number], span), parts, Vec::new(), span);
+            let guarded = Stmt::branch(Expr::op(FileOp::NumberIsOpen, [number], span), parts, Vec::new(), span);
             out.push(StmtKind::Group(vec![guarded]).at(span));
         } else {
             out.extend(parts);
@@ -153,7 +153,7 @@ impl Lowering {
     }
 
     /// `text BY layout TO places`. A field replaces an array, as in [`Self::store`].
-    fn distribute(&mut self, op: StringOp, items: &[syntax::Expr], span: Span, out: &mut Block) {
+    fn distribute(&mut self, op: FormatOp, items: &[syntax::Expr], span: Span, out: &mut Block) {
         let (operands, targets) = items.split_at(2);
         let operands = [self.values(operands), vec![Expr::int(targets.len() as i64, span)]].concat();
         let Some(variable) = self.hold(apply(op, operands, span), out).as_variable() else { return };
@@ -165,7 +165,7 @@ impl Lowering {
     }
 
     /// An assignment would leave an old array in place, and clearing first would part a parameter from its argument.
-    fn store(&mut self, op: StringOp, operands: &[syntax::Expr], target: &syntax::Expr, span: Span, out: &mut Block) {
+    fn store(&mut self, op: FormatOp, operands: &[syntax::Expr], target: &syntax::Expr, span: Span, out: &mut Block) {
         let array = apply(op, self.values(operands), span);
         let Some(held) = self.hold(array, out).as_variable() else { return };
         out.push(StmtKind::Swap(self.place(target), held.into()).at(span));

@@ -4,7 +4,7 @@ use super::convert::{apply, condition, convert};
 use super::{Failure, Lowering};
 use crate::parse::syntax::{self, ExprKind, Name};
 use crate::vocabulary::{Binary, Function, Meaning, Operator};
-use polyscript_ir::ops::{DynamicOp, Effect, PatternOp, StringOp};
+use polyscript_ir::ops::{DynamicOp, Effect, PatternOp, TextOp};
 use polyscript_ir::{Block, Constant, Diagnostic, Expr, Index, Op, Place, Severity, Span, Type};
 
 impl Lowering {
@@ -113,8 +113,8 @@ impl Lowering {
             return Expr::undef(span);
         }
         match function.meaning {
-            Meaning::Op(Op::String(StringOp::Middle), least) if arguments.len() == least => {
-                apply(StringOp::Rest, self.values(arguments), span)
+            Meaning::Op(Op::Text(TextOp::Middle), least) if arguments.len() == least => {
+                apply(TextOp::Rest, self.values(arguments), span)
             }
             Meaning::Op(op, _) => apply(op, self.values(arguments), span),
             Meaning::Integer(n) => Expr::int(n, span),

@@ -5,7 +5,7 @@ use super::convert::{convert, masked, milliseconds};
 use crate::parse::syntax::{self, Name, Simple, Statement};
 use crate::term::{self, Directive, Member, Operation, Slot};
 use polyscript_common::nearest;
-use polyscript_ir::ops::{Operand, SettingOp, StringOp};
+use polyscript_ir::ops::{FormatOp, Operand, SettingOp};
 use polyscript_ir::{Diagnostic, ErrorStatus, Expr, Handler, Load, ScriptSource, Span, Stmt, StmtKind, Type};
 
 const PREFIX: &str = "term::";
@@ -46,8 +46,9 @@ impl Lowering {
                 Diagnostic::error(span, format!("unknown function `{name}`")).hint("add the line `import term.bas`"),
             );
         }
-        let known = term::short_names().map(String::from).chain(term::exposed().map(term::full_name));
-        let suggestion = nearest(bare, known).map(|known| format!("{PREFIX}{known}"));
+        let grouped = term::operations().map(|(group, name, _)| term::full_name(group, name));
+        let suggestion =
+            nearest(bare, term::short_names().map(String::from).chain(grouped)).map(|known| format!("{PREFIX}{known}"));
         Some(Diagnostic::error(span, format!("the module `term` has no `{bare}`")).suggest(suggestion))
     }
 
@@ -127,7 +128,7 @@ impl Lowering {
         }
         let Some(name) = argument.as_text() else {
             let names = choices.iter().map(|name| Expr::text(name, span));
-            return Expr::op(StringOp::Which, std::iter::once(argument).chain(names).collect::<Vec<_>>(), span);
+            return Expr::op(FormatOp::Which, std::iter::once(argument).chain(names).collect::<Vec<_>>(), span);
         };
         choice(&String::from_utf8_lossy(name), choices, span).unwrap_or_else(|problem| {
             self.report(*problem);
@@ -142,7 +143,7 @@ impl Lowering {
         Some(match directive {
             Directive::Load(transfer) => {
                 let source = ScriptSource::File { path: given(0, Type::Text), entry: given(1, Type::Text) };
-                StmtKind::Load(Box::new(Load { source, transfer }))
+                StmtKind::Load(Box::new(Load { source, transfer, is_optional: false }))
             }
             Directive::Exit => StmtKind::Exit(given(0, Type::Int64)),
             Directive::PopAll => StmtKind::GosubPopAll,

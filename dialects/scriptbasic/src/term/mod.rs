@@ -1,13 +1,16 @@
-//! The `term` module: every operation of the IR that the language lacks, as `term::group::Name`, and short names
-//! for those that scripts use most.
+//! The `term` module: short names for what people use, and `term::group::Name` for what translations need.
 //!
 //! An operand named `milliseconds` is given in seconds, and a choice by its name.
 
+mod groups;
 #[cfg(test)]
 mod reference;
 mod short;
 
-pub use short::{DIRECTIVES, SHORT};
+pub use short::DIRECTIVES;
+
+use groups::GROUPS;
+use short::SHORT;
 
 use polyscript_ir::ops::Operand;
 use polyscript_ir::{CodePage, Event, Op, Transfer};
@@ -56,10 +59,11 @@ pub enum Directive {
 pub fn member(name: &str) -> Option<Member> {
     let is_named = |known: &str| known.eq_ignore_ascii_case(name);
     if let Some((group, name)) = name.split_once("::") {
-        let is_it = |op: &Op| {
-            op.signature().name.eq_ignore_ascii_case(name) && op.signature().group.eq_ignore_ascii_case(group)
-        };
-        return exposed().find(is_it).map(|op| Member::Operation(Operation::whole(op)));
+        let members = GROUPS.iter().find(|known| known.name.eq_ignore_ascii_case(group))?.members;
+        return members
+            .iter()
+            .find(|(known, _)| known.eq_ignore_ascii_case(name))
+            .map(|(_, it)| Member::Operation(*it));
     }
     let directive = || DIRECTIVES.iter().find(|row| is_named(row.name)).map(|row| Member::Directive(row.directive));
     SHORT
@@ -72,25 +76,22 @@ pub fn member(name: &str) -> Option<Member> {
 /// The number of a choice that some operation yields, by its name.
 pub fn constant(name: &str) -> Option<i64> {
     let position = |op: Op| op.signature().result.choices.iter().position(|known| known.eq_ignore_ascii_case(name));
-    exposed().find_map(position).map(|number| number as i64)
+    operations().map(|(_, _, operation)| operation.op).find_map(position).map(|number| number as i64)
 }
 
-/// The operations that the language has no word for.
-pub fn exposed() -> impl Iterator<Item = Op> {
-    Op::all().filter(|op| is_exposed(*op))
+/// Every call of an operation, with its group if it has one, and its name. The short ones come first.
+pub fn operations() -> impl Iterator<Item = (Option<&'static str>, &'static str, Operation)> {
+    let grouped = GROUPS.iter().flat_map(|group| group.members.iter().map(|(name, it)| (Some(group.name), *name, *it)));
+    SHORT.iter().map(|(name, operation)| (None, *name, *operation)).chain(grouped)
 }
 
 pub fn is_exposed(op: Op) -> bool {
-    use Op::*;
-    !matches!(
-        op,
-        Logic(_) | Dynamic(_) | Math(_) | String(_) | Calendar(_) | Stream(_) | Folder(_) | Process(_) | Pattern(_)
-    )
+    operations().any(|(_, _, operation)| operation.op == op)
 }
 
-/// What follows `term::` in an operation's full name.
-pub fn full_name(op: Op) -> String {
-    format!("{}::{}", op.signature().group, op.signature().name)
+/// What follows `term::` in a call.
+pub fn full_name(group: Option<&str>, name: &str) -> String {
+    group.map_or_else(|| name.to_owned(), |group| format!("{group}::{name}"))
 }
 
 pub fn short_names() -> impl Iterator<Item = &'static str> {

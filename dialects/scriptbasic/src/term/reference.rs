@@ -1,9 +1,9 @@
 //! Keeps the tables in `docs/term.md` the same as the module. With `UPDATE_DOCS` set, the test rewrites them.
 #![allow(clippy::disallowed_methods, reason = "a test of a file in the repository")]
 
-use super::{DIRECTIVES, Operation, SHORT, Slot, exposed, full_name, is_time};
+use super::{DIRECTIVES, GROUPS, Operation, SHORT, Slot, is_time};
+use polyscript_ir::Type;
 use polyscript_ir::ops::{Operand, Shape};
-use polyscript_ir::{Op, Type};
 use std::fmt::Write;
 
 const PAGE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/term.md");
@@ -32,18 +32,24 @@ fn reference() -> String {
                 Some(format!("{} {}", label(operand), preset(operand, number)))
             }
         });
+        let full = super::operations().find(|(group, _, it)| group.is_some() && it.op == operation.op);
         let presets = presets.collect::<Vec<_>>().join(", ");
-        writeln!(text, "| `{}` | `{}` | {presets} |", call(name, operation), full_name(operation.op)).unwrap();
+        writeln!(
+            text,
+            "| `{}` | `{}` | {presets} |",
+            call(name, operation),
+            full.map(|(group, name, _)| super::full_name(group, name)).unwrap()
+        )
+        .unwrap();
     }
-    for group in exposed().collect::<Vec<_>>().chunk_by(|a, b| a.signature().group == b.signature().group) {
-        writeln!(text, "\n## `term::{}`\n\n| Call | Yields | Meaning |\n|---|---|---|", group[0].signature().group)
-            .unwrap();
-        for op in group {
-            let (signature, call) = (op.signature(), call(op.signature().name, &Operation::whole(*op)));
+    for group in GROUPS {
+        writeln!(text, "\n## `term::{}`\n\n| Call | Yields | Meaning |\n|---|---|---|", group.name).unwrap();
+        for (name, operation) in group.members {
+            let (signature, call) = (operation.op.signature(), call(name, operation));
             let meaning = signature.summary.trim().replace('|', "\\|");
             writeln!(text, "| `{call}` | {} | {meaning} |", yields(signature.result)).unwrap();
         }
-        text.push_str(&choices(group));
+        text.push_str(&choices(group.members));
     }
     text
 }
@@ -86,9 +92,18 @@ fn yields(result: Shape) -> String {
 }
 
 /// A list item for each set of choices that the operations take.
-fn choices(group: &[Op]) -> String {
+fn choices(group: &[(&str, Operation)]) -> String {
     let mut items = Vec::new();
-    for operand in group.iter().flat_map(|op| op.signature().parameters).filter(|it| !it.shape.choices.is_empty()) {
+    for operand in group
+        .iter()
+        .flat_map(|(_, it)| {
+            (0..)
+                .zip(it.op.signature().parameters)
+                .filter(|(at, _)| !matches!(it.slot(*at), Slot::Fixed(_)))
+                .map(|(_, operand)| operand)
+        })
+        .filter(|it| !it.shape.choices.is_empty())
+    {
         let item = format!("- `{}`: {}\n", operand.name, operand.shape.choices.join(", "));
         if !items.contains(&item) {
             items.push(item);

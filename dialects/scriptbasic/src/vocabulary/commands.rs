@@ -38,9 +38,9 @@ pub enum Action {
     Sleep,
     Pause,
     /// Hands out the fields that the operation yields to the places.
-    Distribute(StringOp),
+    Distribute(FormatOp),
     /// Makes the place the array that the operation yields.
-    Store(StringOp),
+    Store(FormatOp),
     Undef,
     ByVal,
     Ref,
@@ -93,12 +93,12 @@ const fn row(pattern: &'static str, action: Action) -> Command {
     Command { pattern, action }
 }
 
-const fn stream(pattern: &'static str, op: StreamOp) -> Command {
-    row(pattern, Action::Do(Op::Stream(op)))
+const fn file(pattern: &'static str, op: FileOp) -> Command {
+    row(pattern, Action::Do(Op::File(op)))
 }
 
-const fn folder(pattern: &'static str, op: FolderOp) -> Command {
-    row(pattern, Action::Do(Op::Folder(op)))
+const fn native(pattern: &'static str, op: NativeOp) -> Command {
+    row(pattern, Action::Do(Op::Native(op)))
 }
 
 /// The first pattern that fits a whole line is taken.
@@ -169,10 +169,10 @@ pub static COMMANDS: &[Command] = &[
     row("RANDOMIZE value", Action::Do(Op::Math(MathOp::Seed))),
     row("SLEEP value", Action::Sleep),
     row("PAUSE value", Action::Pause),
-    row("SPLIT value BY value TO places", Action::Distribute(StringOp::Fields)),
-    row("UNPACK value BY value TO places", Action::Distribute(StringOp::Unpack)),
-    row("SPLITA value BY value TO place", Action::Store(StringOp::Split)),
-    row("SPLITAQ value BY value QUOTE value TO place", Action::Store(StringOp::SplitQuoted)),
+    row("SPLIT value BY value TO places", Action::Distribute(FormatOp::Fields)),
+    row("UNPACK value BY value TO places", Action::Distribute(FormatOp::Unpack)),
+    row("SPLITA value BY value TO place", Action::Store(FormatOp::Split)),
+    row("SPLITAQ value BY value QUOTE value TO place", Action::Store(FormatOp::SplitQuoted)),
     row("SET JOKER value TO value", Action::SetRole(PatternRole::Joker)),
     row("SET WILD value TO value", Action::SetRole(PatternRole::Wild)),
     row("SET NO JOKER value", Action::SetRole(PatternRole::Itself)),
@@ -187,31 +187,31 @@ pub static COMMANDS: &[Command] = &[
     row("LINE INPUT # value , place", Action::LineInput),
     row("OPEN value FOR word AS #? value", Action::Open),
     row("OPEN value FOR word AS #? value LEN = value", Action::Open),
-    stream("CLOSE #? value", StreamOp::Close),
-    stream("CLOSE", StreamOp::CloseAll),
-    stream("CLOSEALL", StreamOp::CloseAll),
-    stream("RESET", StreamOp::CloseAll),
-    stream("SEEK #? value , value", StreamOp::Seek),
+    file("CLOSE #? value", FileOp::CloseNumbered),
+    file("CLOSE", FileOp::CloseAllNumbered),
+    file("CLOSEALL", FileOp::CloseAllNumbered),
+    file("RESET", FileOp::CloseAllNumbered),
+    file("SEEK #? value , value", FileOp::SeekNumbered),
     row("REWIND #? value", Action::Rewind),
-    stream("TRUNCATE #? value , value", StreamOp::Resize),
-    stream("LOCK #? value , word", StreamOp::Lock),
-    stream("LOCK REGION #? value FROM value TO value FOR word", StreamOp::LockRegion),
+    native("TRUNCATE #? value , value", NativeOp::Resize),
+    native("LOCK #? value , word", NativeOp::Lock),
+    native("LOCK REGION #? value FROM value TO value FOR word", NativeOp::LockRegion),
     row("BINMODE INPUT", Action::Ignore),
     row("BINMODE OUTPUT", Action::Ignore),
-    stream("BINMODE #? value", StreamOp::RequireOpen),
+    file("BINMODE #? value", FileOp::RequireOpen),
     row("TEXTMODE INPUT", Action::Ignore),
     row("TEXTMODE OUTPUT", Action::Ignore),
-    stream("TEXTMODE #? value", StreamOp::RequireOpen),
-    folder("DELETE value", FolderOp::Remove),
-    folder("DELTREE value", FolderOp::RemoveTree),
-    folder("NAME value , value", FolderOp::Rename),
-    folder("FILECOPY value , value", FolderOp::CopyFile),
-    folder("MKDIR value", FolderOp::MakeFolder),
-    folder("CHDIR value", FolderOp::ChangeFolder),
-    folder("SET FILE value word = value", FolderOp::SetAttribute),
+    file("TEXTMODE #? value", FileOp::RequireOpen),
+    file("DELETE value", FileOp::Remove),
+    native("DELTREE value", NativeOp::RemoveTree),
+    file("NAME value , value", FileOp::Move),
+    file("FILECOPY value , value", FileOp::CopyFile),
+    file("MKDIR value", FileOp::MakeFolders),
+    file("CHDIR value", FileOp::EnterFolder),
+    native("SET FILE value word = value", NativeOp::SetAttribute),
     row("OPEN DIRECTORY value PATTERN value OPTION value AS #? value", Action::OpenListing),
-    folder("RESET DIRECTORY #? value", FolderOp::RewindListing),
-    folder("CLOSE DIRECTORY #? value", FolderOp::CloseListing),
+    native("RESET DIRECTORY #? value", NativeOp::RewindListing),
+    native("CLOSE DIRECTORY #? value", NativeOp::CloseListing),
 ];
 
 impl Command {

@@ -13,7 +13,7 @@ impl Writer<'_> {
     /// `None` leaves the operation to the module.
     pub(super) fn arithmetic(&mut self, op: IntOp, operands: &[Expr]) -> Option<Code> {
         use IntOp::*;
-        let extent = |position: usize| self.facts.extents.expr(&operands[position]);
+        let range = |position: usize| self.facts.ranges.expr(&operands[position]);
         if let Some(mark) = self.exact_mark(op, operands) {
             let right = self.compared(&operands[0], &operands[1]);
             return Some(self.value(&operands[0]).binary(mark, right));
@@ -27,10 +27,10 @@ impl Writer<'_> {
                 let exact = self.value(&operands[0]).binary(mark(op)?, self.value(&operands[1]));
                 self.helper_on(Helper::Natural, vec![exact])
             }
-            Wrap32 if extent(0).is_within(i32::MIN, i32::MAX) => self.value(&operands[0]),
+            Wrap32 if range(0).is_within(i32::MIN, i32::MAX) => self.value(&operands[0]),
             Wrap32 => self.helper(Helper::Wrap32, operands),
-            Within if extent(0).is_within(extent(1).high, extent(2).low) => self.value(&operands[0]),
-            Min | Max if (extent(0).high <= extent(1).low) == (op == Min) && self.is_settled(operands) => {
+            Within if range(0).is_within(range(1).high, range(2).low) => self.value(&operands[0]),
+            Min | Max if (range(0).high <= range(1).low) == (op == Min) && self.is_settled(operands) => {
                 self.value(&operands[0])
             }
             MultiplyNatural => self.helper_or_module(Helper::NaturalProduct, operands)?,
@@ -65,21 +65,21 @@ impl Writer<'_> {
 
     /// Whether the second operand is a constant that the first is wholly on one side of.
     fn is_settled(&self, operands: &[Expr]) -> bool {
-        let extent = self.facts.extents.expr(&operands[0]);
-        operands[1].as_int().is_some_and(|bound| extent.high <= bound.into() || extent.low > bound.into())
+        let range = self.facts.ranges.expr(&operands[0]);
+        operands[1].as_int().is_some_and(|bound| range.high <= bound.into() || range.low > bound.into())
     }
 
     /// The operator that gives the same result for every value that the operands can have.
     fn exact_mark(&self, op: IntOp, operands: &[Expr]) -> Option<&'static str> {
         use IntOp::*;
-        let (extents, [left, right]) = (&self.facts.extents, operands) else { return None };
+        let (ranges, [left, right]) = (&self.facts.ranges, operands) else { return None };
         let stays_within =
-            |low: i64, high: i64| extents.unbounded(op, left, right).is_some_and(|it| it.is_within(low, high));
+            |low: i64, high: i64| ranges.unbounded(op, left, right).is_some_and(|it| it.is_within(low, high));
         let is_exact = match op {
             Add32 | Subtract32 | Multiply32 => stays_within(i32::MIN.into(), i32::MAX.into()),
             AddNatural | SubtractNatural | MultiplyNatural => stays_within(0, u32::MAX.into()),
             Divide | Divide32 | Remainder => {
-                extents.expr(right).is_within(1, i64::MAX) || extents.expr(right).is_within(i64::MIN, -2)
+                ranges.expr(right).is_within(1, i64::MAX) || ranges.expr(right).is_within(i64::MIN, -2)
             }
             _ => true,
         };
@@ -101,7 +101,7 @@ impl Writer<'_> {
 
     /// How far from zero [`unwrapped`](Self::unwrapped) can take a value.
     fn magnitude(&self, expr: &Expr) -> i128 {
-        let size = |expr| Some(self.facts.extents.expr(expr)).map_or(0, |it| it.high.max(-it.low).max(0));
+        let size = |expr| Some(self.facts.ranges.expr(expr)).map_or(0, |it| it.high.max(-it.low).max(0));
         match &expr.kind {
             ExprKind::Op(Op::Int(IntOp::Add32 | IntOp::Subtract32), parts) => {
                 parts.iter().map(|part| self.magnitude(part)).sum()
@@ -126,6 +126,6 @@ fn mark(op: IntOp) -> Option<&'static str> {
         LessEqual => "<=",
         Greater => ">",
         GreaterEqual => ">=",
-        Wrap32 | Min | Max | Within => return None,
+        Wrap32 | Min | Max | Within | OrElse => return None,
     })
 }

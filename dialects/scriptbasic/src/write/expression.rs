@@ -4,7 +4,7 @@ use super::Writer;
 use super::code::{Code, list};
 use super::helpers::Helper;
 use crate::vocabulary::{Binary, FUNCTIONS, LEVELS, Meaning, PREFIXES};
-use polyscript_ir::ops::{DynamicOp, LogicOp, PatternOp, StreamOp, StringOp, TextOp};
+use polyscript_ir::ops::{DynamicOp, FileOp, LogicOp, PatternOp, TextOp};
 use polyscript_ir::{
     Argument, Call, Callee, Constant, Expr, ExprKind, IndexKind, Kinds, Op, Passing, Place, Span, Type, VarId,
 };
@@ -86,17 +86,16 @@ impl Writer<'_> {
         let own = match op {
             Op::Logic(op) => Some(self.logic(op, operands)),
             Op::Int(op) => self.arithmetic(op, operands),
-            Op::Text(op) => self.text(op, operands),
-            Op::Phrase(op) => self.phrase(op, operands),
+            Op::Text(TextOp::Rest) => Some(Code::call("mid", self.values(operands))),
+            Op::Text(op) => self.text(op, operands).or_else(|| self.phrase(op, operands)),
             Op::Dynamic(op) => self.dynamic(op, operands),
             Op::Pattern(PatternOp::Like) => Some(self.loose(&operands[0]).binary("LIKE", self.loose(&operands[1]))),
-            Op::String(StringOp::Rest) => Some(Code::call("mid", self.values(operands))),
             _ => None,
         };
         own.or_else(|| self.built_in(op, operands)).unwrap_or_else(|| match op {
             _ if crate::term::is_exposed(op) => self.module_value(op, operands),
-            Op::Stream(StreamOp::InputLine | StreamOp::ReadLine) => self.refuse(span, "a line read as part of a value"),
-            _ => self.refuse(span, polyscript_common::write::subject(op)),
+            Op::File(FileOp::InputLine | FileOp::ReadNumbered) => self.refuse(span, "a line read as part of a value"),
+            _ => self.refuse(span, polyscript_translate::subject(op)),
         })
     }
 
@@ -133,8 +132,8 @@ impl Writer<'_> {
             (_, Some(operator), _) => self.value(first).binary(operator.mark, self.value(&operands[1])),
             (_, _, Some((mark, _))) => Code::prefix(mark, self.value(first)),
             (DynamicOp::ToText, ..) => self.value(first).binary("&", Code::atom("\"\"")),
-            (DynamicOp::ToInt, ..) if self.facts.extents.expr(first).is_within(i64::MIN, i64::MAX) => self.value(first),
-            (DynamicOp::ToInt, ..) if self.facts.extents.expr(first).kinds.within(Kinds::INT | Kinds::UNDEF) => {
+            (DynamicOp::ToInt, ..) if self.facts.ranges.expr(first).is_within(i64::MIN, i64::MAX) => self.value(first),
+            (DynamicOp::ToInt, ..) if self.facts.ranges.expr(first).kinds.within(Kinds::INT | Kinds::UNDEF) => {
                 self.helper(Helper::OrZero, operands)
             }
             (DynamicOp::ToInt, ..) => Code::call("fix", [self.helper(Helper::OrZero, operands)]),

@@ -14,30 +14,47 @@ mod statement;
 mod text;
 
 use crate::term::{self, Directive};
+use crate::vocabulary::{FUNCTIONS, Function, Meaning};
 use code::Code;
 use helpers::Helper;
 use names::Names;
-use polyscript_common::write::Lines;
-use polyscript_common::write::{
-    Extents, Written, flatten, forward, has_stray_return, lost_gosub_limit, read_unset, resumes, tidy,
-};
-use polyscript_ir::passes::lift_nested;
+use polyscript_ir::ops::{Op, TextOp};
 use polyscript_ir::{Callee, ExprKind};
 use polyscript_ir::{CodePage, Constant, Diagnostic, ErrorStatus, Expr, Linkage, Owner, Passing, ProcId, Program};
 use polyscript_ir::{Span, StmtKind, Type, VarId};
+use polyscript_translate::Lines;
+use polyscript_translate::{Control, Fitted, Target, Variables};
+use polyscript_translate::{ValueRanges, Written, has_stray_return, read_unset, resumes};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
 
-pub fn write(program: &Program) -> Written {
-    let mut program = program.clone();
-    drop_unused_includes(&mut program);
-    lift_nested(&mut program);
-    tidy(&mut program);
-    forward(&mut program);
-    flatten(&mut program);
-    let facts = Facts::of(&program);
-    let alone = Writer::new(&program, &facts, Reach::Alone).script();
-    alone.or_else(|| Writer::new(&program, &facts, Reach::Module).script()).expect("the module is always enough")
+impl polyscript_translate::Writer for crate::ScriptBasic {
+    fn target(&self) -> &Target {
+        &Target {
+            control: Control::Any,
+            variables: Variables::Dynamic,
+            has_nested_procedures: false,
+            has_idiom,
+            roles: &[],
+            lacks: &[],
+        }
+    }
+
+    fn write(&self, fitted: Fitted) -> Written {
+        let Fitted { mut program, ranges, warnings } = fitted;
+        drop_unused_includes(&mut program);
+        program.join_prologue();
+        let facts = Facts::of(&mut program, ranges, warnings);
+        let alone = Writer::new(&program, &facts, Reach::Alone).script();
+        alone.or_else(|| Writer::new(&program, &facts, Reach::Module).script()).expect("the module is always enough")
+    }
+}
+
+fn has_idiom(op: Op) -> bool {
+    let is_function = |function: &Function| matches!(function.meaning, Meaning::Op(meant, _) if meant == op);
+    matches!(op, Op::Logic(_) | Op::Dynamic(_) | Op::Text(TextOp::Rest) | Op::File(_))
+        || term::is_exposed(op)
+        || FUNCTIONS.iter().any(is_function)
 }
 
 /// Takes the name and the body from each procedure that an included file defines and nothing calls,
@@ -78,7 +95,9 @@ enum Reach {
 }
 
 struct Facts {
-    extents: Extents,
+    ranges: ValueRanges,
+    warnings: Vec<Diagnostic>,
+    has_stray_return: bool,
     /// The variables that need their initial value, in order, by the procedure that they belong to.
     initialized: Vec<Vec<VarId>>,
     /// The variables that appear at all, likewise. Globals belong to the top level.
@@ -108,7 +127,7 @@ struct Writer<'a> {
 }
 
 impl Facts {
-    fn of(program: &Program) -> Facts {
+    fn of(program: &mut Program, ranges: ValueRanges, warnings: Vec<Diagnostic>) -> Facts {
         let (unset, mut is_mentioned) = (read_unset(program), vec![false; program.variables.len()]);
         program.walk(&mut |stmt| {
             stmt.places(&mut |place| is_mentioned[place.variable.index()] = true);
@@ -125,7 +144,14 @@ impl Facts {
         }
         let needs_value = |id: &VarId| unset.contains(id) && program[*id].ty != Type::Dynamic;
         let initialized = mentioned.iter().map(|ids| ids.iter().copied().filter(needs_value).collect()).collect();
-        Facts { extents: Extents::of(program, &unset), initialized, mentioned, resumes: resumes(program) }
+        Facts {
+            ranges,
+            warnings,
+            has_stray_return: has_stray_return(program),
+            initialized,
+            mentioned,
+            resumes: resumes(program),
+        }
     }
 }
 
@@ -137,7 +163,7 @@ impl<'a> Writer<'a> {
             reach,
             names: Names::new(program),
             lines: Lines::default(),
-            diagnostics: lost_gosub_limit(program).into_iter().collect(),
+            diagnostics: facts.warnings.clone(),
             refusal_count: 0,
             procedure: ProcId::MAIN,
             exits: Vec::new(),
@@ -146,7 +172,7 @@ impl<'a> Writer<'a> {
             helpers: BTreeSet::new(),
             screen: plain::Screen::default(),
             needs_module: false,
-            may_raise: has_stray_return(program),
+            may_raise: facts.has_stray_return,
         }
     }
 

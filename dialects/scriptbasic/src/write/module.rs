@@ -3,8 +3,10 @@
 use super::code::Code;
 use super::statement::command;
 use super::{Reach, Writer};
-use crate::term::{self, DIRECTIVES, Directive, Operation, SHORT, Slot};
-use polyscript_ir::ops::{Arrivals, CalendarOp, Choice, ControlOp, Effect, IntOp, LineOp, Operand, SettingOp};
+use crate::term::{self, DIRECTIVES, Directive, Operation, Slot};
+use polyscript_ir::ops::{
+    Arrivals, CalendarOp, Choice, ControlOp, Effect, IntOp, LineOp, OnFailure, Operand, SettingOp,
+};
 use polyscript_ir::{Expr, ExprKind, Op, Type};
 
 impl Writer<'_> {
@@ -60,15 +62,17 @@ impl Writer<'_> {
 
     fn module_call(&mut self, op: Op, operands: &[Expr]) -> (String, Vec<Code>) {
         self.needs_module = true;
-        self.may_raise |= may_raise(op);
+        self.may_raise |= may_raise(op, operands);
         let fits = |operation: &Operation| {
             let is_met =
                 |(slot, operand): (&Slot, &Expr)| !matches!(*slot, Slot::Fixed(number) if !is_preset(operand, number));
             operation.op == op && operation.slots.iter().zip(operands).all(is_met)
         };
-        let short =
-            SHORT.iter().find(|(_, operation)| fits(operation)).map(|(name, operation)| (name.to_string(), *operation));
-        let (name, operation) = short.unwrap_or_else(|| (term::full_name(op), Operation::whole(op)));
+        let Some((group, name, operation)) = term::operations().find(|(_, _, operation)| fits(operation)) else {
+            let span = operands.first().map(|operand| operand.span).unwrap_or_default();
+            return (self.refuse(span, polyscript_translate::subject(op)).to_string(), Vec::new());
+        };
+        let name = term::full_name(group, name);
         let mut given: Vec<_> =
             operands.iter().enumerate().filter(|(at, _)| !matches!(operation.slot(*at), Slot::Fixed(_))).collect();
         while given
@@ -110,11 +114,15 @@ fn is_preset(operand: &Expr, number: i64) -> bool {
 }
 
 /// Whether the operation can raise an error that a script could catch. Those of a plain logon cannot.
-fn may_raise(op: Op) -> bool {
+fn may_raise(op: Op, operands: &[Expr]) -> bool {
     match op {
         Op::Line(LineOp::SleepUntil | LineOp::DefineTrigger | LineOp::TriggerText) => true,
         Op::Control(_) | Op::Clock(_) => op.signature().effect == Effect::Raises,
         Op::Line(_) | Op::Screen(_) | Op::Keys(_) | Op::Dial(_) | Op::Capture(_) => false,
+        Op::File(_) => {
+            op.signature().effect > Effect::Reads
+                && operands.last().and_then(Expr::as_int) != Some(OnFailure::Report.number())
+        }
         Op::Setting(_) => op.signature().parameters.iter().any(|operand| operand.name == "path"),
         _ => op.signature().effect != Effect::Pure,
     }

@@ -3,8 +3,8 @@
 use super::expression::variables_in;
 use super::helpers::Helper;
 use crate::vocabulary;
-use polyscript_common::write::{Namer, has_open_globals};
 use polyscript_ir::{LabelId, Origin, Owner, ProcId, Program, StmtKind, VarId};
+use polyscript_translate::{Namer, has_open_globals};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub struct Names {

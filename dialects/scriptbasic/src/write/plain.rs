@@ -43,16 +43,16 @@ impl Writer<'_> {
 
     fn printed(&mut self, text: &Expr) -> Option<Vec<Code>> {
         if let Some([inner]) =
-            text.as_op(TextOp::AddLineFeeds).filter(|inner| self.facts.extents.expr(&inner[0]).bytes.is_plain())
+            text.as_op(TextOp::AddLineFeeds).filter(|inner| self.facts.ranges.expr(&inner[0]).bytes.is_plain())
         {
             return self.printed(inner);
         }
         let parts = text.as_op(TextOp::Concat).unwrap_or(std::slice::from_ref(text));
         let item = |part: &Expr| match part.as_text() {
             Some(constant) => Some(Code::string(self.shown(constant)?.as_bytes(), CodePage::Raw)),
-            None if !self.facts.extents.expr(part).bytes.is_plain() => None,
+            None if !self.facts.ranges.expr(part).bytes.is_plain() => None,
             // `PRINT` would spell out `undef`.
-            None if part.any(&|it| self.facts.extents.expr(it).kinds.may_be(Kinds::UNDEF)) => Some(self.value(part)),
+            None if part.any(&|it| self.facts.ranges.expr(it).kinds.may_be(Kinds::UNDEF)) => Some(self.value(part)),
             None => Some(self.loose(part)),
         };
         parts.iter().filter(|part| part.as_text() != Some(b"")).map(item).collect()

@@ -4,10 +4,10 @@ use super::code::{Code, list};
 use super::{Reach, Writer};
 use crate::term::Directive;
 use crate::vocabulary::{Action, COMMANDS};
-use polyscript_common::write::is_harmless;
-use polyscript_ir::ops::{DynamicOp, SettingOp, StreamOp};
+use polyscript_ir::ops::{DynamicOp, FileOp, SettingOp};
 use polyscript_ir::{Arm, Callee, Event, Expr, ExprKind, For, Handler, Load, Op, Place, ProcId, Resume, ScriptSource};
 use polyscript_ir::{Span, Stmt, StmtKind, Switch};
+use polyscript_translate::is_harmless;
 
 impl Writer<'_> {
     pub(super) fn block(&mut self, block: &[Stmt]) {
@@ -122,7 +122,7 @@ impl Writer<'_> {
                     code.to_string()
                 });
             }
-            ExprKind::Op(Op::Stream(StreamOp::Print), values) => {
+            ExprKind::Op(Op::File(FileOp::Print), values) => {
                 return Some(format!("print {}", list(self.values(values))));
             }
             ExprKind::Op(op, operands) if let Some(pattern) = pattern_of(*op, operands.len()) => {

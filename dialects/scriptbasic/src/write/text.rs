@@ -3,7 +3,7 @@
 use super::code::Code;
 use super::helpers::Helper;
 use super::{Reach, Writer};
-use polyscript_ir::ops::{Choice, DynamicOp, IntOp, LetterCase, PhraseOp, Relation, Rewrite, TextOp};
+use polyscript_ir::ops::{Choice, DynamicOp, IntOp, LetterCase, Relation, Rewrite, TextOp};
 use polyscript_ir::{Expr, ExprKind, Op};
 
 impl Writer<'_> {
@@ -11,7 +11,7 @@ impl Writer<'_> {
     pub(super) fn text(&mut self, op: TextOp, operands: &[Expr]) -> Option<Code> {
         use TextOp::{AddLineFeeds, Byte, Clip, Concat, Decimal, Fill, Find, Insert, LeadingNumber, Length, Lower};
         use TextOp::{Order, Relate, Remove, Slice, StartsWith, Type, Upper};
-        let extent = |position: usize| self.facts.extents.expr(&operands[position]);
+        let range = |position: usize| self.facts.ranges.expr(&operands[position]);
         if let Some((case, left, right)) = sameness(op.into(), operands) {
             return Some(self.in_case(case, left).binary("=", self.in_case(case, right)));
         }
@@ -23,12 +23,12 @@ impl Writer<'_> {
             (Decimal, _) => Code::call("str", self.values(operands)),
             (Byte, _) => Code::call("chr", self.values(operands)),
             (TextOp::Code, [text]) => Code::call("asc", [self.loose(text).binary("&", Code::atom(r#""\0""#))]),
-            (Clip, [text, _]) if extent(0).length <= extent(1).low => self.value(text),
+            (Clip, [text, _]) if range(0).length <= range(1).low => self.value(text),
             (Clip, _) => Code::call("left", self.values(operands)),
-            (Slice, _) if extent(1).low >= 1 && extent(2).low >= extent(0).length => {
+            (Slice, _) if range(1).low >= 1 && range(2).low >= range(0).length => {
                 Code::call("mid", self.values(&operands[..2]))
             }
-            (Slice, _) if extent(1).low >= 1 && extent(2).low >= 0 => Code::call("mid", self.values(operands)),
+            (Slice, _) if range(1).low >= 1 && range(2).low >= 0 => Code::call("mid", self.values(operands)),
             (AddLineFeeds, [text]) => self.replaced(text, r#""\r""#, r#""\r\n""#),
             (StartsWith, [case, text, part]) => {
                 let (case, length) = (choice(case)?, part.as_text().map(|part| Code::int(part.len() as i64)));
@@ -55,9 +55,9 @@ impl Writer<'_> {
     }
 
     /// `None` leaves the operation to the module.
-    pub(super) fn phrase(&mut self, op: PhraseOp, operands: &[Expr]) -> Option<Code> {
+    pub(super) fn phrase(&mut self, op: TextOp, operands: &[Expr]) -> Option<Code> {
         Some(match (op, operands) {
-            (PhraseOp::Number, [text]) => match self.number_spelt_by(text) {
+            (TextOp::Number, [text]) => match self.number_spelt_by(text) {
                 Some(number) => self.value(number),
                 None if self.reach == Reach::Alone => {
                     let text = self.loose(text);
@@ -65,8 +65,8 @@ impl Writer<'_> {
                 }
                 None => return None,
             },
-            (PhraseOp::TwoDigits, [value]) => Code::call("format", [Code::atom("\"%02d\""), self.value(value)]),
-            (PhraseOp::Rewritten, [change, text]) => match choice(change)? {
+            (TextOp::TwoDigits, [value]) => Code::call("format", [Code::atom("\"%02d\""), self.value(value)]),
+            (TextOp::Rewritten, [change, text]) => match choice(change)? {
                 Rewrite::Lower => Code::call("lcase", [self.value(text)]),
                 Rewrite::Upper => Code::call("ucase", [self.value(text)]),
                 Rewrite::OneLine => self.replaced(text, r#""\r""#, r#"" ""#),
@@ -84,7 +84,7 @@ impl Writer<'_> {
 
     /// The integer that this reads back from its own text.
     pub(super) fn number_in<'e>(&self, expr: &'e Expr) -> Option<&'e Expr> {
-        self.number_spelt_by(&expr.as_op(PhraseOp::Number)?[0])
+        self.number_spelt_by(&expr.as_op(TextOp::Number)?[0])
     }
 
     /// The test for one of a `switch`'s values.
@@ -109,7 +109,7 @@ impl Writer<'_> {
 
     fn number_spelt_by<'e>(&self, text: &'e Expr) -> Option<&'e Expr> {
         let number = &text.as_op(DynamicOp::ToText).or_else(|| text.as_op(TextOp::Decimal))?[0];
-        self.facts.extents.expr(number).is_within(0, u32::MAX).then_some(number)
+        self.facts.ranges.expr(number).is_within(0, u32::MAX).then_some(number)
     }
 
     fn relate(&mut self, relation: Relation, left: &Expr, right: &Expr) -> Option<Code> {

@@ -37,7 +37,7 @@ pub const COMMANDS: &[Command] = &[
         on_disk(l, |l| write_buffer(l, a.at(0)));
     }),
     command("Load Buffer", &[TEXT], |l, a| {
-        then_on_disk(l, op(VolumeOp::ReadAll, [a.at(0)]), |l, contents| l.act(CaptureOp::SetCaptured, [contents]));
+        then_on_disk(l, op(GsosOp::ReadAll, [a.at(0)]), |l, contents| l.act(CaptureOp::SetCaptured, [contents]));
     }),
     command("Clear Scrollback", &[], |l, _| l.act(CaptureOp::ClearScrollback, [])),
     command("Set ScrollData", &[choice("Filtered Raw")], |l, a| {
@@ -52,7 +52,7 @@ pub fn auto_save() -> Expr {
 
 pub fn save_buffer(l: &mut Lowering) {
     on_disk(l, |l| {
-        let path = choose(kept_switch("append", false), auto_save(), op(VolumeOp::NextInSeries, [auto_save()]));
+        let path = choose(kept_switch("append", false), auto_save(), op(GsosOp::NextInSeries, [auto_save()]));
         let path = l.hold("path", path);
         write_buffer(l, spell(path.clone(), Spelling::AsFile));
         unless_troubled(l, |l| l.keep("auto_save", path));
@@ -60,7 +60,7 @@ pub fn save_buffer(l: &mut Lowering) {
 }
 
 fn write_buffer(l: &mut Lowering, name: Expr) {
-    l.act(VolumeOp::WriteAll, [name, op(CaptureOp::Captured, []), kept_switch("append", false)]);
+    l.act(GsosOp::WriteAll, [name, op(CaptureOp::Captured, []), kept_switch("append", false)]);
     unless_troubled(l, |l| l.act(CaptureOp::ClearCaptured, []));
 }
 
@@ -71,17 +71,5 @@ pub fn aim_overflow(l: &mut Lowering) {
 }
 
 fn capture_to(l: &mut Lowering, a: &Arguments, append: bool) {
-    on_disk(l, |l| {
-        // Writing nothing finds any trouble, and reports it as every other command does.
-        let name = l.hold("name", a.at(0));
-        l.act(VolumeOp::WriteAll, [name.clone(), text(""), truth(append)]);
-        unless_troubled(l, |l| {
-            if append {
-                let is_other = is_not(op(VolumeOp::KindOf, [name.clone()]), FileKind::Text as i64);
-                l.when(is_other, |l| l.raise(join([text("not a text file: `"), name.clone(), text("`")])));
-            }
-            l.act(CaptureOp::OpenCapture, [locate(name, Located::File), truth(true)]);
-            l.act(CaptureOp::SetCapture, [pick(CaptureSwitch::Recording), truth(true)]);
-        });
-    });
+    on_disk(l, |l| l.act(GsosOp::CaptureTo, [a.at(0), truth(append)]));
 }

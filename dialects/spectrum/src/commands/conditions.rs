@@ -8,7 +8,7 @@ pub const COMMANDS: &[Command] = &[
     test("If Equal", &[TEXT, TEXT], |l, a| l.same(a.at(0), a.at(1))),
     test("If Contains", &[TEXT, TEXT], |l, a| is_not(op(TextOp::Find, [l.case(), a.at(0), a.at(1), int(1)]), 0)),
     test("If Keyboard", &[CHARACTER], |l, a| l.same(l.get(State::Keyboard), a.at(0))),
-    test("If Exists", &[TEXT], |_, a| op(VolumeOp::Exists, [a.at(0)])),
+    test("If Exists", &[TEXT], |_, a| super::disk::on_file(FileOp::Exists, [a.at(0)])),
     test("If Failed", &[], |l, _| l.get(State::Failed)),
     test("If Found", &[], |l, _| l.get(State::Failed).negated()),
     test("If Null", &[HOLDER], |_, a| a.at(0)),
@@ -24,7 +24,7 @@ pub const COMMANDS: &[Command] = &[
     test("If Debug", &[], |_, _| is_tracing()),
     test("If TheManager", &[], |_, _| truth(false)).unavailable(NO_DESKTOP),
     test("If Desktop", &[], |_, _| truth(false)).unavailable(NO_DESKTOP),
-    Command::new("Else", &[], Action::Else),
+    Command::new("Else", &[], crate::parse::Form::Else, Action::Else),
     command("Set Failed", &[], |l, _| l.fails_if(truth(true))),
     command("Clear Failed", &[], |l, _| l.fails_if(truth(false))),
 ];

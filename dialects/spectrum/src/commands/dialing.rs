@@ -48,11 +48,11 @@ pub const COMMANDS: &[Command] = &[
 /// Makes the entry the one that the `$PB` items describe, or sets Failed if there is none.
 fn with_entry(l: &mut Lowering, entry: Expr, then: fn(&mut Lowering, Expr)) {
     let entry = l.hold("entry", entry);
-    let is_missing = is(entry.clone(), 0).or(less(op(DialOp::EntryCount, []), entry.clone()));
+    let is_missing = op(DialOp::HasEntry, [entry.clone()]).negated();
     let found = |l: &mut Lowering| {
-        if l.uses(Usage::PhoneItems) {
+        l.if_used(Usage::PhoneItems, |l| {
             l.act(ReplaceOp::Note, [text("entry"), spelled(entry.clone())]);
-        }
+        });
         then(l, entry);
     };
     l.branch(is_missing, |l| l.fails_if(truth(true)), found);
@@ -64,7 +64,7 @@ fn dial(l: &mut Lowering, entry: Expr) {
 }
 
 fn dialed(l: &mut Lowering, answer: Expr) {
-    if l.uses(Usage::PhoneItems) {
+    l.if_used(Usage::PhoneItems, |l| {
         l.act(ReplaceOp::Note, [text("dialed"), answer]);
-    }
+    });
 }

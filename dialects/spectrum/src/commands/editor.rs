@@ -19,9 +19,9 @@ pub const COMMANDS: &[Command] = &[
     command("Save ScriptEditor", &[EDITOR, TEXT, number(1, 3).optional()], |l, a| {
         let to_clipboard = |l: &mut Lowering| l.act(EditorOp::Load, [int(CLIPBOARD), contents(a)]);
         let to_file = |l: &mut Lowering| {
-            l.act(VolumeOp::WriteAll, [a.at(1), contents(a), truth(false)]);
+            l.act(GsosOp::WriteAll, [a.at(1), contents(a), truth(false)]);
             if let Some(kind) = a.given(2) {
-                l.act(VolumeOp::SetType, [a.at(1), select(plus(kind, -1), TYPES.map(text))]);
+                l.act(GsosOp::SetType, [a.at(1), select(plus(kind, -1), TYPES.map(text))]);
             }
             unless_troubled(l, |l| l.act(EditorOp::MarkSaved, [editor(a)]));
         };
@@ -33,8 +33,8 @@ pub const COMMANDS: &[Command] = &[
     command("Clear SEDirty", &[EDITOR], |l, a| l.act(EditorOp::MarkSaved, [editor(a)])),
     command("Clear Clipboard", &[], |l, _| l.act(EditorOp::Load, [int(CLIPBOARD), text("")])),
     command("Apply Replace", &[EDITOR, TEXT, TEXT, OUTPUT.optional()], |l, a| {
-        let count = l.hold("count", op(PhraseOp::Occurrences, [l.case(), contents(a), a.at(1)]));
-        l.act(EditorOp::Edit, [editor(a), op(PhraseOp::Replaced, [l.case(), contents(a), a.at(1), a.at(2)])]);
+        let count = l.hold("count", op(TextOp::Occurrences, [l.case(), contents(a), a.at(1)]));
+        l.act(EditorOp::Edit, [editor(a), op(TextOp::Replaced, [l.case(), contents(a), a.at(1), a.at(2)])]);
         l.yields(a, count);
     }),
     command("Apply LowASCII", &[EDITOR], |l, a| apply(l, a, [Rewrite::SevenBit])),
@@ -61,7 +61,7 @@ fn contents(a: &Arguments) -> Expr {
 /// Makes the change that the second argument picks, from 1.
 fn apply<const N: usize>(l: &mut Lowering, a: &Arguments, changes: [Rewrite; N]) {
     let change = select(plus(a.or(1, int(1)), -1), changes.map(pick));
-    l.act(EditorOp::Edit, [editor(a), op(PhraseOp::Rewritten, [change, contents(a)])]);
+    l.act(EditorOp::Edit, [editor(a), op(TextOp::Rewritten, [change, contents(a)])]);
 }
 
 fn load(l: &mut Lowering, a: &Arguments, operation: EditorOp) {
@@ -74,12 +74,12 @@ fn load(l: &mut Lowering, a: &Arguments, operation: EditorOp) {
         ("::B", op(CaptureOp::Captured, [])),
         ("::C", op(EditorOp::Contents, [int(CLIPBOARD)])),
     ];
-    let file = op(VolumeOp::ReadAll, [item.clone()]);
+    let file = op(GsosOp::ReadAll, [item.clone()]);
     let loaded =
         in_memory.into_iter().fold(file, |other, (name, held)| choose(begins_with(item.clone(), name), held, other));
     then_on_disk(l, loaded, |l, loaded| {
         l.act(operation, [editor(a), loaded]);
-        let of_file = op(IntOp::Max, [op(VolumeOp::KindOf, [item.clone()]), pick(FileKind::Text)]);
+        let of_file = op(IntOp::Max, [op(GsosOp::KindOf, [item.clone()]), pick(FileKind::Text)]);
         l.yields(a, choose(begins_with(item, "::"), pick(FileKind::Text), of_file));
     });
 }

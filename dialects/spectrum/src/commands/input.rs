@@ -61,11 +61,11 @@ fn wait_for_string(l: &mut Lowering, a: &Arguments) {
     };
     let wanted: Vec<Expr> = a.all(0).enumerate().map(|given| steady(l, given)).collect();
     let operands: Vec<Expr> = [l.case(), l.timeout()].into_iter().chain(wanted.iter().cloned()).collect();
-    if l.uses(Usage::Triggers) {
+    l.if_used(Usage::Triggers, |l| {
         // A wait that a trigger cuts short has failed, and does not come back here to say so.
         l.set(State::Matched, int(0));
         l.set(State::MatchString, text(""));
-    }
+    });
     l.set(State::Matched, op(LineOp::Wait, operands));
     let matched = l.get(State::Matched);
     l.set(State::MatchString, select(matched.clone(), [text("")].into_iter().chain(wanted)));
@@ -93,9 +93,8 @@ fn read(l: &mut Lowering, a: &Arguments, input: Expr) {
 /// Yields nothing of a line that was not finished.
 fn read_whole(l: &mut Lowering, a: &Arguments, input: Expr) {
     read(l, a, input);
-    if l.timeout().as_int() != Some(0) || l.uses(Usage::IdleTimer) {
-        l.when(was_cut_short(), |l| l.yields(a, text("")));
-    }
+    let forget = |l: &mut Lowering| l.when(was_cut_short(), |l| l.yields(a, text("")));
+    if l.timeout().as_int() == Some(0) { l.if_used(Usage::IdleTimer, forget) } else { forget(l) }
 }
 
 fn was_cut_short() -> Expr {

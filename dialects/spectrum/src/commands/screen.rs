@@ -48,8 +48,8 @@ pub const COMMANDS: &[Command] = &[
         l.fails_if(l.get(State::DisplayClosed).or(op(ScreenOp::Restore, []).negated()))
     }),
     command("Save Screen", &[], |l, _| {
-        let name = spell(op(VolumeOp::NextInSeries, [locate(text("Screen."), Located::Place)]), Spelling::AsFile);
-        on_disk(l, |l| l.act(VolumeOp::WriteAll, [name, op(ScreenOp::Image, [text("\r")]), truth(false)]));
+        let name = spell(op(GsosOp::NextInSeries, [locate(text("Screen."), Located::Place)]), Spelling::AsFile);
+        on_disk(l, |l| l.act(GsosOp::WriteAll, [name, op(ScreenOp::Image, [text("\r")]), truth(false)]));
     }),
     command("Show Window", &[TEXT], |l, a| l.act(DialogOp::Notice, [a.at(0)])),
     command("Close Window", &[], |_, _| {}).kept("the message is a line of the screen, and scrolls away"),
@@ -73,9 +73,9 @@ pub fn show(l: &mut Lowering, lines: Expr) {
 
 /// A command that needs the display opens it.
 pub fn open_display(l: &mut Lowering) {
-    if l.uses(Usage::ClosedDisplay) {
+    l.if_used(Usage::ClosedDisplay, |l| {
         l.set(State::DisplayClosed, truth(false));
-    }
+    });
 }
 
 fn close_display(l: &mut Lowering, _: &Arguments) {

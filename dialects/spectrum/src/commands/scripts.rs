@@ -1,7 +1,7 @@
 //! Ending a script, passing control to another or to a program, and tracing.
 
 use super::capture::save_buffer;
-use super::disk::{on_disk, then_on_disk};
+use super::disk::{on_disk, on_file, or_trouble, then_on_disk, unless_troubled};
 use super::prelude::*;
 use polyscript_ir::{Load, ScriptSource, StmtKind, Transfer};
 
@@ -9,9 +9,7 @@ const PROGRAM: &[Parameter] = &[TEXT.optional()];
 
 pub const COMMANDS: &[Command] = &[
     command("Stop Script", &[], |l, _| l.stop()),
-    command("Run", &[TEXT, LABEL.optional()], |l, a| {
-        then_on_disk(l, locate(a.at(0), Located::File), |l, path| run(l, a, path))
-    }),
+    command("Run", &[TEXT, LABEL.optional()], run),
     command("Chain", &[TEXT, LABEL.optional()], |l, a| {
         then_on_disk(l, locate(a.at(0), Located::File), |l, path| l.chain(path, a.at(1)));
     }),
@@ -27,7 +25,7 @@ pub const COMMANDS: &[Command] = &[
     command("Set ScriptLock", &[SWITCH], |l, a| l.configure(Setting::EscapeStops, bit(a.on(0).negated()))),
     command("Compile Script", &[TEXT, TEXT], |l, a| on_disk(l, |l| condense(l, a))),
     command("Compress Script", &[TEXT, TEXT], |l, a| {
-        let is_taken = l.hold("is_taken", op(VolumeOp::Exists, [a.at(1)]));
+        let is_taken = l.hold("is_taken", on_file(FileOp::Exists, [a.at(1)]));
         l.fails_if(is_taken.clone());
         l.when(is_taken.negated(), |l| on_disk(l, |l| condense(l, a)));
     }),
@@ -42,22 +40,16 @@ enum Call {
     Leave,
 }
 
-/// The state in hidden globals goes with the variables. This resets what the terminal and the disk hold.
-fn run(l: &mut Lowering, a: &Arguments, path: Expr) {
+/// The state in hidden globals goes with the variables.
+fn run(l: &mut Lowering, a: &Arguments) {
     l.note(Usage::Capture);
     l.note(Usage::PhoneItems);
-    for (setting, value) in [(Setting::ShowIncoming, 1), (Setting::IdleLimit, 0), (Setting::TextShown, 0)] {
-        l.configure(setting, int(value));
-    }
-    let entry = l.hold("entry", a.at(1));
-    l.act(ReplaceOp::SetTracing, [pick(Tracing::Off), text("")]);
-    l.act(VolumeOp::RaiseTrouble, [truth(true)]);
-    l.act(VolumeOp::CloseFiles, []);
-    l.act(VolumeOp::CloseCatalogs, []);
-    l.act(EditorOp::ClearAll, []);
-    l.act(LineOp::ForgetWatches, []);
-    l.act(LineOp::ClearLastTrigger, []);
-    l.emit(StmtKind::Load(Box::new(Load { source: ScriptSource::File { path, entry }, transfer: Transfer::Restart })));
+    let (name, entry) = (l.hold("name", a.at(0)), l.hold("entry", a.at(1)));
+    l.if_used(Usage::DiskErrors, |l| l.act(GsosOp::Locate, [name.clone(), pick(Located::File)]));
+    let source = ScriptSource::File { path: op(GsosOp::NextScript, [name]), entry };
+    let load = Load { source, transfer: Transfer::Restart, is_optional: false };
+    unless_troubled(l, |l| l.emit(StmtKind::Load(Box::new(load))));
+    or_trouble(l);
 }
 
 fn quit(l: &mut Lowering, a: &Arguments, call: Call) {
@@ -65,9 +57,9 @@ fn quit(l: &mut Lowering, a: &Arguments, call: Call) {
         if call == Call::HangUp {
             l.act(LineOp::HangUp, []);
         }
-        if l.uses(Usage::AutoSave) {
+        l.if_used(Usage::AutoSave, |l| {
             l.when(kept_switch("auto_save_buffer", false), save_buffer);
-        }
+        });
         program.into_iter().for_each(|path| l.act(DialogOp::Launch, [path]));
         l.stop();
     };
@@ -79,10 +71,7 @@ fn quit(l: &mut Lowering, a: &Arguments, call: Call) {
 
 /// Both commands write plain text, which runs like the original.
 fn condense(l: &mut Lowering, a: &Arguments) {
-    l.act(
-        VolumeOp::WriteAll,
-        [a.at(1), rewritten(Rewrite::BareScript, op(VolumeOp::ReadAll, [a.at(0)])), truth(false)],
-    );
+    l.act(GsosOp::WriteAll, [a.at(1), rewritten(Rewrite::BareScript, op(GsosOp::ReadAll, [a.at(0)])), truth(false)]);
 }
 
 fn debug(l: &mut Lowering, a: &Arguments) {

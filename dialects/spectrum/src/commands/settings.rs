@@ -15,9 +15,9 @@ pub const COMMANDS: &[Command] = &[
     command("Store Settings", &[], |l, _| l.act(SettingOp::StoreSettings, [])),
     command("Restore Settings", &[], |l, _| {
         l.act(SettingOp::RestoreSettings, []);
-        if l.uses(Usage::AutoSave) {
+        l.if_used(Usage::AutoSave, |l| {
             aim_overflow(l);
-        }
+        });
     }),
     command("Save Settings", &[TEXT.optional()], |l, a| settings_file(l, a, Located::Place, SettingOp::SaveSettings)),
     command("Load Settings", &[TEXT.optional()], |l, a| {

@@ -76,7 +76,7 @@ fn batch(l: &mut Lowering, a: &Arguments, protocol: Expr) {
 }
 
 fn upload(l: &mut Lowering, protocol: Expr, names: Expr) {
-    let paths = op(VolumeOp::LocateAll, [op(SettingOp::GetText, [pick(TextSetting::UploadFolder)]), names]);
+    let paths = op(GsosOp::LocateAll, [op(SettingOp::GetText, [pick(TextSetting::UploadFolder)]), names]);
     then_on_disk(l, paths, |l, paths| l.fails_unless(op(TransferOp::Upload, [protocol, paths])));
 }
 

@@ -69,9 +69,9 @@ pub const COMMANDS: &[Command] = &[
     }),
     command("Set CaseSensitive", &[SWITCH], |l, a| {
         l.set(State::Case, a.at(0));
-        if l.uses(Usage::Triggers) {
+        l.if_used(Usage::Triggers, |l| {
             l.act(LineOp::SetTriggerCase, [l.case()]);
-        }
+        });
     }),
     command("Set Quote", &[mark(Mark::Quote)], |l, a| l.change_mark(Mark::Quote, a.known(0))),
     command("Set Token", &[mark(Mark::Token)], |l, a| l.change_mark(Mark::Token, a.known(0))),

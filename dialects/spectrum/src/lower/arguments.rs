@@ -1,14 +1,15 @@
 //! Checks the words of a command against its parameters, and lowers each.
 
+use super::Command;
 use super::Lowering;
 use super::expressions::*;
-use super::facts::Need;
+use super::facts::{Facts, Need};
 use super::values::Variable;
-use crate::commands::{Command, Kind};
+use crate::parse::parameter::Kind;
 use crate::parse::{Key, LONGEST_NAME, Piece, Quoting, Word, character};
 use crate::{CODE_PAGE, items};
 use polyscript_common::nearest;
-use polyscript_ir::ops::{DynamicOp, EditorOp, IntOp, LARGEST_NATURAL, PhraseOp, ReplaceOp, TextOp, natural};
+use polyscript_ir::ops::{Assumption, DynamicOp, EditorOp, IntOp, LARGEST_NATURAL, ReplaceOp, TextOp, natural};
 use polyscript_ir::{Diagnostic, Expr, Severity};
 use std::ops::Range;
 
@@ -103,19 +104,18 @@ impl Lowering {
         let value = self.expanded(word);
         let mut proven = None;
         let need = if matches!(kind, Kind::Number(..)) { Need::Number } else { Need::Word };
-        let may_stretch = self.may_stretch(word, need);
-        if may_stretch && self.known.translating {
-            self.found.borrow_mut().assumed_words.push(self.source.span(word.range.clone()));
-        } else if may_stretch && self.known.loads() {
+        if self.may_stretch(word, need, Facts::meets) && self.known.loads() {
             let held = self.sole_variable(&value);
             let is_int = held.clone().map(|held| op(DynamicOp::IsInt, [held]));
             let is_word = op(ReplaceOp::IsWord, [value.clone(), text([self.marks.quote])]);
             proven = held.filter(|_| need == Need::Number);
-            guards.push(match is_int {
+            let holds = match is_int {
                 Some(is_int) if proven.is_some() => is_int,
                 Some(is_int) => is_int.or(is_word),
                 None => is_word,
-            });
+            };
+            let is_doubtful = self.may_stretch(word, need, Facts::meets_once_set);
+            guards.push(assumed(if is_doubtful { Assumption::OneParameter } else { Assumption::IsSet }, holds));
         }
         let literal = value.as_text();
         let shown = || CODE_PAGE.to_utf8(literal.unwrap_or(word.text));
@@ -131,12 +131,12 @@ impl Lowering {
             (Kind::Number(low, high), None) => bounded(proven.map_or_else(|| self.number(value), to_int), low, high),
             (Kind::Loop, _) => within(0, 9)?,
             (Kind::Character, None) => {
-                let coded = op(TextOp::Byte, [bounded(op(PhraseOp::Number, [value.clone()]), 0, 255)]);
+                let coded = op(TextOp::Byte, [bounded(op(TextOp::Number, [value.clone()]), 0, 255)]);
                 choose(is(length(value.clone()), 1), value, coded)
             }
             (Kind::Character, Some(bytes)) => text([character(bytes).ok_or_else(wrong)?]),
             (Kind::Mark(_), _) => int(literal.and_then(character).ok_or_else(wrong)?.into()),
-            (Kind::Choice(choices), None) => op(PhraseOp::Keyword, [value, text(choices)]),
+            (Kind::Choice(choices), None) => op(TextOp::Keyword, [value, text(choices)]),
             (Kind::Choice(choices), Some(bytes)) => {
                 let position = choices.split(' ').position(|choice| choice.as_bytes().eq_ignore_ascii_case(bytes));
                 int(position.ok_or_else(|| wrong().suggest(nearest(&shown(), choices.split(' '))))? as i64)
@@ -176,7 +176,7 @@ impl Lowering {
     }
 
     /// Whether a value can make this word other than what its parameter needs.
-    fn may_stretch(&self, word: &Word, need: Need) -> bool {
+    fn may_stretch(&self, word: &Word, need: Need, meets: fn(&Facts, Key, Need) -> bool) -> bool {
         let stretches = |piece: &Piece| match piece {
             Piece::Item(item, _) if !item.is_one_word() => {
                 self.found.borrow_mut().has_loose_items = true;
@@ -186,7 +186,7 @@ impl Lowering {
                 self.found.borrow_mut().unquoted.insert((Key::of(name), need));
                 false
             }
-            Piece::Value(name) => !self.known.meets(Key::of(name), need),
+            Piece::Value(name) => !meets(&self.known, Key::of(name), need),
             _ => false,
         };
         // Every piece is looked at, since looking is how the first pass learns of it.

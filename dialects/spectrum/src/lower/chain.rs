@@ -7,7 +7,7 @@ use super::expressions::*;
 use super::loader::Signal;
 use super::state::element;
 use super::{Lowering, State};
-use polyscript_ir::ops::{IntOp, VolumeOp};
+use polyscript_ir::ops::{GsosOp, IntOp};
 use polyscript_ir::{Event, Expr, Handler, Load, Place, ScriptSource, StmtKind, Transfer};
 
 /// How many scripts can wait for a Chainback. One more makes the oldest be forgotten.
@@ -60,12 +60,12 @@ impl Lowering {
         let depth = self.hold("own_depth", self.get(State::ChainDepth));
         self.when(is(self.chain_level(), LEVELS), |l| l.set(State::ChainsLost, plus(l.get(State::ChainsLost), 1)));
         self.set(State::ChainDepth, plus(depth.clone(), 1));
-        self.emit(StmtKind::Assign(self.latest_chainer(), op(VolumeOp::ScriptPath, [])));
+        self.emit(StmtKind::Assign(self.latest_chainer(), op(GsosOp::ScriptPath, [])));
         self.emit(StmtKind::GosubPopAll);
         // What the other script does not handle must not come to this one's handlers.
         Event::ALL.into_iter().for_each(|event| self.emit(StmtKind::On(event, Handler::Off)));
         let source = ScriptSource::File { path: self.get(State::ChainPath), entry: self.get(State::ChainEntry) };
-        let load = |transfer| StmtKind::Load(Box::new(Load { source: source.clone(), transfer }));
+        let load = |transfer| StmtKind::Load(Box::new(Load { source: source.clone(), transfer, is_optional: false }));
         self.when(is(self.get(State::ChainsNested), MOST_NESTED), |l| l.emit(load(Transfer::Chain)));
         self.set(State::ChainsNested, plus(self.get(State::ChainsNested), 1));
         self.emit(load(Transfer::Call));
@@ -77,9 +77,10 @@ impl Lowering {
     /// What a script does on getting control from another.
     pub(super) fn take_over(&mut self) {
         self.publish_labels();
-        if self.known.has_handlers || !self.known.translating {
-            self.inherit_handlers();
-        }
+        self.when(
+            if self.known.has_handlers { truth(true) } else { disturbed(truth(true)) },
+            Lowering::inherit_handlers,
+        );
         (0..10).for_each(|number| self.clear_loop(number));
     }
 

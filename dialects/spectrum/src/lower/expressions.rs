@@ -143,11 +143,11 @@ pub fn is_word(value: Expr, word: &str) -> Expr {
 }
 
 pub fn rewritten(change: Rewrite, value: Expr) -> Expr {
-    op(PhraseOp::Rewritten, [pick(change), value])
+    op(TextOp::Rewritten, [pick(change), value])
 }
 
 pub fn without(value: Expr, unwanted: u8) -> Expr {
-    op(PhraseOp::Replaced, [pick(LetterCase::Exact), value, text([unwanted]), text("")])
+    op(TextOp::Replaced, [pick(LetterCase::Exact), value, text([unwanted]), text("")])
 }
 
 pub fn slice(value: Expr, start: Expr, count: Expr) -> Expr {
@@ -208,9 +208,24 @@ pub fn noted(name: &str) -> Expr {
 
 /// The resolved path for a script's name for a file.
 pub fn locate(name: Expr, what: Located) -> Expr {
-    op(VolumeOp::Locate, [name, pick(what)])
+    op(GsosOp::Locate, [name, pick(what)])
 }
 
 pub fn spell(path: Expr, spelling: Spelling) -> Expr {
-    op(VolumeOp::Spell, [path, pick(spelling)])
+    op(GsosOp::Spell, [path, pick(spelling)])
+}
+
+/// A test that a translation takes to be true.
+pub fn assumed(assumption: Assumption, holds: Expr) -> Expr {
+    op(ControlOp::Assumed, [pick(assumption), holds])
+}
+
+/// A test for something that only another script can have done.
+pub fn disturbed(test: Expr) -> Expr {
+    assumed(Assumption::Undisturbed, test.negated()).negated()
+}
+
+/// A test for taking a quicker way to the same result.
+pub fn shortcut(test: Expr) -> Expr {
+    assumed(Assumption::NoShortcut, test.negated()).negated()
 }

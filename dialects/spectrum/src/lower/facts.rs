@@ -3,7 +3,7 @@
 use super::State;
 use super::loops::LoopFacts;
 use crate::parse::Key;
-use polyscript_ir::{Expr, Span};
+use polyscript_ir::Expr;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// How much of a script is decided only while it runs, from least to most.
@@ -21,8 +21,6 @@ pub enum Openness {
 pub struct Facts {
     /// This is the first pass, which assumes that all state is in use.
     pub surveying: bool,
-    /// The program is for a writer, which cannot express the way through the loader.
-    pub translating: bool,
     pub openness: Openness,
     pub read: FxHashSet<State>,
     pub written: FxHashSet<State>,
@@ -32,8 +30,6 @@ pub struct Facts {
     pub unquoted: FxHashSet<(Key, Need)>,
     /// A built-in item that may be other than one word stands outside quotes.
     pub has_loose_items: bool,
-    /// The words that a translation takes to be one parameter each, though a value could say otherwise.
-    pub assumed_words: Vec<Span>,
     /// The first and last place in the file that name each label, by its position among the labels.
     pub references: FxHashMap<usize, (u32, u32)>,
     pub loops: LoopFacts,
@@ -110,22 +106,25 @@ impl Facts {
 
     /// Whether `$name` is what a parameter needs whatever the script does, or else is not defined and stays as it is.
     pub fn meets(&self, name: Key, need: Need) -> bool {
+        // A numbered variable starts empty, which is no word at all.
+        !name.is_numbered() && self.meets_once_set(name, need)
+    }
+
+    /// The same, but for the time before a numbered variable that the script sets has been set.
+    pub fn meets_once_set(&self, name: Key, need: Need) -> bool {
         let falls_short = |contents: &Contents| if need == Need::Number { contents.text } else { contents.phrases };
-        // A numbered variable starts empty, which is no word at all. A translation trusts one that is ever set.
-        let may_vanish = name.is_numbered() && !(self.translating && self.variables.contains_key(&name));
         !self.has_unseen_variables()
-            && !may_vanish
+            && (!name.is_numbered() || self.variables.contains_key(&name))
             && !name.starts().filter_map(|start| self.variables.get(&start)).any(falls_short)
     }
 
     /// Draws the conclusions that need the whole script.
-    pub fn settle(mut self, translating: bool) -> Facts {
-        self.translating = translating;
-        if self.chains || (self.computes_names && translating) || (self.changes_marks && self.has_handlers) {
+    pub fn settle(mut self) -> Facts {
+        if self.chains || (self.changes_marks && self.has_handlers) {
             self.raise(Openness::Open);
         }
         let is_loose = self.has_loose_items || self.computes_names;
-        if !translating && (is_loose || !self.unquoted.iter().all(|(name, need)| self.meets(*name, *need))) {
+        if is_loose || !self.unquoted.iter().all(|(name, need)| self.meets(*name, *need)) {
             self.raise(Openness::Elastic);
         }
         self

@@ -1,7 +1,8 @@
 //! Warns where text from the host stands outside quotes. It is read as script there, so a host could add commands.
 
-use crate::commands::Kind;
-use crate::parse::{Clause, ClauseKind, Key, Line, Marks, Piece, Statement, Word};
+use super::{Clause, Line, Statement};
+use crate::parse::parameter::Kind;
+use crate::parse::{ClauseKind, Key, Marks, Piece, Word};
 use polyscript_common::Source;
 use polyscript_ir::{Diagnostic, Severity};
 use rustc_hash::{FxHashMap, FxHashSet};

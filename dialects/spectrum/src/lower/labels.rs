@@ -3,12 +3,13 @@
 //! A label that is named by a value is looked up in one text of all the names. Its place in that text is the number
 //! that a single switch, the jump table, turns into a jump.
 
+use super::Line;
 use super::expressions::*;
 use super::facts::Openness;
 use super::loader::Signal;
 use super::{Lowering, Routine, State};
 use crate::CODE_PAGE;
-use crate::parse::{Line, Marks};
+use crate::parse::Marks;
 use polyscript_common::nearest;
 use polyscript_ir::ops::{LineOp, TextOp};
 use polyscript_ir::{Diagnostic, Event, Expr, Handler, LabelId, Severity, StmtKind};

@@ -3,9 +3,11 @@
 use super::expressions::*;
 use super::facts::Openness;
 use super::loader::{Reach, Signal};
+use super::{Action, Command};
+use super::{Clause, Line, Statement};
 use super::{Lowering, State, Usage};
-use crate::commands::{Action, Command, Kind};
-use crate::parse::{Clause, ClauseKind, Line, Statement};
+use crate::parse::ClauseKind;
+use crate::parse::parameter::Kind;
 use polyscript_common::{MAX_NESTING, TOO_DEEP};
 use polyscript_ir::ops::{ControlOp, ReplaceOp};
 use polyscript_ir::{Diagnostic, Expr, LabelId, Severity, StmtKind};
@@ -108,13 +110,13 @@ impl Lowering {
         if let Some(label) = self.statement_end.take() {
             self.emit(StmtKind::Label(label));
         }
-        let may_differ = self.known.is_open() && (self.known.changes_marks || !self.known.translating);
         let is_far = statement.words[0].range.start > line.statements[0].words[0].range.start + FARTHEST_CHECK;
-        if may_differ && !self.is_fragment && !self.marks_are_checked && !is_far {
+        if self.known.is_open() && !self.is_fragment && !self.marks_are_checked && !is_far {
             let rest = text(&self.source.text[statement.words[0].range.start..line.range.end]);
             // Another script may have begun a trace, and the loader sees to that too.
             let differ = self.marks_differ();
-            self.when(if self.traces_ahead() { differ } else { differ.or(is_tracing()) }, |l| {
+            let differ = if self.traces_ahead() { differ } else { differ.or(is_tracing()) };
+            self.when(if self.known.changes_marks { differ } else { disturbed(differ) }, |l| {
                 l.poll_if_idle();
                 l.load(rest, Reach::RestOfLine);
                 l.skip_line();
@@ -137,7 +139,7 @@ impl Lowering {
             }
             ClauseKind::Bad(problem) => {
                 let range = words[problem.words.start].range.start..words[problem.words.end - 1].range.end;
-                let (title, hint) = problem.explain(words, self.may_suggest());
+                let (title, hint) = problem.explain(self.table, words, self.may_suggest());
                 self.defer(Diagnostic { hint, ..Diagnostic::new(Severity::Deferred, self.source.span(range), title) });
                 return None;
             }
@@ -145,10 +147,6 @@ impl Lowering {
         let mut kinds =
             command.parameters.iter().zip(given).flat_map(|(it, range)| range.clone().map(|at| (it.kind, at)));
         let computed_name = kinds.find(|(kind, at)| kind.computes_name(&words[*at], self.marks)).map(|(_, at)| at);
-        if computed_name.is_some() && self.known.translating {
-            self.load_from(step, computed_name);
-            return None;
-        }
         let (arguments, guard) = self.arguments(command, given, words);
         let mut condition = None;
         let mut ahead = self.nested(|l| {

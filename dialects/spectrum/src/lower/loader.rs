@@ -74,7 +74,7 @@ impl Lowering {
             let expansion = join(self.marks.pieces(body).map(|piece| self.piece(piece)));
             self.set(State::Expansion, expansion);
         } else {
-            self.fragment(first_statement(code, code.len() - body.len()..code.len(), self.marks));
+            self.fragment(first_statement(self.table, code, code.len() - body.len()..code.len(), self.marks));
         }
     }
 
@@ -85,13 +85,17 @@ impl Lowering {
         self.note(Usage::PhoneItems);
         let escaped = op(ReplaceOp::Escape, [value.clone(), text([self.marks.token])]);
         let load = |l: &mut Lowering| l.load_text(join([text([EXPANSION]), text(l.marks.bytes()), escaped]));
-        if self.known.translating || self.marks != Marks::USUAL {
+        if self.marks != Marks::USUAL {
             load(self);
         } else {
             // One variable on its own is how a script reads an array, and needs no compiling.
             let name = self.hold("name", self.vetted_name(tail(value.clone(), int(2)), b""));
             let is_variable = begins_with(value.clone(), "$").and(is_empty(name.clone()).negated());
-            self.branch(is_variable, |l| l.set(State::Expansion, op(ControlOp::LongestGlobal, [name, value])), load);
+            self.branch(
+                shortcut(is_variable),
+                |l| l.set(State::Expansion, op(ControlOp::LongestGlobal, [name, value])),
+                load,
+            );
         }
         self.get(State::Expansion)
     }
@@ -149,6 +153,7 @@ impl Lowering {
         self.marks_are_checked = false;
         self.set(State::Pending, statements);
         let again = self.new_site("load");
+        self.loader_sites.insert(again);
         self.emit(StmtKind::Label(again));
         let round = self.nested(|l| {
             l.set(State::LabelsAfter, l.labels_after());
@@ -236,7 +241,11 @@ impl Lowering {
     }
 
     pub(super) fn goto_site(&mut self, site: Expr, labels: Vec<(i64, LabelId)>) {
-        let case = |(site, label)| (site, self.nested(|l| l.emit(StmtKind::Goto(label))));
+        // A translation has no loader, so control never goes back to one.
+        let case = |(site, label)| {
+            let is_possible = if self.loader_sites.contains(&label) { disturbed(truth(true)) } else { truth(true) };
+            (site, self.nested(|l| l.when(is_possible, |l| l.emit(StmtKind::Goto(label)))))
+        };
         let cases = labels.into_iter().map(case).collect();
         self.switch(site, cases, Vec::new());
         self.stop();
@@ -275,7 +284,11 @@ impl Lowering {
     }
 
     fn load_text(&mut self, code: Expr) {
-        self.emit(StmtKind::Load(Box::new(Load { source: ScriptSource::Text(code), transfer: Transfer::Call })));
+        self.emit(StmtKind::Load(Box::new(Load {
+            source: ScriptSource::Text(code),
+            transfer: Transfer::Call,
+            is_optional: false,
+        })));
     }
 
     /// Whatever runs before control comes back may load statements of its own.

@@ -3,6 +3,7 @@
 //! A script is lowered twice. The first pass is thrown away but for its [`Facts`], and by them the second leaves out
 //! whatever this script cannot need: a flag that nothing tests, the table of labels, the way to the loader.
 
+mod action;
 mod arguments;
 mod chain;
 mod defined;
@@ -18,13 +19,14 @@ mod state;
 mod sums;
 mod values;
 
+pub use action::{Action, Clause, Command, Line, Statement, Table};
 pub use arguments::{Arguments, bounded};
 pub use facts::Usage;
 pub use labels::{Jump, Search};
 pub use loader::Signal;
 pub use state::{LoopPart, State};
 
-use crate::parse::{self, Line, Marks};
+use crate::parse::{self, Marks};
 use crate::{CODE_PAGE, GOSUB_LIMIT};
 use defined::Defined;
 use expressions::*;
@@ -46,22 +48,22 @@ const SCRIPT_ERROR: i64 = 50;
 /// The `Emulation` setting for the IIGS's own displays.
 pub const NATIVE_DISPLAY: i64 = 4;
 
-pub fn lower(request: Request) -> Lowered {
-    let Request { source, role, entry, translating, .. } = request;
+pub fn lower(table: &'static Table, request: Request) -> Lowered {
+    let Request { source, role, entry, .. } = request;
     let code = source.text.clone();
     if role == Role::Fragment {
-        let mut lowering = Lowering::new(source, role, Facts { openness: Openness::Open, ..Facts::default() });
+        let mut lowering = Lowering::new(table, source, role, Facts { openness: Openness::Open, ..Facts::default() });
         lowering.loaded(&code);
         return lowering.finish();
     }
-    let lines = parse::script(&code);
+    let lines = parse::script(table, &code);
     let facts = {
-        let mut survey = Lowering::new(source.clone(), role, Facts { surveying: true, ..Facts::default() });
+        let mut survey = Lowering::new(table, source.clone(), role, Facts { surveying: true, ..Facts::default() });
         survey.script(&lines, role, entry);
-        survey.found.take().settle(translating)
+        survey.found.take().settle()
     };
     let warnings = host_text::warnings(&source, &lines);
-    let mut lowering = Lowering::new(source, role, facts);
+    let mut lowering = Lowering::new(table, source, role, facts);
     lowering.script(&lines, role, entry);
     let mut lowered = lowering.finish();
     lowered.diagnostics.extend(warnings);
@@ -69,6 +71,7 @@ pub fn lower(request: Request) -> Lowered {
 }
 
 pub struct Lowering {
+    table: &'static Table,
     source: Source,
     /// This is a statement that was made at run time.
     is_fragment: bool,
@@ -86,6 +89,7 @@ pub struct Lowering {
     paired: [bool; 10],
     /// Where a routine can go back to, by the number that `State::Site` then holds.
     sites: Vec<(i64, LabelId)>,
+    loader_sites: rustc_hash::FxHashSet<LabelId>,
     routines: IndexMap<Routine, (LabelId, Span)>,
     keeps_else_flag: bool,
 
@@ -199,14 +203,26 @@ impl Lowering {
 
     /// Whether anything that runs with this script can do that.
     pub fn uses(&self, usage: Usage) -> bool {
-        let by_others = self.known.is_open() && !self.known.translating;
-        self.known.surveying || by_others || self.known.usage.contains(&usage)
+        self.known.surveying || self.known.is_open() || self.known.usage.contains(&usage)
     }
 
-    fn new(source: Source, role: Role, known: Facts) -> Lowering {
+    /// The same as a test, which a translation can take to be false if only another script could do that.
+    pub fn is_used(&self, usage: Usage) -> Expr {
+        match self.known.usage.contains(&usage) {
+            false if self.uses(usage) => disturbed(truth(true)),
+            is_own => truth(is_own),
+        }
+    }
+
+    pub fn if_used(&mut self, usage: Usage, then: impl FnOnce(&mut Lowering)) {
+        self.when(self.is_used(usage), then);
+    }
+
+    fn new(table: &'static Table, source: Source, role: Role, known: Facts) -> Lowering {
         let linkage = if matches!(role, Role::Main | Role::Restarted) { Linkage::Fresh } else { Linkage::Shared };
         let program = Program { gosub_limit: Some(GOSUB_LIMIT), ..Program::new(CODE_PAGE, linkage) };
         Lowering {
+            table,
             span: source.span(0..0),
             source,
             is_fragment: role == Role::Fragment,
@@ -220,6 +236,7 @@ impl Lowering {
             label_ids: FxHashMap::default(),
             loop_bodies: IndexMap::new(),
             paired: [false; 10],
+            loader_sites: <_>::default(),
             sites: Vec::new(),
             routines: IndexMap::new(),
             keeps_else_flag: true,
@@ -259,14 +276,16 @@ impl Lowering {
             // The script that ran this one may have turned it on.
             self.note(Usage::AutoSave);
         } else {
-            self.configure(Setting::Emulation, int(NATIVE_DISPLAY));
-            for setting in [Setting::RemoveLineFeeds, Setting::StripNulls, Setting::EscapeStops] {
-                self.configure(setting, int(1));
-            }
-            self.configure(Setting::TextShown, int(0));
-            if self.uses(Usage::Capture) || self.known.is_open() {
-                self.act(CaptureOp::SetCapture, [pick(CaptureSwitch::Recording), truth(true)]);
-            }
+            self.variables.get_mut().program.prologue = self.nested(|l| {
+                l.configure(Setting::Emulation, int(NATIVE_DISPLAY));
+                for setting in [Setting::RemoveLineFeeds, Setting::StripNulls, Setting::EscapeStops] {
+                    l.configure(setting, int(1));
+                }
+                l.configure(Setting::TextShown, int(0));
+                if l.uses(Usage::Capture) {
+                    l.act(CaptureOp::SetCapture, [pick(CaptureSwitch::Recording), truth(true)]);
+                }
+            });
         }
         if self.known.is_open() {
             self.set(State::Marks, text(Marks::USUAL.bytes()));
@@ -316,11 +335,6 @@ impl Lowering {
         if !self.loop_bodies.is_empty() {
             self.place_missing_bodies();
         }
-        let assumed = |span| {
-            Diagnostic::warning(span, "this value is taken as one parameter, where Spectrum would read it as script")
-                .hint("that differs only if it is empty or has a space, a quote or a `;`; put it in quotes to be sure")
-        };
-        self.diagnostics.extend(self.found.into_inner().assumed_words.into_iter().map(assumed));
         let mut program = self.variables.into_inner().program;
         program[ProcId::MAIN].body = self.block;
         Lowered { program, diagnostics: self.diagnostics }

@@ -4,7 +4,7 @@
 
 use super::Lowering;
 use super::expressions::*;
-use polyscript_ir::ops::{DynamicOp, IntOp, LARGEST_NATURAL, PhraseOp, TextOp};
+use polyscript_ir::ops::{DynamicOp, IntOp, LARGEST_NATURAL, ProseOp, TextOp};
 use polyscript_ir::sum::{self, Arithmetic, Operator};
 use polyscript_ir::{Expr, Span, StmtKind, Type};
 use std::ops::Range;
@@ -23,14 +23,13 @@ impl Lowering {
         if let Some(bytes) = written.as_text() {
             return sum::evaluate(bytes).map_or(Expr::undef(Span::default()), int);
         }
-        // A writer does better with the sum as the author had it.
-        let plan = if self.known.translating { None } else { self.plan(&written) };
-        let by_library = op(PhraseOp::Evaluate, [written]);
+        let plan = self.plan(&written);
+        let by_library = op(ProseOp::Evaluate, [written]);
         let Some((are_numbers, checks, value)) = plan else { return self.hold("sum", by_library) };
         let sum = self.temporary("sum", 0, Type::Dynamic);
         let give = |value| StmtKind::Assign(sum.into(), value);
         self.emit(give(Expr::undef(Span::default())));
-        self.when(are_numbers, |l| l.after_checks(&checks, give(value)));
+        self.when(shortcut(are_numbers), |l| l.after_checks(&checks, give(value)));
         self.when(is_undefined(self.read(sum)), |l| l.emit(give(by_library)));
         self.read(sum)
     }

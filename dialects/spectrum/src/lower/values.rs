@@ -7,7 +7,7 @@ use super::expressions::*;
 use super::facts::{Contents, Facts};
 use crate::parse::{Key, LONGEST_NAME, Piece, Word};
 use crate::{LONGEST_STRING, items};
-use polyscript_ir::ops::{ControlOp, DynamicOp, IntOp, LetterCase, PhraseOp, ReplaceOp, TextOp, natural};
+use polyscript_ir::ops::{ControlOp, DynamicOp, IntOp, LetterCase, ReplaceOp, TextOp, natural};
 use polyscript_ir::{Constant, Expr, ExprKind, Op, StmtKind, VarId};
 
 /// A variable that a command names.
@@ -58,7 +58,7 @@ impl Lowering {
             return to_int(held);
         }
         let contents = self.contents(variable);
-        let parsed = choose(is_empty(contents.clone()), int(0), op(PhraseOp::Number, [contents]));
+        let parsed = choose(is_empty(contents.clone()), int(0), op(TextOp::Number, [contents]));
         choose(op(DynamicOp::IsText, [held.clone()]), parsed, to_int(held))
     }
 
@@ -131,11 +131,19 @@ impl Lowering {
             Piece::Text(bytes) => text(bytes),
             Piece::Byte(byte) => text([byte]),
             Piece::Item(item, number) => item.value(self, number),
-            Piece::Value(name @ [_, _, ..]) if self.known.has_unseen_variables() && !self.known.translating => {
+            Piece::Value(name @ [_, _, ..]) if self.known.has_unseen_variables() => {
                 // Any start of the name may be a variable, so the run searches for it.
                 let variable = self.variable(name);
                 let shorter = op(ControlOp::LongestGlobal, [text(name), stays("", name)]);
-                choose(is_undefined(self.held(&variable)), shorter, self.contents(&variable))
+                let searched = choose(is_undefined(self.held(&variable)), shorter, self.contents(&variable));
+                if self.known.computes_names {
+                    return searched;
+                }
+                choose(
+                    disturbed(truth(true)),
+                    searched,
+                    self.longest_defined(name, stays("", name), |contents| contents),
+                )
             }
             Piece::Value(name) => self.longest_defined(name, stays("", name), |contents| contents),
             Piece::Length(name) => self.longest_defined(name, stays(items::LENGTH, name), length),
@@ -163,7 +171,7 @@ impl Lowering {
             (Some(_), ExprKind::Choose(arms)) => arms.into_iter().nth(1).unwrap_or_else(|| text("")),
             (_, kind) => Expr { kind, ..value },
         };
-        let parsed = op(PhraseOp::Number, [value]);
+        let parsed = op(TextOp::Number, [value]);
         number
             .into_iter()
             .fold(parsed, |parsed, held| choose(op(DynamicOp::IsInt, [held.clone()]), to_int(held), parsed))

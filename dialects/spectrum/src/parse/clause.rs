@@ -1,21 +1,22 @@
 //! Matches the words of a statement against the table of commands.
 
 use super::marks::{Marks, character};
+use super::parameter::{Count, Kind, Parameter};
 use super::words::{Quoting, Word};
+use super::{Command, Form, Table};
 use crate::CODE_PAGE;
-use crate::commands::{self, Action, Command, Count, Kind, Parameter};
 use polyscript_common::nearest;
 use std::ops::Range;
 
 /// A condition, an `Else` or a command. Ranges count the words of its statement.
-pub struct Clause {
-    pub kind: ClauseKind,
+pub struct Clause<A: 'static> {
+    pub kind: ClauseKind<A>,
     pub words: Range<usize>,
 }
 
-pub enum ClauseKind {
+pub enum ClauseKind<A: 'static> {
     Command {
-        command: &'static Command,
+        command: &'static Command<A>,
         /// `Not` stands after the `If`.
         negated: bool,
         /// The words given for each parameter.
@@ -37,8 +38,8 @@ pub struct Problem {
 
 pub enum Reason {
     UnknownCommand,
-    Missing(&'static Command, &'static Parameter),
-    Surplus(&'static Command),
+    Missing(&'static str, &'static Parameter),
+    Surplus(&'static str),
     Unclosed,
 }
 
@@ -49,10 +50,10 @@ enum Misfit {
     Unknown(usize),
 }
 
-impl Clause {
+impl<A> Clause<A> {
     /// Whether it decides if the rest of the line runs.
     pub fn governs(&self) -> bool {
-        matches!(self.kind, ClauseKind::Command { command, .. } if !matches!(command.action, Action::Do(_)))
+        matches!(self.kind, ClauseKind::Command { command, .. } if command.form != Form::Plain)
     }
 
     /// The marks after a clause that redefines one.
@@ -65,13 +66,13 @@ impl Clause {
 
 impl Problem {
     /// The title of the error, and the way out.
-    pub fn explain(&self, words: &[Word], suggest: bool) -> (String, Option<String>) {
+    pub fn explain<A: Copy>(&self, table: &Table<A>, words: &[Word], suggest: bool) -> (String, Option<String>) {
         let spell =
             |words: &[Word]| words.iter().map(|word| CODE_PAGE.to_utf8(word.text)).collect::<Vec<_>>().join(" ");
         let at_fault = &words[self.words.clone()];
         match self.reason {
             Reason::UnknownCommand => {
-                let names: Vec<_> = commands::features().take_while(|_| suggest).map(|feature| feature.name).collect();
+                let names: Vec<_> = table.features().take_while(|_| suggest).map(|feature| feature.name).collect();
                 let close = |count: usize| {
                     let as_long = names.iter().filter(|name| name.split(' ').count() == count);
                     nearest(&spell(words.get(self.words.start..self.words.start + count)?), as_long)
@@ -82,10 +83,10 @@ impl Problem {
             }
             Reason::Missing(command, parameter) => {
                 // Worded as in the manual, since a script can look for it in `$ErrorMsg`.
-                (format!("Required parameter is missing: `{}` needs {}", command.name, parameter.kind), None)
+                (format!("Required parameter is missing: `{}` needs {}", command, parameter.kind), None)
             }
             Reason::Surplus(command) => (
-                format!("too many parameters for `{}`", command.name),
+                format!("too many parameters for `{command}`"),
                 Some("a string with spaces needs quotes, and `;` begins the next statement".into()),
             ),
             Reason::Unclosed => ("this string has no closing quote".into(), None),
@@ -94,7 +95,11 @@ impl Problem {
 }
 
 /// The clauses. If a word makes the rest of the line a comment, also its position, and where the comment begins.
-pub fn clauses(words: &[Word], marks: Marks) -> (Vec<Clause>, Option<(usize, usize)>) {
+pub fn clauses<A: Copy>(
+    table: &'static Table<A>,
+    words: &[Word],
+    marks: Marks,
+) -> (Vec<Clause<A>>, Option<(usize, usize)>) {
     let (mut clauses, mut at) = (Vec::new(), 0);
     while let Some(word) = words.get(at) {
         if let Some(start) = word.comment_start() {
@@ -104,7 +109,7 @@ pub fn clauses(words: &[Word], marks: Marks) -> (Vec<Clause>, Option<(usize, usi
             at += 1;
             continue;
         }
-        let clause = clause(words, at, marks);
+        let clause = clause(table, words, at, marks);
         at = clause.words.end;
         clauses.push(clause);
     }
@@ -112,12 +117,12 @@ pub fn clauses(words: &[Word], marks: Marks) -> (Vec<Clause>, Option<(usize, usi
 }
 
 /// clause = name parameter*
-fn clause(words: &[Word], start: usize, marks: Marks) -> Clause {
+fn clause<A: Copy>(table: &'static Table<A>, words: &[Word], start: usize, marks: Marks) -> Clause<A> {
     let negated = words[start].is("If") && words.get(start + 1).is_some_and(|word| word.is("Not"));
     let position = |index: usize| start + index + usize::from(negated && index > 0);
     // Commands such as `On ... Goto` and `On ... Gosub` begin alike, and only their parameters tell them apart.
     let (mut candidates, mut longest, mut known) = (Vec::new(), 0, 0);
-    for command in commands::beginning_with(words[start].text) {
+    for command in table.beginning_with(words[start].text) {
         let fits = |(index, name): &(usize, &[u8])| words.get(position(*index)).is_some_and(|word| word.is(name));
         let matched = command.keywords().enumerate().take_while(fits).count();
         known = known.max(matched);
@@ -168,8 +173,8 @@ impl Misfit {
 }
 
 /// The words for each parameter, and where the clause ends.
-fn arguments(
-    command: &'static Command,
+fn arguments<A>(
+    command: &'static Command<A>,
     words: &[Word],
     name: Range<usize>,
     marks: Marks,
@@ -191,7 +196,7 @@ fn arguments(
         };
         let keyword_differs = || matches!(parameter.kind, Kind::Keyword(keyword) if !words[at].is(keyword));
         if count > left || keyword_differs() {
-            return wrong(name.start..at, Reason::Missing(command, parameter));
+            return wrong(name.start..at, Reason::Missing(command.name, parameter));
         }
         for (position, word) in words.iter().enumerate().skip(at).take(count) {
             if word.quoting == Quoting::Unclosed {
@@ -205,8 +210,8 @@ fn arguments(
         at += count;
     }
     let is_surplus = |word: &Word| word.quoting != Quoting::Bare || !word.text.starts_with(b"#");
-    if matches!(command.action, Action::Do(_)) && words.get(at).is_some_and(is_surplus) {
-        return wrong(at..words.len(), Reason::Surplus(command));
+    if command.form == Form::Plain && words.get(at).is_some_and(is_surplus) {
+        return wrong(at..words.len(), Reason::Surplus(command.name));
     }
     Ok((arguments, at))
 }

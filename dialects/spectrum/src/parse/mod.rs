@@ -4,10 +4,13 @@
 //! records the marks that it was read with, so that lowering can check them where the script may go another way.
 
 mod clause;
+mod command;
 mod marks;
+pub mod parameter;
 mod words;
 
 pub use clause::{Clause, ClauseKind};
+pub use command::{Command, Form, Table};
 pub use marks::{Key, LONGEST_NAME, Mark, Marks, Piece, character};
 pub use words::{Quoting, Word};
 
@@ -16,9 +19,9 @@ use std::ops::Range;
 use words::Stop;
 
 /// line = "#" label? comment | (statement (";" statement)*)? ("#" comment | "Rem" comment)?
-pub struct Line<'a> {
+pub struct Line<'a, A: 'static> {
     pub label: Option<&'a [u8]>,
-    pub statements: Vec<Statement<'a>>,
+    pub statements: Vec<Statement<'a, A>>,
     pub comment: Option<&'a [u8]>,
     /// The marks in force where the line begins.
     pub marks: Marks,
@@ -26,19 +29,19 @@ pub struct Line<'a> {
 }
 
 /// statement = (("If" condition | "Else") "Then"?)* command?
-pub struct Statement<'a> {
+pub struct Statement<'a, A: 'static> {
     pub words: Vec<Word<'a>>,
-    pub clauses: Vec<Clause>,
+    pub clauses: Vec<Clause<A>>,
     pub marks: Marks,
     /// Where the statement after it begins, or the line ends.
     pub next: usize,
 }
 
-pub fn script(text: &[u8]) -> Vec<Line<'_>> {
+pub fn script<'a, A: Copy>(table: &'static Table<A>, text: &'a [u8]) -> Vec<Line<'a, A>> {
     let (mut marks, mut start) = (Marks::USUAL, 0);
     let lines = text.split_inclusive(|byte| *byte == b'\n').map(|whole| {
         let end = start + whole.strip_suffix(b"\n").unwrap_or(whole).len();
-        let line = line(text, start..end, &mut marks, usize::MAX);
+        let line = line(table, text, start..end, &mut marks, usize::MAX);
         start += whole.len();
         line
     });
@@ -46,22 +49,33 @@ pub fn script(text: &[u8]) -> Vec<Line<'_>> {
 }
 
 /// The first statement of text that was made at run time, where no byte ends the line.
-pub fn first_statement(text: &[u8], range: Range<usize>, mut marks: Marks) -> Option<Statement<'_>> {
-    line(text, range, &mut marks, 1).statements.pop()
+pub fn first_statement<'a, A: Copy>(
+    table: &'static Table<A>,
+    text: &'a [u8],
+    range: Range<usize>,
+    mut marks: Marks,
+) -> Option<Statement<'a, A>> {
+    line(table, text, range, &mut marks, 1).statements.pop()
 }
 
 /// Points for content that looks like a Spectrum script.
-pub fn likeness(text: &[u8]) -> i32 {
-    let points = |line: &Line| {
+pub fn detect<A: Copy>(table: &'static Table<A>, text: &[u8]) -> i32 {
+    let points = |line: &Line<A>| {
         let clauses = || line.statements.iter().flat_map(|statement| &statement.clauses);
-        let is_bad = |clause: &Clause| matches!(clause.kind, ClauseKind::Bad(_));
-        let is_known = |clause: &Clause| matches!(clause.kind, ClauseKind::Command { .. });
+        let is_bad = |clause: &Clause<A>| matches!(clause.kind, ClauseKind::Bad(_));
+        let is_known = |clause: &Clause<A>| matches!(clause.kind, ClauseKind::Command { .. });
         if clauses().any(is_bad) { -1 } else { i32::from(clauses().any(is_known) || line.label.is_some()) }
     };
-    script(text).iter().map(points).sum()
+    script(table, text).iter().map(points).sum()
 }
 
-fn line<'a>(text: &'a [u8], range: Range<usize>, marks: &mut Marks, most: usize) -> Line<'a> {
+fn line<'a, A: Copy>(
+    table: &'static Table<A>,
+    text: &'a [u8],
+    range: Range<usize>,
+    marks: &mut Marks,
+    most: usize,
+) -> Line<'a, A> {
     let mut line = Line { label: None, statements: Vec::new(), comment: None, marks: *marks, range: range.clone() };
     let after_gap = |at: usize| at + text[at..range.end].iter().take_while(|byte| separates_words(**byte)).count();
     let from = |at: usize| text[at..range.end].trim_ascii();
@@ -77,7 +91,7 @@ fn line<'a>(text: &'a [u8], range: Range<usize>, marks: &mut Marks, most: usize)
     while at < range.end && line.statements.len() < most {
         let (mut words, mut stop) = words::words(&text[at..range.end], at, *marks);
         lone_character(&mut words, &mut stop, text, range.end);
-        let (clauses, remark) = clause::clauses(&words, *marks);
+        let (clauses, remark) = clause::clauses(table, &words, *marks);
         if let Some((position, start)) = remark {
             stop = Stop::Comment(start);
             words.truncate(position);

@@ -1,7 +1,7 @@
 //! Cuts the front of a line into words, as far as the end of one statement.
 
+use super::command::REMARKS;
 use super::marks::{Marks, Piece};
-use crate::commands::REMARKS;
 use chumsky::prelude::*;
 use polyscript_ir::ops::separates_words;
 use std::cell::Cell;

@@ -4,9 +4,9 @@ use super::listing::{Line, Mode, Test};
 use super::texts::Piece;
 use super::{Done, Writer};
 use crate::LONGEST_STRING;
-use polyscript_common::write::linear::{Refusal, transcode};
 use polyscript_ir::ops::*;
 use polyscript_ir::{Expr, ExprKind, Op, Type};
+use polyscript_translate::{Refusal, transcode};
 
 const MOST_WAIT_TEXTS: usize = 8;
 const TRIGGERS: usize = 16;
@@ -27,7 +27,7 @@ impl Writer<'_> {
                 self.pieces(text).map(|pieces| self.in_parts("DirectTransmit", &pieces))?;
             }
             (Op::Line(LineOp::SendMacros), [text]) => {
-                self.differences.check_macros(&self.linear.extents, text, self.span)?;
+                self.differences.check_macros(&self.linear.ranges, text, self.span)?;
                 self.pieces(text).map(|pieces| self.in_parts("Transmit", &pieces))?;
             }
             (Op::Screen(ScreenOp::Print), [text]) => self.display(text)?,
@@ -98,7 +98,7 @@ impl Writer<'_> {
                 ("Read Line", None, time, Some(limit))
             }
             (Op::Line(LineOp::ReadByte), [time]) => ("Read Char", None, time, None),
-            _ => return self.read_file(op, target),
+            _ => return self.read_file(op, operands, target),
         };
         if limit.is_some_and(|limit| limit.as_int() != Some(LONGEST_STRING)) {
             self.warn(format!("the longest line that this reads is {LONGEST_STRING} characters in Spectrum"));
@@ -203,7 +203,7 @@ impl Writer<'_> {
                     is_whole
                 }
                 None => {
-                    self.needs.shows_controls |= !self.linear.extents.expr(part).bytes.is_plain();
+                    self.needs.shows_controls |= !self.linear.ranges.expr(part).bytes.is_plain();
                     pieces.extend(self.pieces(part)?);
                     page == self.characters() || !self.may_hold(part, |byte| !byte.is_ascii())
                 }
@@ -230,7 +230,7 @@ impl Writer<'_> {
 
     fn reply(&mut self, text: &Expr, reply: &Expr) -> Done {
         let wanted = text.as_text().filter(|_| !self.needs.has_triggers).ok_or("an automatic reply to this text")?;
-        self.differences.check_macros(&self.linear.extents, reply, self.span)?;
+        self.differences.check_macros(&self.linear.ranges, reply, self.span)?;
         let known = self.replies.iter().position(|(other, _)| other.eq_ignore_ascii_case(wanted));
         if known.is_none() && self.replies.len() == TRIGGERS {
             return Err(Refusal(format!("more than {TRIGGERS} automatic replies")));

@@ -2,9 +2,9 @@
 
 use super::listing::Test;
 use super::{Done, Writer};
-use polyscript_common::write::linear::Refusal;
 use polyscript_ir::ops::{Choice, Ending, IntOp, LetterCase, LineOp, LogicOp, Relation, TextOp};
 use polyscript_ir::{Expr, ExprKind, Op};
+use polyscript_translate::Refusal;
 
 impl Writer<'_> {
     /// Writes any commands that the test needs first.

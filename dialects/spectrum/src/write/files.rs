@@ -4,17 +4,18 @@ use super::listing::{Mode, Test};
 use super::texts::Piece;
 use super::{Done, Writer};
 use crate::LONGEST_STRING;
-use polyscript_ir::ops::{Access, Choice, DialOp, DiskOp, IntOp, Protocol, TransferOp, natural};
+use polyscript_ir::ops::{Access, Choice, DialOp, DosOp, FileOp, IntOp, LineEnd, Protocol, TransferOp, natural};
 use polyscript_ir::{Expr, Op};
+use polyscript_translate::on_dos_file;
 
 const NO_FILE: &str = "in Spectrum this is an error if no file could be opened";
 
 impl Writer<'_> {
     /// Reads the open file into a variable. `None` for any other operation.
-    pub(super) fn read_file(&mut self, op: Op, target: &str) -> Option<Done> {
-        let count = match op {
-            Op::Disk(DiskOp::ReadFileLine) => "",
-            Op::Disk(DiskOp::ReadFileByte) => " 1",
+    pub(super) fn read_file(&mut self, op: Op, operands: &[Expr], target: &str) -> Option<Done> {
+        let count = match on_dos_file(op, operands)? {
+            (FileOp::ReadLine, [end, _]) if end.as_int() == Some(LineEnd::LineFeed.number()) => "",
+            (FileOp::Read, [count]) if count.as_int() == Some(1) => " 1",
             _ => return None,
         };
         self.warn(format!("{NO_FILE}, and a read stops after {LONGEST_STRING} characters"));
@@ -25,6 +26,10 @@ impl Writer<'_> {
 
     /// Writes the operation, and yields the test that it succeeded. `None` if it is not one of these.
     pub(super) fn attempt(&mut self, op: Op, operands: &[Expr]) -> Option<Done<Test>> {
+        let operands = match op {
+            Op::File(file) if file != FileOp::WasRead => on_dos_file(op, operands)?.1,
+            _ => operands,
+        };
         let done = match (op, operands) {
             (Op::Dial(DialOp::DialNumber), [number]) => self.with_string("Dial String", number),
             (Op::Dial(DialOp::DialEntry), [entry]) => {
@@ -36,33 +41,33 @@ impl Writer<'_> {
                 self.command(format!("Dial Entry {entry}"));
                 Ok(())
             }
-            (Op::Disk(DiskOp::FileMatches), [name]) => {
+            (Op::File(FileOp::Exists), [name]) => {
                 return Some(self.file_name(name).map(|name| Test::new(format!("Exists {name}"))));
             }
-            (Op::Disk(DiskOp::OpenFile), [name, access]) => self.open(name, Access::from_number(access.as_int()?)?),
-            (Op::Disk(DiskOp::WriteFile), [text]) => {
+            (Op::File(FileOp::Reopen), [name, access]) => self.open(name, Access::from_number(access.as_int()?)?),
+            (Op::File(FileOp::Write), [text]) => {
                 self.warn(NO_FILE);
                 self.needs.uses_files = true;
                 self.pieces(text).map(|pieces| self.in_parts("Write File 0", &pieces))
             }
-            (Op::Disk(DiskOp::SeekFile), [position]) => {
+            (Op::File(FileOp::Seek), [position]) => {
                 let from_1 =
                     Expr::op(IntOp::AddNatural, [position.clone(), Expr::int(1, position.span)], position.span);
                 self.warn(NO_FILE);
                 let position = if position.as_int() == Some(-1) { return None } else { self.natural(&from_1) };
                 position.map(|position| self.command(format!("Set FilePos 0 {position}")))
             }
-            (Op::Disk(DiskOp::FileWasRead), _) if self.needs.follows_input == Some(self.listing.lines.len()) => Ok(()),
-            (Op::Disk(DiskOp::StartLog), [name]) if name.as_text().is_some_and(|name| !name.is_empty()) => {
+            (Op::File(FileOp::WasRead), _) if self.needs.follows_input == Some(self.listing.lines.len()) => Ok(()),
+            (Op::Dos(DosOp::StartLog), [name]) if name.as_text().is_some_and(|name| !name.is_empty()) => {
                 self.warn("Spectrum's capture file has no heading, keeps escape sequences, and is named just as given");
                 self.on_file("Append CaptureFile", [name])
             }
-            (Op::Disk(DiskOp::StopLog), _) => self.on_file("Close CaptureFile", []),
-            (Op::Disk(DiskOp::CloseFile), _) => self.on_file("Close File 0", []),
-            (Op::Disk(DiskOp::DeleteFiles), [name]) => self.on_file("Delete File", [name]),
-            (Op::Disk(DiskOp::RenameFile), [from, to]) => self.on_file("Rename File", [from, to]),
-            (Op::Disk(DiskOp::SendFiles), [protocol, name]) => self.upload(Protocol::named(protocol.as_text()?), name),
-            (Op::Disk(DiskOp::ReceiveFiles), [protocol, name]) => {
+            (Op::Dos(DosOp::StopLog), _) => self.on_file("Close CaptureFile", []),
+            (Op::File(FileOp::Close), _) => self.on_file("Close File 0", []),
+            (Op::File(FileOp::Delete), [name]) => self.on_file("Delete File", [name]),
+            (Op::File(FileOp::Rename), [from, to]) => self.on_file("Rename File", [from, to]),
+            (Op::Dos(DosOp::SendFiles), [protocol, name]) => self.upload(Protocol::named(protocol.as_text()?), name),
+            (Op::Dos(DosOp::ReceiveFiles), [protocol, name]) => {
                 self.download(Protocol::named(protocol.as_text()?), name, "0".into())
             }
             (Op::Transfer(TransferOp::Upload), [protocol, path]) => {
@@ -74,7 +79,7 @@ impl Writer<'_> {
             }
             _ => return None,
         };
-        self.needs.reads_line |= !matches!(op, Op::Disk(_));
+        self.needs.reads_line |= !matches!(op, Op::Dos(_) | Op::File(_));
         Some(done.map(|()| Test::new("Failed").polar(false)))
     }
 
@@ -86,6 +91,7 @@ impl Writer<'_> {
             Access::Create => self.command(format!("Create ScriptEditor 0; Save ScriptEditor 0 {name}")),
             Access::Existing => self.warn("Spectrum makes this file if it is missing"),
             Access::Append => self.warn("Spectrum does not take a Ctrl-Z off the end of this file"),
+            _ => return Err("this way to open a file".into()),
         }
         self.command(format!("{} File 0 {name}", if access == Access::Append { "Append" } else { "Open" }));
         Ok(())

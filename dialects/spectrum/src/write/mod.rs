@@ -17,18 +17,35 @@ mod texts;
 use crate::CODE_PAGE;
 use listing::{Line, Listing, Mode};
 use names::Names;
-use polyscript_common::write::linear::{Differences, Linear, Refusal, Step, Subroutines, Values, as_branch};
-use polyscript_common::write::linear::{finish_text, transcode};
-use polyscript_common::write::{Lack, Written, as_restart};
-use polyscript_ir::{Event, Expr, Handler, LabelId, Program, Resume, Span, StmtKind, Type};
+use polyscript_ir::ops::{FileOp, Op, TextOp};
+use polyscript_ir::{Event, Expr, Handler, LabelId, Resume, Span, StmtKind, Type};
+use polyscript_translate::linear::{Linear, Step, Values, as_branch};
+use polyscript_translate::{Control, Fitted, Target, Variables};
+use polyscript_translate::{Differences, Refusal, Subroutines, finish_text, transcode};
+use polyscript_translate::{Lack, Written, as_restart};
 use settings::Needs;
 use signs::Signs;
 
-pub fn write(program: &Program) -> Written {
-    let linear = Linear::of(program, Subroutines::Gosub(crate::GOSUB_LIMIT as usize), &[Lack::NestedScripts]);
-    let mut writer = Writer::new(&linear);
-    linear.steps.iter().for_each(|step| writer.step(step));
-    writer.finish()
+const SUBROUTINES: Subroutines = Subroutines::Gosub(crate::GOSUB_LIMIT as usize);
+
+impl polyscript_translate::Writer for crate::Spectrum {
+    fn target(&self) -> &Target {
+        &Target {
+            control: Control::Jumps(SUBROUTINES),
+            variables: Variables::Static,
+            has_nested_procedures: false,
+            has_idiom,
+            roles: &[],
+            lacks: &[Lack::Timer, Lack::NestedScripts],
+        }
+    }
+
+    fn write(&self, fitted: Fitted) -> Written {
+        let linear = Linear::of(fitted, SUBROUTINES);
+        let mut writer = Writer::new(&linear);
+        linear.steps.iter().for_each(|step| writer.step(step));
+        writer.finish()
+    }
 }
 
 /// What a statement yields if it can be written.
@@ -197,5 +214,26 @@ impl<'a> Writer<'a> {
         let opening = self.opening();
         let text = finish_text(&self.listing.finish(opening), b"\r", CODE_PAGE, "Rem");
         Written { text, diagnostics: self.differences.diagnostics }
+    }
+}
+
+fn has_idiom(op: Op) -> bool {
+    use TextOp::*;
+    match op {
+        Op::Text(op) => matches!(
+            op,
+            AddLineFeeds
+                | Clip
+                | Identical
+                | Insert
+                | LeadingNumber
+                | Number
+                | Relate
+                | Remove
+                | Same
+                | StartsWith
+                | Type
+        ),
+        _ => matches!(op, Op::Int(_) | Op::File(FileOp::Reopen | FileOp::WasRead)),
     }
 }

@@ -1,9 +1,9 @@
 //! Names for variables and labels. The numbered variables are left for scratch, and `$0` stays empty.
 
 use crate::items;
-use polyscript_common::write::Namer;
-use polyscript_common::write::linear::Linear;
 use polyscript_ir::{LabelId, VarId};
+use polyscript_translate::Namer;
+use polyscript_translate::linear::Linear;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 

@@ -2,9 +2,9 @@
 
 use super::listing::Test;
 use super::{Done, Writer};
-use polyscript_common::write::linear::Refusal;
 use polyscript_ir::ops::{ClockOp, DialOp, IntOp, LARGEST_NATURAL, LineOp, Relation, ScreenOp, TextOp};
 use polyscript_ir::{Expr, ExprKind, Op, Type};
+use polyscript_translate::Refusal;
 
 impl Writer<'_> {
     /// The number as a parameter: digits, or an item.
@@ -36,10 +36,10 @@ impl Writer<'_> {
     }
 
     pub(super) fn bounds(&self, value: &Expr) -> (i128, i128) {
-        let extent = self.linear.extents.expr(value);
+        let range = self.linear.ranges.expr(value);
         let known =
             self.values.range(value).and_then(|range| Some(((*range.first()?).into(), (*range.last()?).into())));
-        known.unwrap_or((if self.may_be_negative(value) { extent.low } else { extent.low.max(0) }, extent.high))
+        known.unwrap_or((if self.may_be_negative(value) { range.low } else { range.low.max(0) }, range.high))
     }
 
     pub(super) fn require_within(&mut self, value: &Expr, least: i64, most: i64, what: &str) {
@@ -126,7 +126,7 @@ impl Writer<'_> {
     /// Warns where the true result, or what the source makes of it, can be out of Spectrum's range.
     pub(super) fn check_range(&mut self, op: IntOp, whole: &Expr, left: &Expr, right: &Expr) {
         let is_natural = matches!(op, IntOp::AddNatural | IntOp::SubtractNatural | IntOp::MultiplyNatural);
-        let Some(exact) = self.linear.extents.unbounded(op, left, right).filter(|_| !is_natural) else { return };
+        let Some(exact) = self.linear.ranges.unbounded(op, left, right).filter(|_| !is_natural) else { return };
         let most = if whole.ty == Type::Int32 { i32::MAX.into() } else { LARGEST_NATURAL };
         if self.values.range(whole).is_none() && !exact.is_within(-most, most) {
             self.warn(format!("this differs in Spectrum if its size passes {most}"));

@@ -3,9 +3,9 @@
 use super::{Done, Writer};
 use crate::CODE_PAGE;
 use crate::lower::NATIVE_DISPLAY;
-use polyscript_common::write::is_harmless;
 use polyscript_ir::ops::{Choice, Setting, SettingOp, TextSetting};
 use polyscript_ir::{CodePage, Expr, Span};
+use polyscript_translate::is_harmless;
 
 /// The terminal's own display, where a language names no other.
 const ANSI: i64 = 1;

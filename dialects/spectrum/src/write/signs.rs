@@ -2,9 +2,9 @@
 
 use super::listing::Test;
 use super::{Done, Writer};
-use polyscript_common::write::linear::{Linear, Step, Values};
 use polyscript_ir::ops::{IntOp, TextOp};
 use polyscript_ir::{Expr, ExprKind, Op, StmtKind, VarId};
+use polyscript_translate::linear::{Linear, Step, Values};
 use rustc_hash::FxHashSet;
 
 /// Each pass follows a negative number at least one assignment further.
@@ -37,7 +37,7 @@ impl Signs {
 
     fn may_be_negative(&self, linear: &Linear, values: &Values, value: &Expr) -> bool {
         use IntOp::*;
-        if !value.ty.is_int() || linear.extents.expr(value).low >= 0 {
+        if !value.ty.is_int() || linear.ranges.expr(value).low >= 0 {
             return false;
         } else if let Some(range) = values.range(value) {
             return range.first().is_some_and(|least| *least < 0);

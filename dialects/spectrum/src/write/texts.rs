@@ -3,9 +3,9 @@
 use super::listing::{Line, Mode, Test};
 use super::{Done, Writer};
 use crate::{CODE_PAGE, LONGEST_STRING};
-use polyscript_common::write::linear::Refusal;
-use polyscript_ir::ops::{Choice, ClockOp, IntOp, LetterCase, PhraseOp, TextOp};
+use polyscript_ir::ops::{Choice, ClockOp, IntOp, LetterCase, TextOp};
 use polyscript_ir::{Expr, ExprKind, Op};
+use polyscript_translate::Refusal;
 
 /// What each `strftime` directive is as items.
 const CLOCK_ITEMS: [(u8, &str); 9] = [
@@ -149,7 +149,7 @@ impl Writer<'_> {
     pub(super) fn measure(&mut self, op: Op, operands: &[Expr], target: &str) -> Done<Option<()>> {
         match (op, operands) {
             (Op::Text(TextOp::Find), [case, text, part, start]) => {
-                if self.linear.extents.expr(start).low < 1 {
+                if self.linear.ranges.expr(start).low < 1 {
                     self.warn("Spectrum finds nothing from a position before the first");
                 }
                 let command = format!(
@@ -166,7 +166,7 @@ impl Writer<'_> {
                 self.command(format!("Make ASCII {target}"));
                 self.guarded(&Test::new("Failed"), &format!("Set Var {target} 0"));
             }
-            (Op::Text(TextOp::LeadingNumber) | Op::Phrase(PhraseOp::Number), [text]) => {
+            (Op::Text(TextOp::LeadingNumber) | Op::Text(TextOp::Number), [text]) => {
                 if op == TextOp::LeadingNumber.into() {
                     self.warn("Spectrum reads a number only from text that is nothing else; any other is an error");
                 }
@@ -194,11 +194,11 @@ impl Writer<'_> {
     }
 
     pub(super) fn may_hold(&self, text: &Expr, test: impl Fn(u8) -> bool) -> bool {
-        self.linear.extents.expr(text).bytes.any(test)
+        self.linear.ranges.expr(text).bytes.any(test)
     }
 
     fn longest(&self, text: &Expr) -> i64 {
-        self.linear.extents.expr(text).length as i64
+        self.linear.ranges.expr(text).length as i64
     }
 
     fn set_string(&mut self, value: &Expr, target: &str) -> Done {

@@ -9,15 +9,12 @@ use crate::syntax::{Call, Key};
 use crate::{LONGEST_STRING, Variant};
 use polyscript_common::Build;
 use polyscript_ir::ops::{
-    Access, Arrivals, ClockOp, ControlOp, DialOp, DiskOp, Echo, IntOp, KeysOp, LetterCase, LineOp,
+    Access, Arrivals, ClockOp, DialOp, DosOp, Echo, FileOp, IntOp, KeysOp, LetterCase, LineEnd, LineOp, ScreenOp,
+    TextOp,
 };
-use polyscript_ir::ops::{ScreenOp, Setting, SettingOp, TextOp, TextSetting, Whereabouts};
 use polyscript_ir::{Diagnostic, Expr, Load, Op, ScriptSource, StmtKind, Transfer, Type, VarId};
 
 const BACKSPACE: u8 = 8;
-
-/// The error number for a script that is not there. No script can read it.
-const NO_SCRIPT: i64 = 22;
 
 impl Lowering {
     pub(super) fn builtin(&mut self, builtin: Builtin, call: &Call) {
@@ -80,7 +77,9 @@ impl Lowering {
             B::Time => add(self.literal("%H:%M:%S")),
             B::Get => values = vec![self.int(0), limit],
             B::Input => values = vec![self.choice(Echo::Shown), keep, self.int(0), limit],
-            B::Read | B::StrIns | B::StrSet => add(limit),
+            B::StrIns | B::StrSet => add(limit),
+            B::Read => values = vec![self.choice(LineEnd::LineFeed), limit],
+            B::ReadCh => add(self.int(1)),
             B::LogPause | B::LogResume => add(self.flag(builtin == B::LogPause)),
             B::WaitUntil => add(keep),
             B::Delay => values = vec![self.scaled(values.swap_remove(0), 100), keep],
@@ -91,47 +90,33 @@ impl Lowering {
                 values = vec![if is_plain { self.join(values) } else { self.op(TextOp::Type, values) }, limit];
             }
             B::Keystroke => values = vec![self.keystrokes(values.swap_remove(0))],
-            B::LoadFon => values = vec![self.locate(Whereabouts::Program, values.swap_remove(0), ".FON")],
             B::LoadKey | B::LoadMac | B::LoadPad => {
-                let extension = format!(".{}", builtin.name()[4..].to_uppercase());
-                let path = self.locate(Whereabouts::Program, values.swap_remove(0), &extension);
-                return self.set(target, as_number(self.is_given(path)));
+                add(self.literal(format!(".{}", builtin.name()[4..].to_uppercase())))
             }
-            B::Dial if !is_bare => {
-                self.act(SettingOp::SetText, [self.choice(TextSetting::DialList), values.swap_remove(0)])
-            }
+            B::Dial if !is_bare => return self.act(DialOp::DialThese, values),
             B::Dial => values.clear(),
             B::Stop | B::ExitTelemate => return self.emit(StmtKind::Exit(values.pop().unwrap_or(self.int(0)))),
             B::Script => return self.script(values.swap_remove(0)),
             _ => {}
         }
         let Some(op) = builtin.operation() else { return };
-        let result = self.op(op, values);
+        let result = if let Op::File(op) = op { self.on_dos_file(op, values) } else { self.op(op, values) };
         match builtin {
             _ if result.ty == Type::Nothing || matches!(builtin, B::Dial | B::Image) => self.emit(StmtKind::Do(result)),
-            B::FileSize | B::Tell => self.measure(target, result),
+            // Where there is no size or position, the variable keeps its value.
+            B::FileSize | B::Tell => self.set(target, self.op(IntOp::OrElse, [result, self.read(target)])),
             _ => self.set(target, as_number(result)),
         }
         match builtin {
             B::GetCh | B::InputCh => self.set(self.success, as_number(self.is_given(self.read(target)))),
-            B::Read | B::ReadCh => self.set(self.success, as_number(self.op(DiskOp::FileWasRead, []))),
+            B::Read | B::ReadCh => self.set(self.success, as_number(self.op(FileOp::WasRead, []))),
+            B::FileSize | B::Tell => self.set(self.success, as_number(self.op(FileOp::Worked, []))),
             _ => {}
         }
     }
 
-    /// A size or a position is -1 if there is none, and then the variable keeps its value.
-    fn measure(&mut self, target: VarId, measure: Expr) {
-        self.set(self.success, as_number(self.op(IntOp::GreaterEqual, [measure.clone(), self.int(0)])));
-        let body = self.nested(|this| this.set(target, measure));
-        self.when(self.op(IntOp::NotEqual, [self.read(self.success), self.int(0)]), body);
-    }
-
     fn is_given(&self, text: Expr) -> Expr {
         self.op(TextOp::Identical, [text, self.literal("")]).negated()
-    }
-
-    fn locate(&self, kind: Whereabouts, name: Expr, extensions: &str) -> Expr {
-        self.op(DiskOp::Locate, [self.choice(kind), name, self.literal(extensions)])
     }
 
     fn keystrokes(&mut self, keys: Expr) -> Expr {
@@ -144,17 +129,11 @@ impl Lowering {
         self.op(TextOp::ScanCodes, [keys])
     }
 
-    /// What lasts until the end of a script is undone before the next begins.
     fn script(&mut self, name: Expr) {
         let extensions = if self.variant == Variant::Dos { ".SCR .TWS" } else { ".TWS .SCR" };
-        let path = self.locate(Whereabouts::Scripts, name.clone(), extensions);
-        let message = self.join([self.literal("Script file not found: "), name]);
-        let fail = self.nested(|this| this.act(ControlOp::Fail, [this.int(NO_SCRIPT), message]));
-        self.when(self.is_given(path.clone()).negated(), fail);
-        self.act(LineOp::ForgetWatches, []);
-        self.change(Setting::StopOnCarrierLoss, self.int(0));
+        let path = self.op(DosOp::NextScript, [name, self.literal(extensions)]);
         let source = ScriptSource::File { path, entry: self.literal("") };
-        self.emit(StmtKind::Load(Box::new(Load { source, transfer: Transfer::Restart })));
+        self.emit(StmtKind::Load(Box::new(Load { source, transfer: Transfer::Restart, is_optional: false })));
     }
 
     fn clear(&mut self, call: &Call) {
@@ -178,47 +157,48 @@ impl Builtin {
         use Builtin as B;
         Some(match self {
             B::Alarm => KeysOp::Alarm.into(),
-            B::Append | B::Create | B::Open => DiskOp::OpenFile.into(),
+            B::Append | B::Create | B::Open => FileOp::Reopen.into(),
             B::At => ScreenOp::MoveTo.into(),
             B::Atoi => TextOp::LeadingNumber.into(),
-            B::ChDir => DiskOp::EnterFolder.into(),
-            B::Close => DiskOp::CloseFile.into(),
+            B::ChDir => FileOp::ChangeFolder.into(),
+            B::Close => FileOp::Close.into(),
             B::ComInCount => LineOp::Queued.into(),
             B::ComOutCount => LineOp::Unsent.into(),
             B::Concat => TextOp::Clip.into(),
             B::Date | B::Time => ClockOp::Now.into(),
             B::Delay => LineOp::Sleep.into(),
-            B::Delete => DiskOp::DeleteFiles.into(),
+            B::Delete => FileOp::Delete.into(),
             B::Dial => DialOp::DialList.into(),
-            B::Dos => DiskOp::Shell.into(),
-            B::FileExist => DiskOp::FileMatches.into(),
-            B::FileSize => DiskOp::SizeOfFile.into(),
+            B::Dos => DosOp::Shell.into(),
+            B::FileExist => FileOp::Exists.into(),
+            B::FileSize => FileOp::Size.into(),
             B::Get => LineOp::ReadWholeLine.into(),
             B::GetCh => LineOp::PollByte.into(),
             B::HangUp => LineOp::HangUp.into(),
-            B::Image => DiskOp::SaveImage.into(),
+            B::Image => DosOp::SaveImage.into(),
             B::Input => KeysOp::InputLine.into(),
             B::InputCh => KeysOp::PollKey.into(),
             B::Itoa => TextOp::Decimal.into(),
             B::Keystroke => KeysOp::Press.into(),
             B::Length => TextOp::Length.into(),
-            B::LoadFon => DialOp::LoadPhoneBook.into(),
-            B::LogOff => DiskOp::StopLog.into(),
-            B::LogOn => DiskOp::StartLog.into(),
-            B::LogPause | B::LogResume => DiskOp::PauseLog.into(),
-            B::Read => DiskOp::ReadFileLine.into(),
-            B::ReadCh => DiskOp::ReadFileByte.into(),
-            B::Receive => DiskOp::ReceiveFiles.into(),
-            B::Rename => DiskOp::RenameFile.into(),
-            B::Seek => DiskOp::SeekFile.into(),
-            B::Send => DiskOp::SendFiles.into(),
+            B::LoadFon => DosOp::LoadFon.into(),
+            B::LoadKey | B::LoadMac | B::LoadPad => DosOp::HasProgramFile.into(),
+            B::LogOff => DosOp::StopLog.into(),
+            B::LogOn => DosOp::StartLog.into(),
+            B::LogPause | B::LogResume => DosOp::PauseLog.into(),
+            B::Read => FileOp::ReadLine.into(),
+            B::ReadCh => FileOp::Read.into(),
+            B::Receive => DosOp::ReceiveFiles.into(),
+            B::Rename => FileOp::Rename.into(),
+            B::Seek => FileOp::Seek.into(),
+            B::Send => DosOp::SendFiles.into(),
             B::StrDel => TextOp::Remove.into(),
             B::StrIns => TextOp::Insert.into(),
             B::StrPos => TextOp::Find.into(),
             B::StrSet => TextOp::Fill.into(),
             B::SubStr => TextOp::Slice.into(),
-            B::Tell => DiskOp::FilePosition.into(),
-            B::Usage => DiskOp::LogUsage.into(),
+            B::Tell => FileOp::Position.into(),
+            B::Usage => DosOp::LogUsage.into(),
             B::WaitUntil => LineOp::SleepUntil.into(),
             B::When => LineOp::When.into(),
             B::WhenIdle => LineOp::WhenIdle.into(),

@@ -3,13 +3,13 @@
 use super::scope::Use;
 use super::{Lowering, type_name};
 use crate::syntax::{self, ExprKind, Key, Name, Operator};
-use polyscript_ir::ops::{DialOp, DiskOp, IntOp, LetterCase, LineOp, LogicOp, Relation, ScreenOp, TextOp};
+use polyscript_ir::ops::{DialOp, DosOp, IntOp, LetterCase, LineOp, LogicOp, Relation, ScreenOp, TextOp};
 use polyscript_ir::{Expr, Op, Span, Type};
 
 /// The predefined variables that show the terminal's state, and cannot be set.
 pub const GAUGES: [(&str, Op); 4] = [
     ("CONNECTED", Op::Dial(DialOp::ConnectedEntry)),
-    ("LOGGING", Op::Disk(DiskOp::LogState)),
+    ("LOGGING", Op::Dos(DosOp::LogState)),
     ("WIDTH", Op::Screen(ScreenOp::Width)),
     ("HEIGHT", Op::Screen(ScreenOp::Height)),
 ];

@@ -11,17 +11,21 @@ mod statement;
 use crate::parse::parse;
 use crate::{CODE_PAGE, Variant};
 use polyscript_common::{Lowered, Request, Site, Source, builds_at_site};
-use polyscript_ir::{Diagnostic, Linkage, Origin, Owner, Program, Span, Type, VarId};
+use polyscript_ir::{Diagnostic, Linkage, Origin, Owner, Program, Span, Type, VarId, VariableRole};
 use scope::{Scope, Usage};
 
 pub fn lower(variant: Variant, request: Request) -> Lowered {
     let parsed = parse(variant, &request.source, request.includes);
     let mut program = Program::new(CODE_PAGE, Linkage::Fresh);
-    let mut hidden = |name| program.add_variable(name, Type::Int32, Owner::Global, Origin::Hidden, Span::default());
+    let mut hidden = |name, role| {
+        let id = program.add_variable(name, Type::Int32, Owner::Global, Origin::Hidden, Span::default());
+        program[id].role = Some(role);
+        id
+    };
     let mut lowering = Lowering {
-        found: hidden("found"),
-        success: hidden("success"),
-        timeout: hidden("timeout"),
+        found: hidden("found", VariableRole::WaitResult),
+        success: hidden("success", VariableRole::Outcome),
+        timeout: hidden("timeout", VariableRole::WaitSeconds),
         usage: vec![Usage::default(); program.variables.len()],
         site: Site::new(program),
         variant,

@@ -7,15 +7,8 @@ use crate::builtin::Builtin;
 use crate::options::{Entry, Home, OPTIONS};
 use crate::syntax::Call;
 use polyscript_common::{Build, nearest};
-use polyscript_ir::ops::{CaptureOp, DialOp, DiskOp, EntryField, IntOp, Setting, SettingOp, TextOp};
+use polyscript_ir::ops::{CaptureOp, DialOp, DosOp, EntryField, IntOp, Setting, SettingOp, TextOp};
 use polyscript_ir::{Diagnostic, Expr};
-
-/// The terminal's numbers for its emulations are Telemate's, up to this one.
-const VT102: i64 = 3;
-const ANSI: i64 = 1;
-
-/// The kind of connection that has no carrier signal.
-const COMPUTER: i64 = 1;
 
 impl Lowering {
     pub(super) fn option(&mut self, builtin: Builtin, call: &Call) {
@@ -47,16 +40,16 @@ impl Lowering {
             Home::Switch(setting) => self.change(setting, as_number(is_on(self, value))),
             Home::Text(setting) => self.act(SettingOp::SetText, [self.choice(setting), value]),
             Home::Capture(switch) => self.act(CaptureOp::SetCapture, [self.choice(switch), is_on(self, value)]),
-            Home::Log(switch) => self.act(DiskOp::SetLogSwitch, [self.choice(switch), is_on(self, value)]),
-            Home::Folder(kind) => self.act(DiskOp::SetWhereabouts, [self.choice(kind), value]),
+            Home::Log(switch) => self.act(DosOp::SetLogSwitch, [self.choice(switch), is_on(self, value)]),
+            Home::Folder(kind) => self.act(DosOp::SetFolder, [self.choice(kind), value]),
             Home::Entry(_) => {
                 self.error(name.span, "Invalid option", "this comes from the phone book, and can only be queried")
             }
             Home::KeptText(_) => self.act(SettingOp::Keep, [self.literal(option.name), value]),
-            Home::Kept(..) | Home::Steers(_) => {
-                self.act(SettingOp::Keep, [self.literal(option.name), self.op(TextOp::Decimal, [value.clone()])]);
-                self.steer(option, value);
+            Home::Kept(..) | Home::Remembered(_) => {
+                self.act(SettingOp::Keep, [self.literal(option.name), self.op(TextOp::Decimal, [value])])
             }
+            Home::Steers(_, op) => self.act(op, [value]),
         }
     }
 
@@ -69,33 +62,20 @@ impl Lowering {
             }
             Home::Text(setting) => self.op(SettingOp::GetText, [self.choice(setting)]),
             Home::Capture(switch) => as_number(self.op(CaptureOp::Capturing, [self.choice(switch)])),
-            Home::Log(switch) => as_number(self.op(DiskOp::LogSwitchIsOn, [self.choice(switch)])),
-            Home::Folder(kind) => self.op(DiskOp::WhereaboutsOf, [self.choice(kind)]),
+            Home::Log(switch) => as_number(self.op(DosOp::LogSwitchIsOn, [self.choice(switch)])),
+            Home::Folder(kind) => self.op(DosOp::Folder, [self.choice(kind)]),
             Home::Entry(field) => {
                 let text = self.op(DialOp::Entry, [self.op(DialOp::CurrentEntry, []), self.choice(field)]);
                 if field == EntryField::Calls { self.op(TextOp::LeadingNumber, [text]) } else { text }
             }
-            Home::Kept(first, _) | Home::Steers(first) => self.op(TextOp::LeadingNumber, [kept(&first.to_string())]),
+            Home::Kept(first, _) | Home::Remembered(first) | Home::Steers(first, _) => {
+                self.op(TextOp::LeadingNumber, [kept(&first.to_string())])
+            }
             Home::KeptText(_) => kept(""),
         }
     }
 
     pub(super) fn change(&mut self, setting: Setting, value: Expr) {
         self.act(SettingOp::Set, [self.choice(setting), value]);
-    }
-
-    /// Sets what follows from an option that the terminal does not hold as it is.
-    fn steer(&mut self, option: &Entry, value: Expr) {
-        match option.name {
-            "Connection" => {
-                self.change(Setting::AssumeCarrier, as_number(self.op(IntOp::Equal, [value, self.int(COMPUTER)])))
-            }
-            // AVATAR and PRISM are shown as ANSI, which both build on.
-            "Terminal" => {
-                let is_known = self.op(IntOp::LessEqual, [value.clone(), self.int(VT102)]);
-                self.change(Setting::Emulation, Expr::choose(is_known, value, self.int(ANSI)));
-            }
-            _ => {}
-        }
     }
 }

@@ -5,7 +5,7 @@ use super::expression::as_number;
 use crate::builtin::Builtin;
 use crate::syntax::Call;
 use polyscript_common::Build;
-use polyscript_ir::ops::{Arrivals, DiskOp, IntOp, LetterCase, LineOp, ScreenOp, TextOp};
+use polyscript_ir::ops::{Arrivals, FileOp, IntOp, LetterCase, LineOp, ScreenOp, TextOp};
 use polyscript_ir::{Expr, Type};
 
 /// What `~` pauses for, in milliseconds.
@@ -26,7 +26,7 @@ impl Lowering {
             Builtin::Print => self.act(ScreenOp::Print, [self.join(parts)]),
             Builtin::Put if is_fixed => self.put(parts),
             Builtin::Put => self.act(LineOp::SendMacros, [self.join(parts)]),
-            _ => self.set(self.success, as_number(self.op(DiskOp::WriteFile, [self.join(parts)]))),
+            _ => self.set(self.success, as_number(self.on_dos_file(FileOp::Write, vec![self.join(parts)]))),
         }
     }
 

@@ -37,7 +37,7 @@ pub fn parse(variant: Variant, source: &Source, includes: &mut dyn Includes) -> 
 }
 
 /// Points for each line that parses, less points for each that does not.
-pub fn likeness(variant: Variant, text: &[u8]) -> i32 {
+pub fn detect(variant: Variant, text: &[u8]) -> i32 {
     let mut points = 0;
     lines(variant, FileId::default(), text, |line| {
         points += match line {

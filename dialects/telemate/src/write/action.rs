@@ -3,30 +3,38 @@
 use super::Writer;
 use super::code::{Code, list};
 use super::option::is;
+use super::output::Screen;
 use super::text::parts;
 use crate::Variant;
 use crate::builtin::{Builtin, Slot};
-use polyscript_common::write::{is_harmless, subject};
+use crate::options::Entry;
 use polyscript_ir::ops::*;
-use polyscript_ir::{ErrorStatus, Expr, ExprKind, Type};
+use polyscript_ir::{ErrorStatus, Expr, ExprKind, Stmt, StmtKind, Type};
+use polyscript_translate::{is_harmless, on_dos_file, subject};
 
 /// The emulation in which a carriage return alone starts a new line.
 const APPLE_DISPLAY: i64 = 4;
 
+impl Screen {
+    /// Takes note of how the language that the script was written in sets up the terminal.
+    pub(super) fn start_with(&mut self, stmt: &Stmt) {
+        if let StmtKind::Do(action) = &stmt.kind
+            && let Some([setting, value]) = action.as_op(SettingOp::Set)
+        {
+            self.return_ends_line |= is(setting, Setting::Emulation) && value.as_int() == Some(APPLE_DISPLAY);
+            self.hides_line_feeds |= is(setting, Setting::RemoveLineFeeds);
+        }
+    }
+}
+
 impl Writer<'_> {
-    /// `is_prologue` is for a statement that sets up the terminal of the language that the script was written in.
-    pub(super) fn action(&mut self, action: &Expr, is_prologue: bool) {
+    pub(super) fn action(&mut self, action: &Expr) {
         let (op, operands) = match &action.kind {
             ExprKind::Call(call) => return drop(self.invoke(call)),
             ExprKind::Op(op, operands) if !is_harmless(action) => (*op, &operands[..]),
             _ => return drop((!is_harmless(action)).then(|| self.operand(action))),
         };
         match (op, operands) {
-            (Op::Setting(SettingOp::Set), [setting, value]) if is_prologue => {
-                self.screen.return_ends_line |=
-                    is(setting, Setting::Emulation) && value.as_int() == Some(APPLE_DISPLAY);
-                self.screen.hides_line_feeds |= is(setting, Setting::RemoveLineFeeds);
-            }
             (Op::Setting(SettingOp::Set), [setting, _])
                 if is(setting, Setting::Emulation) && self.screen.return_ends_line =>
             {
@@ -60,15 +68,22 @@ impl Writer<'_> {
             (Op::Keys(KeysOp::Press), [keys]) if let Some(coded) = keys.as_op(TextOp::ScanCodes) => {
                 self.call_on(Builtin::Keystroke, coded)
             }
-            (Op::Disk(DiskOp::PauseLog), [paused]) if let Some(paused) = paused.as_bool() => {
+            (Op::Dos(DosOp::PauseLog), [paused]) if let Some(paused) = paused.as_bool() => {
                 self.call(if paused { Builtin::LogPause } else { Builtin::LogResume }, Vec::new());
             }
             (Op::Control(ControlOp::Fail), [code, message]) => self.fail(code, message),
             (Op::Control(ControlOp::Warn), [message]) => {
                 self.lines.add(self.comment(message.as_text().unwrap_or_default()))
             }
+            (Op::Dial(DialOp::DialThese), _) => self.call_on(Builtin::Dial, operands),
+            (Op::Setting(SettingOp::Keep), [name, value])
+                if let Some(option) = name.as_text().and_then(Entry::find).filter(|_| self.state.is_spelt_out()) =>
+            {
+                let number = value.as_op(TextOp::Decimal).filter(|_| option.ty().is_int());
+                self.set(option, number.map_or(value, |number| &number[0]));
+            }
             (Op::Setting(SettingOp::Keep), _) if !self.reads_kept_values => {
-                operands.iter().for_each(|it| self.action(it, false))
+                operands.iter().for_each(|it| self.action(it))
             }
             _ if action.ty != Type::Nothing => drop(self.operand(action)),
             _ if self.change_option(op, operands).or_else(|| self.plain(op, operands)).is_some() => {}
@@ -76,7 +91,7 @@ impl Writer<'_> {
                 if let Some(setting) = setting.as_int().and_then(Setting::from_number) =>
             {
                 self.warn(format!("there is no option for the setting `{}`, so it stays as it is", setting.name()));
-                self.action(value, false);
+                self.action(value);
             }
             _ => self.refuse(subject(op)),
         }
@@ -84,21 +99,23 @@ impl Writer<'_> {
 
     /// Writes a built-in procedure that sets `SUCCESS`, and yields whether one does this.
     pub(super) fn attempt(&mut self, op: Op, operands: &[Expr]) -> Option<()> {
+        let operands = if matches!(op, Op::File(_)) { on_dos_file(op, operands)?.1 } else { operands };
         match (op, operands) {
-            (Op::Disk(DiskOp::WriteFile), [text]) => self.output(Builtin::Write, parts(text), b"\r\n"),
-            (Op::Disk(DiskOp::OpenFile), [_, access]) => {
+            (Op::File(FileOp::Write), [text]) => self.output(Builtin::Write, parts(text), b"\r\n"),
+            (Op::File(FileOp::Reopen), [_, access]) => {
                 let builtin = [Builtin::Open, Builtin::Create, Builtin::Append].get(access.as_int()? as usize)?;
                 self.call_on(*builtin, &operands[..1]);
             }
-            (Op::Keys(KeysOp::Alarm), _) if self.state.is_native() => self.call_on(Builtin::Alarm, &operands[..1]),
-            (Op::Dial(DialOp::LoadPhoneBook), [path]) => {
-                self.call_on(Builtin::LoadFon, &path.as_op(DiskOp::Locate)?[1..2])
+            (Op::Keys(KeysOp::Alarm), _) if self.state.is_spelt_out() => self.call_on(Builtin::Alarm, &operands[..1]),
+            (Op::Dos(DosOp::HasProgramFile), [_, extension]) => {
+                let builtin = Builtin::find(&[b"Load", extension.as_text()?.get(1..)?].concat())?;
+                self.call_on(builtin, &operands[..1]);
             }
             (Op::Transfer(op @ (TransferOp::Upload | TransferOp::Download)), [protocol, path, rest @ ..]) => {
                 let (_, letter, _) =
                     Protocol::MENU.iter().find(|(it, ..)| is(protocol, *it) && self.variant.has_protocol(*it))?;
                 if rest.iter().any(|time| time.as_int() != Some(0))
-                    || self.extents.expr(path).bytes.any(|byte| b" \n*?\\:".contains(&byte))
+                    || self.ranges.expr(path).bytes.any(|byte| b" \n*?\\:".contains(&byte))
                 {
                     self.warn("the transfer has no time limit, and its file's name is read as a DOS pattern");
                 }
@@ -108,7 +125,7 @@ impl Writer<'_> {
                 let builtin = if op == TransferOp::Upload { Builtin::Send } else { Builtin::Receive };
                 self.call_on(builtin, &[Expr::text(letter, protocol.span), path.clone()]);
             }
-            (Op::Disk(DiskOp::SendFiles | DiskOp::ReceiveFiles), [protocol, _])
+            (Op::Dos(DosOp::SendFiles | DosOp::ReceiveFiles), [protocol, _])
                 if self.variant == Variant::Windows
                     && protocol.as_text().is_some_and(|name| !self.variant.has_protocol(Protocol::named(name))) =>
             {
@@ -170,7 +187,7 @@ impl Writer<'_> {
             (ErrorStatus::Code, Some(number)) => Expr::int(i64::from(number.unsigned_abs() as u8).max(1), code.span),
             (ErrorStatus::Code, None) => code.clone(),
         };
-        if self.extents.expr(&status).low < 0 {
+        if self.ranges.expr(&status).low < 0 {
             self.warn("a negative error keeps its sign in the exit status");
         }
         self.exit(&status);

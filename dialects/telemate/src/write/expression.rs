@@ -6,7 +6,7 @@ use super::option::queried;
 use super::value::Target;
 use crate::Variant;
 use crate::builtin::Builtin;
-use polyscript_ir::ops::{DialOp, DiskOp, Effect, IntOp, LineOp, LogicOp, ScreenOp, TextOp};
+use polyscript_ir::ops::{DialOp, DosOp, Effect, FileOp, IntOp, LineOp, LogicOp, ScreenOp, TextOp};
 use polyscript_ir::{Argument, Call, Callee, Constant, Expr, ExprKind, Op, Origin, Type, VarId, Variable};
 
 impl Writer<'_> {
@@ -67,14 +67,14 @@ impl Writer<'_> {
             ExprKind::Call(_) => true,
             _ => false,
         };
-        !self.state.is_native() && expr.any(&acts)
+        !self.state.is_spelt_out() && expr.any(&acts)
     }
 
     /// Whether these are a number that reads as a truth and the 0 that it is compared with.
     fn is_flag(&self, sides: &[Expr]) -> bool {
         let is_own = |id| Some(id) == self.state.found || Some(id) == self.state.success;
         let is_outcome = sides[0].as_variable().is_some_and(is_own) || sides[0].as_op(LineOp::Wait).is_some();
-        sides[1].as_int() == Some(0) && (is_outcome || self.extents.expr(&sides[0]).is_within(-1, 1))
+        sides[1].as_int() == Some(0) && (is_outcome || self.ranges.expr(&sides[0]).is_within(-1, 1))
     }
 
     /// The value as an expression of the language, unless a statement has to put it in a variable.
@@ -160,10 +160,10 @@ impl Writer<'_> {
             (Op::Text(op), _) if expr.ty == Type::Bool => self.comparison(op, operands),
             (Op::Line(LineOp::Connected), _) => Code::atom("CONNECTED").binary("<>", Code::int(0)),
             (Op::Dial(DialOp::ConnectedEntry), _) => gauge(self, "CONNECTED", false),
-            (Op::Disk(DiskOp::LogState), _) => gauge(self, "LOGGING", false),
+            (Op::Dos(DosOp::LogState), _) => gauge(self, "LOGGING", false),
             (Op::Screen(ScreenOp::Width), _) => gauge(self, "WIDTH", true),
             (Op::Screen(ScreenOp::Height), _) => gauge(self, "HEIGHT", true),
-            (Op::Disk(DiskOp::FileWasRead), _) if self.state.is_native() => Code::atom("SUCCESS"),
+            (Op::File(FileOp::WasRead | FileOp::Worked), _) if self.state.is_spelt_out() => Code::atom("SUCCESS"),
             (Op::Line(LineOp::Wait), _) => {
                 let own_span = if expr.span.range().is_empty() { self.span } else { expr.span };
                 let outer_span = std::mem::replace(&mut self.span, own_span);
@@ -197,13 +197,13 @@ impl Writer<'_> {
 
     fn arithmetic(&mut self, op: IntOp, operands: &[Expr], expr: &Expr) -> Option<Code> {
         use IntOp::*;
-        let unbounded = operands.get(1).and_then(|right| self.extents.unbounded(op, &operands[0], right));
+        let unbounded = operands.get(1).and_then(|right| self.ranges.unbounded(op, &operands[0], right));
         let (is_too_high, is_too_low) =
             unbounded.map_or((false, false), |it| (it.high > i32::MAX.into(), it.low < i32::MIN.into()));
         if expr.ty != Type::Int32 && (is_too_high || (is_too_low && op != SubtractNatural)) {
             self.warn("integers have 32 bits, and wrap if this result needs more");
         }
-        let extent = |writer: &Self, position: usize| writer.extents.expr(&operands[position]);
+        let range = |writer: &Self, position: usize| writer.ranges.expr(&operands[position]);
         Some(match op {
             Subtract | Subtract32 if operands[0].as_int() == Some(0) => self.operand(&operands[1]).negative(),
             Add | Add32 | AddNatural => self.applied("+", operands),
@@ -218,18 +218,18 @@ impl Writer<'_> {
             }
             Wrap32 => self.operand(&operands[0]),
             Within => {
-                if !extent(self, 0).is_within(extent(self, 1).high, extent(self, 2).low) {
+                if !range(self, 0).is_within(range(self, 1).high, range(self, 2).low) {
                     self.warn("a number that is out of range is not an error here");
                 }
                 self.operand(&operands[0])
             }
             Min if operands[1]
                 .as_int()
-                .is_some_and(|bound| extent(self, 0).high.min(i32::MAX.into()) <= bound.into()) =>
+                .is_some_and(|bound| range(self, 0).high.min(i32::MAX.into()) <= bound.into()) =>
             {
                 self.operand(&operands[0])
             }
-            Max if operands[1].as_int().is_some_and(|bound| extent(self, 0).low >= bound.into()) => {
+            Max if operands[1].as_int().is_some_and(|bound| range(self, 0).low >= bound.into()) => {
                 self.operand(&operands[0])
             }
             Min | Max => return None,

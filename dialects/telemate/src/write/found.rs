@@ -1,8 +1,8 @@
 //! Finds the variable of another language that can be `FOUND` itself.
 
-use polyscript_common::write::tidy;
 use polyscript_ir::ops::LineOp;
 use polyscript_ir::{Block, Expr, Origin, Program, Span, Stmt, StmtKind, VarId};
+use polyscript_translate::tidy;
 
 /// A hidden variable that only waits assign, and that no other wait comes between those and its reads.
 pub fn twin(program: &Program) -> Option<VarId> {

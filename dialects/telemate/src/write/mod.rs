@@ -1,30 +1,25 @@
 //! From the IR to TMScript or TWScript.
-//!
-//! A program that was read from either variant is written back statement by statement. Any other is first given
-//! static types, and loops and procedures in place of its jumps.
 
 mod action;
 mod code;
 mod expression;
 mod found;
-mod idiom;
+mod kept;
 mod names;
 mod option;
 mod output;
 mod statement;
-mod structure;
 mod text;
 mod toolbox;
 mod value;
 
+use crate::builtin::Builtin;
 use crate::{CODE_PAGE, Variant};
 use names::{Names, Temporaries};
-use polyscript_common::write::{
-    Extents, Lack, Lines, Written, flatten, forward, freeze_timer, infer_types, lost_gosub_limit, parameters,
-    read_unset, substitute,
-};
-use polyscript_ir::ops::{LetterCase, SettingOp};
-use polyscript_ir::{Diagnostic, Expr, ExprKind, Origin, ProcId, Program, Span, Stmt, StmtKind, Type, VarId};
+use polyscript_ir::ops::{DialOp, FileOp, LetterCase, SettingOp, TextOp};
+use polyscript_ir::{Diagnostic, Expr, Op, ProcId, Program, Span, Stmt, StmtKind, Type, VarId, VariableRole};
+use polyscript_translate::{Control, Fitted, Target, Variables};
+use polyscript_translate::{Lack, Lines, ValueRanges, Written, parameters};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
 use text::Helper;
@@ -32,7 +27,10 @@ use toolbox::Toolboxes;
 
 const LINE_END: &str = "\r\n";
 
-const LACKS: [Lack; 7] = [
+const ROLES: [VariableRole; 3] = [VariableRole::WaitResult, VariableRole::Outcome, VariableRole::WaitSeconds];
+
+const LACKS: [Lack; 8] = [
+    Lack::Timer,
     Lack::Passwords,
     Lack::Escape,
     Lack::Dialogs,
@@ -42,31 +40,44 @@ const LACKS: [Lack; 7] = [
     Lack::NestedScripts,
 ];
 
-pub fn write(variant: Variant, program: &Program) -> Written {
-    let (mut program, mut diagnostics) = (program.clone(), Vec::from_iter(lost_gosub_limit(program)));
+impl polyscript_translate::Writer for Variant {
+    fn target(&self) -> &Target {
+        &Target {
+            control: Control::Structured,
+            variables: Variables::Static,
+            has_nested_procedures: true,
+            has_idiom,
+            roles: &ROLES,
+            lacks: &LACKS,
+        }
+    }
+
+    fn write(&self, fitted: Fitted) -> Written {
+        write(*self, fitted)
+    }
+}
+
+fn has_idiom(op: Op) -> bool {
+    use TextOp::*;
+    let is_text_idiom = |op| {
+        matches!(op, AddLineFeeds | Identical | Relate | Rewritten | Same | ScanCodes | StartsWith | TwoDigits | Type)
+    };
+    match op {
+        Op::Text(op) if is_text_idiom(op) => true,
+        Op::Int(_) | Op::Setting(_) | Op::Dial(DialOp::DialThese) | Op::File(FileOp::WasRead) => true,
+        _ => Builtin::doing(op).is_some(),
+    }
+}
+
+fn write(variant: Variant, Fitted { program, ranges, warnings: diagnostics }: Fitted) -> Written {
     let mut state = State::of(&program);
-    if state.is_native() {
-        // Only the temporary of a long chain is dynamic, and it holds integers.
-        program.variables.iter_mut().filter(|it| it.ty == Type::Dynamic).for_each(|it| it.ty = Type::Int32);
-    } else {
-        diagnostics.extend(freeze_timer(&mut program));
-        diagnostics.extend(infer_types(&mut program));
-        diagnostics.extend(substitute(&mut program, &LACKS));
-        forward(&mut program);
-    }
-    if !state.is_native() || has(&program, |expr| matches!(expr.kind, ExprKind::Steps(..))) {
-        flatten(&mut program);
-    }
     state.found = state.found.or_else(|| found::twin(&program));
-    let extents = Extents::of(&program, &read_unset(&program));
-    let typed_count = program.variables.len();
-    structure::structure(&mut program);
     let toolboxes = Toolboxes::of(&program);
     let mut writer = Writer {
         variant,
         names: Names::new(&program, &state, &toolboxes),
         program: &program,
-        extents: extents.with_more(&program.variables[typed_count..]),
+        ranges,
         state,
         toolboxes,
         lines: Lines::default(),
@@ -99,7 +110,7 @@ struct State {
 struct Writer<'a> {
     variant: Variant,
     program: &'a Program,
-    extents: Extents,
+    ranges: ValueRanges,
     state: State,
     toolboxes: Toolboxes,
     names: Names,
@@ -118,16 +129,14 @@ struct Writer<'a> {
 }
 
 impl State {
-    /// Lowering makes these three before any other.
     fn of(program: &Program) -> State {
-        let names = program.variables.iter().filter(|it| it.origin == Origin::Hidden).map(|it| &*it.name);
-        let is_native = names.take(3).eq(["found", "success", "timeout"]);
-        let [found, success, timeout] = [0, 1, 2].map(|number| is_native.then_some(VarId(number)));
+        let [found, success, timeout] = ROLES.map(|role| program.with_role(role));
         State { found, success, timeout }
     }
 
-    fn is_native(self) -> bool {
-        self.timeout.is_some()
+    /// Whether the program itself assigns `FOUND` and `SUCCESS` wherever a built-in procedure changes them.
+    fn is_spelt_out(self) -> bool {
+        self.success.is_some()
     }
 }
 
@@ -139,8 +148,9 @@ impl Writer<'_> {
         };
         let (heading, body) = body.split_at(body.iter().take_while(is_heading).count());
         self.block(heading);
+        self.program.prologue.iter().for_each(|stmt| self.screen.start_with(stmt));
         let is_idle = |last: &Stmt| {
-            matches!(&last.kind, StmtKind::Exit(status) if status.as_int() == Some(0)) && !self.state.is_native()
+            matches!(&last.kind, StmtKind::Exit(status) if status.as_int() == Some(0)) && !self.state.is_spelt_out()
         };
         let body = body.split_last().filter(|(last, _)| is_idle(last)).map_or(body, |(_, rest)| rest);
         let body = self.apart(|writer| writer.scope(body)).1;

@@ -5,22 +5,26 @@ use super::code::Code;
 use crate::builtin::Builtin;
 use crate::options::{Entry, Home, OPTIONS};
 use crate::syntax::Key;
-use polyscript_ir::ops::{CaptureOp, Choice, DialOp, DiskOp, IntOp, LogicOp, Setting, SettingOp, TextOp};
+use polyscript_ir::ops::{CaptureOp, Choice, DialOp, DosOp, IntOp, LogicOp, Setting, SettingOp, TextOp};
 use polyscript_ir::{Expr, ExprKind, Op};
 
 impl Writer<'_> {
     /// Writes the `SET` for an operation, and yields whether an option does that.
     pub(super) fn change_option(&mut self, op: Op, operands: &[Expr]) -> Option<()> {
+        if let Some(option) = OPTIONS.iter().find(|it| matches!(it.home, Home::Steers(_, own) if op == own.into())) {
+            self.set(option, &operands[0]);
+            return Some(());
+        }
         let [which, value] = operands else { return None };
         let is_it = |option: &&Entry| match (op, option.home) {
             (Op::Setting(SettingOp::Set), Home::Setting(setting, _) | Home::Switch(setting)) => is(which, setting),
-            (Op::Setting(SettingOp::Set), Home::Steers(_)) => {
+            (Op::Setting(SettingOp::Set), Home::Steers(..)) => {
                 option.name == "Terminal" && is(which, Setting::Emulation) && matches!(value.as_int(), Some(0..=3))
             }
             (Op::Setting(SettingOp::SetText), Home::Text(setting)) => is(which, setting),
             (Op::Capture(CaptureOp::SetCapture), Home::Capture(switch)) => is(which, switch),
-            (Op::Disk(DiskOp::SetLogSwitch), Home::Log(switch)) => is(which, switch),
-            (Op::Disk(DiskOp::SetWhereabouts), Home::Folder(kind)) => is(which, kind),
+            (Op::Dos(DosOp::SetLogSwitch), Home::Log(switch)) => is(which, switch),
+            (Op::Dos(DosOp::SetFolder), Home::Folder(kind)) => is(which, kind),
             _ => false,
         };
         let option = OPTIONS.iter().find(is_it)?;
@@ -81,12 +85,12 @@ pub fn queried(value: &Expr) -> Option<&'static Entry> {
         (Op::Setting(SettingOp::Get), Home::Switch(setting)) => is(first, setting),
         (Op::Setting(SettingOp::GetText), Home::Text(setting)) => is(first, setting),
         (Op::Capture(CaptureOp::Capturing), Home::Capture(switch)) => is(first, switch),
-        (Op::Disk(DiskOp::LogSwitchIsOn), Home::Log(switch)) => is(first, switch),
-        (Op::Disk(DiskOp::WhereaboutsOf), Home::Folder(kind)) => is(first, kind),
+        (Op::Dos(DosOp::LogSwitchIsOn), Home::Log(switch)) => is(first, switch),
+        (Op::Dos(DosOp::Folder), Home::Folder(kind)) => is(first, kind),
         (Op::Dial(DialOp::Entry), Home::Entry(field)) => {
             first.as_op(DialOp::CurrentEntry).is_some() && is(&operands[1], field)
         }
-        (Op::Setting(SettingOp::Kept), Home::Kept(..) | Home::Steers(_) | Home::KeptText(_)) => {
+        (Op::Setting(SettingOp::Kept), Home::Kept(..) | Home::Remembered(_) | Home::Steers(..) | Home::KeptText(_)) => {
             first.as_text() == Some(option.name.as_bytes())
         }
         _ => false,

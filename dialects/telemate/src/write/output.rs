@@ -29,7 +29,7 @@ impl Writer<'_> {
     pub(super) fn send(&mut self, text: &Expr) {
         let is_marked = |byte: u8| matches!(byte, b'^' | b'~');
         let needs_helper =
-            |writer: &Self, part: &Expr| part.as_text().is_none() && writer.extents.expr(part).bytes.any(is_marked);
+            |writer: &Self, part: &Expr| part.as_text().is_none() && writer.ranges.expr(part).bytes.any(is_marked);
         if parts(text).iter().skip(1).any(|part| self.disturbs(part)) {
             let whole = self.operand(text);
             return self.put_text(whole);
@@ -90,7 +90,7 @@ impl Writer<'_> {
             }
             let spans_lines = match text.as_text() {
                 Some(text) => text.contains(&b'\n') || text.iter().rev().skip(1).any(|byte| *byte == b'\r'),
-                None => self.extents.expr(text).bytes.any(|byte| matches!(byte, b'\r' | b'\n')),
+                None => self.ranges.expr(text).bytes.any(|byte| matches!(byte, b'\r' | b'\n')),
             };
             if spans_lines && self.screen.hides_line_feeds {
                 self.warn("this wait sees the host's line feeds");
@@ -136,7 +136,7 @@ impl Writer<'_> {
     fn shown(&mut self, part: &Expr) -> Expr {
         let Some(text) = part.as_text() else {
             // Text that can have any byte at all is the host's or the user's, and is not the script's to choose.
-            let bytes = self.extents.expr(part).bytes;
+            let bytes = self.ranges.expr(part).bytes;
             let differs = |byte: u8| {
                 (byte > 127 && self.program.code_page != CODE_PAGE) || (byte == b'\r' && self.screen.return_ends_line)
             };

@@ -4,9 +4,9 @@ use super::code::{Code, list};
 use super::{Writer, value::Target};
 use crate::Variant;
 use crate::builtin::Builtin;
-use polyscript_common::write::as_restart;
 use polyscript_ir::ops::{IntOp, TextOp};
 use polyscript_ir::{Arm, Block, Expr, Op, ProcId, Stmt, StmtKind, Switch, Type};
+use polyscript_translate::as_restart;
 
 impl Writer<'_> {
     pub(super) fn block(&mut self, mut block: &[Stmt]) {
@@ -21,7 +21,7 @@ impl Writer<'_> {
                     .for_each(|name| self.lines.add(format!("#include \"{name}\"")));
                 1
             } else {
-                self.idiom(block).unwrap_or_else(|| {
+                self.kept(block).unwrap_or_else(|| {
                     self.statement(stmt);
                     1
                 })
@@ -41,7 +41,7 @@ impl Writer<'_> {
                 self.store(&Target::of(place.variable, &self.names), value);
             }
             StmtKind::Assign(place, _) | StmtKind::Clear(place) => self.refuse_variable(place.variable),
-            StmtKind::Do(action) => self.action(action, stmt.span.range().is_empty()),
+            StmtKind::Do(action) => self.action(action),
             StmtKind::If(arms, otherwise) => self.branches(arms, otherwise),
             StmtKind::While(condition, body) => self.test_first(condition, body),
             StmtKind::Repeat(body, condition) => {
@@ -89,7 +89,7 @@ impl Writer<'_> {
             return self.lines.add(format!("EXITTELEMATE {status}"));
         }
         if status.as_int() != Some(0) {
-            self.action(status, false);
+            self.action(status);
             self.warn("the exit status is always 0");
         }
         self.lines.add("STOP");
@@ -103,7 +103,7 @@ impl Writer<'_> {
 
     pub(super) fn comment(&self, text: &[u8]) -> String {
         let text = self.program.code_page.to_utf8(text).replace(|it: char| it.is_control() && it != '\t', " ");
-        let space = if text.starts_with(char::is_alphanumeric) && !self.state.is_native() { " " } else { "" };
+        let space = if text.starts_with(char::is_alphanumeric) && !self.state.is_spelt_out() { " " } else { "" };
         format!(";{space}{}", text.trim_end())
     }
 

@@ -35,10 +35,10 @@ impl Helper {
 impl Writer<'_> {
     /// `None` if no statement here does that.
     pub(super) fn text(&mut self, target: &Target, op: TextOp, operands: &[Expr]) -> Option<()> {
-        let extent = |position: usize| self.extents.expr(&operands[position]);
+        let range = |position: usize| self.ranges.expr(&operands[position]);
         match (op, operands) {
             (TextOp::Concat, _) => {
-                self.require_room(operands.iter().map(|part| self.extents.expr(part).length).sum());
+                self.require_room(operands.iter().map(|part| self.ranges.expr(part).length).sum());
                 self.concatenate(target, operands);
             }
             (TextOp::Clip, [text, limit]) if limit.as_int() == Some(LONGEST_STRING as i64) => {
@@ -50,23 +50,23 @@ impl Writer<'_> {
                     None => self.store(target, text),
                 }
             }
-            (TextOp::Clip, [text, _]) if extent(0).length <= extent(1).low => self.store(target, text),
+            (TextOp::Clip, [text, _]) if range(0).length <= range(1).low => self.store(target, text),
             (TextOp::Clip, _) => {
                 let [text, limit] = <[Code; 2]>::try_from(self.operands(operands)).ok()?;
                 self.call(Builtin::SubStr, vec![text, Code::int(1), limit, target.code()]);
             }
             (TextOp::Type, _) => {
-                self.require_room(extent(0).length + extent(1).length);
+                self.require_room(range(0).length + range(1).length);
                 self.edit(target, Builtin::Concat, operands);
             }
             (TextOp::Remove, _) => self.edit(target, Builtin::StrDel, operands),
             (TextOp::Insert | TextOp::Fill, [rest @ .., limit]) => {
                 let is_short_limit = limit.as_int().is_some_and(|limit| limit < LONGEST_STRING as i64);
-                let reach = extent(2).high
-                    + if op == TextOp::Fill { extent(3).high } else { extent(1).length + extent(0).length };
-                self.require_room(reach.min(extent(rest.len()).high));
+                let reach =
+                    range(2).high + if op == TextOp::Fill { range(3).high } else { range(1).length + range(0).length };
+                self.require_room(reach.min(range(rest.len()).high));
                 self.edit(target, if op == TextOp::Insert { Builtin::StrIns } else { Builtin::StrSet }, rest);
-                if is_short_limit && reach > self.extents.expr(limit).low {
+                if is_short_limit && reach > self.ranges.expr(limit).low {
                     let limit = self.operand(limit);
                     self.call(Builtin::SubStr, vec![target.code(), Code::int(1), limit, target.code()]);
                 }
@@ -74,9 +74,9 @@ impl Writer<'_> {
             (TextOp::Find, [case, rest @ ..]) => self.find(target, case, rest)?,
             (TextOp::Upper, [text]) => self.change_case(target, text, true),
             (TextOp::Lower, [text]) => self.change_case(target, text, false),
-            (TextOp::AddLineFeeds, [text]) if !extent(0).bytes.any(|byte| byte == b'\r') => self.store(target, text),
+            (TextOp::AddLineFeeds, [text]) if !range(0).bytes.any(|byte| byte == b'\r') => self.store(target, text),
             (TextOp::AddLineFeeds, [text]) if text.as_text().is_none() => {
-                self.require_room(2 * extent(0).length);
+                self.require_room(2 * range(0).length);
                 self.store(target, text);
                 self.helpers.insert(Helper::AddFeeds);
                 self.lines.add(format!("{} {}", Helper::AddFeeds.name(), target.name));
@@ -115,7 +115,7 @@ impl Writer<'_> {
                 }
                 None => vec![self.operand(part)],
             };
-            let erases = self.extents.expr(part).bytes.any(|byte| byte == BACKSPACE);
+            let erases = self.ranges.expr(part).bytes.any(|byte| byte == BACKSPACE);
             for (number, piece) in pieces.into_iter().enumerate() {
                 match (position + number, erases) {
                     (0, _) => self.assign(target, piece),
@@ -182,7 +182,7 @@ impl Writer<'_> {
     }
 
     fn require_one_without_letters(&mut self, left: &Expr, right: &Expr, what: &str) {
-        if [left, right].iter().all(|side| self.extents.expr(side).bytes.any(|byte| byte.is_ascii_alphabetic())) {
+        if [left, right].iter().all(|side| self.ranges.expr(side).bytes.any(|byte| byte.is_ascii_alphabetic())) {
             self.warn(format!("{what} ignores letter case"));
         }
     }
@@ -220,12 +220,12 @@ impl Writer<'_> {
             self.require_one_without_letters(&operands[0], &operands[1], "this search");
         }
         let [text, part, start] = <[Code; 3]>::try_from(self.operands(operands)).ok()?;
-        if self.extents.expr(&operands[2]).high <= 1 {
+        if self.ranges.expr(&operands[2]).high <= 1 {
             self.call(Builtin::StrPos, vec![text, part, target.code()]);
             return Some(());
         }
         let (start, rest) = (self.hold(start, Type::Int32), self.temporary(Type::Text).code());
-        if self.extents.expr(&operands[2]).low < 1 {
+        if self.ranges.expr(&operands[2]).low < 1 {
             self.when(start.clone().binary("<", Code::int(1)), format!("{start} = 1"));
         }
         self.call(Builtin::SubStr, vec![text, start.clone(), Code::int(LONGEST_STRING as i64), rest.clone()]);

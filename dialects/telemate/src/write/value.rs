@@ -6,9 +6,9 @@ use super::names::Names;
 use super::option::{is, queried};
 use crate::builtin::{Builtin, Slot};
 use crate::{LONGEST_STRING, Variant};
-use polyscript_common::write::subject;
-use polyscript_ir::ops::{ClockOp, DiskOp, Echo, IntOp, KeysOp, LineOp, LogicOp, PhraseOp, TextOp};
+use polyscript_ir::ops::{ClockOp, Echo, FileOp, IntOp, KeysOp, LineEnd, LineOp, LogicOp, TextOp};
 use polyscript_ir::{Expr, ExprKind, Op, Type, VarId};
+use polyscript_translate::{on_dos_file, subject};
 
 /// A variable of the program, or a temporary.
 pub struct Target {
@@ -50,9 +50,13 @@ impl Writer<'_> {
             return self.concatenate(target, std::slice::from_ref(value));
         };
         let is_written = match *op {
+            Op::Int(IntOp::OrElse) => self.measure(target, &operands[0], &operands[1]),
+            Op::File(_) => on_dos_file(*op, operands).and_then(|(_, rest)| match op {
+                Op::File(FileOp::Read) if rest[0].as_int() == Some(1) => self.tabled(target, *op, &[]),
+                _ => self.read(target, *op, rest).or_else(|| self.measure(target, value, &Expr::int(-1, value.span))),
+            }),
             Op::Int(op) => self.bound(target, op, operands),
-            Op::Text(op) => self.text(target, op, operands),
-            Op::Phrase(op) => self.phrase(target, op, operands),
+            Op::Text(op) => self.phrase(target, op, operands).or_else(|| self.text(target, op, operands)),
             Op::Clock(ClockOp::Now) => operands[0].as_text().and_then(|pattern| self.clock(target, pattern)),
             op => self.read(target, op, operands),
         };
@@ -70,13 +74,17 @@ impl Writer<'_> {
             return None;
         };
         let mut arguments = self.operands(&operands[..given.len()]);
-        // These two leave the variable alone when there is no file.
-        if matches!(op, Op::Disk(DiskOp::SizeOfFile | DiskOp::FilePosition)) {
-            self.assign(target, Code::int(-1));
-        }
         arguments.push(target.code());
         self.call(builtin, arguments);
         Some(())
+    }
+
+    /// A size or a position. Both procedures leave the variable alone when there is no file.
+    fn measure(&mut self, target: &Target, measure: &Expr, otherwise: &Expr) -> Option<()> {
+        let ExprKind::Op(op @ Op::File(FileOp::Size | FileOp::Position), operands) = &measure.kind else { return None };
+        let (_, rest) = on_dos_file(*op, operands)?;
+        self.store(target, otherwise);
+        self.tabled(target, *op, rest)
     }
 
     /// The smaller or the larger of two, or a difference that is held at 0.
@@ -93,23 +101,23 @@ impl Writer<'_> {
         Some(())
     }
 
-    fn phrase(&mut self, target: &Target, op: PhraseOp, operands: &[Expr]) -> Option<()> {
+    fn phrase(&mut self, target: &Target, op: TextOp, operands: &[Expr]) -> Option<()> {
         match (op, operands) {
-            (PhraseOp::Number, [text]) => {
-                let extent = self.extents.expr(text);
-                if extent.length > 9 || extent.bytes.any(|byte| !byte.is_ascii_digit()) {
+            (TextOp::Number, [text]) => {
+                let range = self.ranges.expr(text);
+                if range.length > 9 || range.bytes.any(|byte| !byte.is_ascii_digit()) {
                     self.warn("the digits that this text begins with are read, and other text is not an error");
                 }
                 self.tabled(target, TextOp::LeadingNumber.into(), operands)
             }
-            (PhraseOp::TwoDigits, [number]) => {
+            (TextOp::TwoDigits, [number]) => {
                 let number = self.operand(number);
                 let number = self.simple(number, Type::Int32);
                 self.call(Builtin::Itoa, vec![number.clone(), target.code()]);
                 self.when(number.binary("<", Code::int(10)), format!("STRINS {},\"0\",1", target.name));
                 Some(())
             }
-            (PhraseOp::Rewritten, [change, text]) => self.rewritten(target, change, text),
+            (TextOp::Rewritten, [change, text]) => self.rewritten(target, change, text),
             _ => None,
         }
     }
@@ -119,12 +127,12 @@ impl Writer<'_> {
         let (builtin, time, limit) = match (op, operands) {
             (Op::Line(LineOp::ReadLine | LineOp::ReadWholeLine), [time, limit]) => (Builtin::Get, Some(time), limit),
             (Op::Keys(KeysOp::InputLine), [_, _, time, limit]) => (Builtin::Input, Some(time), limit),
-            (Op::Disk(DiskOp::ReadFileLine), [limit]) => (Builtin::Read, None, limit),
+            (Op::File(FileOp::ReadLine), [end, limit]) if is(end, LineEnd::LineFeed) => (Builtin::Read, None, limit),
             (Op::Line(LineOp::ReadByte), _) => return self.await_byte(target, Builtin::GetCh, operands),
             (Op::Keys(KeysOp::InputKey), _) => return self.await_byte(target, Builtin::InputCh, operands),
             _ => return None,
         };
-        if time.is_some_and(|time| !self.extents.expr(time).is_within(0, 0)) {
+        if time.is_some_and(|time| !self.ranges.expr(time).is_within(0, 0)) {
             self.warn("this read has no time limit");
         }
         if builtin == Builtin::Input && is(&operands[0], Echo::Hidden) {

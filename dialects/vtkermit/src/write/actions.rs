@@ -3,10 +3,11 @@
 use super::texts::{Piece, delimited, literal};
 use super::{Done, Writer};
 use crate::{CODE_PAGE, LARGEST_NUMBER, LONGEST_VALUE, LONGEST_WAIT_TEXT, MOST_WAIT_TEXTS};
-use polyscript_common::write::is_harmless;
-use polyscript_common::write::linear::{Linear, Refusal, transcode};
 use polyscript_ir::ops::*;
 use polyscript_ir::{Expr, ExprKind, Op};
+use polyscript_translate::is_harmless;
+use polyscript_translate::linear::Linear;
+use polyscript_translate::{Refusal, transcode};
 
 const LARGEST: i64 = LARGEST_NUMBER as i64;
 
@@ -58,6 +59,7 @@ impl Writer<'_> {
     /// An operation that is done for its effect.
     pub(super) fn action(&mut self, done: &Expr) -> Done {
         let ExprKind::Op(op, operands) = &done.kind else { return Err(Refusal::of_value(done)) };
+        let on_file = polyscript_translate::on_dos_file(*op, operands);
         match (*op, &operands[..]) {
             (Op::Line(op @ (LineOp::Send | LineOp::SendDirect | LineOp::SendSecret | LineOp::SendMacros)), [text]) => {
                 self.send(op, text)?
@@ -96,14 +98,16 @@ impl Writer<'_> {
                     setting.map_or("this", Setting::name)
                 )),
             },
-            (Op::Disk(DiskOp::OpenFile), [name, access]) if access.as_int() == Some(Access::Create.number()) => {
+            _ if let Some((FileOp::Reopen, [name, access])) = on_file
+                && access.as_int() == Some(Access::Create.number()) =>
+            {
                 self.pieces(name).and_then(|name| self.in_parts("OPEN", &name, usize::MAX))?;
             }
-            (Op::Disk(DiskOp::WriteFile), [text]) => {
+            _ if let Some((FileOp::Write, [text])) = on_file => {
                 self.lines_of(text, |_, bytes| bytes.to_vec(), false)
                     .and_then(|pieces| self.in_parts("WRITE", &pieces, LONGEST_PART))?;
             }
-            (Op::Disk(DiskOp::CloseFile), _) => self.command("CLOSE"),
+            _ if let Some((FileOp::Close, _)) = on_file => self.command("CLOSE"),
             _ => return Err(Refusal::of_value(done)),
         }
         Ok(())
@@ -167,7 +171,7 @@ impl Writer<'_> {
 
     fn send(&mut self, op: LineOp, text: &Expr) -> Done {
         if op == LineOp::SendMacros {
-            self.differences.check_macros(&self.linear.extents, text, self.span)?;
+            self.differences.check_macros(&self.linear.ranges, text, self.span)?;
         } else if op == LineOp::SendSecret {
             self.warn("this is sent, and is not masked in traces and recordings");
         }

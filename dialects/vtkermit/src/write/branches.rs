@@ -3,9 +3,10 @@
 use super::numbers::{comparison, marks, tally};
 use super::texts::{Piece, begins, literal};
 use super::{Done, Writer};
-use polyscript_common::write::linear::{Refusal, Step, target};
 use polyscript_ir::ops::{Choice, LetterCase, LineOp, LogicOp, Relation, TextOp};
 use polyscript_ir::{Expr, ExprKind, LabelId, Op, StmtKind};
+use polyscript_translate::Refusal;
+use polyscript_translate::linear::{Step, target};
 
 /// A block of up to this many statements is written with an `IF` before each, and no jump.
 const MOST_GUARDED: usize = 3;

@@ -9,15 +9,17 @@ mod numbers;
 mod texts;
 
 use crate::{CODE_PAGE, LONGEST_NAME, MOST_VARIABLES};
-use polyscript_common::write::linear::{Differences, Linear, Refusal, Step, Subroutines, Values, as_branch};
-use polyscript_common::write::linear::{finish_text, transcode};
-use polyscript_common::write::{Lack, Namer, Written, as_restart};
 use polyscript_ir::ops::LetterCase;
-use polyscript_ir::{Expr, LabelId, Program, Span, StmtKind, Type, VarId};
+use polyscript_ir::{Expr, LabelId, Span, StmtKind, Type, VarId};
+use polyscript_translate::linear::{Linear, Step, Values, as_branch};
+use polyscript_translate::{Control, Fitted, Target, Variables};
+use polyscript_translate::{Differences, Refusal, Subroutines, finish_text, transcode};
+use polyscript_translate::{Lack, Namer, Written, as_restart};
 use rustc_hash::{FxHashMap, FxHashSet};
 use texts::delimited;
 
-const LACKS: [Lack; 6] = [
+const LACKS: [Lack; 7] = [
+    Lack::Timer,
     Lack::Passwords,
     Lack::Escape,
     Lack::Dialogs,
@@ -26,14 +28,29 @@ const LACKS: [Lack; 6] = [
     Lack::NestedScripts,
 ];
 
-pub fn write(program: &Program) -> Written {
-    let linear = Linear::of(program, Subroutines::Copied, &LACKS);
-    let mut writer = Writer::new(&linear);
-    let mut rest = &linear.steps[..];
-    while let Some((step, later)) = rest.split_first() {
-        rest = &later[writer.step(step, later)..];
+const SUBROUTINES: Subroutines = Subroutines::Copied;
+
+impl polyscript_translate::Writer for crate::VtKermit {
+    fn target(&self) -> &Target {
+        &Target {
+            control: Control::Jumps(SUBROUTINES),
+            variables: Variables::Static,
+            has_nested_procedures: false,
+            has_idiom,
+            roles: &[],
+            lacks: &LACKS,
+        }
     }
-    writer.finish()
+
+    fn write(&self, fitted: Fitted) -> Written {
+        let linear = Linear::of(fitted, SUBROUTINES);
+        let mut writer = Writer::new(&linear);
+        let mut rest = &linear.steps[..];
+        while let Some((step, later)) = rest.split_first() {
+            rest = &later[writer.step(step, later)..];
+        }
+        writer.finish()
+    }
 }
 
 /// What a statement yields if it can be written.
@@ -242,4 +259,9 @@ fn word(name: &str, otherwise: &str) -> String {
     Some(kept.take(LONGEST_NAME - 6).collect::<String>())
         .filter(|word| !word.is_empty())
         .unwrap_or(otherwise.to_owned())
+}
+
+/// The language can work nothing out, so no definition would be of use to it.
+fn has_idiom(_: polyscript_ir::Op) -> bool {
+    true
 }

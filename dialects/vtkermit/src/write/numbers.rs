@@ -7,9 +7,10 @@
 use super::texts::{Piece, begins, literal};
 use super::{Done, Writer};
 use crate::{LONGEST_VALUE, TIMED_OUT};
-use polyscript_common::write::linear::{Linear, Refusal, Step, Table, as_branch};
 use polyscript_ir::ops::{IntOp, Relation};
 use polyscript_ir::{Expr, ExprKind, Op, StmtKind, VarId};
+use polyscript_translate::Refusal;
+use polyscript_translate::linear::{Linear, Step, Table, as_branch};
 use rustc_hash::FxHashSet;
 use std::ops::RangeInclusive;
 

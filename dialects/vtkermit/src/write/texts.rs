@@ -2,9 +2,9 @@
 
 use super::{Done, Writer};
 use crate::LONGEST_VALUE;
-use polyscript_common::write::linear::Refusal;
 use polyscript_ir::ops::{KeysOp, TextOp};
 use polyscript_ir::{Expr, ExprKind, Op};
+use polyscript_translate::Refusal;
 
 /// The delimiters that people use, in the order that they would think of them.
 const DELIMITERS: &[u8] = b"\"/|#'~$&*+@\\`";
@@ -64,11 +64,11 @@ impl Writer<'_> {
     }
 
     pub(super) fn may_hold(&self, text: &Expr, test: impl Fn(u8) -> bool) -> bool {
-        self.linear.extents.expr(text).bytes.any(test)
+        self.linear.ranges.expr(text).bytes.any(test)
     }
 
     pub(super) fn longest(&self, text: &Expr) -> i64 {
-        self.linear.extents.expr(text).length as i64
+        self.linear.ranges.expr(text).length as i64
     }
 }
 

@@ -110,6 +110,16 @@ pub fn call(op: DynamicOp, cx: &mut Context, arguments: Arguments) -> Yield {
         IsArray => value.as_array().is_some().into(),
         LowerBound => value.as_array().map(|array| array.bounds().0).into(),
         UpperBound => value.as_array().map(|array| array.bounds().1).into(),
+        IsEmpty => matches!(value.view(), View::Undef | View::Text([])).into(),
+        IsDefined => (!value.is_undef()).into(),
+        IsNumber => matches!(value, Value::Int(_) | Value::Real(_)).into(),
+        Kind => Value::Int(match value.view() {
+            View::Undef => 0,
+            View::Text(_) => 1,
+            View::Real(_) => 2,
+            View::Int(_) => 3,
+            View::Array(_) => 4,
+        }),
         Copy => value.deep_copy()?,
         InRange => in_range(to_number(value), or_zero(right), to_number(arguments.value(2))).into(),
         SetOption => {

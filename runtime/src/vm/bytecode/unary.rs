@@ -2,7 +2,7 @@
 
 use crate::Value::{self, Int, Real};
 use polyscript_ir::Op;
-use polyscript_ir::ops::{DynamicOp, MathOp, StringOp, TextOp};
+use polyscript_ir::ops::{DynamicOp, MathOp, TextOp};
 
 /// The operations that have a case here.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,8 +39,8 @@ const TABLE: [(Unary, Op); 13] = [
     (Unary::Abs, Op::Math(MathOp::Abs)),
     (Unary::Floor, Op::Math(MathOp::Floor)),
     (Unary::SquareRoot, Op::Math(MathOp::SquareRoot)),
-    (Unary::Length, Op::String(StringOp::Length)),
-    (Unary::Code, Op::String(StringOp::Code)),
+    (Unary::Length, Op::Text(TextOp::LengthOf)),
+    (Unary::Code, Op::Text(TextOp::CodeOf)),
     (Unary::TextLength, Op::Text(TextOp::Length)),
 ];
 

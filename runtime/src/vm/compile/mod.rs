@@ -13,7 +13,7 @@ use crate::vm::bytecode::{GlobalSlot, Instruction, Register, Routine, Target, Un
 use crate::{Fault, Value};
 use emitter::Emitter;
 use polyscript_ir::analysis::Aliasing;
-use polyscript_ir::ops::Effect;
+use polyscript_ir::ops::{Effect, Kind};
 use polyscript_ir::{Constant, ExprKind, Linkage, Owner, Place, ProcId, Program, StmtKind, Type, VarId};
 
 /// The bytecode for a program, for people to read.
@@ -23,6 +23,9 @@ pub fn disassemble(program: Program) -> Result<String, Fault> {
 
 pub fn compile(mut program: Program) -> Result<Verified, Fault> {
     polyscript_ir::passes::lift_nested(&mut program);
+    program.join_prologue();
+    polyscript_ir::prelude::expand(&mut program, &|op| op.signature().kind == Kind::Derived);
+    debug_assert_eq!(polyscript_ir::verify(&program), Ok(()));
     let program = &program;
     let (survey, aliasing) = Survey::of(program);
     let mut locals = vec![Vec::new(); program.procedures.len()];

@@ -86,7 +86,7 @@ impl Compiler<'_> {
             }
             StmtKind::Resume(Resume::At(label)) => Instruction::ResumeAt { target: Emitter::label(*label) },
             StmtKind::Resume(resume) => Instruction::Resume { next: *resume == Resume::Next },
-            StmtKind::Load(load) => self.load(load),
+            StmtKind::Load(load) => return self.load(load),
             _ => return,
         };
         self.out.emit(instruction);
@@ -101,15 +101,20 @@ impl Compiler<'_> {
         self.in_group = outer;
     }
 
-    fn load(&mut self, load: &Load) -> Instruction {
-        let transfer = load.transfer;
-        match &load.source {
+    fn load(&mut self, load: &Load) {
+        let (transfer, end) = (load.transfer, self.out.new_mark());
+        let instruction = match &load.source {
             ScriptSource::Text(text) => Instruction::LoadText { transfer, text: self.operand(text) },
             ScriptSource::File { path, entry } => {
                 let (path, entry) = self.pair(path, entry);
+                if load.is_optional {
+                    self.out.emit(Instruction::JumpIf { when: false, value: path, target: end });
+                }
                 Instruction::LoadFile { transfer, path, entry }
             }
-        }
+        };
+        self.out.emit(instruction);
+        self.out.place(end);
     }
 
     /// Whether assigning to the place and then returning is the same as returning the value.

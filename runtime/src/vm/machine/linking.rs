@@ -186,12 +186,20 @@ impl Machine<'_> {
         }
     }
 
+    /// The prelude's procedures have no place in the source, so their callers' places stand for them.
+    pub(super) fn span_at(&self, unit: &crate::vm::bytecode::Unit, floor: usize, pc: usize) -> Span {
+        let calls = self.callers.iter().skip(floor).rev().map(|caller| (caller.pc as usize).wrapping_sub(1));
+        let mut spans = std::iter::once(pc).chain(calls).filter_map(|pc| unit.spans.get(pc).copied());
+        spans.find(|span| *span != Span::default()).unwrap_or_default()
+    }
+
     fn run_script(&mut self, script: &Script, floor: usize) -> Result<Ending, Raised> {
         let unit = &script.unit;
         loop {
             let stop = self.execute(unit, floor);
             let is_between = matches!(stop, Stop::Interrupt(_));
-            let span = self.linker.blame.unwrap_or(unit.spans[if is_between { self.pc } else { self.pc - 1 }]);
+            let span =
+                self.linker.blame.unwrap_or(self.span_at(unit, floor, if is_between { self.pc } else { self.pc - 1 }));
             let raised = match stop {
                 Stop::Returned => return Ok(Ending::Returned),
                 Stop::Fault(fault) | Stop::Interrupt(fault) => Raised { fault, span },

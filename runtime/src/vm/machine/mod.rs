@@ -66,7 +66,7 @@ pub fn run(program: Program, cx: &mut Context, loader: &mut dyn Loader) -> Resul
     };
     let ended = machine.run_main(program);
     // What a script left in its files' buffers is its output too, and losing that is a failure.
-    let Raised { fault, span } = match (ended, machine.cx.state.stream.flush()) {
+    let Raised { fault, span } = match (ended, machine.cx.state.file.flush()) {
         (Ok(()), Ok(())) => return Ok(0),
         (Err(raised), Ok(())) => raised,
         (Err(raised), Err(_)) if !matches!(raised.fault.cause(), Cause::Exit(_)) => raised,

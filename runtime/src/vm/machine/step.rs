@@ -88,7 +88,7 @@ impl Machine<'_> {
                 if op.signature().effect > Effect::Reads {
                     self.cx.terminal.note_action();
                 }
-                self.acted(unit.spans[self.pc - 1]);
+                self.acted(self.span_at(unit, floor, self.pc - 1));
                 // An operation that was cut short has not failed in a way that the script may catch.
                 if self.cx.terminal.is_ending() {
                     self.cx.terminal.checkpoint()?;

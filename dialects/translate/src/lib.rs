@@ -1,0 +1,23 @@
+//! What a writer is, and the passes that fit a program to a target language.
+//!
+//! A writer declares what its language has in a [`Target`]. [`fit`] rewrites a program until it needs nothing else,
+//! and the writer turns the result into text. Nothing here does I/O or knows a dialect.
+
+mod analysis;
+pub mod linear;
+mod passes;
+mod target;
+mod text;
+
+pub use analysis::{
+    Bytes, ValueRange, ValueRanges, has_open_globals, has_stray_return, on_dos_file, parameters, read_unset, resumes,
+};
+pub use passes::assume::assume;
+pub use passes::flatten::is_harmless;
+pub use passes::substitute::{Lack, as_restart};
+pub use passes::tidy::tidy;
+pub use target::{Control, Fitted, Subroutines, Target, Variables, Writer, Written, fit};
+pub use text::differences::{Differences, Refusal, finish_text, transcode};
+pub use text::lines::Lines;
+pub use text::namer::Namer;
+pub use text::subject::subject;

@@ -1,0 +1,327 @@
+//! Blocks become labels and jumps, and procedures become subroutines after the end of the script.
+
+use super::{branch, retarget};
+use crate::Subroutines;
+use indexmap::IndexMap;
+use polyscript_ir::ops::LogicOp;
+use polyscript_ir::{
+    Argument, Block, Call, Callee, Constant, Expr, ExprKind, LabelId, Owner, Passing, ProcId, Program,
+};
+use polyscript_ir::{Span, Stmt, StmtKind, Switch, Type, VarId, walk, walk_mut};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// How deep calls may go where each becomes a copy.
+pub const DEEPEST_COPY: usize = 32;
+
+/// A procedure can be needed in many versions, each of which needs many of others.
+const MOST_VERSIONS: usize = 4096;
+
+pub fn unnest(program: &mut Program, subroutines: Subroutines) -> Block {
+    let bodies: Vec<Block> =
+        program.procedures.iter_mut().map(|procedure| std::mem::take(&mut procedure.body)).collect();
+    let deepest = if let Subroutines::Gosub(limit) = subroutines { limit } else { DEEPEST_COPY };
+    let mut unnester = Unnester {
+        reach: reach(&bodies, deepest),
+        program,
+        out: Vec::new(),
+        versions: IndexMap::new(),
+        procedure: ProcId::MAIN,
+        breaks: Vec::new(),
+    };
+    unnester.block(bodies[0].clone());
+    unnester.out.push(StmtKind::Exit(Expr::int(0, Span::default())).at(Span::default()));
+    let mut next = 0;
+    while let Some((version, entry)) =
+        unnester.versions.get_index(next).map(|(version, entry)| (version.clone(), *entry))
+    {
+        unnester.subroutine(&version, entry, bodies[version.procedure.index()].clone());
+        next += 1;
+    }
+    let out = unnester.out;
+    for variable in &mut program.variables {
+        variable.owner = Owner::Global;
+    }
+    program.procedures.iter_mut().for_each(|procedure| procedure.parameters.clear());
+    out
+}
+
+struct Unnester<'a> {
+    program: &'a mut Program,
+    /// By procedure. `None` for one that cannot be a subroutine.
+    reach: Vec<Option<Reach>>,
+    out: Block,
+    /// The subroutines that are called for, and where each begins.
+    versions: IndexMap<Version, LabelId>,
+    procedure: ProcId,
+    /// The label after each loop that is open.
+    breaks: Vec<LabelId>,
+}
+
+/// A reference is copied in and out. Where the callee could tell, it is written anew with the caller's variable.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Version {
+    procedure: ProcId,
+    /// Each parameter that gives way to a variable of the caller's.
+    shared: Vec<(VarId, VarId)>,
+}
+
+/// What a procedure does, with all that it calls.
+#[derive(Clone, Default)]
+struct Reach {
+    named: FxHashSet<VarId>,
+    changed: FxHashSet<VarId>,
+    depth: usize,
+}
+
+fn reach(bodies: &[Block], deepest: usize) -> Vec<Option<Reach>> {
+    let own = |body: &Block| {
+        let (mut reach, mut callees) = (Reach::default(), FxHashSet::default());
+        walk(body, &mut |stmt| {
+            stmt.places(&mut |place| _ = reach.changed.insert(place.variable));
+            stmt.walk_expressions(&mut |expr| match &expr.kind {
+                ExprKind::Read(place) => _ = reach.named.insert(place.variable),
+                ExprKind::Call(call) if let Callee::Procedure(id) = call.callee => {
+                    reach.changed.extend(call.references().map(|(_, place)| place.variable));
+                    callees.insert(id);
+                }
+                _ => {}
+            });
+        });
+        reach.named.extend(&reach.changed);
+        (reach, callees)
+    };
+    let (own, mut found): (Vec<_>, _) = (bodies.iter().map(own).collect(), vec![None::<Reach>; bodies.len()]);
+    // Each call has gosubs and handlers of its own, and a subroutine would share its caller's.
+    let is_gosub = |kind: &StmtKind| {
+        matches!(kind, StmtKind::Gosub(_) | StmtKind::GosubReturn | StmtKind::GosubPop | StmtKind::On(..))
+    };
+    let has_gosubs: Vec<bool> = bodies.iter().map(|body| polyscript_ir::contains(body, is_gosub)).collect();
+    for depth in 1..=deepest {
+        for (index, (reach, callees)) in own.iter().enumerate().filter(|(index, _)| *index != 0 && !has_gosubs[*index])
+        {
+            let is_ready = |id: &ProcId| found[id.index()].as_ref().is_some_and(|callee| callee.depth < depth);
+            if found[index].is_none() && callees.iter().all(is_ready) {
+                let mut whole = Reach { depth, ..reach.clone() };
+                for callee in callees.iter().filter_map(|id| found[id.index()].as_ref()) {
+                    whole.named.extend(&callee.named);
+                    whole.changed.extend(&callee.changed);
+                }
+                found[index] = Some(whole);
+            }
+        }
+    }
+    found
+}
+
+impl Unnester<'_> {
+    fn subroutine(&mut self, version: &Version, entry: LabelId, mut body: Block) {
+        let (id, nowhere) = (version.procedure, Span::default());
+        let mut labels = FxHashMap::default();
+        let mut renamed = |label: LabelId| {
+            *labels.entry(label).or_insert_with(|| self.program.add_label(self.program[label].clone()))
+        };
+        walk_mut(&mut body, &mut |stmt| {
+            match &mut stmt.kind {
+                StmtKind::Label(label) => *label = renamed(*label),
+                StmtKind::If(..) => {}
+                _ => retarget(stmt, &mut renamed),
+            }
+            share(stmt, &version.shared);
+        });
+        self.procedure = id;
+        let span = self.program[id].span;
+        self.out.extend([StmtKind::Blank.at(span), StmtKind::Label(entry).at(span)]);
+        let is_parameter = |variable: &VarId| self.program[id].parameters.iter().any(|it| it.variable == *variable);
+        let named = self.reach[id.index()].iter().flat_map(|reach| &reach.named).chain(&self.program[id].result);
+        let mut locals: Vec<VarId> =
+            named.copied().filter(|it| self.program[*it].owner == Owner::Local(id) && !is_parameter(it)).collect();
+        locals.sort_unstable();
+        self.out.extend(locals.into_iter().map(|local| Stmt::assign(local, initial(self.program[local].ty), nowhere)));
+        self.block(body);
+        self.out.push(StmtKind::GosubReturn.at(span));
+    }
+
+    fn block(&mut self, block: Block) {
+        block.into_iter().for_each(|stmt| self.stmt(stmt));
+    }
+
+    fn stmt(&mut self, Stmt { kind, span }: Stmt) {
+        match kind {
+            StmtKind::Group(block) => self.block(block),
+            StmtKind::Define(_) => {}
+            StmtKind::If(arms, otherwise) => {
+                self.choose(arms.into_iter().map(|arm| (vec![arm.condition], arm.body)), otherwise, span);
+            }
+            StmtKind::Switch(switch) => self.switch(*switch, span),
+            StmtKind::While(test, body) => self.repeat(Some(test), body, None, span),
+            StmtKind::Repeat(body, test) => self.repeat(None, body, Some(test), span),
+            StmtKind::For(mut counted) => {
+                let body = std::mem::take(&mut counted.body);
+                self.out.push(StmtKind::For(counted).at(span));
+                self.repeat(None, body, Some(Expr::bool(true, span)), span);
+            }
+            StmtKind::Break => self.out.extend(self.breaks.last().map(|end| StmtKind::Goto(*end).at(span))),
+            StmtKind::Return if self.procedure == ProcId::MAIN => {
+                self.out.push(StmtKind::Exit(Expr::int(0, span)).at(span))
+            }
+            StmtKind::Return => self.out.push(StmtKind::GosubReturn.at(span)),
+            StmtKind::Assign(place, value) if value.ty == Type::Bool && value.as_bool().is_none() => {
+                let set = |truth| vec![Stmt::assign(place.clone(), Expr::bool(truth, span), span)];
+                self.choose([(vec![value], set(true))].into_iter(), set(false), span);
+            }
+            StmtKind::Assign(place, Expr { kind: ExprKind::Call(call), ty, .. }) if self.can_call(&call) => {
+                let result =
+                    self.call(*call, span).map_or(initial(ty), |result| Expr::read(self.program, result, span));
+                self.out.push(Stmt::assign(place, result, span));
+            }
+            StmtKind::Do(Expr { kind: ExprKind::Call(call), .. }) if self.can_call(&call) => _ = self.call(*call, span),
+            StmtKind::Do(value) if value.as_variable().is_some() => {}
+            kind => self.out.push(kind.at(span)),
+        }
+    }
+
+    /// Runs the block of the first arm in which any test holds.
+    fn choose(&mut self, arms: impl Iterator<Item = (Vec<Expr>, Block)>, otherwise: Block, span: Span) {
+        let end = self.program.add_label("done");
+        for (mut tests, body) in arms {
+            let (taken, next) = (self.program.add_label("then"), self.program.add_label("skip"));
+            let last = tests.pop().unwrap_or(Expr::bool(false, span));
+            tests.into_iter().for_each(|test| self.jump(test, true, taken));
+            self.jump(last, false, next);
+            self.place(taken, span);
+            self.block(body);
+            self.out.push(StmtKind::Goto(end).at(span));
+            self.place(next, span);
+        }
+        self.block(otherwise);
+        self.place(end, span);
+    }
+
+    fn switch(&mut self, Switch { mut subject, equality, cases, otherwise }: Switch, span: Span) {
+        if subject.as_variable().is_none() {
+            let held = self.program.add_temporary("subject", subject.ty, self.procedure);
+            self.out.push(Stmt::assign(
+                held,
+                std::mem::replace(&mut subject, Expr::read(self.program, held, span)),
+                span,
+            ));
+        }
+        let test = |value: Expr| Expr::op(equality, [subject.clone(), value], span);
+        self.choose(
+            cases.into_iter().map(|case| (case.values.into_iter().map(test).collect(), case.body)),
+            otherwise,
+            span,
+        );
+    }
+
+    fn repeat(&mut self, while_holds: Option<Expr>, body: Block, until: Option<Expr>, span: Span) {
+        let (top, end) = (self.program.add_label("again"), self.program.add_label("done"));
+        self.place(top, span);
+        while_holds.into_iter().for_each(|test| self.jump(test, false, end));
+        self.breaks.push(end);
+        self.block(body);
+        self.breaks.pop();
+        self.jump(until.unwrap_or(Expr::bool(false, span)), false, top);
+        self.place(end, span);
+    }
+
+    /// Jumps if the test comes out as `wanted`.
+    fn jump(&mut self, test: Expr, wanted: bool, to: LabelId) {
+        let (span, decides) = (test.span, matches!(test.kind, ExprKind::Or(_)));
+        match test.kind {
+            ExprKind::Constant(Constant::Bool(truth)) => {
+                self.out.extend((truth == wanted).then(|| StmtKind::Goto(to).at(span)))
+            }
+            ExprKind::Op(op, mut operands) if op == LogicOp::Not.into() => {
+                self.jump(operands.swap_remove(0), !wanted, to)
+            }
+            ExprKind::And(pair) | ExprKind::Or(pair) => {
+                let ([first, second], past) = (*pair, self.program.add_label("skip"));
+                self.jump(first, decides, if decides == wanted { to } else { past });
+                self.jump(second, wanted, to);
+                self.place(past, span);
+            }
+            _ => self.out.push(branch(if wanted { test } else { test.negated() }, to, span)),
+        }
+    }
+
+    fn place(&mut self, label: LabelId, span: Span) {
+        self.out.push(StmtKind::Label(label).at(span));
+    }
+
+    fn can_call(&self, call: &Call) -> bool {
+        let Callee::Procedure(id) = call.callee else { return false };
+        let parameters = &self.program[id].parameters;
+        let is_plain = |argument: &Argument| !matches!(argument, Argument::Reference(place) if place.whole().is_none());
+        // A procedure that is nested in another would not see that one's parameters give way.
+        let has_nested = || self.program.procedures.iter().any(|inner| inner.parent == Some(id));
+        self.reach[id.index()].is_some()
+            && call.arguments.len() <= parameters.len()
+            && call.arguments.iter().all(is_plain)
+            && self.versions.len() < MOST_VERSIONS
+            && (self.shared(id, call).is_empty() || !has_nested())
+    }
+
+    /// The references that the callee can also reach by another name.
+    fn shared(&self, id: ProcId, call: &Call) -> Vec<(VarId, VarId)> {
+        let is_reached = |variable: VarId| {
+            self.reach[id.index()].as_ref().is_some_and(|reach| reach.named.contains(&variable))
+                || call.references().filter(|(_, other)| other.variable == variable).count() > 1
+        };
+        let reached = call.references().filter(|(_, place)| is_reached(place.variable));
+        reached.map(|(position, place)| (self.program[id].parameters[position].variable, place.variable)).collect()
+    }
+
+    /// Yields the variable that holds the result.
+    fn call(&mut self, call: Call, span: Span) -> Option<VarId> {
+        let Callee::Procedure(id) = call.callee else { return None };
+        let (shared, mut after) = (self.shared(id, &call), Vec::new());
+        let mut arguments = call.arguments.into_iter();
+        for parameter in self.program[id].parameters.clone() {
+            let (variable, argument) = (parameter.variable, arguments.next());
+            let value = match argument {
+                _ if shared.iter().any(|(own, _)| *own == variable) => continue,
+                Some(Argument::Value(value)) => value,
+                Some(Argument::Reference(place)) => {
+                    let is_changed =
+                        self.reach[id.index()].as_ref().is_some_and(|reach| reach.changed.contains(&variable));
+                    if is_changed && parameter.passing == Passing::Reference {
+                        after.push(Stmt::assign(place.clone(), Expr::read(self.program, variable, span), span));
+                    }
+                    Expr::read(self.program, place, span)
+                }
+                None => initial(self.program[variable].ty),
+            };
+            self.stmt(Stmt::assign(variable, value, span));
+        }
+        let name = self.program[id].name.clone();
+        let entry =
+            *self.versions.entry(Version { procedure: id, shared }).or_insert_with(|| self.program.add_label(name));
+        self.out.push(StmtKind::Gosub(entry).at(span));
+        after.into_iter().for_each(|copy| self.stmt(copy));
+        self.program[id].result
+    }
+}
+
+fn initial(ty: Type) -> Expr {
+    Expr::constant(Constant::initial(ty), Span::default())
+}
+
+/// Puts the caller's variables for the parameters that give way to them.
+fn share(stmt: &mut Stmt, shared: &[(VarId, VarId)]) {
+    let replace = |variable: &mut VarId| {
+        *variable = shared.iter().find(|(own, _)| own == variable).map_or(*variable, |(_, theirs)| *theirs);
+    };
+    stmt.places_mut(&mut |place| replace(&mut place.variable));
+    stmt.expressions_mut(&mut |expr| {
+        expr.walk_mut(&mut |part| match &mut part.kind {
+            ExprKind::Read(place) => replace(&mut place.variable),
+            ExprKind::Call(call) => call.arguments.iter_mut().for_each(|argument| {
+                if let Argument::Reference(place) = argument {
+                    replace(&mut place.variable);
+                }
+            }),
+            _ => {}
+        });
+    });
+}

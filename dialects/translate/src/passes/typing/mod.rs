@@ -1,0 +1,362 @@
+//! Gives a dynamic program static types, for targets that have only integers and text.
+
+mod inferred;
+mod lines;
+mod operation;
+
+use crate::analysis::Definitions;
+use crate::{ValueRanges, is_harmless, read_unset, tidy};
+use inferred::{Inference, InferredType};
+pub use operation::has_static_form;
+use polyscript_ir::ops::{DynamicOp, IntOp, TextOp};
+use polyscript_ir::{
+    Argument, Block, Callee, Constant, Diagnostic, Expr, ExprKind, For, Kinds, Origin, Passing, Program,
+};
+use polyscript_ir::{Span, Stmt, StmtKind, Type, VarId, walk_mut};
+use rustc_hash::FxHashMap;
+
+/// Makes each dynamic variable an `Int64` or a `Text` where it can be one, counting loops `While`s, and the operations
+/// on dynamic values those of the groups `logic`, `int`, `text`, `screen` and `keys`. A call has the type of its
+/// procedure's result. Whatever cannot be typed stays as it was, for the writer to refuse.
+///
+/// It tidies the program before and after, and yields the differences that the script can meet. That integers have
+/// 64 bits here and fewer in the target is for the writer to say.
+pub fn infer_types(program: &mut Program) -> Vec<Diagnostic> {
+    pass_by_value(program);
+    lines::chomp_early(program);
+    tidy(program);
+    let (definitions, unset) = (Definitions::of(program), read_unset(program));
+    let (types, mut typed) = (Inference::of(program, &unset), program.clone());
+    program
+        .variable_ids()
+        .filter(|id| program[*id].ty == Type::Dynamic)
+        .for_each(|id| typed[id].ty = types.variable(id).ty());
+    let mut has_options = false;
+    let mut tested = Vec::new();
+    program.walk(&mut |stmt| {
+        stmt.walk_expressions(&mut |expr| {
+            has_options |= expr.as_op(DynamicOp::SetOption).is_some();
+            let test = expr.as_op(DynamicOp::IsUndef).or_else(|| expr.as_op(DynamicOp::IsDefined));
+            tested.extend(test.and_then(|operands| operands[0].as_variable()));
+        });
+    });
+    let mut typer =
+        Typer { source: program, definitions, types, typed, flags: <_>::default(), has_options, doubts: Vec::new() };
+    tested.into_iter().for_each(|id| typer.add_flag(id));
+    for id in program.procedure_ids() {
+        typer.typed[id].body = typer.block(&program[id].body);
+    }
+    let Typer { mut typed, doubts, .. } = typer;
+    let unset = read_unset(&mut typed);
+    let ranges = ValueRanges::of(&typed, &unset);
+    let mut warnings: Vec<_> = doubts
+        .into_iter()
+        .filter(|doubt| !doubt.is_settled(&ranges))
+        .map(|doubt| Diagnostic::warning(doubt.span, doubt.difference))
+        .collect();
+    warnings.dedup();
+    *program = typed;
+    tidy(program);
+    warnings
+}
+
+struct Typer<'a> {
+    source: &'a Program,
+    definitions: Definitions,
+    types: Inference<'a>,
+    /// The program in the making. Its variables have their new types.
+    typed: Program,
+    /// For a variable that the script tests for being defined, the one that says whether it is.
+    flags: FxHashMap<VarId, VarId>,
+    /// Comparisons and arithmetic can change their meaning.
+    has_options: bool,
+    doubts: Vec<Doubt>,
+}
+
+/// A difference that the script meets, unless the bounds on a value rule it out.
+struct Doubt {
+    span: Span,
+    difference: String,
+    unless: Option<(Expr, Bound)>,
+}
+
+#[derive(Clone, Copy)]
+enum Bound {
+    AtLeast(i64),
+    NotZero,
+    NotEmpty,
+    Plain,
+    Without(u8),
+}
+
+impl Doubt {
+    fn is_settled(&self, ranges: &ValueRanges) -> bool {
+        self.unless.as_ref().is_some_and(|(value, bound)| match (ranges.expr(value), bound) {
+            (range, Bound::AtLeast(low)) => range.low >= (*low).into(),
+            (range, Bound::NotZero) => range.low > 0 || range.high < 0,
+            (range, Bound::Plain) => range.bytes.is_plain(),
+            (range, Bound::Without(byte)) => !range.bytes.any(|it| it == *byte),
+            (_, Bound::NotEmpty) => value.as_text().is_some_and(|text| !text.is_empty()),
+        })
+    }
+}
+
+/// A parameter that its procedure detaches before all else is one that is passed by value.
+fn pass_by_value(program: &mut Program) {
+    for procedure in &mut program.procedures {
+        let detached = |stmt: &Stmt| match &stmt.kind {
+            StmtKind::Detach(place) => place.whole().map(|id| vec![id]),
+            StmtKind::Group(block) => block
+                .iter()
+                .map(|it| if let StmtKind::Detach(place) = &it.kind { place.whole() } else { None })
+                .collect(),
+            _ => None,
+        };
+        for stmt in procedure.body.iter_mut().filter(|stmt| !stmt.is_layout()) {
+            let Some(ids) = detached(stmt) else { break };
+            procedure
+                .parameters
+                .iter_mut()
+                .filter(|it| ids.contains(&it.variable))
+                .for_each(|it| it.passing = Passing::Value);
+            stmt.kind = StmtKind::Group(Vec::new());
+        }
+    }
+    let parameters: Vec<_> = program.procedures.iter().map(|procedure| procedure.parameters.clone()).collect();
+    let variables = &program.variables;
+    let mut copy_arguments = |expr: &mut Expr| {
+        let ExprKind::Call(call) = &mut expr.kind else { return };
+        let Callee::Procedure(id) = call.callee else { return };
+        for (argument, _) in
+            call.arguments.iter_mut().zip(&parameters[id.index()]).filter(|(_, it)| it.passing == Passing::Value)
+        {
+            if let Argument::Reference(place) = argument {
+                let ty = variables[place.variable.index()].ty;
+                *argument = Argument::Value(Expr { kind: ExprKind::Read(place.clone()), ty, span: expr.span });
+            }
+        }
+    };
+    for procedure in &mut program.procedures {
+        walk_mut(&mut procedure.body, &mut |stmt| stmt.expressions_mut(&mut |expr| expr.walk_mut(&mut copy_arguments)));
+    }
+}
+
+impl Typer<'_> {
+    /// Only a variable that nothing but plain assignments changes can have a flag kept beside it.
+    fn add_flag(&mut self, id: VarId) {
+        let (variable, inferred) = (&self.source[id], self.types.variable(id));
+        if self.definitions.follows(id)
+            && !matches!(inferred, InferredType::Other | InferredType::Position)
+            && !self.flags.contains_key(&id)
+        {
+            let flag = self.typed.add_variable(
+                format!("has_{}", variable.name),
+                Type::Bool,
+                variable.owner,
+                Origin::Hidden,
+                variable.span,
+            );
+            self.flags.insert(id, flag);
+        }
+    }
+
+    fn doubt(&mut self, span: Span, difference: impl Into<String>, unless: Option<(&Expr, Bound)>) {
+        self.doubts.push(Doubt {
+            span,
+            difference: difference.into(),
+            unless: unless.map(|(value, bound)| (value.clone(), bound)),
+        });
+    }
+
+    fn block(&mut self, block: &[Stmt]) -> Block {
+        let mut out = Vec::new();
+        block.iter().for_each(|stmt| self.stmt(stmt, &mut out));
+        out
+    }
+
+    fn stmt(&mut self, stmt: &Stmt, out: &mut Block) {
+        let (span, is_typed) =
+            (stmt.span, |place: &polyscript_ir::Place| self.typed[place.variable].ty != Type::Dynamic);
+        match &stmt.kind {
+            StmtKind::Assign(place, value) if is_typed(place) => self.assign(place.variable, value, span, out),
+            StmtKind::Clear(place) if is_typed(place) => self.assign(place.variable, &Expr::undef(span), span, out),
+            StmtKind::Swap(left, right) if is_typed(left) => {
+                let (left, right, variable) = (left.variable, right.variable, &self.typed[left.variable]);
+                let held = self.typed.add_variable("held", variable.ty, variable.owner, Origin::Hidden, span);
+                out.extend(
+                    [(held, left), (left, right), (right, held)]
+                        .map(|(to, from)| Stmt::assign(to, Expr::read(&self.typed, from, span), span)),
+                );
+            }
+            StmtKind::For(counted) if let Some(counter) = self.plain_counter(counted) => {
+                self.count(counter, counted, span, out)
+            }
+            _ => {
+                let (mut values, mut blocks) = (Vec::new(), Vec::new());
+                stmt.expressions(&mut |expr| values.push(self.value(expr)));
+                stmt.blocks(&mut |block| blocks.push(self.block(block)));
+                let (mut typed, mut values, mut blocks) = (stmt.clone(), values.into_iter(), blocks.into_iter());
+                typed.expressions_mut(&mut |expr| values.next().into_iter().for_each(|value| *expr = value));
+                typed.blocks_mut(&mut |block| *block = blocks.next().unwrap_or_default());
+                out.push(typed);
+            }
+        }
+    }
+
+    fn assign(&mut self, id: VarId, value: &Expr, span: Span, out: &mut Block) {
+        let is_undefined = value.as_constant() == Some(&Constant::Undef);
+        if self.flags.contains_key(&id) && !is_undefined {
+            self.require_defined(value);
+        }
+        out.push(Stmt::assign(id, self.fitted(value, id), span));
+        out.extend(self.flags.get(&id).map(|flag| Stmt::assign(*flag, Expr::bool(!is_undefined, span), span)));
+    }
+
+    /// The value, as the type that the variable now has.
+    fn fitted(&mut self, value: &Expr, id: VarId) -> Expr {
+        let (ty, typed) = (self.typed[id].ty, self.stored(value));
+        match ty {
+            _ if self.types.expr(value) == InferredType::Nothing && is_harmless(value) && value.ty == Type::Dynamic => {
+                Expr::constant(Constant::initial(ty), value.span)
+            }
+            Type::Text if typed.ty.is_int() => Expr::op(TextOp::Decimal, [typed], value.span),
+            _ => {
+                if self.types.expr(value) == InferredType::Position && self.types.variable(id) != InferredType::Position
+                {
+                    self.require_defined(value);
+                }
+                typed
+            }
+        }
+    }
+
+    /// The counter of a loop whose step is a constant.
+    fn plain_counter(&self, counted: &For) -> Option<VarId> {
+        let is_plain = counted.step.as_int().is_some_and(|step| step != 0)
+            && self.types.expr(&counted.limit) != InferredType::Other;
+        counted.counter.whole().filter(|id| is_plain && self.types.variable(*id).is_int())
+    }
+
+    fn count(&mut self, counter: VarId, counted: &For, span: Span, out: &mut Block) {
+        let (start, limit, step) =
+            (self.int(&counted.start), self.int(&counted.limit), counted.step.as_int().unwrap_or(1));
+        let (within, advance) =
+            if step > 0 { (IntOp::LessEqual, IntOp::Add) } else { (IntOp::GreaterEqual, IntOp::Subtract) };
+        let (read, mut body) = (Expr::read(&self.typed, counter, span), self.block(&counted.body));
+        body.push(Stmt::assign(
+            counter,
+            Expr::op(advance, [read.clone(), Expr::int(step.wrapping_abs(), span)], span),
+            span,
+        ));
+        let runs = start
+            .as_int()
+            .zip(limit.as_int())
+            .is_some_and(|(start, limit)| start == limit || (start < limit) == (step > 0));
+        if !runs && self.is_read_outside_its_loops(counter) {
+            self.doubt(span, "the counter gets its first value even if the loop runs no round", None);
+        }
+        out.extend([
+            Stmt::assign(counter, start, span),
+            StmtKind::While(Expr::op(within, [read, limit], span), body).at(span),
+        ]);
+    }
+
+    fn is_read_outside_its_loops(&self, counter: VarId) -> bool {
+        fn reads(block: &[Stmt], counter: VarId) -> bool {
+            block.iter().any(|stmt| {
+                let mut is_read = false;
+                stmt.walk_expressions(&mut |expr| is_read |= expr.as_variable() == Some(counter));
+                if !matches!(&stmt.kind, StmtKind::For(counted) if counted.counter.variable == counter) {
+                    stmt.blocks(&mut |inner| is_read |= reads(inner, counter));
+                }
+                is_read
+            })
+        }
+        self.source.procedures.iter().any(|procedure| reads(&procedure.body, counter))
+    }
+
+    fn may_be_undefined(&self, value: &Expr) -> bool {
+        match &value.kind {
+            _ if value.ty != Type::Dynamic => false,
+            _ if matches!(self.types.expr(value), InferredType::Nothing | InferredType::Position) => true,
+            ExprKind::Read(place) => {
+                self.types.may_be_undefined(place.variable)
+                    && self.definitions.known(value).is_none_or(|known| known.kinds.may_be(Kinds::UNDEF))
+            }
+            ExprKind::Call(call) => self.types.result(&call.callee).is_none_or(|id| self.types.may_be_undefined(id)),
+            _ => false,
+        }
+    }
+
+    fn require_defined(&mut self, value: &Expr) {
+        if self.may_be_undefined(value) && self.types.expr(value) != InferredType::Other {
+            self.doubt(value.span, "this can be undefined, and is then 0 or empty text instead", None);
+        }
+    }
+
+    /// For a place where undefined would not act as 0 or empty text does.
+    fn value(&mut self, expr: &Expr) -> Expr {
+        if !matches!(expr.kind, ExprKind::Call(_)) {
+            self.require_defined(expr);
+        }
+        self.stored(expr)
+    }
+
+    /// With 0 or empty text for undefined.
+    fn stored(&mut self, expr: &Expr) -> Expr {
+        let span = expr.span;
+        match &expr.kind {
+            ExprKind::Read(place) if place.path.is_empty() => {
+                let read = Expr::read(&self.typed, place.variable, span);
+                if read.ty == Type::Text && expr.ty.is_int() {
+                    Expr::op(TextOp::LeadingNumber, [read], span)
+                } else {
+                    read
+                }
+            }
+            ExprKind::Op(op, operands) => self.operation(*op, operands, span).unwrap_or_else(|| Expr {
+                kind: ExprKind::Op(*op, operands.iter().map(|operand| self.stored(operand)).collect()),
+                ty: expr.ty,
+                span,
+            }),
+            ExprKind::Choose(three) if let Some(number) = self.shortcut(three) => number,
+            ExprKind::Call(call) if let Callee::Procedure(id) = call.callee => {
+                let parameters = self.source[id]
+                    .parameters
+                    .iter()
+                    .map(|parameter| Some(parameter.variable))
+                    .chain(std::iter::repeat(None));
+                let arguments = call.arguments.iter().zip(parameters).map(|pair| match pair {
+                    (Argument::Value(value), Some(id)) => Argument::Value(self.fitted(value, id)),
+                    (Argument::Value(value), None) => Argument::Value(self.stored(value)),
+                    (reference, _) => reference.clone(),
+                });
+                let call = Expr::call(Callee::Procedure(id), arguments.collect(), span);
+                Expr { ty: self.source[id].result.map_or(Type::Dynamic, |result| self.typed[result].ty), ..call }
+            }
+            _ => {
+                let (mut typed, mut operands) = (expr.clone(), Vec::new());
+                expr.operands(&mut |operand| operands.push(self.stored(operand)));
+                typed.ty = match (&expr.kind, &operands[..]) {
+                    (ExprKind::Choose(_), [_, then, otherwise]) => then.ty.join(otherwise.ty),
+                    (ExprKind::Steps(id, _), _) => self.typed[*id].ty,
+                    _ => expr.ty,
+                };
+                let mut operands = operands.into_iter();
+                typed.operands_mut(&mut |operand| operands.next().into_iter().for_each(|new| *operand = new));
+                typed
+            }
+        }
+    }
+
+    /// A number is taken as it is if the variable holds one, and else read from its text. Only one way is left.
+    fn shortcut(&mut self, [test, as_it_is, from_text]: &[Expr; 3]) -> Option<Expr> {
+        let tested = &test.as_op(DynamicOp::IsInt)?[0];
+        Some(if self.types.expr(tested).is_int() {
+            self.require_defined(tested);
+            self.stored(as_it_is)
+        } else {
+            self.stored(from_text)
+        })
+    }
+}

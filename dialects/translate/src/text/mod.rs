@@ -1,0 +1,6 @@
+//! Helpers for writing source text.
+
+pub mod differences;
+pub mod lines;
+pub mod namer;
+pub mod subject;

@@ -1,0 +1,27 @@
+//! The groups that have no core operation. The IR knows only the signature and the effect of what is foreign.
+
+mod calendar;
+mod dialog;
+mod dos;
+mod editor;
+mod format;
+mod gsos;
+mod native;
+mod pattern;
+mod process;
+mod prose;
+mod replace;
+mod socket;
+
+pub use calendar::*;
+pub use dialog::*;
+pub use dos::*;
+pub use editor::*;
+pub use format::*;
+pub use gsos::*;
+pub use native::*;
+pub use pattern::*;
+pub use process::*;
+pub use prose::*;
+pub use replace::*;
+pub use socket::*;
