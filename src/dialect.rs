@@ -37,6 +37,29 @@ impl Language {
     ) -> Language {
         Language { name, title, extension, writer: language, reader: Some((dialect, language)) }
     }
+
+    /// `None` if the language is only written.
+    pub fn dialect(&self) -> Option<Dialect> {
+        self.reader.map(|(dialect, _)| dialect)
+    }
+
+    pub fn named(name: &str) -> Result<&'static Language, String> {
+        let names = LANGUAGES.iter().map(|language| language.name);
+        let found = LANGUAGES.iter().find(|language| language.name.eq_ignore_ascii_case(name));
+        found.ok_or_else(|| unknown(name, "languages", &names.collect::<Vec<_>>()))
+    }
+}
+
+impl From<Dialect> for &'static Language {
+    fn from(dialect: Dialect) -> &'static Language {
+        dialect.language()
+    }
+}
+
+fn unknown(name: &str, kind: &str, names: &[&'static str]) -> String {
+    let nearest =
+        polyscript_common::nearest(name, names.iter().copied()).map(|near| format!("did you mean `{near}`? "));
+    format!("{}the {kind} are {}", nearest.unwrap_or_default(), names.join(", "))
 }
 
 /// A language that polyscript reads and writes.
@@ -88,10 +111,8 @@ impl std::str::FromStr for Dialect {
     type Err = String;
 
     fn from_str(name: &str) -> Result<Dialect, String> {
-        let names = || Dialect::ALL.iter().map(|dialect| dialect.name());
-        Dialect::ALL.iter().copied().find(|dialect| dialect.name().eq_ignore_ascii_case(name)).ok_or_else(|| {
-            let nearest = polyscript_common::nearest(name, names()).map(|near| format!("did you mean `{near}`? "));
-            format!("{}the dialects are {}", nearest.unwrap_or_default(), names().collect::<Vec<_>>().join(", "))
-        })
+        let names = Dialect::ALL.iter().map(|dialect| dialect.name());
+        let found = Dialect::ALL.iter().copied().find(|dialect| dialect.name().eq_ignore_ascii_case(name));
+        found.ok_or_else(|| unknown(name, "dialects", &names.collect::<Vec<_>>()))
     }
 }

@@ -2,12 +2,13 @@
 
 use super::reading::{Printer, ReadingArgs};
 use super::{complain, output, print};
+use crate::Problem;
+use crate::dialect::Language;
 use crate::execute::Listener;
 use crate::problem::REFUSED;
 use crate::report::printable;
 use crate::script::ScriptFile;
 use crate::translate::{Agreement, Fidelity, Input, Translation, Verified, verify};
-use crate::{Dialect, Problem};
 use polyscript_common::MAX_ERRORS;
 use polyscript_conformance::{Entry, in_parallel, report};
 use polyscript_ir::Severity;
@@ -26,9 +27,9 @@ Examples:
 pub struct TranslateArgs {
     #[command(flatten)]
     reading: ReadingArgs,
-    /// The dialect to write
-    #[arg(long, value_name = "D")]
-    to: Dialect,
+    /// The language to write
+    #[arg(long, value_name = "D", value_parser = Language::named)]
+    to: &'static Language,
     /// The file to write, or with several scripts the folder [default: standard output, or the current folder]
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
@@ -116,7 +117,7 @@ impl TranslateArgs {
     /// `None` is standard output.
     fn outputs(&self) -> Result<Vec<Option<PathBuf>>, Problem> {
         let in_folder = |file: &PathBuf| {
-            let name = Path::new(file.file_name().unwrap_or_default()).with_extension(self.to.language().extension);
+            let name = Path::new(file.file_name().unwrap_or_default()).with_extension(self.to.extension);
             Some(self.output.clone().unwrap_or_default().join(name))
         };
         let outputs: Vec<_> = match (&self.files[..], &self.output) {
@@ -166,7 +167,7 @@ fn write_file(path: &Path, text: &[u8], makes_folder: bool) -> Result<(), Proble
 }
 
 /// Translates each case's own script, and fails if one differs without a warning.
-fn verify_own(cases: &[Entry], to: Dialect) -> Result<u8, Problem> {
+fn verify_own(cases: &[Entry], to: &'static Language) -> Result<u8, Problem> {
     let results =
         in_parallel(cases, |entry| verify(entry, to).map(|verified| (verified.agreement(), account(entry, &verified))));
     let (mut text, mut counts) = (String::new(), [0; 5]);

@@ -3,6 +3,7 @@
 mod linked;
 mod verify;
 
+pub use crate::dialect::Language;
 pub use verify::{Agreement, Verified, verify};
 
 use crate::script::ScriptFile;
@@ -41,7 +42,7 @@ pub enum Fidelity {
 }
 
 /// Scripts that run each other are given the translations' names.
-pub fn translate(mut inputs: Vec<Input>, to: Dialect) -> Result<Vec<Translation>, Problem> {
+pub fn translate(mut inputs: Vec<Input>, to: &Language) -> Result<Vec<Translation>, Problem> {
     let names: Vec<_> = inputs.iter().map(|input| (input.script.name.clone(), input.new_name.clone())).collect();
     let lower = |input: &mut Input, role| {
         let mut lowered = input.workspace.lower_as(&input.script, role)?;
@@ -66,7 +67,8 @@ pub fn translate(mut inputs: Vec<Input>, to: Dialect) -> Result<Vec<Translation>
         if diagnostics.iter().any(|problem| problem.severity == Severity::Error) {
             return Translation { text: Vec::new(), fidelity: Fidelity::Failed, diagnostics, sources };
         }
-        if to == input.workspace.settings.dialect && names.len() == 1 {
+        let is_new_language = to.dialect() != Some(input.workspace.settings.dialect);
+        if !is_new_language && names.len() == 1 {
             return Translation {
                 text: input.script.bytes,
                 fidelity: Fidelity::Exact,
@@ -76,14 +78,14 @@ pub fn translate(mut inputs: Vec<Input>, to: Dialect) -> Result<Vec<Translation>
         }
         // The program raises these when it gets there, and the writer says whether the target can.
         diagnostics.iter_mut().for_each(|problem| problem.severity = Severity::Warning);
-        diagnostics.extend(linked::rename(&mut lowered.program, &names, to != input.workspace.settings.dialect));
+        diagnostics.extend(linked::rename(&mut lowered.program, &names, is_new_language));
         write(lowered.program, to, diagnostics, sources)
     };
     Ok(inputs.into_iter().zip(lowered).map(each).collect())
 }
 
-fn write(program: Program, to: Dialect, mut diagnostics: Vec<Diagnostic>, sources: Sources) -> Translation {
-    let writer = to.language().writer;
+fn write(program: Program, to: &Language, mut diagnostics: Vec<Diagnostic>, sources: Sources) -> Translation {
+    let writer = to.writer;
     let written = writer.write(polyscript_translate::fit(program, writer.target()));
     diagnostics.extend(written.diagnostics);
     diagnostics.sort_by(|a, b| (a.span, &a.title).cmp(&(b.span, &b.title)));
@@ -97,10 +99,11 @@ fn write(program: Program, to: Dialect, mut diagnostics: Vec<Diagnostic>, source
         Some(Severity::Advice | Severity::Warning) => Fidelity::Warned,
         Some(Severity::Deferred | Severity::Error) => Fidelity::Refused,
     };
-    if let Some(why) = fault_in(&written.text, to).filter(|_| fidelity != Fidelity::Refused) {
+    if let Some(why) = to.dialect().filter(|_| fidelity != Fidelity::Refused).and_then(|to| fault_in(&written.text, to))
+    {
         diagnostics.push(Diagnostic::error(
             Span::default(),
-            format!("the translation would not be valid {}: {why}", to.language().title),
+            format!("the translation would not be valid {}: {why}", to.title),
         ));
         fidelity = Fidelity::Failed;
     }

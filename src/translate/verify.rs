@@ -1,8 +1,8 @@
 //! Runs a script and its translation in the same case's world, and compares what they do.
 
-use super::{Fidelity, Input, Translation, translate};
+use super::{Fidelity, Input, Language, Translation, translate};
+use crate::Problem;
 use crate::engine::{Polyscript, open};
-use crate::{Dialect, Problem};
 use polyscript_conformance::{Entry, Flag, Mismatch, Mode, compare, observe};
 use polyscript_runtime::files::Files;
 
@@ -36,22 +36,23 @@ impl Verified {
 }
 
 /// Translates a case's own script.
-pub fn verify(entry: &Entry, to: Dialect) -> Result<Verified, Problem> {
+pub fn verify(entry: &Entry, to: impl Into<&'static Language>) -> Result<Verified, Problem> {
+    let to = to.into();
     let files = Files::in_memory();
     entry.case.lay_out(&files).map_err(Problem::usage)?;
     let (script, workspace) = open(entry, files)?;
-    let input = Input { script, workspace, new_name: format!("case.{}", to.language().extension) };
+    let input = Input { script, workspace, new_name: format!("case.{}", to.extension) };
     let translation = crate::execute::with_deep_stack(|| translate(vec![input], to))?.swap_remove(0);
     let differences =
         if translation.fidelity <= Fidelity::Warned { differences(entry, &translation.text, to)? } else { Vec::new() };
     Ok(Verified { translation, differences })
 }
 
-fn differences(entry: &Entry, text: &[u8], to: Dialect) -> Result<Vec<Mismatch>, Problem> {
+fn differences(entry: &Entry, text: &[u8], to: &Language) -> Result<Vec<Mismatch>, Problem> {
     let mut entry = entry.clone();
     entry.case.is_dry_run = true;
     let entry = &entry;
-    let mut translated = Entry { dialect: to.name().into(), script: text.to_vec(), script_path: None, ..entry.clone() };
+    let mut translated = Entry { dialect: to.name.into(), script: text.to_vec(), script_path: None, ..entry.clone() };
     translated.case.options.retain(|flag| *flag != Flag::Declared);
     let run = |entry, with_trail| observe(entry, &Polyscript, Mode::Optimized, with_trail).map_err(Problem::usage);
     let original = run(entry, false)?;
