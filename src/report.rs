@@ -69,7 +69,8 @@ impl Reporter {
     pub fn render(&mut self, sources: &Sources, diagnostic: &Diagnostic) -> String {
         let diagnostic = &self.masked(sources, diagnostic);
         let word = severity_word(diagnostic.severity);
-        let (title, hint) = (printable(&diagnostic.title), diagnostic.hint.as_deref().map(printable));
+        let code = diagnostic.code.map(|code| format!(" [{code}]")).unwrap_or_default();
+        let (title, hint) = (printable(&diagnostic.title) + &code, diagnostic.hint.as_deref().map(printable));
         let Some(Excerpt { position, text, marked }) = self.excerpt(sources, diagnostic.span) else {
             return format!("{word}: {title}\n{}", hint.map(|hint| format!("  help: {hint}\n")).unwrap_or_default());
         };

@@ -46,25 +46,39 @@ pub fn judge(case: &Case, seen: &Observation, checked: &[Complaint]) -> Vec<Mism
     found
 }
 
-/// How a second script's run differs from a first's, in all that a translation must keep.
-pub fn compare(first: &Observation, second: &Observation) -> Vec<Mismatch> {
+/// Something about a run that a translation must keep.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Aspect {
+    Sent,
+    Screen,
+    Files,
+    Status,
+    Timing,
+}
+
+/// How a second script's run differs from a first's.
+pub fn compare(first: &Observation, second: &Observation) -> Vec<(Aspect, Mismatch)> {
     let mut found = Vec::new();
-    found.extend(difference("sent", &first.sent, &second.sent, |at| blame(second, |step| step.1 > at)));
-    found.extend(difference("screen", &first.screen, &second.screen, |at| blame(second, |step| step.2 > at)));
+    let mut note = |aspect, mismatch: Option<Mismatch>| found.extend(mismatch.map(|it| (aspect, it)));
+    note(Aspect::Sent, difference("sent", &first.sent, &second.sent, |at| blame(second, |step| step.1 > at)));
+    let breaks = || Mismatch(format!("{} break signals were sent, not {}", second.breaks, first.breaks));
+    note(Aspect::Sent, (first.breaks != second.breaks).then(breaks));
+    note(Aspect::Screen, difference("screen", &first.screen, &second.screen, |at| blame(second, |step| step.2 > at)));
     for name in first.files.keys().chain(second.files.keys().filter(|name| !first.files.contains_key(*name))) {
-        found.extend(match (first.files.get(name), second.files.get(name)) {
+        let mismatch = match (first.files.get(name), second.files.get(name)) {
             (Some(wanted), Some(got)) => difference(&format!("the file {name}"), wanted, got, |_| None),
             (Some(_), None) => Some(Mismatch(format!("the file {name} is missing"))),
             (None, _) => Some(Mismatch(format!("the file {name} should not be there"))),
-        });
+        };
+        note(Aspect::Files, mismatch);
     }
-    if first.outcome.status != second.outcome.status {
-        let errors = list("error", second.outcome.errors.iter());
-        found.push(Mismatch(format!(
-            "the exit status is {}, not {}{errors}",
-            second.outcome.status, first.outcome.status
-        )));
-    }
+    let (wanted, got) = (first.outcome.status, second.outcome.status);
+    let status =
+        || Mismatch(format!("the exit status is {got}, not {wanted}{}", list("error", second.outcome.errors.iter())));
+    note(Aspect::Status, (wanted != got).then(status));
+    let (wanted, got) = (first.elapsed.as_secs_f64(), second.elapsed.as_secs_f64());
+    let time = || Mismatch(format!("it took {got} seconds, not {wanted}"));
+    note(Aspect::Timing, ((wanted - got).abs() > TOLERANCE).then(time));
     found
 }
 

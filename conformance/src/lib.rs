@@ -14,7 +14,7 @@ mod suite;
 pub use against::OtherImplementation;
 pub use case::{Basis, Bytes, Case, Expected, FileAfter, Flag, Phase, Version};
 pub use coverage::Coverage;
-pub use judge::{Mismatch, compare, judge};
+pub use judge::{Aspect, Mismatch, compare, judge};
 pub use observe::{Complaint, Engine, Job, Mode, Observation, Outcome, observe};
 pub use runner::{Verdict, in_parallel, run_case, run_case_with_warning};
 pub use suite::{Entry, Malformed, built_in, load, record, replay};

@@ -42,6 +42,8 @@ pub enum Severity {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Diagnostic {
     pub severity: Severity,
+    /// The name of its kind, which `explain` and the docs know it by.
+    pub code: Option<&'static str>,
     pub title: String,
     pub span: Span,
     /// What to say under the span.
@@ -60,7 +62,7 @@ pub struct Label {
 
 impl Diagnostic {
     pub fn new(severity: Severity, span: Span, title: impl Into<String>) -> Self {
-        Diagnostic { severity, title: title.into(), span, label: None, related: Vec::new(), hint: None }
+        Diagnostic { severity, code: None, title: title.into(), span, label: None, related: Vec::new(), hint: None }
     }
 
     pub fn error(span: Span, title: impl Into<String>) -> Self {

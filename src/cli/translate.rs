@@ -183,12 +183,12 @@ fn verify_own(cases: &[Entry], to: &'static Language) -> Result<u8, Problem> {
 
 /// What went wrong, if anything did.
 fn account(entry: &Entry, verified: &Verified) -> String {
-    let Verified { translation, differences } = verified;
+    let Verified { translation, differences, unwarned } = verified;
     let (word, details) = match verified.agreement() {
         Agreement::Wrong if differences.is_empty() => {
             ("WRONG", translation.diagnostics.iter().map(|it| format!("  {}", it.title)).collect())
         }
-        Agreement::Wrong => ("WRONG", report::indented(&differences[..1], "  ")),
+        Agreement::Wrong => ("WRONG", report::indented(&unwarned[..1], "  ")),
         Agreement::Warned if !differences.is_empty() => {
             ("differs, as warned,", report::indented(&differences[..1], "  "))
         }

@@ -7,6 +7,7 @@ use polyscript_ir::ops::Effect;
 use polyscript_ir::{
     Diagnostic, Expr, ExprKind, Origin, Owner, Program, ScriptSource, Span, StmtKind, Transfer, Variable, walk_mut,
 };
+use polyscript_translate::Difference;
 use std::collections::HashSet;
 use std::path::Path;
 
@@ -41,10 +42,8 @@ pub fn rename(program: &mut Program, names: &Names, is_new_dialect: bool) -> Vec
         });
     }
     let warning = |span| {
-        let warning = Diagnostic::warning(
-            span,
-            "the script that this runs is not translated, and will be read in the new dialect",
-        );
+        let warning = Difference::OtherScript
+            .at(span, "the script that this runs is not translated, and will be read in the new dialect");
         warning.hint("give its file too, or translate it and put the new name here")
     };
     loads.iter().zip(is_renamed).filter(|(_, is_renamed)| !is_renamed).map(|((span, _), _)| warning(*span)).collect()

@@ -12,6 +12,7 @@ use crate::{Dialect, Problem};
 use polyscript_common::{Role, Sources};
 use polyscript_ir::{Diagnostic, Program, Severity, Span};
 use polyscript_runtime::files::Files;
+use polyscript_translate::Difference;
 use std::collections::BTreeSet;
 
 /// A script to translate, and the name that its translation will have.
@@ -86,8 +87,12 @@ pub fn translate(mut inputs: Vec<Input>, to: &Language) -> Result<Vec<Translatio
 
 fn write(program: Program, to: &Language, mut diagnostics: Vec<Diagnostic>, sources: Sources) -> Translation {
     let writer = to.writer;
+    let reads_screen = polyscript_translate::reads_screen(&program);
     let written = writer.write(polyscript_translate::fit(program, writer.target()));
-    diagnostics.extend(written.diagnostics);
+    diagnostics.extend(written.diagnostics.into_iter().map(|it| match Difference::of(&it) {
+        Some(Difference::Display) if reads_screen => Difference::Cursor.at(it.span, it.title),
+        _ => it,
+    }));
     diagnostics.sort_by(|a, b| (a.span, &a.title).cmp(&(b.span, &b.title)));
     diagnostics.dedup_by(|a, b| (a.span, &a.title) == (b.span, &b.title));
     // How a statement would differ is beside the point if it cannot be written.

@@ -3,13 +3,16 @@
 use super::{Fidelity, Input, Language, Translation, translate};
 use crate::Problem;
 use crate::engine::{Polyscript, open};
-use polyscript_conformance::{Entry, Flag, Mismatch, Mode, compare, observe};
+use polyscript_conformance::{Aspect, Entry, Flag, Mismatch, Mode, compare, observe};
 use polyscript_runtime::files::Files;
+use polyscript_translate::{Change, Difference};
 
 pub struct Verified {
     pub translation: Translation,
     /// Empty if the two agree, or there is no whole translation to run.
     pub differences: Vec<Mismatch>,
+    /// Those of them that no warning accounts for.
+    pub unwarned: Vec<Mismatch>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -26,11 +29,12 @@ pub enum Agreement {
 impl Verified {
     pub fn agreement(&self) -> Agreement {
         match self.translation.fidelity {
-            Fidelity::Exact if self.differences.is_empty() => Agreement::Exact,
+            _ if !self.unwarned.is_empty() => Agreement::Wrong,
+            Fidelity::Exact => Agreement::Exact,
             Fidelity::Warned => Agreement::Warned,
             Fidelity::Refused => Agreement::Refused,
             Fidelity::Failed if self.translation.text.is_empty() => Agreement::NotTried,
-            Fidelity::Exact | Fidelity::Failed => Agreement::Wrong,
+            Fidelity::Failed => Agreement::Wrong,
         }
     }
 }
@@ -45,10 +49,23 @@ pub fn verify(entry: &Entry, to: impl Into<&'static Language>) -> Result<Verifie
     let translation = crate::execute::with_deep_stack(|| translate(vec![input], to))?.swap_remove(0);
     let differences =
         if translation.fidelity <= Fidelity::Warned { differences(entry, &translation.text, to)? } else { Vec::new() };
-    Ok(Verified { translation, differences })
+    let unwarned = differences.iter().filter(|(aspect, _)| !is_warned_of(&translation, *aspect));
+    let unwarned = unwarned.map(|(_, mismatch)| mismatch.clone()).collect();
+    Ok(Verified { translation, unwarned, differences: differences.into_iter().map(|(_, it)| it).collect() })
 }
 
-fn differences(entry: &Entry, text: &[u8], to: &Language) -> Result<Vec<Mismatch>, Problem> {
+fn is_warned_of(translation: &Translation, aspect: Aspect) -> bool {
+    let change = match aspect {
+        Aspect::Sent => Change::Sent,
+        Aspect::Screen => Change::Screen,
+        Aspect::Files => Change::Files,
+        Aspect::Status => Change::Status,
+        Aspect::Timing => Change::Timing,
+    };
+    translation.diagnostics.iter().filter_map(Difference::of).any(|it| it.can_change(change))
+}
+
+fn differences(entry: &Entry, text: &[u8], to: &Language) -> Result<Vec<(Aspect, Mismatch)>, Problem> {
     let mut entry = entry.clone();
     entry.case.is_dry_run = true;
     let entry = &entry;

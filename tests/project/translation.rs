@@ -19,9 +19,8 @@ fn no_case_translates_wrongly_in_silence() {
     let pairs: Vec<_> = entries.iter().flat_map(|entry| others(&entry.dialect).map(move |to| (entry, to))).collect();
     let results = in_parallel(&pairs, |(entry, to)| {
         let verified = verify(entry, *to).unwrap();
-        let account = || {
-            format!("{} as {to}: {}\n{}", entry.place, entry.case.name, report::indented(&verified.differences, "  "))
-        };
+        let account =
+            || format!("{} as {to}: {}\n{}", entry.place, entry.case.name, report::indented(&verified.unwarned, "  "));
         (verified.agreement(), (verified.agreement() == Agreement::Wrong).then(account))
     });
     let wrong: Vec<_> = results.iter().filter_map(|(_, account)| account.clone()).collect();

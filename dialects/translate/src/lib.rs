@@ -4,6 +4,7 @@
 //! and the writer turns the result into text. Nothing here does I/O or knows a dialect.
 
 mod analysis;
+mod difference;
 pub mod linear;
 mod passes;
 mod target;
@@ -12,6 +13,7 @@ mod text;
 pub use analysis::{
     Bytes, ValueRange, ValueRanges, has_open_globals, has_stray_return, on_dos_file, parameters, read_unset, resumes,
 };
+pub use difference::{Change, Difference, reads_screen};
 pub use passes::assume::assume;
 pub use passes::flatten::is_harmless;
 pub use passes::substitute::{Lack, as_restart};

@@ -67,7 +67,7 @@ pub struct Fitted {
     pub warnings: Vec<Diagnostic>,
 }
 
-/// A program as source text. A warning names a difference. An error names what could not be written; in its place
+/// A program as source text. A warning names a [`Difference`](crate::Difference). An error names what could not be written; in its place
 /// the text has a comment and a statement that stops the script.
 #[derive(Debug)]
 pub struct Written {

@@ -6,7 +6,7 @@ use super::{Done, Writer};
 use crate::LONGEST_STRING;
 use polyscript_ir::ops::*;
 use polyscript_ir::{Expr, ExprKind, Op, Type};
-use polyscript_translate::{Refusal, transcode};
+use polyscript_translate::{Difference, Refusal, transcode};
 
 const MOST_WAIT_TEXTS: usize = 8;
 const TRIGGERS: usize = 16;
@@ -23,7 +23,7 @@ impl Writer<'_> {
                 self.pieces(text).map(|pieces| self.in_parts("DirectTransmit", &pieces))?
             }
             (Op::Line(LineOp::SendSecret), [text]) => {
-                self.warn("this is sent, and is not masked in traces and recordings");
+                self.warn(Difference::Unmasked, "this is sent, and is not masked in traces and recordings");
                 self.pieces(text).map(|pieces| self.in_parts("DirectTransmit", &pieces))?;
             }
             (Op::Line(LineOp::SendMacros), [text]) => {
@@ -101,7 +101,10 @@ impl Writer<'_> {
             _ => return self.read_file(op, operands, target),
         };
         if limit.is_some_and(|limit| limit.as_int() != Some(LONGEST_STRING)) {
-            self.warn(format!("the longest line that this reads is {LONGEST_STRING} characters in Spectrum"));
+            self.warn(
+                Difference::LongText,
+                format!("the longest line that this reads is {LONGEST_STRING} characters in Spectrum"),
+            );
         }
         self.needs.reads_keys |= limit.is_none() && matches!(op, Op::Keys(_));
         self.needs.reads_line |= arrivals.is_none();
@@ -143,18 +146,18 @@ impl Writer<'_> {
             (_, Some([seconds, factor])) if factor.as_int() == Some(1000) => seconds.clone(),
             (Some(time), _) => {
                 if time % 1000 != 0 {
-                    self.warn("Spectrum counts whole seconds, so this time is rounded up");
+                    self.warn(Difference::TimeLimit, "Spectrum counts whole seconds, so this time is rounded up");
                 }
                 Expr::int(time.saturating_add(999) / 1000, span)
             }
             _ => {
-                self.warn("Spectrum counts whole seconds, so this time is rounded up");
+                self.warn(Difference::TimeLimit, "Spectrum counts whole seconds, so this time is rounded up");
                 let padded = Expr::op(IntOp::AddNatural, [time.clone(), Expr::int(999, span)], span);
                 Expr::op(IntOp::Divide, [padded, Expr::int(1000, span)], span)
             }
         };
         if seconds.as_int().is_some_and(|seconds| seconds > LONGEST_WAIT) {
-            self.warn(format!("Spectrum waits {LONGEST_WAIT} seconds at most"));
+            self.warn(Difference::TimeLimit, format!("Spectrum waits {LONGEST_WAIT} seconds at most"));
             return Ok(LONGEST_WAIT.to_string());
         }
         self.require_within(&seconds, 0, LONGEST_WAIT, "the number of seconds");
@@ -209,7 +212,10 @@ impl Writer<'_> {
                 }
             };
             if !is_shown_alike {
-                self.warn("a character here that is not ASCII may look different on Spectrum's display");
+                self.warn(
+                    Difference::Display,
+                    "a character here that is not ASCII may look different on Spectrum's display",
+                );
             }
         }
         self.in_parts("Display", &pieces);
@@ -218,7 +224,7 @@ impl Writer<'_> {
 
     /// Spectrum shows every line that it reads, so this one is read a key at a time.
     fn hidden_line(&mut self, target: &str) {
-        self.warn("the answer is not shown, but it cannot be edited and is not masked in traces");
+        self.warn(Difference::Keyboard, "the answer is not shown, but it cannot be edited and is not masked in traces");
         let (again, key) = (self.names.new_label("NextKey"), self.scratch());
         self.command(format!("Set Var {target} \"\""));
         self.listing.lines.push(Line::Label { name: again.clone(), is_needed: true });
@@ -238,7 +244,10 @@ impl Writer<'_> {
             self.replies.push((wanted.to_vec(), self.names.new_variable("AutoReply")));
         }
         let at = known.unwrap_or(self.replies.len() - 1);
-        self.warn("a trigger makes this reply, so a wait or a pause that it interrupts begins again");
+        self.warn(
+            Difference::Handler,
+            "a trigger makes this reply, so a wait or a pause that it interrupts begins again",
+        );
         self.with_string(&format!("Set Var {}", self.replies[at].1), reply)?;
         self.letter_case(&Expr::choice(LetterCase::Ignore, text.span), [text])?;
         self.with_string(&format!("Define Trigger {}", at + 1), text)

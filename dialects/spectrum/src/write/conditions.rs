@@ -4,7 +4,7 @@ use super::listing::Test;
 use super::{Done, Writer};
 use polyscript_ir::ops::{Choice, Ending, IntOp, LetterCase, LineOp, LogicOp, Relation, TextOp};
 use polyscript_ir::{Expr, ExprKind, Op};
-use polyscript_translate::Refusal;
+use polyscript_translate::{Difference, Refusal};
 
 impl Writer<'_> {
     /// Writes any commands that the test needs first.
@@ -62,7 +62,7 @@ impl Writer<'_> {
         let order = match (left.as_op(TextOp::Order), right.as_int()) {
             (Some([case, left, right]), Some(0)) => {
                 if case.as_int() == Some(LetterCase::Exact.number()) {
-                    self.warn("Spectrum ignores letter case when it sorts two texts");
+                    self.warn(Difference::LetterCase, "Spectrum ignores letter case when it sorts two texts");
                 }
                 format!("CompareStrings {} {}", self.string(left)?, self.string(right)?)
             }

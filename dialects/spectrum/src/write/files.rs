@@ -6,7 +6,7 @@ use super::{Done, Writer};
 use crate::LONGEST_STRING;
 use polyscript_ir::ops::{Access, Choice, DialOp, DosOp, FileOp, IntOp, LineEnd, Protocol, TransferOp, natural};
 use polyscript_ir::{Expr, Op};
-use polyscript_translate::on_dos_file;
+use polyscript_translate::{Difference, on_dos_file};
 
 const NO_FILE: &str = "in Spectrum this is an error if no file could be opened";
 
@@ -18,7 +18,7 @@ impl Writer<'_> {
             (FileOp::Read, [count]) if count.as_int() == Some(1) => " 1",
             _ => return None,
         };
-        self.warn(format!("{NO_FILE}, and a read stops after {LONGEST_STRING} characters"));
+        self.warn(Difference::FileError, format!("{NO_FILE}, and a read stops after {LONGEST_STRING} characters"));
         self.command(format!("Read File 0 {target}{count}"));
         self.needs.follows_input = Some(self.listing.lines.len());
         Some(Ok(()))
@@ -37,7 +37,7 @@ impl Writer<'_> {
             }
             (Op::Dial(DialOp::DialList), _) => {
                 let entry = natural(self.dial_list.as_ref()?)?;
-                self.warn("Spectrum dials this entry once, and does not try again");
+                self.warn(Difference::Dialling, "Spectrum dials this entry once, and does not try again");
                 self.command(format!("Dial Entry {entry}"));
                 Ok(())
             }
@@ -46,20 +46,23 @@ impl Writer<'_> {
             }
             (Op::File(FileOp::Reopen), [name, access]) => self.open(name, Access::from_number(access.as_int()?)?),
             (Op::File(FileOp::Write), [text]) => {
-                self.warn(NO_FILE);
+                self.warn(Difference::FileError, NO_FILE);
                 self.needs.uses_files = true;
                 self.pieces(text).map(|pieces| self.in_parts("Write File 0", &pieces))
             }
             (Op::File(FileOp::Seek), [position]) => {
                 let from_1 =
                     Expr::op(IntOp::AddNatural, [position.clone(), Expr::int(1, position.span)], position.span);
-                self.warn(NO_FILE);
+                self.warn(Difference::FileError, NO_FILE);
                 let position = if position.as_int() == Some(-1) { return None } else { self.natural(&from_1) };
                 position.map(|position| self.command(format!("Set FilePos 0 {position}")))
             }
             (Op::File(FileOp::WasRead), _) if self.needs.follows_input == Some(self.listing.lines.len()) => Ok(()),
             (Op::Dos(DosOp::StartLog), [name]) if name.as_text().is_some_and(|name| !name.is_empty()) => {
-                self.warn("Spectrum's capture file has no heading, keeps escape sequences, and is named just as given");
+                self.warn(
+                    Difference::FileContents,
+                    "Spectrum's capture file has no heading, keeps escape sequences, and is named just as given",
+                );
                 self.on_file("Append CaptureFile", [name])
             }
             (Op::Dos(DosOp::StopLog), _) => self.on_file("Close CaptureFile", []),
@@ -89,8 +92,10 @@ impl Writer<'_> {
         match access {
             // Saving an empty editor empties the file.
             Access::Create => self.command(format!("Create ScriptEditor 0; Save ScriptEditor 0 {name}")),
-            Access::Existing => self.warn("Spectrum makes this file if it is missing"),
-            Access::Append => self.warn("Spectrum does not take a Ctrl-Z off the end of this file"),
+            Access::Existing => self.warn(Difference::FileError, "Spectrum makes this file if it is missing"),
+            Access::Append => {
+                self.warn(Difference::FileContents, "Spectrum does not take a Ctrl-Z off the end of this file")
+            }
             _ => return Err("this way to open a file".into()),
         }
         self.command(format!("{} File 0 {name}", if access == Access::Append { "Append" } else { "Open" }));
@@ -127,14 +132,17 @@ impl Writer<'_> {
             Zmodem => "Zmodem".to_owned(),
             Xmodem | XmodemCrc | Xmodem1k | Xmodem4k | Ymodem | Detect if name.as_text() != Some(b"") => {
                 if protocol != Detect {
-                    self.warn("Spectrum asks for CRC blocks, and takes whichever XMODEM or YMODEM the sender uses");
+                    self.warn(
+                        Difference::Transfer,
+                        "Spectrum asks for CRC blocks, and takes whichever XMODEM or YMODEM the sender uses",
+                    );
                 }
                 self.file_name(name)?
             }
             _ => return Err("a download by this protocol".into()),
         };
         if protocol == Zmodem && name.as_text() != Some(b"") {
-            self.warn("Spectrum gives the file the sender's name");
+            self.warn(Difference::FileContents, "Spectrum gives the file the sender's name");
         }
         self.mode(Mode::Timeout, seconds);
         self.command(format!("Receive File {what}"));
@@ -152,7 +160,10 @@ impl Writer<'_> {
     pub(super) fn file_name(&mut self, name: &Expr) -> Done<String> {
         let Some(bytes) = name.as_text() else {
             if self.may_hold(name, |byte| b"\\:*? ".contains(&byte)) {
-                self.warn("Spectrum reads this as one GS/OS name, with no drive, backslash or wild card");
+                self.warn(
+                    Difference::FileName,
+                    "Spectrum reads this as one GS/OS name, with no drive, backslash or wild card",
+                );
             }
             return self.string(name);
         };

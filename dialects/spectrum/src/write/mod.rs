@@ -19,6 +19,7 @@ use listing::{Line, Listing, Mode};
 use names::Names;
 use polyscript_ir::ops::{FileOp, Op, TextOp};
 use polyscript_ir::{Event, Expr, Handler, LabelId, Resume, Span, StmtKind, Type};
+use polyscript_translate::Difference;
 use polyscript_translate::linear::{Linear, Step, Values, as_branch};
 use polyscript_translate::{Control, Fitted, Target, Variables};
 use polyscript_translate::{Differences, Refusal, Subroutines, finish_text, transcode};
@@ -128,7 +129,7 @@ impl<'a> Writer<'a> {
             StmtKind::GosubPopAll => self.command("Pop All"),
             StmtKind::Exit(status) => {
                 if self.values.constant(status) != Some(0) {
-                    self.warn("Spectrum has no exit status, so the script ends with 0");
+                    self.warn(Difference::ExitStatus, "Spectrum has no exit status, so the script ends with 0");
                 }
                 self.command("Stop Script");
             }
@@ -202,14 +203,18 @@ impl<'a> Writer<'a> {
         self.listing.lines.push(Line::Mode(mode, value.into()));
     }
 
-    fn warn(&mut self, message: impl Into<String>) {
-        self.differences.warn(self.span, message);
+    fn warn(&mut self, kind: Difference, message: impl Into<String>) {
+        self.differences.warn(kind, self.span, message);
     }
 
     fn finish(mut self) -> Written {
         self.reply_handler();
         if let Some(span) = self.needs.handler.filter(|_| self.listing.has_changing_modes()) {
-            self.differences.warn(span, "after this handler resumes, its timeout and letter case stay in force");
+            self.differences.warn(
+                Difference::Handler,
+                span,
+                "after this handler resumes, its timeout and letter case stay in force",
+            );
         }
         let opening = self.opening();
         let text = finish_text(&self.listing.finish(opening), b"\r", CODE_PAGE, "Rem");

@@ -4,7 +4,7 @@ use super::listing::Test;
 use super::{Done, Writer};
 use polyscript_ir::ops::{ClockOp, DialOp, IntOp, LARGEST_NATURAL, LineOp, Relation, ScreenOp, TextOp};
 use polyscript_ir::{Expr, ExprKind, Op, Type};
-use polyscript_translate::Refusal;
+use polyscript_translate::{Difference, Refusal};
 
 impl Writer<'_> {
     /// The number as a parameter: digits, or an item.
@@ -30,7 +30,7 @@ impl Writer<'_> {
             return Err(Refusal(format!("arithmetic on a number that is not from 0 to {LARGEST_NATURAL}")));
         }
         if self.may_be_negative(value) {
-            self.warn("in Spectrum it is an error if this number is negative");
+            self.warn(Difference::NumberRange, "in Spectrum it is an error if this number is negative");
         }
         self.number(value)
     }
@@ -45,7 +45,10 @@ impl Writer<'_> {
     pub(super) fn require_within(&mut self, value: &Expr, least: i64, most: i64, what: &str) {
         let (low, high) = self.bounds(value);
         if low < least.into() || high > most.into() {
-            self.warn(format!("in Spectrum it is an error unless {what} is from {least} to {most}"));
+            self.warn(
+                Difference::NumberRange,
+                format!("in Spectrum it is an error unless {what} is from {least} to {most}"),
+            );
         }
     }
 
@@ -59,7 +62,10 @@ impl Writer<'_> {
                 format!("Get Random {} {target}", self.number(&operands[0])?)
             }
             ExprKind::Op(Op::Dial(DialOp::ConnectedEntry), _) => {
-                self.warn("this is 1 for any call, and not the number of the entry that was dialled");
+                self.warn(
+                    Difference::Dialling,
+                    "this is 1 for any call, and not the number of the entry that was dialled",
+                );
                 self.command(format!("Set Var {target} 0"));
                 self.guarded(&Test::new("CarrierDetect"), &format!("Set Var {target} 1"));
                 return Ok(());
@@ -82,7 +88,7 @@ impl Writer<'_> {
             [left, right] => (left, right),
             [value, ..] => {
                 if self.values.range(whole).is_none() {
-                    self.warn("this number is not checked or wrapped in Spectrum");
+                    self.warn(Difference::NumberRange, "this number is not checked or wrapped in Spectrum");
                 }
                 return self.compute_number(value, target);
             }
@@ -129,7 +135,7 @@ impl Writer<'_> {
         let Some(exact) = self.linear.ranges.unbounded(op, left, right).filter(|_| !is_natural) else { return };
         let most = if whole.ty == Type::Int32 { i32::MAX.into() } else { LARGEST_NATURAL };
         if self.values.range(whole).is_none() && !exact.is_within(-most, most) {
-            self.warn(format!("this differs in Spectrum if its size passes {most}"));
+            self.warn(Difference::NumberRange, format!("this differs in Spectrum if its size passes {most}"));
         }
     }
 }

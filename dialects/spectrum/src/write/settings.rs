@@ -5,7 +5,7 @@ use crate::CODE_PAGE;
 use crate::lower::NATIVE_DISPLAY;
 use polyscript_ir::ops::{Choice, Setting, SettingOp, TextSetting};
 use polyscript_ir::{CodePage, Expr, Span};
-use polyscript_translate::is_harmless;
+use polyscript_translate::{Difference, is_harmless};
 
 /// The terminal's own display, where a language names no other.
 const ANSI: i64 = 1;
@@ -117,7 +117,10 @@ impl Writer<'_> {
         };
         match command {
             Some(command) => self.command(command),
-            None => self.warn(format!("Spectrum cannot set `{}` to this, so that is left out", setting.name())),
+            None => self.warn(
+                Difference::Setting,
+                format!("Spectrum cannot set `{}` to this, so that is left out", setting.name()),
+            ),
         }
         Ok(())
     }

@@ -4,6 +4,7 @@ use super::listing::Test;
 use super::{Done, Writer};
 use polyscript_ir::ops::{IntOp, TextOp};
 use polyscript_ir::{Expr, ExprKind, Op, StmtKind, VarId};
+use polyscript_translate::Difference;
 use polyscript_translate::linear::{Linear, Step, Values};
 use rustc_hash::FxHashSet;
 
@@ -95,7 +96,7 @@ impl Writer<'_> {
         };
         self.check_range(op, value, left, right);
         if symbol == '/' && matches!(self.bounds(right), (..=0, 0..)) {
-            self.warn("in Spectrum it is no error if this divides by zero");
+            self.warn(Difference::NumberRange, "in Spectrum it is no error if this divides by zero");
         }
         // A remainder names each side twice, so each is held apart.
         let inner = if op == Remainder { DEEPEST_SUM } else { depth + 1 };

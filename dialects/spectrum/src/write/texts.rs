@@ -5,7 +5,7 @@ use super::{Done, Writer};
 use crate::{CODE_PAGE, LONGEST_STRING};
 use polyscript_ir::ops::{Choice, ClockOp, IntOp, LetterCase, TextOp};
 use polyscript_ir::{Expr, ExprKind, Op};
-use polyscript_translate::Refusal;
+use polyscript_translate::{Difference, Refusal};
 
 /// What each `strftime` directive is as items.
 const CLOCK_ITEMS: [(u8, &str); 9] = [
@@ -98,7 +98,10 @@ impl Writer<'_> {
             && matches!(op, None | Some(Op::Text(_)))
             && value.as_variable().is_none()
         {
-            self.warn(format!("a Spectrum variable keeps only the first {LONGEST_STRING} characters of this"));
+            self.warn(
+                Difference::LongText,
+                format!("a Spectrum variable keeps only the first {LONGEST_STRING} characters of this"),
+            );
         }
         let command = match (op, operands) {
             (Some(Op::Text(TextOp::Clip)), [text, limit]) => match limit.as_int() {
@@ -114,6 +117,7 @@ impl Writer<'_> {
             (Some(Op::Text(TextOp::Insert)), [text, part, start, _]) => {
                 if start.as_int() != Some(1) {
                     self.warn(
+                        Difference::TextEdge,
                         "Spectrum puts no spaces before text that is inserted past the end, and has no position 0",
                     );
                 }
@@ -121,7 +125,7 @@ impl Writer<'_> {
             }
             (Some(Op::Text(TextOp::Type)), [text, typed]) => {
                 if self.may_hold(typed, |byte| byte == 8) {
-                    self.warn("a backspace in this text is added, and erases nothing");
+                    self.warn(Difference::TextEdge, "a backspace in this text is added, and erases nothing");
                 }
                 return self.set_string(&Expr::concat([text.clone(), typed.clone()], value.span), target);
             }
@@ -133,7 +137,7 @@ impl Writer<'_> {
                 "Make CHAR".to_owned()
             }
             (Some(Op::Text(TextOp::AddLineFeeds)), [text]) => {
-                self.warn("no line feed is added after a return in this text");
+                self.warn(Difference::TextEdge, "no line feed is added after a return in this text");
                 return self.set_string(text, target);
             }
             (None | Some(Op::Text(TextOp::Concat | TextOp::Decimal | TextOp::Byte) | Op::Clock(_)), _) => {
@@ -150,7 +154,7 @@ impl Writer<'_> {
         match (op, operands) {
             (Op::Text(TextOp::Find), [case, text, part, start]) => {
                 if self.linear.ranges.expr(start).low < 1 {
-                    self.warn("Spectrum finds nothing from a position before the first");
+                    self.warn(Difference::TextEdge, "Spectrum finds nothing from a position before the first");
                 }
                 let command = format!(
                     "Position {} {} {} {target}",
@@ -168,7 +172,10 @@ impl Writer<'_> {
             }
             (Op::Text(TextOp::LeadingNumber) | Op::Text(TextOp::Number), [text]) => {
                 if op == TextOp::LeadingNumber.into() {
-                    self.warn("Spectrum reads a number only from text that is nothing else; any other is an error");
+                    self.warn(
+                        Difference::TextToNumber,
+                        "Spectrum reads a number only from text that is nothing else; any other is an error",
+                    );
                 }
                 let text = self.string(text)?;
                 self.command(format!("Add {text} 0 {target}"));

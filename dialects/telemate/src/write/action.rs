@@ -10,7 +10,7 @@ use crate::builtin::{Builtin, Slot};
 use crate::options::Entry;
 use polyscript_ir::ops::*;
 use polyscript_ir::{ErrorStatus, Expr, ExprKind, Stmt, StmtKind, Type};
-use polyscript_translate::{is_harmless, on_dos_file, subject};
+use polyscript_translate::{Difference, is_harmless, on_dos_file, subject};
 
 /// The emulation in which a carriage return alone starts a new line.
 const APPLE_DISPLAY: i64 = 4;
@@ -38,13 +38,16 @@ impl Writer<'_> {
             (Op::Setting(SettingOp::Set), [setting, _])
                 if is(setting, Setting::Emulation) && self.screen.return_ends_line =>
             {
-                self.warn("a carriage return that the script prints starts a new line in every emulation");
+                self.warn(
+                    Difference::Display,
+                    "a carriage return that the script prints starts a new line in every emulation",
+                );
                 self.change_option(op, operands);
             }
             (Op::Screen(ScreenOp::Print), [text]) => self.print(text),
             (Op::Line(LineOp::Send | LineOp::SendDirect), [text]) => self.send(text),
             (Op::Line(LineOp::SendSecret), [text]) => {
-                self.warn("this is not masked in traces and recordings");
+                self.warn(Difference::Unmasked, "this is not masked in traces and recordings");
                 self.send(text);
             }
             (Op::Line(LineOp::SendMacros), [text]) => self.output(Builtin::Put, parts(text), b"\r"),
@@ -90,7 +93,10 @@ impl Writer<'_> {
             (Op::Setting(SettingOp::Set), [setting, value])
                 if let Some(setting) = setting.as_int().and_then(Setting::from_number) =>
             {
-                self.warn(format!("there is no option for the setting `{}`, so it stays as it is", setting.name()));
+                self.warn(
+                    Difference::Setting,
+                    format!("there is no option for the setting `{}`, so it stays as it is", setting.name()),
+                );
                 self.action(value);
             }
             _ => self.refuse(subject(op)),
@@ -117,10 +123,13 @@ impl Writer<'_> {
                 if rest.iter().any(|time| time.as_int() != Some(0))
                     || self.ranges.expr(path).bytes.any(|byte| b" \n*?\\:".contains(&byte))
                 {
-                    self.warn("the transfer has no time limit, and its file's name is read as a DOS pattern");
+                    self.warn(
+                        Difference::Transfer,
+                        "the transfer has no time limit, and its file's name is read as a DOS pattern",
+                    );
                 }
                 if op == TransferOp::Download && path.as_text() != Some(b"") {
-                    self.warn("a protocol that carries a file's name uses that one");
+                    self.warn(Difference::FileContents, "a protocol that carries a file's name uses that one");
                 }
                 let builtin = if op == TransferOp::Upload { Builtin::Send } else { Builtin::Receive };
                 self.call_on(builtin, &[Expr::text(letter, protocol.span), path.clone()]);
@@ -188,7 +197,7 @@ impl Writer<'_> {
             (ErrorStatus::Code, None) => code.clone(),
         };
         if self.ranges.expr(&status).low < 0 {
-            self.warn("a negative error keeps its sign in the exit status");
+            self.warn(Difference::ExitStatus, "a negative error keeps its sign in the exit status");
         }
         self.exit(&status);
     }

@@ -8,6 +8,7 @@ use crate::Variant;
 use crate::builtin::Builtin;
 use polyscript_ir::ops::{DialOp, DosOp, Effect, FileOp, IntOp, LineOp, LogicOp, ScreenOp, TextOp};
 use polyscript_ir::{Argument, Call, Callee, Constant, Expr, ExprKind, Op, Origin, Type, VarId, Variable};
+use polyscript_translate::Difference;
 
 impl Writer<'_> {
     pub(super) fn operand(&mut self, expr: &Expr) -> Code {
@@ -83,7 +84,7 @@ impl Writer<'_> {
             ExprKind::Constant(Constant::Bool(truth)) => Code::int((*truth).into()),
             ExprKind::Constant(Constant::Int(n)) if i32::try_from(*n).is_ok() => Code::int(*n),
             ExprKind::Constant(Constant::Int(n)) => {
-                self.warn(format!("{n} does not fit in the 32 bits of an integer"));
+                self.warn(Difference::NumberRange, format!("{n} does not fit in the 32 bits of an integer"));
                 Code::int((*n).clamp(i32::MIN.into(), i32::MAX.into()))
             }
             ExprKind::Constant(Constant::Text(text)) => {
@@ -172,7 +173,7 @@ impl Writer<'_> {
                 Code::atom("FOUND")
             }
             (Op::Dial(DialOp::DialEntry), [entry]) => {
-                self.warn("the entry is dialled again until it answers");
+                self.warn(Difference::Dialling, "the entry is dialled again until it answers");
                 self.call_on(
                     Builtin::Dial,
                     &[entry.as_int().map_or_else(
@@ -201,7 +202,7 @@ impl Writer<'_> {
         let (is_too_high, is_too_low) =
             unbounded.map_or((false, false), |it| (it.high > i32::MAX.into(), it.low < i32::MIN.into()));
         if expr.ty != Type::Int32 && (is_too_high || (is_too_low && op != SubtractNatural)) {
-            self.warn("integers have 32 bits, and wrap if this result needs more");
+            self.warn(Difference::NumberRange, "integers have 32 bits, and wrap if this result needs more");
         }
         let range = |writer: &Self, position: usize| writer.ranges.expr(&operands[position]);
         Some(match op {
@@ -219,7 +220,7 @@ impl Writer<'_> {
             Wrap32 => self.operand(&operands[0]),
             Within => {
                 if !range(self, 0).is_within(range(self, 1).high, range(self, 2).low) {
-                    self.warn("a number that is out of range is not an error here");
+                    self.warn(Difference::NumberRange, "a number that is out of range is not an error here");
                 }
                 self.operand(&operands[0])
             }

@@ -18,7 +18,7 @@ use crate::{CODE_PAGE, Variant};
 use names::{Names, Temporaries};
 use polyscript_ir::ops::{DialOp, FileOp, LetterCase, SettingOp, TextOp};
 use polyscript_ir::{Diagnostic, Expr, Op, ProcId, Program, Span, Stmt, StmtKind, Type, VarId, VariableRole};
-use polyscript_translate::{Control, Fitted, Target, Variables};
+use polyscript_translate::{Control, Difference, Fitted, Target, Variables};
 use polyscript_translate::{Lack, Lines, ValueRanges, Written, parameters};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
@@ -220,8 +220,8 @@ impl Writer<'_> {
         (write(self), std::mem::replace(&mut self.lines, outer))
     }
 
-    fn warn(&mut self, difference: impl Into<String>) {
-        self.diagnostics.push(Diagnostic::warning(self.span, difference));
+    fn warn(&mut self, kind: Difference, difference: impl Into<String>) {
+        self.diagnostics.push(kind.at(self.span, difference));
     }
 
     fn refuse(&mut self, what: &str) {

@@ -7,6 +7,7 @@ use crate::options::{Entry, Home, OPTIONS};
 use crate::syntax::Key;
 use polyscript_ir::ops::{CaptureOp, Choice, DialOp, DosOp, IntOp, LogicOp, Setting, SettingOp, TextOp};
 use polyscript_ir::{Expr, ExprKind, Op};
+use polyscript_translate::Difference;
 
 impl Writer<'_> {
     /// Writes the `SET` for an operation, and yields whether an option does that.
@@ -62,7 +63,7 @@ impl Writer<'_> {
         match builtin {
             _ if option.manuals().include(self.variant) => self.call(builtin, vec![Code::atom(option.name), argument]),
             Builtin::Set => {
-                self.warn(format!("TWScript has no option {}, so it stays as it is", option.name));
+                self.warn(Difference::Setting, format!("TWScript has no option {}, so it stays as it is", option.name));
                 self.lines.add(format!("; SET {},{argument}", option.name));
             }
             _ => self.refuse(&format!("the option {}", option.name)),

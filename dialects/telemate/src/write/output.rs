@@ -8,6 +8,7 @@ use crate::CODE_PAGE;
 use crate::builtin::Builtin;
 use polyscript_ir::ops::{IntOp, LetterCase, TextOp};
 use polyscript_ir::{Expr, Type};
+use polyscript_translate::Difference;
 
 /// More arguments than make a line this long go on in another statement.
 const WIDEST: usize = 200;
@@ -93,7 +94,7 @@ impl Writer<'_> {
                 None => self.ranges.expr(text).bytes.any(|byte| matches!(byte, b'\r' | b'\n')),
             };
             if spans_lines && self.screen.hides_line_feeds {
-                self.warn("this wait sees the host's line feeds");
+                self.warn(Difference::HostText, "this wait sees the host's line feeds");
             }
         }
         let is_default =
@@ -119,7 +120,8 @@ impl Writer<'_> {
             Some(whole) if whole % unit == 0 => return self.operand(&Expr::int(whole / unit, time.span)),
             None if factor == unit => return self.operand(count),
             None if factor % unit == 0 => return self.operand(count).binary("*", Code::int(factor / unit)),
-            _ => self.warn(format!("this time is rounded up to a multiple of {unit} milliseconds")),
+            _ => self
+                .warn(Difference::TimeLimit, format!("this time is rounded up to a multiple of {unit} milliseconds")),
         }
         match time.as_int() {
             Some(whole) => self.operand(&Expr::int(whole / unit + whole.signum(), time.span)),
@@ -141,19 +143,22 @@ impl Writer<'_> {
                 (byte > 127 && self.program.code_page != CODE_PAGE) || (byte == b'\r' && self.screen.return_ends_line)
             };
             if bytes.any(differs) && !bytes.any(|byte| byte == 0) {
-                self.warn("a carriage return or a character above 127 in this text is shown differently");
+                self.warn(
+                    Difference::Display,
+                    "a carriage return or a character above 127 in this text is shown differently",
+                );
             }
             return part.clone();
         };
         let mut text = self.program.code_page.to_utf8(text);
         if self.screen.return_ends_line {
             if text.contains(|it: char| it.is_control() && !"\r\n\x07\x08\x1b".contains(it)) {
-                self.warn("this control character means something else on an ANSI screen");
+                self.warn(Difference::Display, "this control character means something else on an ANSI screen");
             }
             text = text.replace("\r\n", "\r").replace('\r', "\r\n");
         }
         if let Some(missing) = text.chars().find(|character| CODE_PAGE.encode(*character).is_none()) {
-            self.warn(format!("code page 437 has no `{missing}`"));
+            self.warn(Difference::Display, format!("code page 437 has no `{missing}`"));
         }
         Expr::text(CODE_PAGE.encode_text(&text), part.span)
     }

@@ -6,7 +6,7 @@ use crate::Variant;
 use crate::builtin::Builtin;
 use polyscript_ir::ops::{IntOp, TextOp};
 use polyscript_ir::{Arm, Block, Expr, Op, ProcId, Stmt, StmtKind, Switch, Type};
-use polyscript_translate::as_restart;
+use polyscript_translate::{Difference, as_restart};
 
 impl Writer<'_> {
     pub(super) fn block(&mut self, mut block: &[Stmt]) {
@@ -90,7 +90,7 @@ impl Writer<'_> {
         }
         if status.as_int() != Some(0) {
             self.action(status);
-            self.warn("the exit status is always 0");
+            self.warn(Difference::ExitStatus, "the exit status is always 0");
         }
         self.lines.add("STOP");
     }

@@ -9,6 +9,7 @@ use crate::LONGEST_STRING;
 use crate::builtin::Builtin;
 use polyscript_ir::ops::{Choice, LetterCase, Relation, Rewrite, TextOp};
 use polyscript_ir::{Expr, ExprKind, Op, Type};
+use polyscript_translate::Difference;
 
 const BACKSPACE: u8 = 8;
 
@@ -183,13 +184,13 @@ impl Writer<'_> {
 
     fn require_one_without_letters(&mut self, left: &Expr, right: &Expr, what: &str) {
         if [left, right].iter().all(|side| self.ranges.expr(side).bytes.any(|byte| byte.is_ascii_alphabetic())) {
-            self.warn(format!("{what} ignores letter case"));
+            self.warn(Difference::LetterCase, format!("{what} ignores letter case"));
         }
     }
 
     fn require_room(&mut self, length: i128) {
         if length > LONGEST_STRING as i128 {
-            self.warn(format!("a string is cut after {LONGEST_STRING} bytes"));
+            self.warn(Difference::LongText, format!("a string is cut after {LONGEST_STRING} bytes"));
         }
     }
 

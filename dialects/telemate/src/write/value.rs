@@ -8,7 +8,7 @@ use crate::builtin::{Builtin, Slot};
 use crate::{LONGEST_STRING, Variant};
 use polyscript_ir::ops::{ClockOp, Echo, FileOp, IntOp, KeysOp, LineEnd, LineOp, LogicOp, TextOp};
 use polyscript_ir::{Expr, ExprKind, Op, Type, VarId};
-use polyscript_translate::{on_dos_file, subject};
+use polyscript_translate::{Difference, on_dos_file, subject};
 
 /// A variable of the program, or a temporary.
 pub struct Target {
@@ -106,7 +106,10 @@ impl Writer<'_> {
             (TextOp::Number, [text]) => {
                 let range = self.ranges.expr(text);
                 if range.length > 9 || range.bytes.any(|byte| !byte.is_ascii_digit()) {
-                    self.warn("the digits that this text begins with are read, and other text is not an error");
+                    self.warn(
+                        Difference::TextToNumber,
+                        "the digits that this text begins with are read, and other text is not an error",
+                    );
                 }
                 self.tabled(target, TextOp::LeadingNumber.into(), operands)
             }
@@ -133,27 +136,27 @@ impl Writer<'_> {
             _ => return None,
         };
         if time.is_some_and(|time| !self.ranges.expr(time).is_within(0, 0)) {
-            self.warn("this read has no time limit");
+            self.warn(Difference::TimeLimit, "this read has no time limit");
         }
         if builtin == Builtin::Input && is(&operands[0], Echo::Hidden) {
-            self.warn("the answer is shown as it is typed");
+            self.warn(Difference::Display, "the answer is shown as it is typed");
         }
         if builtin == Builtin::Get && self.screen.hides_line_feeds {
-            self.warn("a line feed from the host can be part of what is read");
+            self.warn(Difference::HostText, "a line feed from the host can be part of what is read");
         }
         self.call(builtin, vec![target.code()]);
         if builtin == Builtin::Input {
             self.drop_arrivals(&operands[1]);
         }
         if limit.as_int() != Some(LONGEST_STRING as i64) {
-            self.warn(format!("a long line is cut after {LONGEST_STRING} bytes"));
+            self.warn(Difference::LongText, format!("a long line is cut after {LONGEST_STRING} bytes"));
         }
         Some(())
     }
 
     fn await_byte(&mut self, target: &Target, poll: Builtin, operands: &[Expr]) -> Option<()> {
         let (_, arrivals) = operands.split_last()?;
-        self.warn("this read has no time limit, and goes on after the input has ended");
+        self.warn(Difference::TimeLimit, "this read has no time limit, and goes on after the input has ended");
         self.lines.open("REPEAT");
         self.call(poll, vec![target.code()]);
         self.lines.close("UNTIL SUCCESS");

@@ -1,5 +1,6 @@
 //! How the gosubs and returns of a script can fail to pair up.
 
+use crate::Difference;
 use polyscript_ir::flow::{Edge, Graph, Node};
 use polyscript_ir::{Diagnostic, LabelId, Program, Span, Stmt, StmtKind, contains};
 use rustc_hash::FxHashMap;
@@ -28,7 +29,7 @@ pub fn lost_gosub_limit(program: &mut Program) -> Option<Diagnostic> {
     let limit = program.gosub_limit?;
     let too_deep = |body: &mut [Stmt]| deepest_gosub(&Graph::of(body), limit as usize);
     let span = program.procedures.iter_mut().find_map(|procedure| too_deep(&mut procedure.body))?;
-    Some(Diagnostic::warning(span, format!("it is no error here for more than {limit} gosubs to be active")))
+    Some(Difference::Nesting.at(span, format!("it is no error here for more than {limit} gosubs to be active")))
 }
 
 /// A gosub that can run while `limit` others are active.

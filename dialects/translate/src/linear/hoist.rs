@@ -1,6 +1,6 @@
 //! Marks what must become a statement of its own, in forms that [`flatten`](crate::flatten) then takes apart.
 
-use crate::is_harmless;
+use crate::{Difference, is_harmless};
 use polyscript_ir::ops::{Choice, ControlOp, Effect, IntOp, LetterCase, LineOp, LogicOp, Relation, TextOp};
 use polyscript_ir::{Diagnostic, Expr, ExprKind, Op, Place, ProcId, Program, Stmt, StmtKind, Type, VarId, walk_mut};
 
@@ -71,7 +71,7 @@ impl Hoister<'_> {
             }
             (Op::Text(TextOp::Relate), [relation, left, right]) if is_small(left) && is_small(right) => {
                 self.warnings
-                    .push(Diagnostic::warning(span, "two dates or two times are compared as any other texts are"));
+                    .push(Difference::TextEdge.at(span, "two dates or two times are compared as any other texts are"));
                 let has = |text: &Expr, part: &Expr| {
                     let operands =
                         [Expr::choice(LetterCase::Ignore, span), text.clone(), part.clone(), Expr::int(1, span)];

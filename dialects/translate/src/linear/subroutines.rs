@@ -2,6 +2,7 @@
 
 use super::unnest::DEEPEST_COPY;
 use super::{places, retarget};
+use crate::Difference;
 use crate::analysis::{deepest_gosub, stray_returns};
 use polyscript_ir::flow::{Edge, Graph, Node};
 use polyscript_ir::{Block, Diagnostic, ErrorStatus, LabelId, Program, Stmt, StmtKind};
@@ -31,10 +32,11 @@ pub fn unfold(program: &mut Program, mut block: Block) -> Block {
 pub fn check(program: &Program, block: &mut [Stmt], limit: usize) -> Vec<Diagnostic> {
     let graph = Graph::of(block);
     let strays = stray_returns(&graph).filter(|_| program.error_status == ErrorStatus::Code);
-    let strays = strays.map(|stmt| Diagnostic::warning(stmt.span, "with nothing to go back to, the exit status is 1"));
+    let strays =
+        strays.map(|stmt| Difference::ExitStatus.at(stmt.span, "with nothing to go back to, the exit status is 1"));
     let too_deep = program.gosub_limit.is_none().then(|| deepest_gosub(&graph, limit)).flatten();
     let too_deep = too_deep
-        .map(|span| Diagnostic::warning(span, format!("it is an error for more than {limit} gosubs to be active")));
+        .map(|span| Difference::Nesting.at(span, format!("it is an error for more than {limit} gosubs to be active")));
     strays.chain(too_deep).collect()
 }
 

@@ -1,6 +1,7 @@
 //! Takes for granted what a run would look at, and leaves out the code for the other case.
 
 use super::tidy::tidy_block;
+use crate::Difference;
 use polyscript_ir::flow::{Analysis, Edge, Graph, Node, Step, forward};
 use polyscript_ir::ops::{Assumption, Choice, ControlOp};
 use polyscript_ir::{Diagnostic, Expr, Program, StmtKind, walk_mut};
@@ -17,7 +18,7 @@ pub fn assume(program: &mut Program) -> Vec<Diagnostic> {
                 let title = "this value is taken as one parameter, where the original would read it as script";
                 let hint =
                     "that differs only if it is empty or has a space, a quote or a `;`; put it in quotes to be sure";
-                warnings.push(Diagnostic::warning(expr.span, title).hint(hint));
+                warnings.push(Difference::ComputedScript.at(expr.span, title).hint(hint));
             }
             (*expr, has_assumed) = (Expr::bool(true, expr.span), true);
         };

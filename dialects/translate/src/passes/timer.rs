@@ -1,5 +1,6 @@
 //! The shared timer, for a target that has no clock to count it down by.
 
+use crate::Difference;
 use polyscript_ir::ops::ControlOp;
 use polyscript_ir::{Diagnostic, Expr, ExprKind, Origin, Owner, Program, Span, StmtKind, Type, walk_mut};
 
@@ -19,10 +20,10 @@ pub fn freeze_timer(program: &mut Program) -> Vec<Diagnostic> {
                 expr.walk_mut(&mut |part: &mut Expr| {
                     if part.as_op(ControlOp::TimeLeft).is_some() {
                         part.kind = ExprKind::Read(timer.into());
-                        warnings.push(Diagnostic::warning(
-                            span,
-                            "this wait gets the timer's whole time, not what is left of it",
-                        ));
+                        warnings.push(
+                            Difference::TimeLimit
+                                .at(span, "this wait gets the timer's whole time, not what is left of it"),
+                        );
                     }
                 });
             });

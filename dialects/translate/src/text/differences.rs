@@ -1,6 +1,6 @@
 //! What the writers of linear programs say, and the last touches to their text.
 
-use crate::{ValueRanges, subject};
+use crate::{Difference, ValueRanges, subject};
 use polyscript_common::decode;
 use polyscript_ir::{CodePage, Diagnostic, Expr, ExprKind, Span, Stmt, StmtKind};
 use rustc_hash::FxHashSet;
@@ -52,8 +52,8 @@ impl Differences {
         Differences { target, said: FxHashSet::default(), diagnostics: warnings.to_vec() }
     }
 
-    pub fn warn(&mut self, span: Span, message: impl Into<String>) {
-        self.say(Diagnostic::warning(span, message));
+    pub fn warn(&mut self, kind: Difference, span: Span, message: impl Into<String>) {
+        self.say(kind.at(span, message));
     }
 
     /// For text whose `^` and `~` macros the target would send as they are. One that is sure to have any is refused.
@@ -62,7 +62,7 @@ impl Differences {
         if text.any(&|part| part.as_text().is_some_and(|bytes| bytes.iter().copied().any(is_macro))) {
             return Err("the `^` and `~` macros in this text".into());
         } else if ranges.expr(text).bytes.any(is_macro) {
-            self.warn(span, "a `^` or `~` in this text is sent as it is");
+            self.warn(Difference::Macros, span, "a `^` or `~` in this text is sent as it is");
         }
         Ok(())
     }

@@ -5,8 +5,8 @@ use super::{Done, Writer};
 use crate::{CODE_PAGE, LARGEST_NUMBER, LONGEST_VALUE, LONGEST_WAIT_TEXT, MOST_WAIT_TEXTS};
 use polyscript_ir::ops::*;
 use polyscript_ir::{Expr, ExprKind, Op};
-use polyscript_translate::is_harmless;
 use polyscript_translate::linear::Linear;
+use polyscript_translate::{Difference, is_harmless};
 use polyscript_translate::{Refusal, transcode};
 
 const LARGEST: i64 = LARGEST_NUMBER as i64;
@@ -67,7 +67,10 @@ impl Writer<'_> {
             (Op::Line(LineOp::Wait), _) => self.wait(done)?,
             (Op::Line(LineOp::Sleep), [time, arrivals]) => {
                 if keeps(arrivals) && self.session.drops_text {
-                    self.warn("VTKermit goes on listening until the next wait, in any pause on the way");
+                    self.warn(
+                        Difference::HostText,
+                        "VTKermit goes on listening until the next wait, in any pause on the way",
+                    );
                     self.command("LISTEN");
                 }
                 self.for_each_time(time, Self::sleep)?;
@@ -75,9 +78,11 @@ impl Writer<'_> {
             (Op::Line(LineOp::ForgetWatches), _) => {}
             (Op::Line(LineOp::Break), _) => self.command("SENDBR"),
             (Op::Line(LineOp::HangUp), _) => {
-                self.warn("VTKermit cannot hang up, so the call goes on until the script ends")
+                self.warn(Difference::Dialling, "VTKermit cannot hang up, so the call goes on until the script ends")
             }
-            (Op::Line(LineOp::Discard), _) => self.warn("VTKermit cannot drop what has arrived, so later waits see it"),
+            (Op::Line(LineOp::Discard), _) => {
+                self.warn(Difference::HostText, "VTKermit cannot drop what has arrived, so later waits see it")
+            }
             (Op::Screen(ScreenOp::Print), [text]) => self.shown(text).and_then(|pieces| self.print(pieces))?,
             (Op::Screen(ScreenOp::Clear), _) => self.print([literal(b"\x1b[m"), literal(CLEAR_SCREEN)].concat())?,
             (Op::Screen(ScreenOp::MoveTo), [column, row]) => {
@@ -93,10 +98,13 @@ impl Writer<'_> {
             (Op::Setting(SettingOp::Set), [setting, value]) => match setting.as_int().and_then(Setting::from_number) {
                 Some(Setting::StopOnCarrierLoss) if value.as_int() == Some(0) => {}
                 Some(Setting::Emulation) if value.as_int() == Some(VT102) => {}
-                setting => self.warn(format!(
-                    "a VTKermit script cannot set `{}`, so that is left out",
-                    setting.map_or("this", Setting::name)
-                )),
+                setting => self.warn(
+                    Difference::Setting,
+                    format!(
+                        "a VTKermit script cannot set `{}`, so that is left out",
+                        setting.map_or("this", Setting::name)
+                    ),
+                ),
             },
             _ if let Some((FileOp::Reopen, [name, access])) = on_file
                 && access.as_int() == Some(Access::Create.number()) =>
@@ -104,7 +112,7 @@ impl Writer<'_> {
                 self.pieces(name).and_then(|name| self.in_parts("OPEN", &name, usize::MAX))?;
             }
             _ if let Some((FileOp::Write, [text])) = on_file => {
-                self.lines_of(text, |_, bytes| bytes.to_vec(), false)
+                self.lines_of(text, |_, bytes| bytes.to_vec(), Some(Difference::FileContents))
                     .and_then(|pieces| self.in_parts("WRITE", &pieces, LONGEST_PART))?;
             }
             _ if let Some((FileOp::Close, _)) = on_file => self.command("CLOSE"),
@@ -125,13 +133,16 @@ impl Writer<'_> {
             if case.as_int() != Some(LetterCase::Exact.number())
                 && self.may_hold(text, |byte| byte.is_ascii_alphabetic())
             {
-                self.warn("VTKermit waits for the text in exactly this letter case");
+                self.warn(Difference::LetterCase, "VTKermit waits for the text in exactly this letter case");
             }
             if self.longest(text) > LONGEST_WAIT_TEXT as i64 {
-                self.warn(format!("VTKermit waits for only the first {LONGEST_WAIT_TEXT} characters of a text"));
+                self.warn(
+                    Difference::LongText,
+                    format!("VTKermit waits for only the first {LONGEST_WAIT_TEXT} characters of a text"),
+                );
             }
             if skips_line_feeds && self.may_hold(text, |byte| matches!(byte, b'\r' | b'\n')) {
-                self.warn("VTKermit sees the line feeds that the host sends");
+                self.warn(Difference::HostText, "VTKermit sees the line feeds that the host sends");
             }
             let mut pieces = self.pieces(text)?;
             pieces.truncate(LONGEST_WAIT_TEXT);
@@ -150,18 +161,21 @@ impl Writer<'_> {
         let (is_hidden, time) = match operands {
             [echo, _, time, limit] => {
                 if limit.as_int() != Some(LONGEST_VALUE as i64) {
-                    self.warn(format!("the longest answer is {LONGEST_VALUE} characters in VTKermit"));
+                    self.warn(
+                        Difference::LongText,
+                        format!("the longest answer is {LONGEST_VALUE} characters in VTKermit"),
+                    );
                 }
                 (echo.as_int() == Some(Echo::Hidden.number()), time)
             }
             [.., time] => {
-                self.warn("VTKermit reads a whole line in place of one key");
+                self.warn(Difference::Keyboard, "VTKermit reads a whole line in place of one key");
                 (true, time)
             }
             [] => return Ok(()),
         };
         if time.as_int() != Some(0) {
-            self.warn("VTKermit waits for the answer with no time limit");
+            self.warn(Difference::TimeLimit, "VTKermit waits for the answer with no time limit");
         }
         let prompt = self.session.prompt.take().inspect(|_| _ = self.lines.pop()).unwrap_or_default();
         let verb = if is_hidden { "NASK" } else { "ASK" };
@@ -173,7 +187,7 @@ impl Writer<'_> {
         if op == LineOp::SendMacros {
             self.differences.check_macros(&self.linear.ranges, text, self.span)?;
         } else if op == LineOp::SendSecret {
-            self.warn("this is sent, and is not masked in traces and recordings");
+            self.warn(Difference::Unmasked, "this is sent, and is not masked in traces and recordings");
         }
         self.pieces(text).and_then(|pieces| self.in_parts("SEND", &pieces, LONGEST_PART))
     }
@@ -207,17 +221,20 @@ impl Writer<'_> {
         let has_accents = page != CODE_PAGE
             && parts.iter().any(|part| !is_constant(&part) && self.may_hold(part, |byte| !byte.is_ascii()));
         if has_accents || parts.iter().filter_map(Expr::as_text).any(|bytes| !transcode(bytes, page, CODE_PAGE).1) {
-            self.warn("VTKermit shows code page 437, so a character here that is not ASCII may look different");
+            self.warn(
+                Difference::Display,
+                "VTKermit shows code page 437, so a character here that is not ASCII may look different",
+            );
         }
         if emulation != Some(VT102) && self.may_hold(text, |byte| byte == 0x0c || is_foreign(byte)) {
-            self.warn("VTKermit's screen is a VT100, where control characters may do otherwise");
+            self.warn(Difference::Display, "VTKermit's screen is a VT100, where control characters may do otherwise");
         }
         let convert = |writer: &Self, bytes: &[u8]| {
             let shown = transcode(bytes, writer.linear.program.code_page, CODE_PAGE).0;
             let clears = writer.linear.defaults.get(&Setting::Emulation) != Some(&VT102);
             if clears { shown.split(|byte| *byte == 0x0c).collect::<Vec<_>>().join(CLEAR_SCREEN) } else { shown }
         };
-        self.lines_of(text, convert, is_apple)
+        self.lines_of(text, convert, (!is_apple).then_some(Difference::Display))
     }
 
     /// PRINT and WRITE put a line feed after each return themselves.
@@ -225,7 +242,7 @@ impl Writer<'_> {
         &mut self,
         text: &Expr,
         convert: fn(&Self, &[u8]) -> Vec<u8>,
-        return_ends_line: bool,
+        lone_return: Option<Difference>,
     ) -> Done<Vec<Piece>> {
         let (mut pieces, mut has_lone_return) = (Vec::new(), false);
         for part in text.as_op(TextOp::Concat).unwrap_or(std::slice::from_ref(text)) {
@@ -244,8 +261,8 @@ impl Writer<'_> {
                 }
             }
         }
-        if has_lone_return && !return_ends_line {
-            self.warn("VTKermit adds a line feed to each return in this text");
+        if let Some(kind) = lone_return.filter(|_| has_lone_return) {
+            self.warn(kind, "VTKermit adds a line feed to each return in this text");
         }
         Ok(pieces)
     }
@@ -270,10 +287,13 @@ impl Writer<'_> {
         };
         let count = (time.saturating_add(unit - 1) / unit).min(LARGEST);
         if count * unit != time {
-            self.warn(format!(
-                "VTKermit's timer cannot count this, so the wait lasts {} seconds",
-                (count * unit) as f64 / 1000.0
-            ));
+            self.warn(
+                Difference::TimeLimit,
+                format!(
+                    "VTKermit's timer cannot count this, so the wait lasts {} seconds",
+                    (count * unit) as f64 / 1000.0
+                ),
+            );
         }
         Ok(vec![format!("{verb} {count}")])
     }
@@ -283,7 +303,7 @@ impl Writer<'_> {
         if seconds / LARGEST > MOST_SLEEPS {
             return Err("a sleep of many hours".into());
         } else if time % 10 != 0 {
-            self.warn("VTKermit counts hundredths of a second, so this time is rounded up");
+            self.warn(Difference::Pause, "VTKermit counts hundredths of a second, so this time is rounded up");
         }
         let counts = (0..seconds).step_by(LARGEST as usize).map(|slept| ("SLEEP", (seconds - slept).min(LARGEST)));
         Ok(counts

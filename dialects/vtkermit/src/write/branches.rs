@@ -5,8 +5,8 @@ use super::texts::{Piece, begins, literal};
 use super::{Done, Writer};
 use polyscript_ir::ops::{Choice, LetterCase, LineOp, LogicOp, Relation, TextOp};
 use polyscript_ir::{Expr, ExprKind, LabelId, Op, StmtKind};
-use polyscript_translate::Refusal;
 use polyscript_translate::linear::{Step, target};
+use polyscript_translate::{Difference, Refusal};
 
 /// A block of up to this many statements is written with an `IF` before each, and no jump.
 const MOST_GUARDED: usize = 3;
@@ -73,7 +73,10 @@ impl Writer<'_> {
         if is_behind(to) || later.iter().filter_map(|step| target(&step.stmt)).any(is_behind) {
             return None;
         }
-        self.warn("VTKermit cannot test for the carrier, so the script goes on as if there were one");
+        self.warn(
+            Difference::Dialling,
+            "VTKermit cannot test for the carrier, so the script goes on as if there were one",
+        );
         Some(Sides { holds: Some(vec![Vec::new()]), fails: Some(Vec::new()) }.polar(negated.is_none()))
     }
 
@@ -132,10 +135,10 @@ impl Writer<'_> {
     fn equal(&mut self, case: LetterCase, left: &Expr, right: &Expr) -> Done<Sides> {
         let (left, right) = if left.as_text().is_some() { (right, left) } else { (left, right) };
         if [left, right].into_iter().any(|side| self.may_hold(side, |byte| byte == b'\r')) {
-            self.warn("this also holds if one text is the other and more lines");
+            self.warn(Difference::TextEdge, "this also holds if one text is the other and more lines");
         }
         if [left, right].into_iter().all(|side| self.longest(side) >= crate::LONGEST_VALUE as i64) {
-            self.warn("this never holds for two texts that fill a variable");
+            self.warn(Difference::LongText, "this never holds for two texts that fill a variable");
         }
         self.begins_with(case, left, right, b"\r")
     }
@@ -167,7 +170,7 @@ impl Writer<'_> {
         if letters.len() <= MOST_LETTERS {
             return (0..1 << letters.len()).map(with_capitals).collect();
         }
-        self.warn("VTKermit minds letter case, so only the usual ways to type this are tested");
+        self.warn(Difference::LetterCase, "VTKermit minds letter case, so only the usual ways to type this are tested");
         let mut usual = vec![text.to_vec(), with_capitals(0), with_capitals(1), text.to_ascii_uppercase()];
         usual.sort();
         usual.dedup();

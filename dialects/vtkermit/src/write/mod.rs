@@ -11,6 +11,7 @@ mod texts;
 use crate::{CODE_PAGE, LONGEST_NAME, MOST_VARIABLES};
 use polyscript_ir::ops::LetterCase;
 use polyscript_ir::{Expr, LabelId, Span, StmtKind, Type, VarId};
+use polyscript_translate::Difference;
 use polyscript_translate::linear::{Linear, Step, Values, as_branch};
 use polyscript_translate::{Control, Fitted, Target, Variables};
 use polyscript_translate::{Differences, Refusal, Subroutines, finish_text, transcode};
@@ -150,7 +151,7 @@ impl<'a> Writer<'a> {
             }
             StmtKind::Exit(status) => {
                 if self.values.constant(status) != Some(0) {
-                    self.warn("VTKermit has no exit status, so the script ends with 0");
+                    self.warn(Difference::ExitStatus, "VTKermit has no exit status, so the script ends with 0");
                 }
                 self.command("TERMINAL-MODE");
             }
@@ -161,7 +162,7 @@ impl<'a> Writer<'a> {
                 _ => return Err(Refusal::of_statement(stmt)),
             },
             StmtKind::Load(_) if let Some((name, entry)) = as_restart(stmt) => {
-                self.warn("VTKermit ends without an error if this script is missing");
+                self.warn(Difference::OtherScript, "VTKermit ends without an error if this script is missing");
                 let (name, label) =
                     (delimited(&self.pieces(name)?)?, entry.as_text().ok_or("a label that the run decides")?);
                 self.command([b"CHAIN ", &name[..], b" ", label].concat().trim_ascii_end());
@@ -225,8 +226,8 @@ impl<'a> Writer<'a> {
         Ok(format!("%{}", self.variable_namer.claim(&word(wanted, "value"))))
     }
 
-    fn warn(&mut self, message: impl Into<String>) {
-        self.differences.warn(self.span, message);
+    fn warn(&mut self, kind: Difference, message: impl Into<String>) {
+        self.differences.warn(kind, self.span, message);
     }
 
     fn finish(mut self) -> Written {

@@ -4,7 +4,7 @@ use super::{Done, Writer};
 use crate::LONGEST_VALUE;
 use polyscript_ir::ops::{KeysOp, TextOp};
 use polyscript_ir::{Expr, ExprKind, Op};
-use polyscript_translate::Refusal;
+use polyscript_translate::{Difference, Refusal};
 
 /// The delimiters that people use, in the order that they would think of them.
 const DELIMITERS: &[u8] = b"\"/|#'~$&*+@\\`";
@@ -31,13 +31,13 @@ impl Writer<'_> {
             (TextOp::Byte, [code]) if let Some(code) = self.values.constant(code) => Ok(literal(&[code as u8])),
             (TextOp::Clip, [text, limit]) if let Some(limit) = limit.as_int() => {
                 if self.longest(text) > limit && limit < LONGEST_VALUE as i64 {
-                    self.warn(format!("this text is not cut to {limit} characters"));
+                    self.warn(Difference::LongText, format!("this text is not cut to {limit} characters"));
                 }
                 self.pieces(text)
             }
             (TextOp::Type, [text, typed]) => {
                 if self.may_hold(typed, |byte| byte == 8) {
-                    self.warn("a backspace in this text is added, and erases nothing");
+                    self.warn(Difference::TextEdge, "a backspace in this text is added, and erases nothing");
                 }
                 Ok([self.pieces(text)?, self.pieces(typed)?].concat())
             }
@@ -51,7 +51,10 @@ impl Writer<'_> {
             return self.ask(name, operands);
         }
         if self.longest(value) > LONGEST_VALUE as i64 && value.as_variable().is_none() {
-            self.warn(format!("a VTKermit variable keeps only the first {LONGEST_VALUE} characters of this"));
+            self.warn(
+                Difference::LongText,
+                format!("a VTKermit variable keeps only the first {LONGEST_VALUE} characters of this"),
+            );
         }
         let pieces = self.pieces(value)?;
         self.set(b"", name, &pieces)

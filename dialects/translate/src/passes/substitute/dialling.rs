@@ -1,6 +1,7 @@
 //! Dialling with the modem's own commands.
 
 use super::{Work, done, leading};
+use crate::Difference;
 use polyscript_ir::ops::{DialOp, IntOp, LetterCase, LineOp};
 use polyscript_ir::{Block, Expr, Stmt};
 
@@ -18,7 +19,11 @@ impl Work<'_> {
             if let Some(dialling) = leading(&mut stmt, DialOp::DialNumber)
                 && let Some([number]) = dialling.as_op(DialOp::DialNumber)
             {
-                self.warn(span, "this sends ATDT without an init string, and waits a minute for the modem's answer");
+                self.warn(
+                    Difference::Dialling,
+                    span,
+                    "this sends ATDT without an init string, and waits a minute for the modem's answer",
+                );
                 let command = Expr::concat([Expr::text("ATDT", span), number.clone(), Expr::text("\r", span)], span);
                 out.push(Stmt::op(LineOp::Send, [command], span));
                 let terms = [Expr::choice(case, span), Expr::int(MILLISECONDS_TO_CONNECT, span)];

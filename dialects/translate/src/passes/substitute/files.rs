@@ -1,7 +1,7 @@
 //! DOS names in place of GS/OS ones, and a log in place of a capture file.
 
 use super::{Work, done};
-use crate::is_harmless;
+use crate::{Difference, is_harmless};
 use polyscript_ir::ops::{CaptureOp, DosOp, FileOp, GsosOp, OnFailure, PathStyle};
 use polyscript_ir::{Block, Expr, Span, Stmt};
 
@@ -13,7 +13,11 @@ impl Work<'_> {
             if let Some([name, appends]) = done(&stmt, GsosOp::CaptureTo)
                 && let (Some(appends), true) = (appends.as_bool(), is_harmless(name))
             {
-                self.warn(span, "a log has a heading, and trouble with its file is not an error");
+                self.warn(
+                    Difference::FileError,
+                    span,
+                    "a log has a heading, and trouble with its file is not an error",
+                );
                 let name = self.dos_name(name, span);
                 let deletion =
                     [Expr::choice(PathStyle::Dos, span), name.clone(), Expr::choice(OnFailure::Report, span)];
@@ -30,7 +34,7 @@ impl Work<'_> {
                         (Some([name, _]), _) | (_, Some([_, name])) => name,
                         _ => return,
                     };
-                    self.warn(span, "a file that is missing is not an error here");
+                    self.warn(Difference::FileError, span, "a file that is missing is not an error here");
                     *part = self.dos_name(name, span);
                 });
             });
@@ -42,7 +46,7 @@ impl Work<'_> {
     /// Several names are given one to a line, and DOS parts them with spaces.
     pub(super) fn dos_name(&mut self, name: &Expr, span: Span) -> Expr {
         let Some(bytes) = name.as_text() else {
-            self.warn(span, "this is read as a DOS name, with backslashes between its folders");
+            self.warn(Difference::FileName, span, "this is read as a DOS name, with backslashes between its folders");
             return name.clone();
         };
         let changed = bytes.iter().map(|byte| match byte {

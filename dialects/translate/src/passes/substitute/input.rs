@@ -1,6 +1,7 @@
 //! Questions and reads, for a target in which each waits until it has its answer.
 
 use super::{Work, leading};
+use crate::Difference;
 use polyscript_ir::ops::{Arrivals, DialogOp, Echo, Effect, Ending, KeysOp, LineOp, ScreenOp, TextOp};
 use polyscript_ir::{Block, Event, Expr, ExprKind, Op, Span, Stmt, StmtKind, Type};
 
@@ -27,7 +28,11 @@ impl Work<'_> {
         let keep = || Expr::choice(Arrivals::Keep, span);
         match &mut expr.kind {
             ExprKind::Op(Op::Keys(op @ (KeysOp::EitherLine | KeysOp::EitherKey)), operands) => {
-                self.warn(span, "the answer is read from the keyboard only, and not from the line");
+                self.warn(
+                    Difference::Keyboard,
+                    span,
+                    "the answer is read from the keyboard only, and not from the line",
+                );
                 operands.insert(0, keep());
                 *op = if *op == KeysOp::EitherKey {
                     KeysOp::InputKey
@@ -50,7 +55,11 @@ impl Work<'_> {
 
     pub(super) fn ignore_escape(&mut self, mut block: Block) -> Block {
         for stmt in block.extract_if(.., |stmt| matches!(stmt.kind, StmtKind::On(Event::Escape, _))) {
-            self.warn(stmt.span, "the Escape key does not interrupt the script, so this handler is left out");
+            self.warn(
+                Difference::Handler,
+                stmt.span,
+                "the Escape key does not interrupt the script, so this handler is left out",
+            );
         }
         block
     }
@@ -64,6 +73,7 @@ impl Work<'_> {
                 && let Some(names) = buttons.iter().map(plain_name).collect::<Option<Vec<_>>>()
             {
                 self.warn(
+                    Difference::Keyboard,
                     span,
                     "only a button's number picks it, any other answer picks the first, and none times out",
                 );

@@ -8,7 +8,7 @@ mod scripts;
 
 pub use scripts::as_restart;
 
-use crate::tidy;
+use crate::{Difference, tidy};
 use polyscript_ir::ops::{DialOp, DosOp, Effect, GsosOp, LetterCase};
 use polyscript_ir::{Block, Diagnostic, Expr, ExprKind, Op, ProcId, Program, Span, Stmt, StmtKind};
 
@@ -87,8 +87,8 @@ impl Work<'_> {
         *block = change(self, std::mem::take(block));
     }
 
-    fn warn(&mut self, span: Span, difference: &str) {
-        self.warnings.push(Diagnostic::warning(span, difference));
+    fn warn(&mut self, kind: Difference, span: Span, difference: &str) {
+        self.warnings.push(kind.at(span, difference));
     }
 }
 

@@ -2,6 +2,7 @@
 //! restart whose path is the DOS name as the script gave it.
 
 use super::Work;
+use crate::Difference;
 use polyscript_ir::ops::{DosOp, GsosOp};
 use polyscript_ir::{Block, Expr, ExprKind, Load, Op, ScriptSource, Stmt, StmtKind, Transfer};
 
@@ -23,11 +24,16 @@ impl Work<'_> {
             *path = match (load.transfer, op, &operands[..]) {
                 (Transfer::Restart, Op::Dos(DosOp::NextScript), [name, _]) => name.clone(),
                 (Transfer::Restart, Op::Gsos(GsosOp::NextScript), [name]) => {
-                    self.warn(span, "the next script finds the terminal's settings as this one left them");
+                    self.warn(
+                        Difference::OtherScript,
+                        span,
+                        "the next script finds the terminal's settings as this one left them",
+                    );
                     self.dos_name(name, span)
                 }
                 (Transfer::Chain, Op::Dos(DosOp::Locate), [_, name, _]) => {
                     self.warn(
+                        Difference::OtherScript,
                         span,
                         "the next script starts without this one's variables, and it is an error if it is missing",
                     );

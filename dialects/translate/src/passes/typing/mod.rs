@@ -4,6 +4,7 @@ mod inferred;
 mod lines;
 mod operation;
 
+use crate::Difference;
 use crate::analysis::Definitions;
 use crate::{ValueRanges, is_harmless, read_unset, tidy};
 use inferred::{Inference, InferredType};
@@ -52,7 +53,7 @@ pub fn infer_types(program: &mut Program) -> Vec<Diagnostic> {
     let mut warnings: Vec<_> = doubts
         .into_iter()
         .filter(|doubt| !doubt.is_settled(&ranges))
-        .map(|doubt| Diagnostic::warning(doubt.span, doubt.difference))
+        .map(|doubt| doubt.kind.at(doubt.span, doubt.difference))
         .collect();
     warnings.dedup();
     *program = typed;
@@ -75,6 +76,7 @@ struct Typer<'a> {
 
 /// A difference that the script meets, unless the bounds on a value rule it out.
 struct Doubt {
+    kind: Difference,
     span: Span,
     difference: String,
     unless: Option<(Expr, Bound)>,
@@ -160,8 +162,9 @@ impl Typer<'_> {
         }
     }
 
-    fn doubt(&mut self, span: Span, difference: impl Into<String>, unless: Option<(&Expr, Bound)>) {
+    fn doubt(&mut self, kind: Difference, span: Span, difference: impl Into<String>, unless: Option<(&Expr, Bound)>) {
         self.doubts.push(Doubt {
+            kind,
             span,
             difference: difference.into(),
             unless: unless.map(|(value, bound)| (value.clone(), bound)),
@@ -253,7 +256,12 @@ impl Typer<'_> {
             .zip(limit.as_int())
             .is_some_and(|(start, limit)| start == limit || (start < limit) == (step > 0));
         if !runs && self.is_read_outside_its_loops(counter) {
-            self.doubt(span, "the counter gets its first value even if the loop runs no round", None);
+            self.doubt(
+                Difference::Undefined,
+                span,
+                "the counter gets its first value even if the loop runs no round",
+                None,
+            );
         }
         out.extend([
             Stmt::assign(counter, start, span),
@@ -290,7 +298,12 @@ impl Typer<'_> {
 
     fn require_defined(&mut self, value: &Expr) {
         if self.may_be_undefined(value) && self.types.expr(value) != InferredType::Other {
-            self.doubt(value.span, "this can be undefined, and is then 0 or empty text instead", None);
+            self.doubt(
+                Difference::Undefined,
+                value.span,
+                "this can be undefined, and is then 0 or empty text instead",
+                None,
+            );
         }
     }
 

@@ -1,7 +1,7 @@
 //! Operations on dynamic values, as operations on integers and text.
 
 use super::{Bound, InferredType, Typer};
-use crate::is_harmless;
+use crate::{Difference, is_harmless};
 use polyscript_ir::ops::*;
 use polyscript_ir::{Constant, Expr, ExprKind, Span, Type};
 
@@ -44,6 +44,7 @@ impl Typer<'_> {
                 let quotient = self.operation(DynamicOp::Quotient.into(), parts, span)?;
                 if op == MathOp::Floor.into() {
                     self.doubt(
+                        Difference::NumberRange,
                         span,
                         "a negative quotient is rounded up, not down",
                         Some((&quotient, Bound::AtLeast(0))),
@@ -79,7 +80,12 @@ impl Typer<'_> {
 
     /// A line from the keyboard, without its end.
     fn typed_line(&mut self, span: Span) -> Expr {
-        self.doubt(span, "the answer is read from the keyboard, and is shown as it is typed", None);
+        self.doubt(
+            Difference::Display,
+            span,
+            "the answer is read from the keyboard, and is shown as it is typed",
+            None,
+        );
         let (echo, arrivals) = (Expr::choice(Echo::Shown, span), Expr::choice(Arrivals::Keep, span));
         Expr::op(KeysOp::InputLine, [echo, arrivals, Expr::int(0, span), Expr::int(255, span)], span)
     }
@@ -96,7 +102,12 @@ impl Typer<'_> {
             InferredType::Nothing if is_harmless(operand) => Expr::int(0, span),
             _ if value.ty != Type::Text => value,
             _ => {
-                self.doubt(span, "only the whole number that this text begins with is read", None);
+                self.doubt(
+                    Difference::TextToNumber,
+                    span,
+                    "only the whole number that this text begins with is read",
+                    None,
+                );
                 Expr::op(TextOp::LeadingNumber, [value], span)
             }
         }
@@ -131,7 +142,12 @@ impl Typer<'_> {
             Some([truth]) => truth.clone(),
             _ if value.ty.is_int() => Expr::op(IntOp::NotEqual, [value, Expr::int(0, span)], span),
             _ if value.ty == Type::Text && self.types.expr(operand) != InferredType::Mixed => {
-                self.doubt(span, "text that begins with a zero byte is true here", Some((&value, Bound::Without(0))));
+                self.doubt(
+                    Difference::TextEdge,
+                    span,
+                    "text that begins with a zero byte is true here",
+                    Some((&value, Bound::Without(0))),
+                );
                 is_empty(value).negated()
             }
             _ => return None,
@@ -162,6 +178,7 @@ impl Typer<'_> {
             (Quotient | Remainder, [a, b]) => {
                 let (a, b) = (self.int(a), self.int(b));
                 self.doubt(
+                    Difference::NumberRange,
                     span,
                     "division by zero is an error here, and does not yield undefined",
                     Some((&b, Bound::NotZero)),
@@ -215,9 +232,9 @@ impl Typer<'_> {
         if is_equality {
             return Some(polar(Expr::op(TextOp::Identical, [left, right], span)));
         }
-        [&left, &right]
-            .into_iter()
-            .for_each(|side| self.doubt(span, "bytes above 127 sort last, not first", Some((side, Bound::Plain))));
+        [&left, &right].into_iter().for_each(|side| {
+            self.doubt(Difference::TextEdge, span, "bytes above 127 sort last, not first", Some((side, Bound::Plain)))
+        });
         let order = Expr::op(TextOp::Order, [Expr::choice(LetterCase::Exact, span), left, right], span);
         Some(Expr::op(IntOp::comparing(relation), [order, Expr::int(0, span)], span))
     }
@@ -254,6 +271,7 @@ impl Typer<'_> {
         let bounded = |this: &mut Self, operand: &Expr, low: i64| {
             let number = this.int(operand);
             this.doubt(
+                Difference::TextEdge,
                 operand.span,
                 format!("below {low}, this gives another part of the text"),
                 Some((&number, Bound::AtLeast(low))),
@@ -267,7 +285,12 @@ impl Typer<'_> {
             (LowerOf, _) => Expr::op(TextOp::Lower, [self.defined_text(first)], span),
             (CodeOf, _) => {
                 let text = self.defined_text(first);
-                self.doubt(span, "the code of empty text is 0, not undefined", Some((&text, Bound::NotEmpty)));
+                self.doubt(
+                    Difference::Undefined,
+                    span,
+                    "the code of empty text is 0, not undefined",
+                    Some((&text, Bound::NotEmpty)),
+                );
                 Expr::op(TextOp::Code, [text], span)
             }
             (Left, [_, count]) => slice([self.defined_text(first), int(1), self.stored(count)]),
@@ -286,13 +309,13 @@ impl Typer<'_> {
             (Rest, [_, start]) => slice([self.defined_text(first), bounded(self, start, 0), int(ALL)]),
             (Position, [_, part, start]) if !self.has_options => {
                 let (text, part) = (self.defined_text(first), self.defined_text(part));
-                self.doubt(span, "empty text is found nowhere", Some((&part, Bound::NotEmpty)));
+                self.doubt(Difference::TextEdge, span, "empty text is found nowhere", Some((&part, Bound::NotEmpty)));
                 let start = if start.as_constant() == Some(&Constant::Undef) { int(1) } else { self.or_zero(start) };
                 Expr::op(TextOp::Find, [Expr::choice(LetterCase::Exact, span), text, part, start], span)
             }
             (Chomp, _) if first.as_op(FileOp::InputLine).is_some() => self.typed_line(span),
             (Trim, _) if first.as_op(FileOp::InputLine).is_some() => {
-                self.doubt(span, "spaces round the answer are kept", None);
+                self.doubt(Difference::Keyboard, span, "spaces round the answer are kept", None);
                 self.typed_line(span)
             }
             (Chomp, _) if is_harmless(first) => {
@@ -327,11 +350,11 @@ impl Typer<'_> {
         let parts = whole.as_op(TextOp::Concat).unwrap_or(std::slice::from_ref(&whole)).iter().map(|part| {
             let difference = "the screen acts on control characters that were printed as they are";
             let Some(text) = part.as_text() else {
-                self.doubt(part.span, difference, Some((part, Bound::Plain)));
+                self.doubt(Difference::Display, part.span, difference, Some((part, Bound::Plain)));
                 return part.clone();
             };
             if text.iter().any(|byte| byte.is_ascii_control() && *byte != b'\n') {
-                self.doubt(span, difference, None);
+                self.doubt(Difference::Display, span, difference, None);
             }
             Expr::text(text.split(|byte| *byte == b'\n').collect::<Vec<_>>().join(&b"\r\n"[..]), part.span)
         });
