@@ -1,5 +1,6 @@
 //! From a script's bytes to its exit status.
 
+use crate::report::Reporter;
 use crate::script::ScriptFile;
 use crate::workspace::Workspace;
 use polyscript_common::{MAX_ERRORS, Sources};
@@ -60,7 +61,7 @@ pub fn execute(
 ) -> Result<i32, Box<Failure>> {
     cx.script = place_in_root(script, cx);
     cx.terminal.set_code_page(program.code_page);
-    let mut link = Link { workspace, listener, last: Span::default() };
+    let mut link = Link { workspace, listener, last: Span::default(), reporter: Reporter::default() };
     let ended = polyscript_runtime::run(program, cx, &mut link).and_then(|status| {
         let closing = cx.terminal.flush().and_then(|()| cx.terminal.interact());
         closing.map_or_else(|fault| Failure::of(&fault, link.last), |()| Ok(status))
@@ -71,6 +72,9 @@ pub fn execute(
         cx.terminal.make_room_for_stderr();
         link.workspace.sources.secrets = cx.terminal.secrets();
         let Diagnostic { title, hint, .. } = &mut failure.diagnostic;
+        if let Some(advice) = cx.terminal.advice() {
+            *hint = Some(hint.take().map_or(advice.into(), |hint| format!("{hint}; {advice}")));
+        }
         for text in [Some(title), hint.as_mut()].into_iter().flatten() {
             *text = cx.terminal.mask(text);
         }
@@ -91,6 +95,7 @@ struct Link<'a> {
     listener: &'a mut dyn Listener,
     /// The last statement that acted.
     last: Span,
+    reporter: Reporter,
 }
 
 impl Link<'_> {
@@ -109,6 +114,11 @@ impl Loader for Link<'_> {
             self.listener.loaded(path, contents);
         }
         self.workspace.load(code)
+    }
+
+    fn about_to_act(&mut self, span: Span, terminal: &mut Terminal) {
+        let place = self.reporter.position(&self.workspace.sources, span);
+        terminal.set_trace_place(place.map(|place| format!("{}:{}", place.file, place.line)));
     }
 
     fn acted(&mut self, span: Span, terminal: &mut Terminal) {

@@ -13,6 +13,7 @@ pub mod ops;
 pub mod passes;
 pub mod prelude;
 mod program;
+pub mod regex;
 mod stmt;
 pub mod sum;
 mod types;

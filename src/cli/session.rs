@@ -6,7 +6,8 @@ use jiff::civil::{DateTime, Time};
 use jiff::tz::TimeZone;
 use polyscript_runtime::host::RealWorld;
 use polyscript_runtime::terminal::{Connection, Options, Terminal};
-use polyscript_transports::line::{Address, OpenError};
+use polyscript_runtime::{Cause, Fault};
+use polyscript_transports::line::{Address, OpenError, Profile, Window};
 use polyscript_transports::modem;
 use polyscript_transports::phone_book::{Field, PhoneBook};
 use std::path::{Path, PathBuf};
@@ -21,6 +22,12 @@ pub struct SessionArgs {
     /// The numbers that the modem can dial, with their users and passwords (TOML)
     #[arg(long, value_name = "FILE")]
     pub phonebook: Option<PathBuf>,
+    /// Call this phone-book name or number before the script runs
+    #[arg(long, value_name = "ENTRY")]
+    pub dial: Option<String>,
+    /// The size of the screen, such as 80x25 [default: 80x24 for a script, and the window's for a person]
+    #[arg(long, value_name = "COLSxROWS")]
+    pub size: Option<Window>,
     /// With --line modem: a listen line whose callers make the modem ring
     #[arg(long, value_name = "LINE", value_parser = answer_line)]
     pub answer: Option<Address>,
@@ -67,12 +74,14 @@ impl SessionArgs {
         let mut phone_book = self.phonebook.as_deref().map(read_phone_book).transpose()?.unwrap_or_default();
         let world = RealWorld::new(self.clock.clone(), self.timeout)
             .map_err(|error| line_problem(format!("cannot set up the terminal: {error}")))?;
-        let wants_modem = self.phonebook.is_some() || self.answer.is_some();
+        let wants_modem = self.phonebook.is_some() || self.answer.is_some() || self.dial.is_some();
+        let dialled = self.dial.as_deref().map(|name| find_entry(&phone_book, name)).transpose()?.flatten();
+        let profile = Profile { window: self.size.unwrap_or(Window::USUAL), ..Profile::default() };
         let mut entry = None;
         let connection = match self.line.as_ref().or(wants_modem.then_some(&LineChoice::Modem)) {
             None => Connection::None,
             Some(LineChoice::Modem) => Connection::Modem {
-                exchange: modem::exchange(phone_book.clone()),
+                exchange: modem::exchange(phone_book.clone(), profile),
                 incoming: self.answer.as_ref().map(Address::open).transpose()?,
             },
             Some(_) if self.answer.is_some() => return Err(Problem::usage("--answer needs --line modem")),
@@ -86,15 +95,49 @@ impl SessionArgs {
             }
             Some(LineChoice::Outside(address)) => {
                 entry = phone_book.entries.iter().position(|entry| entry.line.as_ref() == Some(address));
-                Connection::Direct(address.open_within(self.timeout)?)
+                Connection::Direct(address.open_as(profile, self.timeout)?)
             }
         };
         let (match_plain, interact, trace) = (self.matching == Matching::Plain, self.interact, self.trace);
-        Ok(Terminal::new(
-            world.begin(),
-            Options { connection, phone_book, entry, match_plain, interact, trace, record },
-        ))
+        let options = Options { connection, phone_book, entry, match_plain, interact, trace, record, size: self.size };
+        let mut terminal = Terminal::new(world.begin(), options);
+        if let Some(name) = &self.dial {
+            dial(&mut terminal, dialled, name)?;
+        }
+        Ok(terminal)
     }
+}
+
+/// The entry with this name or number, or the only one whose name has it as a part. `None` for any other number.
+fn find_entry(book: &PhoneBook, wanted: &str) -> Result<Option<usize>, Problem> {
+    let names: Vec<_> = book.entries.iter().map(|entry| String::from_utf8_lossy(entry.name.as_bytes())).collect();
+    let matching = |fits: &dyn Fn(&str, &str) -> bool| {
+        (0..names.len()).filter(|at| fits(&names[*at].to_lowercase(), &wanted.to_lowercase())).collect::<Vec<_>>()
+    };
+    let is_number = wanted.contains(|c: char| c.is_ascii_digit())
+        && wanted.chars().all(|c| !c.is_alphabetic() || "TPRW".contains(c.to_ascii_uppercase()));
+    match (&matching(&|name, wanted| name == wanted)[..], &matching(&|name, wanted| name.contains(wanted))[..]) {
+        ([index, ..], _) => Ok(Some(*index)),
+        _ if is_number => Ok(book.find_number(wanted.as_bytes())),
+        (_, [index]) => Ok(Some(*index)),
+        _ if names.is_empty() => Err(Problem::usage(format!("there is no phone book to find `{wanted}` in"))
+            .hint("name one with --phonebook, or give a line such as telnet:HOST")),
+        _ => Err(Problem::usage(format!("the phone book has no entry named `{wanted}`"))
+            .hint(crate::report::printable(&format!("it has {}", names.join(", "))))),
+    }
+}
+
+fn dial(terminal: &mut Terminal, entry: Option<usize>, name: &str) -> Result<(), Problem> {
+    let failed = |why: &str| line_problem(format!("cannot call {name}: {why}"));
+    let problem = match terminal.dial_first(entry, name).as_ref().map_err(Fault::cause) {
+        Ok(true) => return Ok(()),
+        Ok(false) => failed(&terminal.take_warning().unwrap_or("the modem did not connect".into())),
+        Err(Cause::Fatal { message, .. } | Cause::Error { message, .. }) => failed(message),
+        Err(Cause::Exit(status)) => Problem { status: *status as u8, ..failed("the call was interrupted") },
+        Err(Cause::Event(_)) => failed("the call was interrupted"),
+    };
+    terminal.finish();
+    Err(problem)
 }
 
 /// A line for each serial port.

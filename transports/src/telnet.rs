@@ -1,15 +1,9 @@
 //! Telnet (RFC 854), for either end. Options are negotiated as RFC 1143 says, so that no exchange can loop.
 
+use crate::line::Window;
+
 /// What hosts are told that the terminal is, until a script chooses an emulation.
 pub const TERMINAL_TYPE: &str = "ansi";
-
-/// The size of the terminal's screen.
-pub const WINDOW: Window = Window { columns: 80, rows: 24 };
-
-pub struct Window {
-    pub columns: u16,
-    pub rows: u16,
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
@@ -30,6 +24,7 @@ pub enum BinaryMode {
 
 pub struct Telnet {
     pub terminal_type: &'static str,
+    window: Window,
     role: Role,
     reading: Reading,
     /// The state of each option at this end and at the other.
@@ -95,6 +90,7 @@ impl Telnet {
     pub fn new(role: Role, wire: &mut Vec<u8>) -> Telnet {
         let mut telnet = Telnet {
             terminal_type: TERMINAL_TYPE,
+            window: Window::USUAL,
             role,
             reading: Reading::Data,
             ours: [Switch::Off; 256],
@@ -221,6 +217,17 @@ impl Telnet {
         wire.extend([IAC, BREAK]);
     }
 
+    /// Tells a host that has asked for the size, if it has changed.
+    pub fn set_window(&mut self, window: Window, wire: &mut Vec<u8>) {
+        if std::mem::replace(&mut self.window, window) != window && self.ours[usize::from(WINDOW_SIZE)] == Switch::On {
+            self.tell_window(wire);
+        }
+    }
+
+    fn tell_window(&self, wire: &mut Vec<u8>) {
+        subnegotiate(WINDOW_SIZE, &[self.window.columns.to_be_bytes(), self.window.rows.to_be_bytes()].concat(), wire);
+    }
+
     fn take_data(&mut self, run: &[u8], data: &mut Vec<u8>) {
         let start = data.len();
         self.unpad_returns(run, data);
@@ -299,11 +306,16 @@ impl Telnet {
             };
             wire.extend([IAC, answer, option]);
             if ours && on && option == WINDOW_SIZE {
-                let ([a, b], [c, d]) = (WINDOW.columns.to_be_bytes(), WINDOW.rows.to_be_bytes());
-                wire.extend([IAC, SB, WINDOW_SIZE, a, b, c, d, IAC, SE]);
+                self.tell_window(wire);
             }
         }
     }
+}
+
+fn subnegotiate(option: u8, value: &[u8], wire: &mut Vec<u8>) {
+    wire.extend([IAC, SB, option]);
+    wire.extend(value.iter().flat_map(|byte| std::iter::repeat_n(*byte, if *byte == IAC { 2 } else { 1 })));
+    wire.extend([IAC, SE]);
 }
 
 #[cfg(test)]

@@ -44,6 +44,20 @@ operations! {
         SetRts(high: Bool) -> Nothing, Acts, Foreign;
         /// Waits for one of the texts, and yields which came, from 1, or 0. Under a negative limit a key ends it.
         Wait(case: LetterCase, milliseconds: Int64; texts: Text) -> Int32, Waits, Core;
+        /// Waits for one of the regular expressions, and yields which came, from 1, or 0.
+        Expect(milliseconds: Int64; patterns: Text) -> Int32, Waits, Foreign;
+        /// A group of the latest wait's match, where 0 is all of it; empty if there is none.
+        Group(number: Int64) -> Text, Reads, Foreign;
+        /// The text that the latest wait passed over, without its match; at most the last 1 MiB.
+        Before() -> Text, Reads, Foreign;
+        /// Sends the text and a return, waits for the prompt's regular expression, and yields the output between them.
+        Command(milliseconds: Int64, text: Text, prompt: Text) -> Text, Waits, Foreign;
+        /// Waits for the line's program to end, and yields its exit status, or -1 if it is still running.
+        ProgramStatus(milliseconds: Int64) -> Int32, Waits, Foreign;
+        /// Waits until the screen shows the text at this place. A negative column is anywhere in the row.
+        WaitAt(milliseconds: Int64, column: Int64, row: Int64, text: Text) -> Bool, Waits, Foreign;
+        /// Reads up to a line feed, or `limit` bytes, and drops the line's end; on a timeout, what came so far.
+        ReadTextLine(milliseconds: Int64, limit: Int64) -> Text, Waits, Foreign;
         /// Reads up to a carriage return, which is dropped, or `limit` bytes; on a timeout, what came so far.
         ReadLine(milliseconds: Int64, limit: Int64) -> Text, Waits, Core;
         /// Reads up to a carriage return however far off it is, and keeps at most `limit` bytes.

@@ -18,6 +18,8 @@ operations! {
         Height() -> Int32, Reads, Core;
         /// What the screen shows: each row without its trailing spaces, and then `line_end`.
         Image(line_end: Text) -> Text, Reads, Foreign;
+        /// What one row shows, without its trailing spaces; empty if there is no such row.
+        ReadRow(row: Int64) -> Text, Reads, Foreign;
         /// Remembers what the screen shows.
         Store() -> Nothing, Acts, Foreign;
         /// Shows what was remembered, and yields whether anything was.

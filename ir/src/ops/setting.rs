@@ -91,6 +91,17 @@ choice! {
     }
 }
 
+impl Setting {
+    /// The names that stand for its values, from 0. It is empty if the setting is a switch or a quantity.
+    pub fn value_names(self) -> &'static [&'static str] {
+        match self {
+            Setting::Parity => &["None", "Odd", "Even", "Space", "Mark"],
+            Setting::Emulation => &["TTY", "ANSI", "VT52", "VT102", "Apple"],
+            _ => &[],
+        }
+    }
+}
+
 choice! {
     /// A setting that holds text. Folders are resolved paths, and empty for the root.
     pub enum TextSetting {
@@ -109,6 +120,8 @@ operations! {
         Set(setting: Setting, value: Int64) -> Nothing, Acts, Core;
         /// The value of a setting.
         Get(setting: Setting) -> Int32, Reads, Core;
+        /// The number that a value spells, or its place among names that are set apart by spaces.
+        ValueOf(value: Text, names: Text) -> Int32, Checked, Derived;
         /// Changes a text setting.
         SetText(setting: TextSetting, value: Text) -> Nothing, Acts, Foreign;
         /// The value of a text setting.

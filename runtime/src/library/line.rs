@@ -26,6 +26,21 @@ pub fn call(op: LineOp, cx: &mut Context, arguments: Arguments) -> Yield {
             let texts: Vec<_> = arguments.from(2).map(|text| text.as_text().unwrap_or_default()).collect();
             terminal.wait(arguments.choice(0)?, limit, &texts)?.map_or(0, |index| index + 1).into()
         }
+        LineOp::Expect => {
+            let patterns: Vec<_> = arguments.from(1).map(|text| text.as_text().unwrap_or_default()).collect();
+            terminal.expect(time(arguments.int(0)).into(), &patterns)?.map_or(0, |index| index + 1).into()
+        }
+        LineOp::Group => terminal.group(usize::try_from(arguments.int(0)).unwrap_or(usize::MAX)).into(),
+        LineOp::Before => terminal.before().into(),
+        LineOp::Command => {
+            terminal.command(time(arguments.int(0)).into(), arguments.text(1), arguments.text(2))?.into()
+        }
+        LineOp::ProgramStatus => terminal.program_status(time(arguments.int(0)))?.unwrap_or(-1).into(),
+        LineOp::WaitAt => {
+            let (column, row) = (usize::try_from(arguments.int(1)).ok(), size(arguments.int(2)));
+            terminal.wait_at(time(arguments.int(0)).into(), column, row, arguments.text(3))?.into()
+        }
+        LineOp::ReadTextLine => terminal.read_text_line(time(arguments.int(0)).into(), size(arguments.int(1)))?.into(),
         LineOp::ReadLine | LineOp::ReadWholeLine => {
             let excess = if op == LineOp::ReadLine { Excess::Left } else { Excess::Dropped };
             terminal.read_line(time(arguments.int(0)).into(), size(arguments.int(1)), excess)?.into()

@@ -2,7 +2,6 @@
 
 use super::line::size;
 use super::{Arguments, Yield};
-use crate::terminal::{COLUMNS, ROWS};
 use crate::{Context, Value, memory};
 use polyscript_ir::ops::ScreenOp;
 
@@ -15,12 +14,13 @@ pub fn call(op: ScreenOp, cx: &mut Context, arguments: Arguments) -> Yield {
         ScreenOp::MoveTo => screen.move_to(size(arguments.int(0)), size(arguments.int(1))).into(),
         ScreenOp::Column => screen.cursor().column.into(),
         ScreenOp::Row => screen.cursor().row.into(),
-        ScreenOp::Width => COLUMNS.into(),
-        ScreenOp::Height => ROWS.into(),
+        ScreenOp::Width => screen.columns().into(),
+        ScreenOp::Height => screen.rows().into(),
         ScreenOp::Image => {
-            memory::admit(arguments.text(0).len() * ROWS)?;
+            memory::admit(arguments.text(0).len() * screen.rows())?;
             screen.image(arguments.text(0)).into()
         }
+        ScreenOp::ReadRow => screen.row_text(usize::try_from(arguments.int(0)).unwrap_or(usize::MAX)).into(),
         ScreenOp::Store => screen.store().into(),
         ScreenOp::Restore => screen.restore().into(),
     };

@@ -31,7 +31,9 @@ pub fn call(op: SettingOp, cx: &mut Context, arguments: Arguments) -> Yield {
             terminal.add_secret(arguments.text(1));
             terminal.settings.keep(arguments.text(0), arguments.text(1), true);
         }
-        SettingOp::ChooseConnection | SettingOp::ChooseTerminal => return Err(super::in_prelude(op)),
+        SettingOp::ValueOf | SettingOp::ChooseConnection | SettingOp::ChooseTerminal => {
+            return Err(super::in_prelude(op));
+        }
         SettingOp::StoreSettings => {
             cx.state.setting.stored = Some((terminal.settings.clone(), terminal.capture.switches))
         }

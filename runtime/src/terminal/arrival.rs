@@ -12,6 +12,9 @@ use polyscript_ir::{CodePage, Event};
 use polyscript_transports::line::Status;
 use std::time::Duration;
 
+/// What the trace says of bytes that the terminal sends by itself.
+const ANSWER: &str = " (the terminal's answer to a query)";
+
 impl Terminal {
     /// Queues text as if the host had just sent it.
     pub(crate) fn post(&mut self, text: &[u8]) {
@@ -90,6 +93,7 @@ impl Terminal {
             answer.extend_from_slice(&text);
         }
         if !answer.is_empty() && !self.link.outbox.is_swamped() {
+            self.trace_send(&answer, if self.settings.input.remote_echo { " (echo)" } else { ANSWER });
             self.link.outbox.push_bytes(answer, Manner::DIRECT);
             self.push_outbox();
         }
@@ -115,6 +119,9 @@ impl Terminal {
             screen.hear(&old, shown);
             screen.replies.clear();
             screen.hear(&new, shown);
+            if !screen.replies.is_empty() {
+                self.trace_send(&screen.replies, ANSWER);
+            }
             self.link.outbox.push_bytes(screen.replies, Manner::DIRECT);
         }
         self.link.queue.answered = from + length;
@@ -160,6 +167,7 @@ impl Terminal {
         idle.since = now;
         let (reply, next) = (idle.reply.clone(), now.saturating_add(idle.after));
         if self.link.outbox.is_empty() {
+            self.trace(|_| "automatic reply to an idle line".into());
             self.queue_macros(&reply);
             self.push_outbox();
         }
@@ -189,6 +197,7 @@ impl Terminal {
         for reaction in self.watches.take_due(self.link.queue.arrived()) {
             match reaction {
                 Reaction::Reply(reply) => {
+                    self.trace(|_| "automatic reply".into());
                     self.queue_macros(&reply);
                     self.push_outbox();
                 }

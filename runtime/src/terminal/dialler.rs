@@ -22,6 +22,8 @@ pub struct Dialler {
     /// The last number dialled leads somewhere, so it may answer another time.
     pub reached_out: bool,
     pub round: Round,
+    /// A call has been dialled or has come, at some time in the run.
+    pub has_tried: bool,
 }
 
 /// How the dialling of a list stands.

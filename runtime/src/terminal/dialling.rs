@@ -47,6 +47,25 @@ impl Terminal {
         Ok(connected)
     }
 
+    /// Makes a call before the script runs: to the entry with this index, or else to the number.
+    pub fn dial_first(&mut self, entry: Option<usize>, number: &str) -> Result<bool, Fault> {
+        self.recorder.iter().for_each(|recorder| recorder.skip_dialling());
+        match entry {
+            Some(index) => self.dial_entry(index),
+            None => self.dial_number(number.as_bytes()),
+        }
+    }
+
+    /// After a failed wait: a script that never spoke to its modem was probably written to run once the call was up.
+    pub(super) fn suggest_dialling(&mut self) {
+        let is_idle = self.link.has_modem() && !self.link.online && !self.dialler.has_tried;
+        let could_call = self.link.status() == Status::Dead || !self.dialler.in_software;
+        let has = |text: &[u8]| memchr::memmem::find(self.link.recent.bytes(), text).is_some();
+        if is_idle && could_call && !self.dialler.entries().is_empty() && !has(b"AT") && !has(b"OK") {
+            self.warn("there is no carrier; if the script expects the call to be made first, use --dial NAME");
+        }
+    }
+
     /// On a line without a modem the call has been made already.
     pub(crate) fn dial_number(&mut self, number: &[u8]) -> Result<bool, Fault> {
         if self.link.line.is_none() {
@@ -57,6 +76,7 @@ impl Terminal {
         }
         // A call through a real modem plays back on a direct line, where none of this is said.
         self.mute_recording(!self.dialler.in_software);
+        self.dialler.has_tried = true;
         let connected = self.place_call(number);
         self.mute_recording(false);
         if let Some(recorder) = self.recorder.as_ref().filter(|_| !self.dialler.in_software) {

@@ -19,6 +19,8 @@ const MOST_WARNINGS: usize = 1000;
 
 pub struct Journal {
     pub tracing: bool,
+    /// What each line of the trace begins with.
+    pub place: String,
     pub code_page: CodePage,
     /// What the script has taken from the queue and sent while tracing, so that a secret is known when it goes in pieces.
     pub taken: Tail<1024>,
@@ -32,8 +34,8 @@ pub struct Journal {
 
 impl Journal {
     pub fn new(tracing: bool, code_page: CodePage) -> Journal {
-        let (taken, sent, masked, secrets, warned, warnings) = Default::default();
-        Journal { tracing, code_page, taken, sent, masked, secrets, warned, warnings }
+        let (place, taken, sent, masked, secrets, warned, warnings) = Default::default();
+        Journal { tracing, place, code_page, taken, sent, masked, secrets, warned, warnings }
     }
 
     /// Queues a warning, unless the same one was given before.

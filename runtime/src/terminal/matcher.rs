@@ -60,6 +60,10 @@ impl Matcher {
         self.case == case && self.texts == texts
     }
 
+    pub fn text(&self, index: usize) -> &[u8] {
+        &self.texts[index]
+    }
+
     fn skip(&self, filter: &InputFilter, length: usize) -> Option<Skip<'_>> {
         let build = || packed::Searcher::new(prefixes(&self.texts, self.case, PREFIX));
         let searcher = (length >= LONG_READ && filter.is_open()).then(|| self.searcher.get_or_init(build));
@@ -70,7 +74,7 @@ impl Matcher {
 
 /// A search in progress.
 pub struct Search {
-    matcher: Rc<Matcher>,
+    pub matcher: Rc<Matcher>,
     pub filter: InputFilter,
     state: Option<StateID>,
     /// Used if the filter gives text as the screen shows it.

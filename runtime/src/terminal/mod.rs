@@ -13,12 +13,14 @@ mod capture;
 mod console;
 mod dialler;
 mod dialling;
+mod expecting;
 mod input_filter;
 mod journal;
 mod keyboard;
 mod link;
 mod matcher;
 mod outbox;
+mod patterns;
 mod polling;
 mod prompts;
 mod pump;
@@ -30,11 +32,12 @@ mod sending;
 mod setting_table;
 mod settings;
 mod sockets;
+mod transcript;
 mod transfer;
 mod waiting;
 mod watches;
 
-pub use polyscript_transports::line::{HostStep, Line};
+pub use polyscript_transports::line::{HostStep, Line, Window};
 pub use sockets::Socket;
 
 pub(crate) use capture::CaptureSwitches;
@@ -68,6 +71,8 @@ pub struct Options {
     pub trace: bool,
     /// [`Terminal::recording`] is kept.
     pub record: bool,
+    /// The size of the screen, if it is not the usual one.
+    pub size: Option<Window>,
 }
 
 #[derive(Default)]
@@ -136,6 +141,7 @@ impl Terminal {
             random: seed,
         };
         terminal.keyboard.may_interact = options.interact;
+        options.size.into_iter().for_each(|size| terminal.console.screen.resize(size));
         terminal.dialler.current = options.entry;
         terminal.capture.set(CaptureSwitch::Scrollback, true);
         terminal.set_phone_book(options.phone_book);
@@ -238,9 +244,19 @@ impl Terminal {
     }
 
     #[inline]
+    pub fn is_tracing(&self) -> bool {
+        self.journal.tracing
+    }
+
+    /// Names the place in the script that the next lines of the trace come from.
+    pub fn set_trace_place(&mut self, place: Option<String>) {
+        self.journal.place = place.map(|place| place + ": ").unwrap_or_default();
+    }
+
+    #[inline]
     fn trace(&mut self, line: impl FnOnce(&Terminal) -> String) {
         if self.journal.tracing {
-            let line = format!("[{:8.3}] {}", self.elapsed().as_secs_f64(), line(self));
+            let line = format!("[{:8.3}] {}{}", self.elapsed().as_secs_f64(), self.journal.place, line(self));
             self.console.make_room_for_stderr();
             self.console.world.log(&line);
         }

@@ -64,6 +64,7 @@ impl Terminal {
         }
         let Some(line) = &mut self.link.line else { return false };
         line.set_terminal_type(self.console.screen.terminal_type());
+        line.set_window(self.console.screen.window());
         let text = self.link.queue.fill(|bytes| {
             let start = bytes.len();
             line.receive(now, bytes);
@@ -88,6 +89,7 @@ impl Terminal {
         self.link.pass_on_notice(&mut self.journal);
         let online = self.link.status() == Status::Online;
         if std::mem::replace(&mut self.link.online, online) != online {
+            self.dialler.has_tried = true;
             self.link.lost_carrier = !online && !self.settings.carrier.assumed;
             self.trace(|_| if online { "carrier up" } else { "carrier lost" }.into());
         }

@@ -2,7 +2,7 @@
 
 use super::journal::{MASK, apply_mask, hidden, runs};
 use super::{Connection, HostStep, SimulatedLine, Simulation, Terminal};
-use polyscript_transports::line::{Interest, Line, PortSettings, Status, Wake};
+use polyscript_transports::line::{Interest, Line, PortSettings, ProgramState, Status, Wake, Window};
 use polyscript_transports::phone_book::Entry;
 use polyscript_transports::telnet::BinaryMode;
 use std::cell::RefCell;
@@ -55,6 +55,11 @@ impl Recorder {
     /// Leaves out what passes meanwhile, because a replay will not repeat it.
     pub fn mute(&self, muted: bool) {
         self.0.borrow_mut().muted = muted;
+    }
+
+    /// The call is made before the script runs, so a replay begins with the host on the line.
+    pub fn skip_dialling(&self) {
+        self.0.borrow_mut().simulation.line = SimulatedLine::Direct;
     }
 
     pub fn add_keys(&self, keys: &[u8]) {
@@ -216,7 +221,8 @@ impl Line for Tap {
         binary_mode(&Self) -> Option<BinaryMode>;
         set_terminal_type(&mut Self, name: &'static str);
         set_transferring(&mut Self, on: bool);
-        program_succeeded(&Self) -> bool;
+        set_window(&mut Self, window: Window);
+        program(&Self) -> Option<ProgramState>;
         may_be_local(&Self) -> bool;
         unsent(&Self) -> usize;
         take_notice(&mut Self) -> Option<String>;

@@ -1,5 +1,6 @@
 //! Waits, reads and sleeps.
 
+use super::expecting::{LastWait, Wanted};
 use super::input_filter::InputFilter;
 use super::keyboard::{BACKSPACE, DELETE};
 use super::matcher::{Matcher, Search};
@@ -45,6 +46,7 @@ pub enum Source {
 
 pub struct Waits {
     pub ending: Ending,
+    pub last: LastWait,
     plain: bool,
     /// Where the last wait stopped, which may be inside an escape sequence.
     left_off: (Position, Parser),
@@ -53,7 +55,13 @@ pub struct Waits {
 
 impl Waits {
     pub fn new(plain: bool) -> Waits {
-        Waits { ending: Ending::Complete, plain, left_off: Default::default(), matchers: Vec::new() }
+        Waits {
+            ending: Ending::Complete,
+            last: LastWait::default(),
+            plain,
+            left_off: Default::default(),
+            matchers: Vec::new(),
+        }
     }
 
     pub fn fresh_escapes(&self) -> Option<Parser> {
@@ -88,19 +96,21 @@ pub struct LineReader {
     /// A person is typing at the other end, so a backspace or a delete takes back a byte.
     pub is_typed: bool,
     pub excess: Excess,
+    /// The byte that ends the line.
+    pub end: u8,
 }
 
 impl LineReader {
     /// A limit of 0 is all that memory allows.
     pub fn new(limit: usize, filter: InputFilter) -> LineReader {
         let limit = if limit == 0 { memory::available().max(1) } else { limit };
-        LineReader { text: Vec::new(), limit, filter, is_typed: false, excess: Excess::Left }
+        LineReader { text: Vec::new(), limit, filter, is_typed: false, excess: Excess::Left, end: b'\r' }
     }
 
     /// Says how many of the bytes it took to complete the line.
     pub fn feed(&mut self, bytes: &[u8]) -> Option<usize> {
         let completes = |byte: &u8| match self.filter.pass(*byte) {
-            Some(b'\r') => true,
+            Some(byte) if byte == self.end => true,
             Some(BACKSPACE | DELETE) if self.is_typed => {
                 self.text.pop();
                 false
@@ -132,32 +142,89 @@ impl Terminal {
 
     /// Waits for one of the texts, and yields its index.
     pub(crate) fn wait(&mut self, case: LetterCase, limit: Limit, texts: &[&[u8]]) -> Result<Option<usize>, Fault> {
+        let mut search = self.search(case, texts)?;
+        self.waits.last.begin(Wanted::Texts(Rc::clone(&search.matcher)), search.filter);
+        self.await_match(limit, texts, |terminal| {
+            let found = terminal.pass_over(|text| (search.feed(text), search.filter))?;
+            Ok(found.then(|| search.matches().first().copied()).flatten())
+        })
+    }
+
+    /// What may explain an error or a failed wait, beyond its own message.
+    pub fn advice(&self) -> Option<&'static str> {
+        self.waits.last.was_spoiled().then_some(
+            "the text did come, with escape sequences or control characters in it; `--match plain` would have matched it",
+        )
+    }
+
+    /// A wait in which `attempt` yields the index of the text or pattern that has come.
+    pub(super) fn await_match(
+        &mut self,
+        limit: Limit,
+        texts: &[&[u8]],
+        mut attempt: impl FnMut(&mut Terminal) -> Result<Option<usize>, Fault>,
+    ) -> Result<Option<usize>, Fault> {
         let wanted = |terminal: &Terminal| {
             let quoted: Vec<_> = texts.iter().map(|text| terminal.journal.quote(text)).collect();
             if quoted.is_empty() { "nothing".into() } else { quoted.join(" or ") }
         };
-        self.trace(|terminal| match limit {
-            Limit::Time(time) => format!("wait {} s for {}", time.as_secs_f64(), wanted(terminal)),
-            Limit::Key | Limit::None => format!("wait for {}", wanted(terminal)),
-        });
-        let mut search = self.search(case, texts)?;
+        self.trace_wait(limit, wanted);
         let attempt = |terminal: &mut Terminal| {
-            let found = terminal.take(|text| search.feed(text));
-            terminal.waits.left_off = (terminal.link.queue.head(), search.filter.escapes.unwrap_or_default());
-            found
+            terminal.waits.last.found = attempt(terminal)?;
+            Ok(terminal.waits.last.found.is_some())
         };
-        let ending = self.wait_until(Source::Line, limit, attempt, wanted)?;
-        let found = search.matches().first().copied().filter(|_| ending == Ending::Complete);
-        self.trace(|terminal| match found {
-            Some(index) => format!("match {} {}", index + 1, terminal.journal.quote(texts[index])),
-            None => format!("no match; {}", terminal.last_received()),
+        let ending = self.wait_until(Source::Line, limit, attempt, wanted);
+        let found = self.waits.last.found;
+        if found.is_none() {
+            self.suggest_dialling();
+        }
+        ending?;
+        self.trace(|terminal| match (found, terminal.advice()) {
+            (Some(index), _) => format!("match {} {}", index + 1, terminal.journal.quote(texts[index])),
+            (None, Some(advice)) => format!("no match; {}; {advice}", terminal.last_received()),
+            (None, None) => format!("no match; {}", terminal.last_received()),
         });
         Ok(found)
     }
 
+    pub(super) fn trace_wait(&mut self, limit: Limit, wanted: impl Fn(&Terminal) -> String) {
+        self.trace(|terminal| match limit {
+            Limit::Time(time) => format!("wait {} s for {}", time.as_secs_f64(), wanted(terminal)),
+            Limit::Key | Limit::None => format!("wait for {}", wanted(terminal)),
+        });
+    }
+
+    /// Feeds the queue to a search, which says where it stopped and how its filter stands, and keeps what it took.
+    pub(super) fn pass_over(
+        &mut self,
+        mut feed: impl FnMut(&[u8]) -> (Option<usize>, InputFilter),
+    ) -> Result<bool, Fault> {
+        let (mut passed, mut escapes) = (std::mem::take(&mut self.waits.last.passed), self.wait_filter().escapes);
+        let found = self.take(|text| {
+            let (needed, filter) = feed(text);
+            passed.push(&text[..needed.unwrap_or(text.len())]);
+            escapes = filter.escapes;
+            needed
+        });
+        self.waits.last.passed = passed;
+        self.waits.left_off = (self.link.queue.head(), escapes.unwrap_or_default());
+        found
+    }
+
+    /// Reads up to a line feed, and drops the carriage returns before it.
+    pub(crate) fn read_text_line(&mut self, limit: Limit, most: usize) -> Result<Vec<u8>, Fault> {
+        let filter = InputFilter { drop_line_feeds: false, ..self.wait_filter() };
+        let mut line = self.read_with(limit, LineReader { end: b'\n', ..LineReader::new(most, filter) })?;
+        while line.pop_if(|byte| *byte == b'\r').is_some() {}
+        Ok(line)
+    }
+
     /// Reads up to a carriage return, and keeps `most` bytes; if it cannot, what came so far.
     pub(crate) fn read_line(&mut self, limit: Limit, most: usize, excess: Excess) -> Result<Vec<u8>, Fault> {
-        let mut reader = LineReader { excess, ..LineReader::new(most, self.input_filter()) };
+        self.read_with(limit, LineReader { excess, ..LineReader::new(most, self.input_filter()) })
+    }
+
+    fn read_with(&mut self, limit: Limit, mut reader: LineReader) -> Result<Vec<u8>, Fault> {
         let before = self.journal.taken.bytes().to_vec();
         let attempt = |terminal: &mut Terminal| {
             let complete = terminal.take(|text| reader.feed(text))?;
@@ -190,10 +257,15 @@ impl Terminal {
     }
 
     pub(super) fn search(&mut self, case: LetterCase, texts: &[&[u8]]) -> Result<Search, Fault> {
+        Ok(Search::new(self.waits.matcher(case, texts)?, self.wait_filter()))
+    }
+
+    /// What a wait that begins now sees.
+    pub(super) fn wait_filter(&self) -> InputFilter {
         let (position, parser) = self.waits.left_off;
         let goes_on = position == self.link.queue.head();
         let escapes = self.waits.fresh_escapes().map(|fresh| if goes_on { parser } else { fresh });
-        Ok(Search::new(self.waits.matcher(case, texts)?, InputFilter { escapes, ..self.input_filter() }))
+        InputFilter { escapes, ..self.input_filter() }
     }
 
     /// Calls `attempt` each time that something has happened, until it succeeds or the wait must end.

@@ -1,7 +1,7 @@
 //! How a user names a line.
 
 use super::listener::Listener;
-use super::{Line, OpenError, Parity, PortSettings, program, serial, socket};
+use super::{Line, OpenError, Parity, PortSettings, Profile, program, serial, socket};
 use std::fmt;
 use std::str::FromStr;
 use std::time::Duration;
@@ -31,19 +31,19 @@ pub enum Framing {
 impl Address {
     /// Blocks until the line is open.
     pub fn open(&self) -> Result<Box<dyn Line>, OpenError> {
-        match self {
-            Address::Serial { path, port } => Ok(Box::new(serial::Serial::open(path, *port)?)),
-            Address::Connect(endpoint) => socket::connect(endpoint),
-            Address::Listen(endpoint) => Ok(Box::new(Listener::open(endpoint)?)),
-            Address::Exec(command) => Ok(Box::new(program::Program::start(command)?)),
-        }
+        self.open_as(Profile::default(), None)
     }
 
-    /// The same, but a host gets no longer than this to be found and to answer.
-    pub fn open_within(&self, limit: Option<Duration>) -> Result<Box<dyn Line>, OpenError> {
-        match (self, limit) {
-            (Address::Connect(endpoint), Some(limit)) => socket::connect_within(endpoint, limit),
-            _ => self.open(),
+    /// The same for a terminal of this kind. A host gets no longer than `limit` to be found and to answer.
+    pub fn open_as(&self, profile: Profile, limit: Option<Duration>) -> Result<Box<dyn Line>, OpenError> {
+        match self {
+            Address::Serial { path, port } => Ok(Box::new(serial::Serial::open(path, *port)?)),
+            Address::Connect(endpoint) => match limit {
+                Some(limit) => socket::connect_within(endpoint, limit),
+                None => socket::connect(endpoint),
+            },
+            Address::Listen(endpoint) => Ok(Box::new(Listener::open(endpoint)?)),
+            Address::Exec(command) => Ok(Box::new(program::Program::start(command, profile)?)),
         }
     }
 }

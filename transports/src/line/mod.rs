@@ -10,12 +10,14 @@ mod socket;
 mod stream;
 mod telnet;
 mod wake;
+mod window;
 
 pub use address::{Address, Endpoint, Framing};
 pub use replay::{HostStep, Replay};
 pub use serial::{PortInfo, ports};
 pub use socket::{adopt, connect_in_background};
 pub use wake::Wake;
+pub use window::{Profile, Window};
 
 use crate::telnet::BinaryMode;
 use std::fmt;
@@ -78,9 +80,12 @@ pub trait Line {
         false
     }
 
-    /// Whether the other end was a program, and has ended with a status of success.
-    fn program_succeeded(&self) -> bool {
-        false
+    /// The size of the screen, for a host that wants to know. It is given often, and seldom changes.
+    fn set_window(&mut self, _window: Window) {}
+
+    /// `None` unless the other end is a program.
+    fn program(&self) -> Option<ProgramState> {
+        None
     }
 
     /// The number of bytes that were taken and have not left yet.
@@ -105,6 +110,13 @@ pub enum Status {
     Offline,
     /// Nothing more will arrive, unless it is a modem's answer to a later command.
     Dead,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ProgramState {
+    Running,
+    /// The exit status. As in a shell, a signal makes it 128 plus the signal's number.
+    Ended(i32),
 }
 
 /// What the caller would do with a line if it were ready.

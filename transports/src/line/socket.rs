@@ -2,7 +2,7 @@
 
 use super::stream::Stream;
 use super::telnet::TelnetLine;
-use super::{Endpoint, Framing, Interest, Line, OpenError, Status, Wake};
+use super::{Endpoint, Framing, Interest, Line, OpenError, Status, Wake, Window};
 use crate::telnet::{BinaryMode, Role};
 use rustix::net::Shutdown;
 use std::io;
@@ -178,6 +178,10 @@ impl Line for Calling {
 
     fn set_terminal_type(&mut self, name: &'static str) {
         self.line.iter_mut().for_each(|line| line.set_terminal_type(name));
+    }
+
+    fn set_window(&mut self, window: Window) {
+        self.line.iter_mut().for_each(|line| line.set_window(window));
     }
 
     fn set_transferring(&mut self, on: bool) {

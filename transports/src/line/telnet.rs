@@ -1,6 +1,6 @@
 //! A line that speaks Telnet over another.
 
-use super::{Interest, Line, Status, Wake};
+use super::{Interest, Line, Status, Wake, Window};
 use crate::telnet::{BinaryMode, Role, Telnet};
 use std::time::{Duration, Instant};
 
@@ -103,6 +103,10 @@ impl<L: Line> Line for TelnetLine<L> {
 
     fn set_terminal_type(&mut self, name: &'static str) {
         self.telnet.terminal_type = name;
+    }
+
+    fn set_window(&mut self, window: Window) {
+        self.telnet.set_window(window, &mut self.pending);
     }
 
     fn unsent(&self) -> usize {

@@ -7,7 +7,7 @@ mod hayes;
 
 pub use hayes::{Hayes, Request};
 
-use crate::line::{Address, Interest, Line, PortSettings, Status, Wake, connect_in_background};
+use crate::line::{Address, Interest, Line, PortSettings, Profile, Status, Wake, Window, connect_in_background};
 use crate::phone_book::PhoneBook;
 use crate::telnet::BinaryMode;
 use std::time::Duration;
@@ -19,10 +19,10 @@ const MOST_HELD: usize = 64 * 1024;
 pub type Exchange = Box<dyn FnMut(&str) -> Result<Box<dyn Line>, String>>;
 
 /// An exchange that reaches the lines in a phone book, and nothing else.
-pub fn exchange(book: PhoneBook) -> Exchange {
+pub fn exchange(book: PhoneBook, profile: Profile) -> Exchange {
     Box::new(move |number| match &book.listed(number)?.line {
         Some(Address::Connect(endpoint)) => Ok(connect_in_background(endpoint)),
-        Some(other) => other.open().map_err(|error| error.message),
+        Some(other) => other.open_as(profile, None).map_err(|error| error.message),
         None => Err("the phone book gives no `line` for the number that was dialled".into()),
     })
 }
@@ -179,6 +179,10 @@ impl Line for Modem {
 
     fn set_terminal_type(&mut self, name: &'static str) {
         self.outgoing.iter_mut().for_each(|line| line.set_terminal_type(name));
+    }
+
+    fn set_window(&mut self, window: Window) {
+        self.outgoing.iter_mut().for_each(|line| line.set_window(window));
     }
 
     fn set_transferring(&mut self, on: bool) {

@@ -5,8 +5,8 @@ use super::convert::{convert, masked, milliseconds};
 use crate::parse::syntax::{self, Name, Simple, Statement};
 use crate::term::{self, Directive, Member, Operation, Slot};
 use polyscript_common::nearest;
-use polyscript_ir::ops::{FormatOp, Operand, SettingOp};
-use polyscript_ir::{Diagnostic, ErrorStatus, Expr, Handler, Load, ScriptSource, Span, Stmt, StmtKind, Type};
+use polyscript_ir::ops::{Choice, FormatOp, Operand, Setting, SettingOp};
+use polyscript_ir::{Diagnostic, ErrorStatus, Expr, Handler, Load, Op, ScriptSource, Span, Stmt, StmtKind, Type};
 
 const PREFIX: &str = "term::";
 
@@ -110,7 +110,13 @@ impl Lowering {
             let slot = operation.slot(operands.len());
             let argument = if matches!(slot, Slot::Fixed(_)) { None } else { arguments.next() };
             operands.push(match (argument, slot) {
-                (Some(argument), _) => self.term_operand(operand, argument),
+                (Some(value), _) if operation.op == SettingOp::Set.into() && operands.len() == 1 => {
+                    self.setting_value(&operands[0], value)
+                }
+                (Some(argument), _) => {
+                    self.check_literal(operation.op, operand, &argument);
+                    self.term_operand(operand, argument)
+                }
                 (None, Slot::Argument) => break,
                 _ if operand.shape.ty == Type::Text => Expr::text("", span),
                 (None, Slot::Optional(number) | Slot::Fixed(number)) => {
@@ -119,6 +125,46 @@ impl Lowering {
             });
         }
         Expr::op(operation.op, operands, span)
+    }
+
+    /// Reports a bad pattern, and text where a time belongs.
+    fn check_literal(&mut self, op: Op, operand: &Operand, argument: &Expr) {
+        let (Some(text), span) = (argument.as_text(), argument.span) else { return };
+        if term::is_time(operand) && !is_number(text) {
+            let problem = Diagnostic::warning(span, "this text stands where a number of seconds belongs");
+            let is_first = op.signature().parameters.first().is_some_and(term::is_time);
+            let hint = "the time comes first, as in `term::Wait 10, \"login:\"`";
+            self.report(if is_first { problem.hint(hint) } else { problem });
+        } else if term::is_pattern(op, operand) {
+            match polyscript_ir::regex::parse(text) {
+                Err(why) => {
+                    self.report(Diagnostic::error(span, why).hint("in a string, a backslash is written `\\\\`"))
+                }
+                Ok(pattern) if pattern.properties().minimum_len() == Some(0) => {
+                    self.report(Diagnostic::warning(span, "this pattern matches empty text, so it waits for nothing"))
+                }
+                Ok(_) => {}
+            }
+        }
+    }
+
+    /// A value may be given by its name, as in `"VT102"` or `"On"`.
+    fn setting_value(&mut self, setting: &Expr, value: Expr) -> Expr {
+        let names = setting.as_int().and_then(Setting::from_number).map_or(&[][..], Setting::value_names);
+        let span = value.span;
+        match value.as_text() {
+            Some(name) if !is_number(name) && !name.is_empty() && setting.as_int().is_some() => {
+                let names = if names.is_empty() { &["Off", "On"] } else { names };
+                choice(&String::from_utf8_lossy(name), names, span).unwrap_or_else(|problem| {
+                    self.report(*problem);
+                    Expr::int(0, span)
+                })
+            }
+            None if !names.is_empty() && value.as_constant().is_none() && !value.ty.fits(Type::Int64) => {
+                Expr::op(SettingOp::ValueOf, [convert(value, Type::Text), Expr::text(names.join(" "), span)], span)
+            }
+            _ => convert(value, Type::Int64),
+        }
     }
 
     fn term_operand(&mut self, operand: &Operand, argument: Expr) -> Expr {
@@ -185,6 +231,10 @@ pub fn choice(name: &str, choices: &[&str], span: Span) -> Result<Expr, Box<Diag
         let problem = Diagnostic::error(span, format!("`{name}` is not one of the choices here"));
         Box::new(problem.hint(format!("they are {}", choices.join(", "))).suggest(nearest(name, choices)))
     })
+}
+
+fn is_number(text: &[u8]) -> bool {
+    str::from_utf8(text).is_ok_and(|text| text.trim().parse::<f64>().is_ok())
 }
 
 fn without_prefix(name: &str) -> Option<&str> {

@@ -67,9 +67,10 @@ pub static GROUPS: &[Group] = &[
         Send SendDirect SendSecret SendMacros Break HangUp DropDtr SetRts Wait ReadLine ReadWholeLine ReadByte
         PollByte LastEnding Sleep SleepUntil Connected Queued Unsent Discard Post When WhenIdle DefineTrigger
         SetTriggerCase TriggerText LastTrigger ClearLastTrigger WaitWasInterrupted ForgetWatches
+        Expect Group Before Command ProgramStatus WaitAt ReadTextLine
     ),
     group!("screen", Screen(ScreenOp):
-        Print Clear MoveTo Column Row Width Height Image Store Restore
+        Print Clear MoveTo Column Row Width Height Image Store Restore ReadRow
     ),
     group!("keys", Keys(KeysOp):
         InputLine InputKey PollKey EitherLine EitherKey ReleaseKeys Press Alarm

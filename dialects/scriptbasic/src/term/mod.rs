@@ -12,7 +12,7 @@ pub use short::DIRECTIVES;
 use groups::GROUPS;
 use short::SHORT;
 
-use polyscript_ir::ops::Operand;
+use polyscript_ir::ops::{Choice, Operand, Setting};
 use polyscript_ir::{CodePage, Event, Op, Transfer};
 use std::ops::RangeInclusive;
 
@@ -73,10 +73,11 @@ pub fn member(name: &str) -> Option<Member> {
         .or_else(directive)
 }
 
-/// The number of a choice that some operation yields, by its name.
+/// The number of a choice that some operation yields, or of a setting's value, by its name.
 pub fn constant(name: &str) -> Option<i64> {
-    let position = |op: Op| op.signature().result.choices.iter().position(|known| known.eq_ignore_ascii_case(name));
-    operations().map(|(_, _, operation)| operation.op).find_map(position).map(|number| number as i64)
+    let position = |names: &[&str]| names.iter().position(|known| known.eq_ignore_ascii_case(name));
+    let yielded = operations().map(|(_, _, operation)| operation.op.signature().result.choices);
+    yielded.chain(Setting::ALL.iter().map(|setting| setting.value_names())).find_map(position).map(|at| at as i64)
 }
 
 /// Every call of an operation, with its group if it has one, and its name. The short ones come first.
@@ -101,6 +102,11 @@ pub fn short_names() -> impl Iterator<Item = &'static str> {
 /// Whether a script gives this operand in seconds.
 pub fn is_time(operand: &Operand) -> bool {
     operand.name == "milliseconds"
+}
+
+/// Whether this operand is a regular expression.
+pub fn is_pattern(op: Op, operand: &Operand) -> bool {
+    matches!(op, Op::Line(_)) && matches!(operand.name, "patterns" | "prompt")
 }
 
 impl Operation {

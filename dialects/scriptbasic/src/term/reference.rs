@@ -1,25 +1,31 @@
-//! Keeps the tables in `docs/term.md` the same as the module. With `UPDATE_DOCS` set, the test rewrites them.
+//! Keeps the tables in `docs/term-reference.md` the same as the module. With `UPDATE_DOCS` set, the test rewrites them.
 #![allow(clippy::disallowed_methods, reason = "a test of a file in the repository")]
 
-use super::{DIRECTIVES, GROUPS, Operation, SHORT, Slot, is_time};
+use super::{GROUPS, Operation, SHORT, Slot, is_time};
 use polyscript_ir::Type;
 use polyscript_ir::ops::{Operand, Shape};
 use std::fmt::Write;
 
-const PAGE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/term.md");
+const GUIDE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/term.md");
+const PAGE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/term-reference.md");
 const MARK: &str = "<!-- The rest is generated: UPDATE_DOCS=1 cargo test -p polyscript-scriptbasic -->\n";
+
+#[test]
+fn the_guide_describes_every_short_name() {
+    let guide = std::fs::read_to_string(GUIDE).unwrap();
+    for name in super::short_names() {
+        assert!(guide.contains(&format!("`term::{name}")), "docs/term.md does not describe {name}");
+    }
+}
 
 #[test]
 fn the_page_lists_every_member() {
     let page = std::fs::read_to_string(PAGE).unwrap();
     let (prose, tables) = page.split_once(MARK).unwrap();
-    for row in DIRECTIVES {
-        assert!(prose.contains(&format!("`term::{}", row.name)), "docs/term.md does not describe {}", row.name);
-    }
     if std::env::var_os("UPDATE_DOCS").is_some() {
         return std::fs::write(PAGE, [prose, MARK, &reference()].concat()).unwrap();
     }
-    assert!(tables == reference(), "docs/term.md is out of date: run this test with UPDATE_DOCS=1");
+    assert!(tables == reference(), "docs/term-reference.md is out of date: run this test with UPDATE_DOCS=1");
 }
 
 fn reference() -> String {

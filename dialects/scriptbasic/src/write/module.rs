@@ -117,6 +117,7 @@ fn is_preset(operand: &Expr, number: i64) -> bool {
 fn may_raise(op: Op, operands: &[Expr]) -> bool {
     match op {
         Op::Line(LineOp::SleepUntil | LineOp::DefineTrigger | LineOp::TriggerText) => true,
+        Op::Line(LineOp::Expect | LineOp::Command | LineOp::ProgramStatus) => true,
         Op::Control(_) | Op::Clock(_) => op.signature().effect == Effect::Raises,
         Op::Line(_) | Op::Screen(_) | Op::Keys(_) | Op::Dial(_) | Op::Capture(_) => false,
         Op::File(_) => {

@@ -1,13 +1,14 @@
 //! The cells of the screen.
 
 use super::style::Style;
-use polyscript_transports::telnet::WINDOW;
+use polyscript_transports::line::Window;
 use std::collections::VecDeque;
 use std::ops::Range;
 use unicode_width::UnicodeWidthChar;
 
-pub const COLUMNS: usize = WINDOW.columns as usize;
-pub const ROWS: usize = WINDOW.rows as usize;
+/// The usual size, which the old terminal programs had. A screen knows its own.
+pub const COLUMNS: usize = Window::USUAL.columns as usize;
+pub const ROWS: usize = Window::USUAL.rows as usize;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Cell {
@@ -32,11 +33,30 @@ pub struct Place {
 #[derive(Clone)]
 pub struct Grid {
     rows: VecDeque<Vec<Cell>>,
+    width: usize,
 }
 
 impl Grid {
     pub fn new() -> Grid {
-        Grid { rows: vec![Vec::new(); ROWS].into() }
+        Grid { rows: vec![Vec::new(); ROWS].into(), width: COLUMNS }
+    }
+
+    #[inline]
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    #[inline]
+    pub fn height(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// Cuts or pads at the right and the bottom, after dropping `from_top` rows.
+    pub fn resize(&mut self, width: usize, height: usize, from_top: usize) {
+        self.rows.drain(..from_top);
+        self.rows.resize(height, Vec::new());
+        self.rows.iter_mut().for_each(|row| row.truncate(width));
+        self.width = width;
     }
 
     /// Without its trailing blanks.
@@ -74,7 +94,7 @@ impl Grid {
     }
 
     pub fn fill(&mut self, row: usize, columns: Range<usize>, cell: Cell) {
-        if cell == Cell::BLANK && columns.end == COLUMNS {
+        if cell == Cell::BLANK && columns.end == self.width {
             self.rows[row].truncate(columns.start);
         } else {
             self.write(Place { column: columns.start, row }, columns.map(|_| cell));
@@ -85,8 +105,8 @@ impl Grid {
     pub fn insert(&mut self, at: Place, count: usize) {
         let row = &mut self.rows[at.row];
         if at.column < row.len() {
-            row.splice(at.column..at.column, std::iter::repeat_n(Cell::BLANK, count.min(COLUMNS)));
-            row.truncate(COLUMNS);
+            row.splice(at.column..at.column, std::iter::repeat_n(Cell::BLANK, count.min(self.width)));
+            row.truncate(self.width);
         }
     }
 

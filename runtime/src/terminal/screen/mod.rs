@@ -1,11 +1,13 @@
-//! The screen model: what a terminal of 80 by 24 would show, and what stdout gets for it.
+//! The screen model: what a terminal would show, and what stdout gets for it.
 
 mod controls;
 mod grid;
 mod output;
 mod parser;
 mod sequences;
+mod size;
 mod style;
+mod tabs;
 
 pub use grid::{COLUMNS, Place, ROWS};
 pub use parser::{ESC, Parser, Token};
@@ -16,6 +18,7 @@ use output::Output;
 use polyscript_ir::CodePage;
 use std::ops::Range;
 use style::Style;
+use tabs::TabStops;
 use unicode_width::UnicodeWidthChar;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,8 +50,11 @@ pub struct Screen {
     region: Range<usize>,
     addresses_in_region: bool,
     inserting: bool,
-    /// One bit for each column.
-    tab_stops: u128,
+    /// What the host has asked of the keyboard.
+    pub key_modes: KeyModes,
+    /// Text is taken for UTF-8 until some turns out not to be, and then for code page 437.
+    pub guesses_code_page: bool,
+    tab_stops: TabStops,
     after_return: bool,
     /// Inverse was selected by its Apple II control code.
     apple_inverse: bool,
@@ -79,7 +85,13 @@ enum Glyphs {
     MouseText,
 }
 
-const EVERY_EIGHTH: u128 = u128::MAX / 255;
+#[derive(Clone, Copy, Default)]
+pub struct KeyModes {
+    /// The arrow keys send `ESC O` in place of `ESC [`.
+    pub application_arrows: bool,
+    /// Enter sends a line feed too, and a line feed that arrives returns the cursor.
+    pub new_line: bool,
+}
 
 impl Screen {
     pub fn new(modes: Modes, ansi: bool) -> Screen {
@@ -96,7 +108,9 @@ impl Screen {
             region: 0..ROWS,
             addresses_in_region: false,
             inserting: false,
-            tab_stops: EVERY_EIGHTH,
+            key_modes: KeyModes::default(),
+            guesses_code_page: false,
+            tab_stops: TabStops::default(),
             after_return: false,
             apple_inverse: false,
             parser: Parser::default(),
@@ -181,7 +195,7 @@ impl Screen {
     }
 
     pub fn move_to(&mut self, column: usize, row: usize) {
-        self.cursor.place = Place { column: column.min(COLUMNS - 1), row: row.min(ROWS - 1) };
+        self.cursor.place = Place { column: column.min(self.columns() - 1), row: row.min(self.rows() - 1) };
         self.cursor.must_wrap = false;
     }
 
@@ -192,9 +206,29 @@ impl Screen {
 
     /// Each row without its trailing spaces, and then `line_end`.
     pub fn image(&self, line_end: &[u8]) -> Vec<u8> {
-        let text = |row| self.grid.characters(row).map(|(cell, _)| cell.character).collect::<String>();
-        let row = |row| [&self.characters().encode_text(text(row).trim_end_matches(' ')), line_end].concat();
-        (0..ROWS).flat_map(row).collect()
+        (0..self.rows()).flat_map(|row| [&self.row_text(row), line_end].concat()).collect()
+    }
+
+    /// A row without its trailing spaces; empty if there is no such row.
+    pub fn row_text(&self, row: usize) -> Vec<u8> {
+        let cells = (row < self.rows()).then(|| self.grid.characters(row)).into_iter().flatten();
+        let text: String = cells.map(|(cell, _)| cell.character).collect();
+        let code_page = self.characters();
+        let byte = |character| controls::picture_code(character).or(code_page.encode(character)).unwrap_or(b'?');
+        match code_page {
+            CodePage::Ibm437 => text.trim_end_matches(' ').chars().map(byte).collect(),
+            _ => code_page.encode_text(text.trim_end_matches(' ')),
+        }
+    }
+
+    /// Whether the text stands in a row: at a column, or else anywhere.
+    pub fn shows(&self, column: Option<usize>, row: usize, text: &[char]) -> bool {
+        let stands_at = |column: usize| {
+            let cells = self.grid.row(row).iter().map(|cell| cell.character).chain(std::iter::repeat(' '));
+            let shown = cells.take(self.columns()).skip(column).filter(|character| *character != Cell::RIGHT_HALF);
+            shown.take(text.len()).eq(text.iter().copied())
+        };
+        row < self.rows() && column.map_or_else(|| (0..self.columns()).any(stands_at), stands_at)
     }
 
     pub fn store(&mut self) {
@@ -203,8 +237,11 @@ impl Screen {
 
     pub fn restore(&mut self) -> bool {
         let Some(stored) = self.stored.clone() else { return false };
+        let (columns, rows) = (self.columns(), self.rows());
         (self.grid, self.cursor) = stored;
-        self.output.touch(0..ROWS);
+        self.grid.resize(columns, rows, 0);
+        self.keep_cursor_inside();
+        self.output.touch(0..self.rows());
         true
     }
 
@@ -276,12 +313,15 @@ impl Screen {
             Err(_) => {
                 self.partial.pop();
                 self.give_up_utf8();
-                self.utf8(byte);
+                self.text(byte);
             }
         }
     }
 
     fn give_up_utf8(&mut self) {
+        if std::mem::take(&mut self.guesses_code_page) {
+            self.code_page = CodePage::Ibm437;
+        }
         std::mem::take(&mut self.partial).into_iter().for_each(|byte| self.put(CodePage::Ibm437.decode(byte)));
     }
 
@@ -295,8 +335,8 @@ impl Screen {
         if width == 0 {
             return self.output.text(self.cursor.place, self.cursor.style, bytes, 0);
         }
-        if self.cursor.place.column + width > COLUMNS {
-            (self.cursor.place.column, self.cursor.must_wrap) = (COLUMNS - width, self.wrap);
+        if self.cursor.place.column + width > self.columns() {
+            (self.cursor.place.column, self.cursor.must_wrap) = (self.columns() - width, self.wrap);
         }
         self.wrap_if_due();
         let Cursor { place, style, .. } = self.cursor;
@@ -314,7 +354,7 @@ impl Screen {
         while !text.is_empty() {
             self.wrap_if_due();
             let Cursor { place, style, .. } = self.cursor;
-            let (part, rest) = text.split_at(text.len().min(COLUMNS - place.column));
+            let (part, rest) = text.split_at(text.len().min(self.columns() - place.column));
             self.grid.write(place, part.iter().map(|byte| Cell { character: char::from(*byte), style }));
             self.output.text(place, style, part, part.len());
             self.advance(part.len());
@@ -325,7 +365,7 @@ impl Screen {
     fn advance(&mut self, width: usize) {
         self.after_return = false;
         self.cursor.place.column += width;
-        if self.cursor.place.column == COLUMNS {
+        if self.cursor.place.column == self.columns() {
             self.cursor.place.column -= 1;
             self.cursor.must_wrap = self.wrap;
             // A VT wraps when the next character comes, and the others at once.
@@ -363,9 +403,9 @@ impl Screen {
 
     /// Scrolls the rows from `top` to the bottom of the region.
     fn scroll_up(&mut self, top: usize, count: usize) {
-        for _ in 0..count.min(ROWS) {
+        for _ in 0..count.min(self.rows()) {
             match top..self.region.end {
-                Range { start: 0, end: ROWS } => self.output.scroll(&self.grid),
+                Range { start: 0, end } if end == self.rows() => self.output.scroll(&self.grid),
                 rows => self.output.touch(rows),
             }
             self.grid.recycle(top, self.region.end - 1);
@@ -373,7 +413,7 @@ impl Screen {
     }
 
     fn scroll_down(&mut self, top: usize, count: usize) {
-        (0..count.min(ROWS)).for_each(|_| self.grid.recycle(self.region.end - 1, top));
+        (0..count.min(self.rows())).for_each(|_| self.grid.recycle(self.region.end - 1, top));
         self.output.touch(top..self.region.end);
     }
 
@@ -385,7 +425,7 @@ impl Screen {
 
     fn erase_all(&mut self) {
         self.output.clear();
-        self.erase(0..ROWS, 0..COLUMNS);
+        self.erase(0..self.rows(), 0..self.columns());
     }
 
     fn erase_in_row(&mut self, columns: Range<usize>) {
@@ -393,18 +433,18 @@ impl Screen {
     }
 
     fn erase_rest_of_row(&mut self) {
-        self.erase_in_row(self.cursor.place.column..COLUMNS);
+        self.erase_in_row(self.cursor.place.column..self.columns());
     }
 
     fn erase_below(&mut self) {
         self.erase_rest_of_row();
-        self.erase(self.cursor.place.row + 1..ROWS, 0..COLUMNS);
+        self.erase(self.cursor.place.row + 1..self.rows(), 0..self.columns());
     }
 
     /// Stops at the edges, and at the margins of a region that the cursor is in.
     fn move_by(&mut self, columns: isize, rows: isize) {
         let Place { column, row } = self.cursor.place;
-        let limits = if self.region.contains(&row) { self.region.clone() } else { 0..ROWS };
+        let limits = if self.region.contains(&row) { self.region.clone() } else { 0..self.rows() };
         let row = row.saturating_add_signed(rows).clamp(limits.start, limits.end - 1);
         self.move_to(column.saturating_add_signed(columns), row);
     }

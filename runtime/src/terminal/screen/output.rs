@@ -27,7 +27,10 @@ enum Line {
 
 impl Output {
     pub fn new(ansi: bool) -> Output {
-        Output { bytes: Vec::new(), form: if ansi { Form::Ansi(Painter::default()) } else { Form::Plain(Line::Empty) } }
+        Output {
+            bytes: Vec::new(),
+            form: if ansi { Form::Ansi(Painter::new(COLUMNS, ROWS)) } else { Form::Plain(Line::Empty) },
+        }
     }
 
     /// `text` holds no control characters, and covers `width` cells.
@@ -38,7 +41,7 @@ impl Output {
                 *line = Line::Begun;
                 self.bytes.extend_from_slice(text);
             }
-            Form::Ansi(painter) if painter.stale & 1 << at.row != 0 => {}
+            Form::Ansi(painter) if painter.stale[at.row] => {}
             Form::Ansi(painter) => painter.write(at, style, text, width, &mut self.bytes),
         }
     }
@@ -75,13 +78,20 @@ impl Output {
     /// These rows must be painted again.
     pub fn touch(&mut self, rows: Range<usize>) {
         if let Form::Ansi(painter) = &mut self.form {
-            painter.stale |= (1 << rows.end) - (1 << rows.start);
+            painter.stale[rows].fill(true);
+        }
+    }
+
+    pub fn resize(&mut self, width: usize, height: usize) {
+        if let Form::Ansi(painter) = &mut self.form {
+            painter.width = width;
+            painter.stale.resize(height, false);
         }
     }
 
     pub fn clear(&mut self) {
         if let Form::Ansi(painter) = &mut self.form {
-            *painter = Painter { used: true, ..Painter::default() };
+            *painter = Painter { used: true, ..Painter::new(painter.width, painter.stale.len()) };
             self.bytes.extend(b"\x1b[0m\x1b[H\x1b[2J");
         }
     }
@@ -90,8 +100,8 @@ impl Output {
     pub fn scroll(&mut self, grid: &Grid) {
         if let Form::Ansi(painter) = &mut self.form {
             painter.repaint(grid, &mut self.bytes);
-            painter.move_to(Place { column: 0, row: ROWS }, &mut self.bytes);
-            (painter.row, painter.lowest) = (ROWS - 1, ROWS - 1);
+            painter.move_to(Place { column: 0, row: grid.height() }, &mut self.bytes);
+            (painter.row, painter.lowest) = (grid.height() - 1, grid.height() - 1);
         }
     }
 
@@ -106,7 +116,7 @@ impl Output {
 
     /// Leaves the cursor showing, on a fresh line below everything.
     pub fn finish(&mut self, grid: &Grid, cursor: Place) {
-        let below = (0..ROWS).rfind(|row| !grid.row(*row).is_empty()).map_or(0, |row| row + 1);
+        let below = (0..grid.height()).rfind(|row| !grid.row(*row).is_empty()).map_or(0, |row| row + 1);
         self.settle(grid, Place { column: 0, row: below.max(cursor.row) });
         if matches!(&self.form, Form::Ansi(painter) if painter.used) {
             self.bytes.extend(b"\x1b[?25h");
@@ -117,18 +127,23 @@ impl Output {
 /// Moves only relative to the cursor, so the screen begins wherever the shell's prompt left off.
 #[derive(Clone, Default)]
 struct Painter {
-    /// `COLUMNS` after the last column is written, where terminals differ in what they do.
+    width: usize,
+    /// `width` after the last column is written, where terminals differ in what they do.
     column: usize,
     row: usize,
     /// The lowest row that the cursor has been on. The terminal may have none below it yet.
     lowest: usize,
     style: Style,
-    /// One bit for each row.
-    stale: u32,
+    /// For each row, whether it must be painted again.
+    stale: Vec<bool>,
     used: bool,
 }
 
 impl Painter {
+    fn new(width: usize, height: usize) -> Painter {
+        Painter { width, stale: vec![false; height], ..Painter::default() }
+    }
+
     fn write(&mut self, at: Place, style: Style, text: &[u8], width: usize, out: &mut Vec<u8>) {
         self.move_to(at, out);
         self.select(style, out);
@@ -147,7 +162,7 @@ impl Painter {
             self.select(Style::PLAIN, out);
             out.extend(b"\r\n".repeat(to.row - self.row));
             self.column = 0;
-        } else if self.column == COLUMNS || (to.column == 0 && self.column > 1) {
+        } else if self.column >= self.width || (to.column == 0 && self.column > 1) {
             out.push(b'\r');
             self.column = 0;
         }
@@ -159,9 +174,8 @@ impl Painter {
     }
 
     fn repaint(&mut self, grid: &Grid, out: &mut Vec<u8>) {
-        let stale = std::mem::take(&mut self.stale);
-        for row in (0..ROWS).filter(|row| stale & 1 << row != 0) {
-            if row > self.lowest && grid.row(row).is_empty() {
+        for row in 0..grid.height() {
+            if !std::mem::take(&mut self.stale[row]) || (row > self.lowest && grid.row(row).is_empty()) {
                 continue;
             }
             self.write(Place { column: 0, row }, Style::PLAIN, b"\x1b[K", 0, out);

@@ -1,29 +1,36 @@
 //! What escape sequences do to the screen: those of ANSI.SYS, the VT102 and the VT52.
 
 use super::controls::{HIDE_CURSOR, SHOW_CURSOR};
-use super::{COLUMNS, Cell, EVERY_EIGHTH, Emulation, Glyphs, Place, ROWS, Screen, Style};
+use super::{Cell, Emulation, Glyphs, Place, Screen, Style};
 
 impl Screen {
     pub(super) fn escape(&mut self, intermediate: Option<u8>, last: u8) {
         match (intermediate, last) {
             (None, b'7') => self.saved_cursor = self.cursor,
-            (None, b'8') => self.cursor = self.saved_cursor,
+            (None, b'8') => {
+                self.cursor = self.saved_cursor;
+                self.keep_cursor_inside();
+            }
             (None, b'D') => self.index(),
             (None, b'E') => {
                 self.carriage_return();
                 self.line_feed();
             }
-            (None, b'H') => self.tab_stops |= 1 << self.cursor.place.column,
+            (None, b'H') => self.tab_stops.set(self.cursor.place.column, true),
             (None, b'M') => self.reverse_index(),
             (None, b'Z') => self.report(b'c'),
             (None, b'c') => {
-                (self.region, self.tab_stops, self.wrap) = (0..ROWS, EVERY_EIGHTH, self.modes.wrap);
-                (self.addresses_in_region, self.inserting) = (false, false);
+                (self.region, self.tab_stops, self.wrap) = (0..self.rows(), Default::default(), self.modes.wrap);
+                (self.addresses_in_region, self.inserting, self.key_modes) = Default::default();
                 self.clear();
             }
             (Some(b'#'), b'8') => {
-                (0..ROWS).for_each(|row| self.grid.fill(row, 0..COLUMNS, Cell { character: 'E', style: Style::PLAIN }));
-                self.output.touch(0..ROWS);
+                (0..self.rows()).for_each(|row| {
+                    self.grid.fill(row, 0..self.columns(), Cell { character: 'E', style: Style::PLAIN })
+                });
+                self.output.touch(0..self.rows());
+                self.region = 0..self.rows();
+                self.move_to(0, 0);
             }
             (Some(set @ (b'(' | b')')), _) => {
                 let glyphs = if matches!(last, b'0' | b'2') { Glyphs::LineDrawing } else { Glyphs::Letters };
@@ -60,14 +67,14 @@ impl Screen {
         match (last, numbers[0]) {
             _ if marker.is_some() => {}
             (b'A'..=b'D', _) => self.arrow(last, count(0) as isize),
-            (b'E', _) => self.move_by(-(COLUMNS as isize), count(0) as isize),
-            (b'F', _) => self.move_by(-(COLUMNS as isize), -(count(0) as isize)),
+            (b'E', _) => self.move_by(-(self.columns() as isize), count(0) as isize),
+            (b'F', _) => self.move_by(-(self.columns() as isize), -(count(0) as isize)),
             (b'G' | b'`', _) => self.move_to(count(0) - 1, row),
             (b'd', _) => self.address(column, count(0) - 1),
             (b'H' | b'f', _) => self.address(count(1) - 1, count(0) - 1),
             (b'J', 0) => self.erase_below(),
             (b'J', 1) => {
-                self.erase(0..row, 0..COLUMNS);
+                self.erase(0..row, 0..self.columns());
                 self.erase_in_row(0..column + 1);
             }
             (b'J', 2) => {
@@ -78,8 +85,8 @@ impl Screen {
             }
             (b'K', 0) => self.erase_rest_of_row(),
             (b'K', 1) => self.erase_in_row(0..column + 1),
-            (b'K', 2) => self.erase_in_row(0..COLUMNS),
-            (b'X', _) => self.erase_in_row(column..COLUMNS.min(column + count(0))),
+            (b'K', 2) => self.erase_in_row(0..self.columns()),
+            (b'X', _) => self.erase_in_row(column..self.columns().min(column + count(0))),
             (b'L', _) if self.region.contains(&row) => self.scroll_down(row, count(0)),
             (b'M', _) if self.region.contains(&row) => self.scroll_up(row, count(0)),
             (b'S', _) => self.scroll_up(self.region.start, count(0)),
@@ -95,14 +102,17 @@ impl Screen {
             (b'b', _) => {
                 let previous = column.checked_sub(1).and_then(|column| self.grid.row(row).get(column));
                 let character = previous.map_or(' ', |cell| cell.character);
-                (0..count(0).min(COLUMNS)).for_each(|_| self.put(character));
+                (0..count(0).min(self.columns())).for_each(|_| self.put(character));
             }
-            (b'g', 0) => self.tab_stops &= !(1 << column),
-            (b'g', 3) => self.tab_stops = 0,
+            (b'I', _) => self.move_to(self.tab_stops.after(column, count(0), self.columns()), row),
+            (b'Z', _) => self.move_to(self.tab_stops.before(column, count(0)), row),
+            (b'g', 0) => self.tab_stops.set(column, false),
+            (b'g', 3) => self.tab_stops.clear(),
             (b'm', _) => self.cursor.style.apply(numbers),
             (b'c' | b'n', _) => self.report(last),
             (b'r', _) => {
-                let bottom = numbers.get(1).filter(|bottom| **bottom > 0).map_or(ROWS, |_| count(1).min(ROWS));
+                let bottom =
+                    numbers.get(1).filter(|bottom| **bottom > 0).map_or(self.rows(), |_| count(1).min(self.rows()));
                 if count(0) < bottom {
                     self.region = count(0) - 1..bottom;
                     self.address(0, 0);
@@ -131,6 +141,14 @@ impl Screen {
         match (marker, mode) {
             (None, 4) => self.inserting = on,
             (Some(b'?'), 2) if !on && self.emulation == Emulation::Vt102 => self.emulation = Emulation::Vt52,
+            (None, 20) => self.key_modes.new_line = on,
+            (Some(b'?'), 1) => self.key_modes.application_arrows = on,
+            // The width stays as it is, since it is the window's.
+            (Some(b'?'), 3) => {
+                self.region = 0..self.rows();
+                self.erase_all();
+                self.move_to(0, 0);
+            }
             (Some(b'?'), 6) => {
                 self.addresses_in_region = on;
                 self.address(0, 0);
@@ -151,7 +169,7 @@ impl Screen {
     }
 
     fn addressable(&self) -> std::ops::Range<usize> {
-        if self.addresses_in_region { self.region.clone() } else { 0..ROWS }
+        if self.addresses_in_region { self.region.clone() } else { 0..self.rows() }
     }
 
     fn address(&mut self, column: usize, row: usize) {

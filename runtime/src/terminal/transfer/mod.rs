@@ -14,7 +14,7 @@ use crate::files::Files;
 use crate::host::Progress;
 use downloads::{Destination, Downloads};
 use polyscript_ir::ops::{Choice, Protocol, Setting, TextSetting};
-use polyscript_transports::line::{Status, Wake};
+use polyscript_transports::line::{ProgramState, Status, Wake};
 use polyscript_transports::transfer::{self as wire, BlockCheck, BlockSize, Closing, Failure, Options, Transfer};
 use std::time::Duration;
 use uploads::Uploads;
@@ -231,7 +231,8 @@ impl Terminal {
             had_carrier |= self.link.online;
             if self.link.status() == Status::Dead || (had_carrier && self.link.status() != Status::Online) {
                 // A program that clears its terminal's queues as it leaves can take its last word with it.
-                let succeeded = self.link.line.as_ref().is_some_and(|line| line.program_succeeded());
+                let succeeded =
+                    self.link.line.as_ref().is_some_and(|line| line.program() == Some(ProgramState::Ended(0)));
                 transfer.close(if succeeded { Closing::ProgramSucceeded } else { Closing::Unexplained });
             } else if self.transfers.abandoned {
                 transfer.fail(Failure::Abandoned);

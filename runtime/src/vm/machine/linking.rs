@@ -123,6 +123,11 @@ impl Machine<'_> {
         Ok(())
     }
 
+    #[cold]
+    pub(super) fn about_to_act(&mut self, span: Span) {
+        self.loader.about_to_act(self.linker.blame.unwrap_or(span), &mut self.cx.terminal);
+    }
+
     pub(super) fn acted(&mut self, span: Span) {
         self.loader.acted(self.linker.blame.unwrap_or(span), &mut self.cx.terminal);
     }

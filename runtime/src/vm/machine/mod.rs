@@ -28,6 +28,9 @@ pub trait Loader {
 
     /// Follows every operation that acts on the world. Warnings wait in the terminal.
     fn acted(&mut self, span: Span, terminal: &mut Terminal);
+
+    /// While the terminal is tracing, called before each operation that may act.
+    fn about_to_act(&mut self, _span: Span, _terminal: &mut Terminal) {}
 }
 
 #[derive(Clone, Copy, Debug)]

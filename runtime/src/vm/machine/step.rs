@@ -84,6 +84,9 @@ impl Machine<'_> {
                 self.set(to, value);
             }
             I::Compute { op, to, operands } | I::Act { op, to, operands } => {
+                if self.cx.terminal.is_tracing() {
+                    self.about_to_act(self.span_at(unit, floor, self.pc - 1));
+                }
                 let result = self.operate(op, unit.list(operands));
                 if op.signature().effect > Effect::Reads {
                     self.cx.terminal.note_action();
