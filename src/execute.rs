@@ -1,5 +1,6 @@
 //! From a script's bytes to its exit status.
 
+use crate::conversation::converse;
 use crate::report::Reporter;
 use crate::script::ScriptFile;
 use crate::workspace::Workspace;
@@ -59,27 +60,26 @@ pub fn execute(
     cx: &mut Context,
     listener: &mut dyn Listener,
 ) -> Result<i32, Box<Failure>> {
-    cx.script = place_in_root(script, cx);
-    cx.terminal.set_code_page(program.code_page);
-    let mut link = Link { workspace, listener, last: Span::default(), reporter: Reporter::default() };
-    let ended = polyscript_runtime::run(program, cx, &mut link).and_then(|status| {
-        let closing = cx.terminal.flush().and_then(|()| cx.terminal.interact());
+    let mut link = Link::new(workspace, listener);
+    let ended = link.run(script, program, cx).and_then(|status| {
+        let closing = cx.terminal.flush().and_then(|()| converse(cx));
         closing.map_or_else(|fault| Failure::of(&fault, link.last), |()| Ok(status))
     });
     cx.terminal.finish();
-    link.warn(&mut cx.terminal);
-    ended.map_err(|mut failure| {
-        cx.terminal.make_room_for_stderr();
-        link.workspace.sources.secrets = cx.terminal.secrets();
-        let Diagnostic { title, hint, .. } = &mut failure.diagnostic;
-        if let Some(advice) = cx.terminal.advice() {
-            *hint = Some(hint.take().map_or(advice.into(), |hint| format!("{hint}; {advice}")));
-        }
-        for text in [Some(title), hint.as_mut()].into_iter().flatten() {
-            *text = cx.terminal.mask(text);
-        }
-        failure
-    })
+    link.conclude(ended, cx)
+}
+
+/// The same for a script that runs in the midst of a call, which goes on afterwards.
+pub fn execute_in_call(
+    workspace: &mut Workspace,
+    script: &ScriptFile,
+    program: Program,
+    cx: &mut Context,
+    listener: &mut dyn Listener,
+) -> Result<i32, Box<Failure>> {
+    let mut link = Link::new(workspace, listener);
+    let ended = link.run(script, program, cx);
+    link.conclude(ended, cx)
 }
 
 /// The script's resolved path. One that is outside the root counts as being at the top of it.
@@ -98,7 +98,34 @@ struct Link<'a> {
     reporter: Reporter,
 }
 
-impl Link<'_> {
+impl<'a> Link<'a> {
+    fn new(workspace: &'a mut Workspace, listener: &'a mut dyn Listener) -> Link<'a> {
+        Link { workspace, listener, last: Span::default(), reporter: Reporter::default() }
+    }
+
+    fn run(&mut self, script: &ScriptFile, program: Program, cx: &mut Context) -> Result<i32, Box<Failure>> {
+        cx.script = place_in_root(script, cx);
+        cx.terminal.set_code_page(program.code_page);
+        polyscript_runtime::run(program, cx, self)
+    }
+
+    /// Reports the last warnings, and makes an error fit to be shown.
+    fn conclude(&mut self, ended: Result<i32, Box<Failure>>, cx: &mut Context) -> Result<i32, Box<Failure>> {
+        self.warn(&mut cx.terminal);
+        ended.map_err(|mut failure| {
+            cx.terminal.make_room_for_stderr();
+            self.workspace.sources.secrets = cx.terminal.secrets();
+            let Diagnostic { title, hint, .. } = &mut failure.diagnostic;
+            if let Some(advice) = cx.terminal.advice() {
+                *hint = Some(hint.take().map_or(advice.into(), |hint| format!("{hint}; {advice}")));
+            }
+            for text in [Some(title), hint.as_mut()].into_iter().flatten() {
+                *text = cx.terminal.mask(text);
+            }
+            failure
+        })
+    }
+
     fn warn(&mut self, terminal: &mut Terminal) {
         while let Some(warning) = terminal.take_warning() {
             terminal.make_room_for_stderr();

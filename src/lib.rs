@@ -20,11 +20,13 @@
 
 #[doc(hidden)]
 pub mod cli;
+mod conversation;
 mod dialect;
 mod embed;
 #[doc(hidden)]
 pub mod engine;
 mod execute;
+mod learn;
 mod problem;
 mod report;
 mod script;

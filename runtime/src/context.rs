@@ -42,4 +42,10 @@ impl Context {
             state: State::default(),
         }
     }
+
+    /// Drops what the last script left, such as its open files, so that another can run on the same call.
+    pub fn forget_script(&mut self) {
+        (self.error, self.state) = (None, State::default());
+        self.arguments.clear();
+    }
 }

@@ -2,7 +2,9 @@
 
 mod check;
 mod conform;
+mod connect;
 mod output;
+mod phone_book;
 mod reading;
 mod record;
 mod run;
@@ -22,6 +24,7 @@ Examples:
   polyscript run --line telnet:bbs.example.org LOGON.SCR
   polyscript run --line serial:/dev/ttyUSB0,9600,8N1 --trace setup.scr
   polyscript run --line modem --phonebook book.toml --interact Logon
+  polyscript connect --learn logon.bas telnet:bbs.example.org
   polyscript report.bas March
   polyscript check *.SCR
   polyscript translate --to scriptbasic LOGON.SCR -o logon.bas
@@ -39,6 +42,8 @@ struct Cli {
 enum Command {
     /// Runs a script; `polyscript FILE` does the same
     Run(Box<run::RunArgs>),
+    /// Opens a terminal on a line or a phone-book entry, and can learn the call as a script
+    Connect(Box<connect::ConnectArgs>),
     /// Reports every error and warning, and runs nothing
     Check(check::CheckArgs),
     /// Writes a script in another dialect
@@ -57,6 +62,7 @@ pub fn main() -> ExitCode {
     let command = parse(std::env::args_os().collect());
     let status = with_deep_stack(|| match command {
         Command::Run(args) => run::run(*args),
+        Command::Connect(args) => connect::connect(*args),
         Command::Check(args) => check::check(&args),
         Command::Translate(args) => translate::translate(&args),
         Command::Ir(args) => check::ir(&args),
@@ -76,7 +82,8 @@ pub fn main() -> ExitCode {
 
 /// Without a command, the arguments are those of `run`.
 fn parse(mut arguments: Vec<OsString>) -> Command {
-    const COMMANDS: [&str; 8] = ["run", "check", "translate", "ir", "conform", "ports", "completions", "help"];
+    const COMMANDS: [&str; 9] =
+        ["run", "connect", "check", "translate", "ir", "conform", "ports", "completions", "help"];
     let first = arguments.get(1).map_or("help".into(), |first| first.to_string_lossy().into_owned());
     let is_slip = || {
         !first.contains(['.', '/'])

@@ -25,12 +25,12 @@ pub struct Call<'a> {
 }
 
 /// Fails before the call is made if it could not be saved, or only in the place of an input.
-pub fn check_place(path: &Path, inputs: &[PathBuf]) -> Result<(), Problem> {
+pub fn check_place(path: &Path, inputs: &[PathBuf], option: &str) -> Result<(), Problem> {
     let refused = |why| Err(Problem::usage(format!("cannot record to {}: {why}", path.display())));
     match Path::new(".").join(path.parent().unwrap_or(path)).is_dir() {
         _ if path.is_dir() => refused("it is a folder"),
         false => refused("its folder does not exist"),
-        true => output::spare_inputs(path, inputs, "--record"),
+        true => output::spare_inputs(path, inputs, option),
     }
 }
 

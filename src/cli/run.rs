@@ -2,7 +2,7 @@
 
 use super::reading::{Printer, ReadingArgs};
 use super::record::Call;
-use super::session::SessionArgs;
+use super::session::{Places, Purpose, SessionArgs};
 use crate::Problem;
 use crate::execute::{Listener, execute, prepare};
 use crate::problem::REFUSED;
@@ -65,12 +65,13 @@ pub fn run(mut args: RunArgs) -> Result<u8, Problem> {
 
     if let Some(path) = &args.record {
         let read = super::output::source_paths(&workspace.sources).chain(script.path.clone());
-        super::record::check_place(path, &read.chain(args.session.inputs()).collect::<Vec<_>>())?;
+        super::record::check_place(path, &read.chain(args.session.inputs()).collect::<Vec<_>>(), "--record")?;
     }
     if args.reading.root.is_some() && !args.sandbox {
         files.set_current_folder(std::env::current_dir().unwrap_or_default().as_os_str().as_bytes());
     }
-    let terminal = args.session.open(args.record.is_some())?;
+    let (purpose, read) = (Purpose::Script { record: args.record.is_some() }, script.path.iter().cloned().collect());
+    let terminal = args.session.open(purpose, &Places { files: &files, is_confined: args.sandbox, read })?;
     let mut cx = Context::new(terminal, if args.sandbox { files.confined() } else { files });
     cx.permissions = Permissions { allow_exec: args.allow_exec, sandbox: args.sandbox };
     cx.arguments = args.words.iter().map(|word| word.as_bytes().to_vec()).collect();

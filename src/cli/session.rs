@@ -1,22 +1,27 @@
 //! The options that say what a script is connected to, and the real terminal that they open.
 
+use super::phone_book;
 use crate::Problem;
 use crate::problem::NO_LINE;
+use crate::report::printable;
 use jiff::civil::{DateTime, Time};
 use jiff::tz::TimeZone;
-use polyscript_runtime::host::RealWorld;
-use polyscript_runtime::terminal::{Connection, Options, Terminal};
+use polyscript_runtime::files::Files;
+use polyscript_runtime::host::{RealWorld, World};
+use polyscript_runtime::terminal::{Connection, Following, Log, Options, Terminal};
 use polyscript_runtime::{Cause, Fault};
-use polyscript_transports::line::{Address, OpenError, Profile, Window};
+use polyscript_transports::line::{Address, Line, OpenError, Profile, Reconnecting, Window};
 use polyscript_transports::modem;
-use polyscript_transports::phone_book::{Field, PhoneBook};
-use std::path::{Path, PathBuf};
-use std::time::Duration;
+use polyscript_transports::phone_book::Entry;
+use std::fmt::Display;
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
 
 #[derive(Clone, Debug, Default, clap::Args)]
 pub struct SessionArgs {
-    /// What the script talks to: serial:PATH[,BAUD[,8N1]], tcp:HOST:PORT, telnet:HOST[:PORT], exec:COMMAND,
-    /// listen:[ADDR:]PORT, listen-telnet:[ADDR:]PORT, modem or replay:FILE
+    /// What to talk to: serial:PATH[,BAUD[,8N1]][,rtscts|xonxoff], rfc2217:HOST:PORT with the same settings,
+    /// tcp:HOST:PORT, telnet:HOST[:PORT], exec:COMMAND, listen:[ADDR:]PORT, listen-telnet:[ADDR:]PORT, modem or
+    /// replay:FILE
     #[arg(long, value_parser = line_choice)]
     pub line: Option<LineChoice>,
     /// The numbers that the modem can dial, with their users and passwords (TOML)
@@ -28,6 +33,21 @@ pub struct SessionArgs {
     /// The size of the screen, such as 80x25 [default: 80x24 for a script, and the window's for a person]
     #[arg(long, value_name = "COLSxROWS")]
     pub size: Option<Window>,
+    /// Wait for a port or host that is absent, or that goes away
+    #[arg(long)]
+    pub reconnect: bool,
+    /// The folder for downloads, until a script sets another
+    #[arg(long, value_name = "DIR")]
+    pub downloads: Option<PathBuf>,
+    /// Add what the screen shows to this file, as lines of text
+    #[arg(long, value_name = "FILE")]
+    pub log: Option<PathBuf>,
+    /// Put the time on each line of the log
+    #[arg(long, requires = "log")]
+    pub log_times: bool,
+    /// The index of the phone-book entry that the line was taken from.
+    #[arg(skip)]
+    pub entry: Option<usize>,
     /// With --line modem: a listen line whose callers make the modem ring
     #[arg(long, value_name = "LINE", value_parser = answer_line)]
     pub answer: Option<Address>,
@@ -37,7 +57,7 @@ pub struct SessionArgs {
     /// Whether waits see escape sequences (raw) or skip them (plain)
     #[arg(long = "match", value_name = "HOW", default_value = "raw")]
     pub matching: Matching,
-    /// When the script ends, hand the line to the keyboard; Ctrl-] leaves
+    /// When the script ends, hand the line to the keyboard; Ctrl-T opens a menu, and Ctrl-] leaves
     #[arg(long)]
     pub interact: bool,
     /// Show sends, waits and matches on stderr
@@ -62,23 +82,61 @@ pub enum Matching {
     Plain,
 }
 
+/// Who the terminal is opened for.
+#[derive(Clone, Copy)]
+pub enum Purpose {
+    Script {
+        record: bool,
+    },
+    /// `terminal_type` is the name that a program on the line is given.
+    Person {
+        terminal_type: &'static str,
+    },
+}
+
+/// Where the files that the options name may be.
+pub struct Places<'a> {
+    pub files: &'a Files,
+    /// Nothing outside the root can be reached.
+    pub is_confined: bool,
+    /// Files that the run reads, and so must not write.
+    pub read: Vec<PathBuf>,
+}
+
 impl SessionArgs {
     /// The files that these options name.
     pub fn inputs(&self) -> impl Iterator<Item = PathBuf> {
-        let replayed = if let Some(LineChoice::Replay(path)) = &self.line { Some(path) } else { None };
-        self.phonebook.iter().chain(replayed).cloned()
+        let replayed = if let Some(LineChoice::Replay(path)) = &self.line { Some(path.clone()) } else { None };
+        self.phone_book_path().into_iter().chain(replayed)
     }
 
-    /// Opens the line, and takes over the signals that end a process.
-    pub fn open(&self, record: bool) -> Result<Terminal, Problem> {
-        let mut phone_book = self.phonebook.as_deref().map(read_phone_book).transpose()?.unwrap_or_default();
-        let world = RealWorld::new(self.clock.clone(), self.timeout)
+    /// The usual book serves only a call that is asked for by name.
+    pub fn phone_book_path(&self) -> Option<PathBuf> {
+        self.phonebook.clone().or_else(|| self.dial.as_ref().and_then(|_| phone_book::usual_path()))
+    }
+
+    /// Opens the line, takes over the signals that end a process, and makes the call that `--dial` asks for.
+    pub fn open(&self, purpose: Purpose, places: &Places) -> Result<Terminal, Problem> {
+        let mut phone_book = self.phone_book_path().as_deref().map(phone_book::read).transpose()?.unwrap_or_default();
+        let dialled = self.dial.as_deref().map(|name| phone_book::find_entry(&phone_book, name)).transpose()?.flatten();
+        let (downloads, log) = (self.download_folder(places)?, self.open_log(places)?);
+        let mut world = RealWorld::new(self.clock.clone(), self.timeout)
             .map_err(|error| line_problem(format!("cannot set up the terminal: {error}")))?;
+        let (following, terminal_type) = match purpose {
+            Purpose::Script { .. } => (Following::Later, Profile::default().terminal_type),
+            Purpose::Person { terminal_type } => (Following::Now, terminal_type),
+        };
+        let following = if self.size.is_some() { Following::Never } else { following };
+        let size = if following == Following::Now { world.window() } else { self.size };
+        let profile = Profile { window: size.unwrap_or(Window::USUAL), terminal_type };
         let wants_modem = self.phonebook.is_some() || self.answer.is_some() || self.dial.is_some();
-        let dialled = self.dial.as_deref().map(|name| find_entry(&phone_book, name)).transpose()?.flatten();
-        let profile = Profile { window: self.size.unwrap_or(Window::USUAL), ..Profile::default() };
         let mut entry = None;
         let connection = match self.line.as_ref().or(wants_modem.then_some(&LineChoice::Modem)) {
+            None | Some(LineChoice::Modem | LineChoice::Replay(_) | LineChoice::Outside(Address::Listen(_)))
+                if self.reconnect =>
+            {
+                return Err(Problem::usage("--reconnect needs a serial, rfc2217, tcp, telnet or exec line"));
+            }
             None => Connection::None,
             Some(LineChoice::Modem) => Connection::Modem {
                 exchange: modem::exchange(phone_book.clone(), profile),
@@ -94,36 +152,68 @@ impl SessionArgs {
                 options.connection
             }
             Some(LineChoice::Outside(address)) => {
-                entry = phone_book.entries.iter().position(|entry| entry.line.as_ref() == Some(address));
-                Connection::Direct(address.open_as(profile, self.timeout)?)
+                let leads_there = |entry: &Entry| entry.line.as_ref() == Some(address);
+                entry = self.entry.or_else(|| phone_book.entries.iter().position(leads_there));
+                Connection::Direct(self.open_line(address, profile)?)
             }
         };
-        let (match_plain, interact, trace) = (self.matching == Matching::Plain, self.interact, self.trace);
-        let options = Options { connection, phone_book, entry, match_plain, interact, trace, record, size: self.size };
+        let options = Options {
+            connection,
+            phone_book,
+            entry,
+            match_plain: self.matching == Matching::Plain,
+            interact: self.interact || matches!(purpose, Purpose::Person { .. }),
+            trace: self.trace,
+            record: matches!(purpose, Purpose::Script { record: true }),
+            size,
+            following,
+            log,
+        };
         let mut terminal = Terminal::new(world.begin(), options);
+        downloads.into_iter().for_each(|folder| terminal.set_download_folder(&folder));
         if let Some(name) = &self.dial {
             dial(&mut terminal, dialled, name)?;
         }
         Ok(terminal)
     }
-}
 
-/// The entry with this name or number, or the only one whose name has it as a part. `None` for any other number.
-fn find_entry(book: &PhoneBook, wanted: &str) -> Result<Option<usize>, Problem> {
-    let names: Vec<_> = book.entries.iter().map(|entry| String::from_utf8_lossy(entry.name.as_bytes())).collect();
-    let matching = |fits: &dyn Fn(&str, &str) -> bool| {
-        (0..names.len()).filter(|at| fits(&names[*at].to_lowercase(), &wanted.to_lowercase())).collect::<Vec<_>>()
-    };
-    let is_number = wanted.contains(|c: char| c.is_ascii_digit())
-        && wanted.chars().all(|c| !c.is_alphabetic() || "TPRW".contains(c.to_ascii_uppercase()));
-    match (&matching(&|name, wanted| name == wanted)[..], &matching(&|name, wanted| name.contains(wanted))[..]) {
-        ([index, ..], _) => Ok(Some(*index)),
-        _ if is_number => Ok(book.find_number(wanted.as_bytes())),
-        (_, [index]) => Ok(Some(*index)),
-        _ if names.is_empty() => Err(Problem::usage(format!("there is no phone book to find `{wanted}` in"))
-            .hint("name one with --phonebook, or give a line such as telnet:HOST")),
-        _ => Err(Problem::usage(format!("the phone book has no entry named `{wanted}`"))
-            .hint(crate::report::printable(&format!("it has {}", names.join(", "))))),
+    fn open_line(&self, address: &Address, profile: Profile) -> Result<Box<dyn Line>, Problem> {
+        let (began, mut has_told) = (Instant::now(), false);
+        loop {
+            let left = self.timeout.map(|limit| limit.saturating_sub(began.elapsed()));
+            let may_wait = self.reconnect && left.is_none_or(|left| left > 2 * Reconnecting::PAUSE);
+            match address.open_as(profile, if has_told { left } else { self.timeout }) {
+                Ok(line) if self.reconnect => return Ok(Box::new(Reconnecting::new(address.clone(), profile, line))),
+                Err(error) if may_wait && !matches!(address, Address::Exec(_)) => {
+                    if !std::mem::replace(&mut has_told, true) {
+                        super::complain(&format!("warning: {}; waiting for it\n", printable(&error.message)));
+                    }
+                    std::thread::sleep(Reconnecting::PAUSE);
+                }
+                opened => return Ok(opened?),
+            }
+        }
+    }
+
+    /// Makes the folder, and yields its resolved path.
+    fn download_folder(&self, places: &Places) -> Result<Option<Vec<u8>>, Problem> {
+        let Some(folder) = &self.downloads else { return Ok(None) };
+        let refused = |why: &dyn Display| Problem::usage(format!("cannot download to {}: {why}", folder.display()));
+        let real =
+            std::fs::create_dir_all(folder).and_then(|()| folder.canonicalize()).map_err(|error| refused(&error))?;
+        let root = places.files.host_path(b"").and_then(|root| root.canonicalize().ok());
+        match root.and_then(|root| real.strip_prefix(root).ok()) {
+            None if places.is_confined => Err(refused(&"it is outside the root, and the script is in a sandbox")),
+            inside => Ok(Some(inside.unwrap_or(&real).as_os_str().as_encoded_bytes().into())),
+        }
+    }
+
+    fn open_log(&self, places: &Places) -> Result<Option<Log>, Problem> {
+        let Some(path) = &self.log else { return Ok(None) };
+        super::output::spare_inputs(path, &self.inputs().chain(places.read.clone()).collect::<Vec<_>>(), "--log")?;
+        let file = std::fs::File::options().append(true).create(true).open(path);
+        let file = file.map_err(|error| Problem::usage(format!("cannot write the log {}: {error}", path.display())))?;
+        Ok(Some(Log::new(Box::new(file), self.log_times)))
     }
 }
 
@@ -158,20 +248,7 @@ impl From<OpenError> for Problem {
     }
 }
 
-fn read_phone_book(path: &Path) -> Result<PhoneBook, Problem> {
-    let name = path.display();
-    let file = std::fs::read(path).map_err(|error| format!("cannot read the phone book {name}: {error}"));
-    let book = file.and_then(|file| PhoneBook::parse(&file).map_err(|problem| format!("{name}:{problem}")));
-    let mut book = book.map_err(Problem::usage)?;
-    for entry in &mut book.entries {
-        if let Some(password) = entry.password_env.as_ref().and_then(|name| std::env::var(name).ok()) {
-            entry.password = Field::Text(password);
-        }
-    }
-    Ok(book)
-}
-
-fn line_choice(text: &str) -> Result<LineChoice, String> {
+pub fn line_choice(text: &str) -> Result<LineChoice, String> {
     match text.split_once(':') {
         None if text.eq_ignore_ascii_case("modem") => Ok(LineChoice::Modem),
         Some(("replay", path)) if !path.is_empty() => Ok(LineChoice::Replay(path.into())),

@@ -85,7 +85,12 @@ pub fn translate(mut inputs: Vec<Input>, to: &Language) -> Result<Vec<Translatio
     Ok(inputs.into_iter().zip(lowered).map(each).collect())
 }
 
-fn write(program: Program, to: &Language, mut diagnostics: Vec<Diagnostic>, sources: Sources) -> Translation {
+pub(crate) fn write(
+    program: Program,
+    to: &Language,
+    mut diagnostics: Vec<Diagnostic>,
+    sources: Sources,
+) -> Translation {
     let writer = to.writer;
     let reads_screen = polyscript_translate::reads_screen(&program);
     let written = writer.write(polyscript_translate::fit(program, writer.target()));

@@ -1,6 +1,8 @@
 //! Each kind of line, for real. The tests in `peers` need Debian's packages, and run with `--ignored`.
 
+mod connect;
 mod console;
+mod options;
 mod peers;
 mod rig;
 mod spectrum;

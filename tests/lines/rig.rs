@@ -53,6 +53,15 @@ impl Rig {
         command
     }
 
+    /// Any other command of polyscript's, run in `here`.
+    pub fn polyscript(&self, arguments: &[&str]) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_polyscript"));
+        command.args(arguments).current_dir(self.path("here")).env("TERM", "xterm").env("NO_COLOR", "1");
+        command.env("XDG_CONFIG_HOME", self.path("here")).env_remove("POLYSCRIPT_PHONEBOOK");
+        command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+    }
+
     pub fn start(&self, options: &[&str], script: &str) -> Child {
         self.command(options, script).spawn().unwrap()
     }

@@ -25,6 +25,8 @@ pub enum BinaryMode {
 pub struct Telnet {
     pub terminal_type: &'static str,
     window: Window,
+    /// What a serial server has said about its port. It is `None` unless control of the port was asked for.
+    pub port_reports: Option<Vec<Vec<u8>>>,
     role: Role,
     reading: Reading,
     /// The state of each option at this end and at the other.
@@ -56,6 +58,7 @@ const ECHO: u8 = 1;
 const SUPPRESS_GO_AHEAD: u8 = 3;
 const TYPE: u8 = 24;
 const WINDOW_SIZE: u8 = 31;
+const PORT_CONTROL: u8 = 44;
 const TYPE_IS: u8 = 0;
 const TYPE_SEND: u8 = 1;
 
@@ -91,6 +94,7 @@ impl Telnet {
         let mut telnet = Telnet {
             terminal_type: TERMINAL_TYPE,
             window: Window::USUAL,
+            port_reports: None,
             role,
             reading: Reading::Data,
             ours: [Switch::Off; 256],
@@ -137,6 +141,11 @@ impl Telnet {
                     Reading::Subnegotiation
                 }
                 (Reading::SubnegotiationCommand, SE) => {
+                    if let ([PORT_CONTROL, report @ ..], Some(reports)) =
+                        (&self.subnegotiation[..], &mut self.port_reports)
+                    {
+                        reports.push(report.into());
+                    }
                     if self.subnegotiation == [TYPE, TYPE_SEND] && self.ours[usize::from(TYPE)] == Switch::On {
                         wire.extend([&[IAC, SB, TYPE, TYPE_IS], self.terminal_type.as_bytes(), &[IAC, SE]].concat());
                     }
@@ -217,6 +226,22 @@ impl Telnet {
         wire.extend([IAC, BREAK]);
     }
 
+    /// Asks a serial server for control of its port (RFC 2217), and for a path that alters no byte.
+    pub fn request_port_control(&mut self, wire: &mut Vec<u8>) {
+        self.port_reports = Some(Vec::new());
+        self.request(WILL, PORT_CONTROL, wire);
+        self.request_binary(wire);
+    }
+
+    /// Whether the server has granted it. `None` until it answers.
+    pub fn has_port_control(&self) -> Option<bool> {
+        Some(self.ours[usize::from(PORT_CONTROL)]).filter(|it| *it != Switch::Requested).map(|it| it == Switch::On)
+    }
+
+    pub fn send_port_command(&self, command: &[u8], wire: &mut Vec<u8>) {
+        subnegotiate(PORT_CONTROL, command, wire);
+    }
+
     /// Tells a host that has asked for the size, if it has changed.
     pub fn set_window(&mut self, window: Window, wire: &mut Vec<u8>) {
         if std::mem::replace(&mut self.window, window) != window && self.ours[usize::from(WINDOW_SIZE)] == Switch::On {
@@ -278,6 +303,7 @@ impl Telnet {
             && match option {
                 BINARY | SUPPRESS_GO_AHEAD => true,
                 ECHO => !of_the_client,
+                PORT_CONTROL => self.port_reports.is_some(),
                 TYPE | WINDOW_SIZE => of_the_client,
                 _ => false,
             };

@@ -25,7 +25,7 @@ pub(crate) use simulated::MemoryFiles;
 
 use crate::Fault;
 use jiff::ZonedDateTime;
-use polyscript_transports::line::{Endpoint, Line, Wake};
+use polyscript_transports::line::{Endpoint, Line, Wake, Window};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
@@ -54,6 +54,16 @@ pub trait World {
     fn read_keys(&mut self, into: &mut Vec<u8>) -> bool;
 
     fn set_key_mode(&mut self, _mode: KeyMode) {}
+
+    /// The size of the user's window, if there is one. Once it has been asked for, a change of it ends a sleep.
+    fn window(&mut self) -> Option<Window> {
+        None
+    }
+
+    /// If the run is ending for Ctrl-C, lets it go on, and says so.
+    fn forgive_interrupt(&mut self) -> bool {
+        false
+    }
 
     /// Writes to stdout.
     fn write(&mut self, bytes: &[u8]) -> Result<(), Fault>;

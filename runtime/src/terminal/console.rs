@@ -1,9 +1,11 @@
 //! The screen, and the world that it is shown in. Output is gathered, and written in batches.
 
+use super::Following;
 use super::screen::Screen;
 use super::setting_table::Modes;
 use crate::Fault;
 use crate::host::{Kind, World};
+use polyscript_transports::line::Window;
 use std::time::Duration;
 
 /// Output is written when this much is waiting, or has waited this long.
@@ -14,13 +16,42 @@ pub struct Console {
     pub screen: Screen,
     pub(super) world: Box<dyn World>,
     pub(super) kind: Kind,
+    pub(super) following: Following,
     flushed: Duration,
 }
 
 impl Console {
     pub fn new(world: Box<dyn World>, modes: Modes) -> Console {
         let kind = world.kind();
-        Console { screen: Screen::new(modes, kind.ansi_screen), world, kind, flushed: Duration::ZERO }
+        Console {
+            screen: Screen::new(modes, kind.ansi_screen),
+            world,
+            kind,
+            following: Following::Never,
+            flushed: Duration::ZERO,
+        }
+    }
+
+    /// A screen that only grows is left as it was drawn, so that what the script showed stays where it is.
+    pub fn begin_following_window(&mut self) {
+        if self.following == Following::Later {
+            self.following = Following::Now;
+            let grows = |window: &Window| {
+                usize::from(window.columns) >= self.screen.columns() && usize::from(window.rows) >= self.screen.rows()
+            };
+            self.world.window().filter(grows).into_iter().for_each(|window| self.screen.resize(window));
+            self.follow_window();
+        }
+    }
+
+    /// A terminal rearranges its text as its window changes, so everything is drawn again.
+    pub fn follow_window(&mut self) {
+        if self.following == Following::Now
+            && let Some(window) = self.world.window().filter(|window| *window != self.screen.window())
+        {
+            self.screen.resize(window);
+            self.screen.redraw();
+        }
     }
 
     /// Writes bytes to stdout as they are, past the screen model.

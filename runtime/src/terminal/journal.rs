@@ -52,6 +52,11 @@ impl Journal {
         self.warnings.pop_front()
     }
 
+    /// The next warning, for a person who should hear of the same trouble each time that it happens.
+    pub fn take_warning_to_repeat(&mut self) -> Option<String> {
+        self.warnings.pop_front().inspect(|warning| _ = self.warned.remove(warning))
+    }
+
     /// Notes text that is sent, and spells it for the trace.
     pub fn note_sent(&mut self, text: &[u8]) -> String {
         let hidden = hidden_in_piece(self.sent.bytes(), text, &self.secrets());

@@ -47,6 +47,10 @@ impl Link {
         self.line.as_ref()?.binary_mode()
     }
 
+    pub fn is_away(&self) -> bool {
+        self.line.as_ref().is_some_and(|line| line.is_away())
+    }
+
     pub fn may_be_local(&self) -> bool {
         self.line.as_ref().is_some_and(|line| line.may_be_local())
     }

@@ -11,6 +11,7 @@ mod arrival;
 mod backspace;
 mod capture;
 mod console;
+mod conversation;
 mod dialler;
 mod dialling;
 mod expecting;
@@ -18,6 +19,7 @@ mod input_filter;
 mod journal;
 mod keyboard;
 mod link;
+mod log;
 mod matcher;
 mod outbox;
 mod patterns;
@@ -37,7 +39,10 @@ mod transfer;
 mod waiting;
 mod watches;
 
+pub use conversation::{Direction, Habits, Happening, LearntTransfer, Lesson, Parting};
+pub use log::Log;
 pub use polyscript_transports::line::{HostStep, Line, Window};
+pub use screen::{Parser as EscapeParser, Token as EscapeToken};
 pub use sockets::Socket;
 
 pub(crate) use capture::CaptureSwitches;
@@ -73,6 +78,18 @@ pub struct Options {
     pub record: bool,
     /// The size of the screen, if it is not the usual one.
     pub size: Option<Window>,
+    /// When the screen takes the size of the user's window.
+    pub following: Following,
+    pub log: Option<Log>,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Following {
+    #[default]
+    Never,
+    /// From the time that a person takes over.
+    Later,
+    Now,
 }
 
 #[derive(Default)]
@@ -98,6 +115,8 @@ pub struct Terminal {
     pub(crate) dialler: dialler::Dialler,
     pub(crate) transfers: transfer::Transfers,
     keyboard: keyboard::Keyboard,
+    conversation: conversation::Conversation,
+    log: Option<Log>,
     waits: waiting::Waits,
     polls: polling::Polls,
     recorder: Option<recording::Recorder>,
@@ -134,6 +153,8 @@ impl Terminal {
             dialler,
             transfers: Default::default(),
             keyboard: Default::default(),
+            conversation: Default::default(),
+            log: options.log,
             waits: waiting::Waits::new(match_plain),
             polls: Default::default(),
             recorder,
@@ -142,6 +163,8 @@ impl Terminal {
         };
         terminal.keyboard.may_interact = options.interact;
         options.size.into_iter().for_each(|size| terminal.console.screen.resize(size));
+        terminal.console.following = options.following;
+        terminal.console.screen.shown = terminal.log.as_ref().map(|_| Vec::new());
         terminal.dialler.current = options.entry;
         terminal.capture.set(CaptureSwitch::Scrollback, true);
         terminal.set_phone_book(options.phone_book);
@@ -156,7 +179,22 @@ impl Terminal {
     /// The code page of the screen, the keyboard and the phone book.
     pub fn set_code_page(&mut self, code_page: CodePage) {
         (self.console.screen.code_page, self.journal.code_page) = (code_page, code_page);
+        self.console.screen.guesses_code_page = false;
         self.mask_passwords();
+    }
+
+    pub fn code_page(&self) -> CodePage {
+        self.console.screen.code_page
+    }
+
+    /// Takes a resolved path.
+    pub fn set_download_folder(&mut self, folder: &[u8]) {
+        self.settings.set_text(polyscript_ir::ops::TextSetting::DownloadFolder, folder);
+    }
+
+    /// The phone-book entry that the call is to, if it is known.
+    pub fn current_entry(&mut self) -> Option<polyscript_transports::phone_book::Entry> {
+        self.dialler.current_entry().and_then(|index| self.dialler.entries().get(index).cloned())
     }
 
     pub fn is_simulated(&self) -> bool {
@@ -169,6 +207,7 @@ impl Terminal {
         if self.console.kind.live_keyboard && self.reactions.is_armed(Event::Escape) {
             self.nap(pump::Nap::until(Some(self.elapsed())))?;
         }
+        self.write_log(false);
         self.console.flush_if_stale()
     }
 
@@ -231,6 +270,7 @@ impl Terminal {
     pub fn finish(&mut self) {
         self.drain_outbox_at_exit();
         self.capture.close(&mut self.journal);
+        self.write_log(true);
         self.console.screen.finish();
         if let Err(fault) = self.console.write_pending()
             && let crate::Cause::Fatal { message, .. } = fault.cause()
@@ -278,10 +318,14 @@ impl Terminal {
 
     #[inline]
     pub fn write_output(&mut self, bytes: &[u8]) -> Result<(), Fault> {
+        if let Some(shown) = &mut self.console.screen.shown {
+            shown.extend_from_slice(bytes);
+        }
         self.console.write_output(bytes)
     }
 
     pub fn flush(&mut self) -> Result<(), Fault> {
+        self.write_log(false);
         self.console.flush()
     }
 

@@ -2,21 +2,19 @@
 
 use super::keyboard::{BACKSPACE, DELETE};
 use super::outbox::Manner;
-use super::pump::Nap;
 use super::screen::ESC;
 use super::waiting::{Limit, LineReader, Source};
 use super::{Pace, Terminal};
 use crate::{Fault, memory};
-use polyscript_ir::ops::{Arrivals, Echo, Setting};
+use polyscript_ir::ops::{Arrivals, Echo};
 use polyscript_ir::{CodePage, Event};
-use polyscript_transports::line::{Status, Wake};
+use polyscript_transports::line::Wake;
 use std::time::Duration;
 
-/// Ctrl-]
-const LEAVE: u8 = 0x1d;
 const END_OF_FILE: u8 = 0x04;
 const ERASE_LINE: u8 = 0x15;
 const CANCEL: u8 = 0x18;
+const INTERRUPT: u8 = 0x03;
 
 /// How long the program that feeds stdin gets to start.
 const PIPE_START: Duration = Duration::from_millis(300);
@@ -62,23 +60,6 @@ impl Terminal {
         };
         self.wait_until(Source::Keys, limit.into(), attempt, |_| "a key".into())?;
         Ok(key)
-    }
-
-    /// Under `--interact`, joins the keyboard to the line until Ctrl-] is pressed or either of them ends.
-    pub fn interact(&mut self) -> Result<(), Fault> {
-        if !self.keyboard.may_interact || self.link.line.is_none() {
-            return Ok(());
-        }
-        if self.console.kind.live_keyboard {
-            self.print(b"\r\n[The line is yours. Ctrl-] leaves.]\r\n")?;
-        }
-        let (armed, shown) = (std::mem::take(&mut self.reactions.armed), self.setting(Setting::ShowIncoming));
-        self.change_setting(Setting::ShowIncoming, 1);
-        self.keyboard.interacting = true;
-        let result = self.converse();
-        (self.keyboard.interacting, self.reactions.armed) = (false, armed);
-        self.change_setting(Setting::ShowIncoming, shown.into());
-        result
     }
 
     pub(crate) fn either_line(&mut self, limit: Limit, most: usize) -> Result<Vec<u8>, Fault> {
@@ -177,7 +158,7 @@ impl Terminal {
             return Ok(());
         }
         // A key that cancels a transfer does so even while keys are kept for the script, and is not kept.
-        if self.transfers.running && matches!(self.keyboard.unread()[typed_ahead..], [ESC] | [CANCEL, ..]) {
+        if self.transfers.running && matches!(self.keyboard.unread()[typed_ahead..], [ESC] | [CANCEL | INTERRUPT, ..]) {
             self.transfers.abandoned = true;
             if self.keyboard.unread() != [ESC] || !self.escape_matters() {
                 self.keyboard.truncate(typed_ahead);
@@ -187,7 +168,10 @@ impl Terminal {
         if self.keyboard.unread() == [ESC] && (self.escape_matters() || self.dialler.abandon()) {
             self.next_key()?;
         }
-        if self.keys_go_to_host() {
+        // In a conversation the keys wait for it, since some of them are the terminal's own.
+        if self.keyboard.interacting && self.transfers.running {
+            self.keyboard.truncate(0);
+        } else if self.keys_go_to_host() && !self.keyboard.interacting {
             let keys: Vec<u8> = std::iter::from_fn(|| self.pop_key()).collect();
             self.type_at_host(keys);
         }
@@ -236,7 +220,7 @@ impl Terminal {
         if self.settings.keys.locked { Source::Line } else { Source::Either }
     }
 
-    fn type_at_host(&mut self, keys: Vec<u8>) {
+    pub(super) fn type_at_host(&mut self, keys: Vec<u8>) {
         if !self.transfers.running {
             self.queue_text(&keys, Manner { scripted: false, ..self.manner() });
         }
@@ -279,30 +263,6 @@ impl Terminal {
         }
         self.record_keys(&[&line.text[..], b"\r"].concat());
         self.print(b"\r\n").map(|()| true)
-    }
-
-    fn converse(&mut self) -> Result<(), Fault> {
-        // The end of a pipe leaves the host this long to answer the last of it.
-        const LINGER: Duration = Duration::from_secs(1);
-        let began = self.elapsed();
-        loop {
-            self.let_all_arrive(Arrivals::Discard)?;
-            let keys: Vec<u8> = std::iter::from_fn(|| self.pop_key()).collect();
-            let leave = keys.iter().position(|key| *key == LEAVE);
-            self.type_at_host(keys[..leave.unwrap_or(keys.len())].to_vec());
-            self.push_outbox();
-            let now = self.elapsed();
-            let quiet = began.max(self.link.last_received).max(self.link.last_sent).saturating_add(LINGER);
-            let quiet = Some(quiet).filter(|_| self.keyboard.has_ended());
-            let closed = self.link.status() == Status::Dead && (!self.link.has_modem() || self.link.lost_carrier);
-            if leave.is_some() || closed || quiet.is_some_and(|quiet| now >= quiet) {
-                return Ok(());
-            }
-            let until = quiet.into_iter().chain(self.nudge_idle_line(now)).min();
-            if !self.nap(Nap { keys: !self.link.outbox.is_swamped(), insist: true, ..Nap::until(until) })? {
-                return Ok(());
-            }
-        }
     }
 
     /// `enough` sees the unread bytes and the number taken so far, and says how many of them finish the read.

@@ -46,6 +46,7 @@ impl Terminal {
             return Ok(false);
         }
         let typed = self.console.world.sleep(wake, keys, nap.pace)?;
+        self.console.follow_window();
         if read {
             self.receive();
         }
@@ -78,6 +79,10 @@ impl Terminal {
         });
         let came = !text.is_empty();
         if came {
+            if self.conversation.lesson.is_some() {
+                let heard = super::Happening::Heard(text.into());
+                self.learn(heard);
+            }
             self.link.last_received = now;
             self.polls.note_activity();
         }

@@ -224,6 +224,7 @@ impl Line for Tap {
         set_window(&mut Self, window: Window);
         program(&Self) -> Option<ProgramState>;
         may_be_local(&Self) -> bool;
+        is_away(&Self) -> bool;
         unsent(&Self) -> usize;
         take_notice(&mut Self) -> Option<String>;
         close(&mut Self);

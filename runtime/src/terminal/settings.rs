@@ -31,16 +31,8 @@ impl std::ops::Deref for Settings {
 
 impl Settings {
     pub fn new(port: PortSettings) -> Settings {
-        let default = |setting| match setting {
-            Setting::Baud => port.baud as i32,
-            Setting::DataBits => port.data_bits.into(),
-            Setting::Parity => PARITIES.iter().position(|parity| *parity == port.parity).unwrap_or(0) as i32,
-            Setting::StopBits => port.stop_bits.into(),
-            Setting::RtsCts => (port.flow == Flow::RtsCts).into(),
-            Setting::XonXoff => (port.flow == Flow::XonXoff).into(),
-            _ => setting_table::default(setting),
-        };
-        let numbers = std::array::from_fn(|index| default(Setting::ALL[index]));
+        let mut numbers = std::array::from_fn(|index| setting_table::default(Setting::ALL[index]));
+        port_numbers(port).into_iter().for_each(|(setting, number)| numbers[setting as usize] = number);
         Settings {
             numbers,
             typed: Typed::new(&numbers),
@@ -118,9 +110,9 @@ impl Settings {
             settings.texts[index(TextSetting::NAMES, name)?] = bytes(value);
         }
         for folder in [TextSetting::DownloadFolder, TextSetting::UploadFolder] {
-            if settings.text(folder).starts_with(b"/")
-                || settings.text(folder).split(|b| *b == b'/').any(|p| p == b"..")
-            {
+            let path = settings.text(folder);
+            // The user may have named a folder outside the root, which a file may then repeat.
+            if path != self.text(folder) && (path.starts_with(b"/") || path.split(|b| *b == b'/').any(|p| p == b"..")) {
                 return Err(format!("{} is outside the root", folder.name()));
             }
         }
@@ -129,6 +121,18 @@ impl Settings {
         settings.typed = Typed::new(&settings.numbers);
         Ok(settings)
     }
+}
+
+/// The settings that say what a port does, with their numbers.
+pub fn port_numbers(port: PortSettings) -> [(Setting, i32); 6] {
+    [
+        (Setting::Baud, port.baud as i32),
+        (Setting::DataBits, port.data_bits.into()),
+        (Setting::Parity, PARITIES.iter().position(|parity| *parity == port.parity).unwrap_or(0) as i32),
+        (Setting::StopBits, port.stop_bits.into()),
+        (Setting::RtsCts, (port.flow == Flow::RtsCts).into()),
+        (Setting::XonXoff, (port.flow == Flow::XonXoff).into()),
+    ]
 }
 
 /// In text, each character from U+0000 to U+00FF is one byte.
@@ -149,8 +153,20 @@ impl Terminal {
     }
 
     pub fn change_setting(&mut self, setting: Setting, value: i64) {
+        if setting == Setting::Baud && value > 0 && self.link.line.as_ref().is_some_and(|line| line.port().is_none()) {
+            self.warn(format!(
+                "this line has no speed, so {value} baud has no effect; a serial or rfc2217 line has one"
+            ));
+        }
         let before = self.settings.watch_inputs();
         self.settings.numbers[setting as usize] = value.clamp(i32::MIN.into(), i32::MAX.into()) as i32;
+        self.settings.typed = Typed::new(&self.settings.numbers);
+        self.apply_settings(before);
+    }
+
+    pub(super) fn set_port(&mut self, port: PortSettings) {
+        let before = self.settings.watch_inputs();
+        port_numbers(port).into_iter().for_each(|(setting, number)| self.settings.numbers[setting as usize] = number);
         self.settings.typed = Typed::new(&self.settings.numbers);
         self.apply_settings(before);
     }

@@ -15,6 +15,9 @@ const BLANK: Cell = [b' ', 0, 0, 0];
 
 #[derive(Default)]
 pub struct Transcript {
+    /// A carriage return ends a line, with or without a line feed after it.
+    pub returns_end_lines: bool,
+    after_return: bool,
     parser: Parser,
     cells: Vec<Cell>,
     column: usize,
@@ -31,7 +34,10 @@ impl Transcript {
     /// `finished` gets each line that ends, without its trailing spaces.
     pub fn feed(&mut self, text: &[u8], is_utf8: bool, finished: &mut dyn FnMut(Vec<u8>)) {
         for &byte in text {
+            let after_return = std::mem::replace(&mut self.after_return, byte == b'\r');
             match self.parser.feed(byte) {
+                Some(Token::Control(b'\r')) if self.returns_end_lines => finished(self.take_line()),
+                Some(Token::Control(b'\n')) if self.returns_end_lines && after_return => {}
                 Some(Token::Text(byte) | Token::Control(byte @ b'\t')) => self.put(byte, is_utf8),
                 Some(Token::Control(b'\r')) => self.column = 0,
                 Some(Token::Control(b'\n'..=0x0c)) => finished(self.take_line()),

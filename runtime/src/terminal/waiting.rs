@@ -309,6 +309,7 @@ impl Terminal {
             }
             // No text follows a caller who has left, and the next caller must not be taken for the same one.
             let caller_left = self.link.lost_carrier && !self.link.has_modem() && self.link.status() == Status::Offline;
+            let caller_left = caller_left && !self.link.is_away();
             self.react_to_carrier(source != Source::Time)?;
             if (reads_line && caller_left && has_slept) || (limit == Limit::Key && self.next_key()?.is_some()) {
                 return Ok(Some(Ending::Other));

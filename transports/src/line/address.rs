@@ -1,7 +1,8 @@
 //! How a user names a line.
 
 use super::listener::Listener;
-use super::{Line, OpenError, Parity, PortSettings, Profile, program, serial, socket};
+use super::remote_port::RemotePort;
+use super::{Flow, Line, OpenError, Parity, PortSettings, Profile, program, serial, socket};
 use std::fmt;
 use std::str::FromStr;
 use std::time::Duration;
@@ -9,7 +10,15 @@ use std::time::Duration;
 /// A line that leads outside the process.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Address {
-    Serial { path: String, port: PortSettings },
+    Serial {
+        path: String,
+        port: PortSettings,
+    },
+    /// A port on a serial server.
+    RemotePort {
+        server: Endpoint,
+        port: PortSettings,
+    },
     Connect(Endpoint),
     Listen(Endpoint),
     Exec(String),
@@ -38,10 +47,10 @@ impl Address {
     pub fn open_as(&self, profile: Profile, limit: Option<Duration>) -> Result<Box<dyn Line>, OpenError> {
         match self {
             Address::Serial { path, port } => Ok(Box::new(serial::Serial::open(path, *port)?)),
-            Address::Connect(endpoint) => match limit {
-                Some(limit) => socket::connect_within(endpoint, limit),
-                None => socket::connect(endpoint),
-            },
+            Address::RemotePort { server, port } => {
+                Ok(Box::new(RemotePort::new(socket::connect(server, limit)?, *port)))
+            }
+            Address::Connect(endpoint) => socket::connect(endpoint, limit),
             Address::Listen(endpoint) => Ok(Box::new(Listener::open(endpoint)?)),
             Address::Exec(command) => Ok(Box::new(program::Program::start(command, profile)?)),
         }
@@ -54,16 +63,24 @@ impl FromStr for Address {
     fn from_str(text: &str) -> Result<Address, String> {
         let (kind, rest) = text.split_once(':').unwrap_or((text, ""));
         match kind.to_ascii_lowercase().as_str() {
-            "serial" => serial_address(rest),
-            "tcp" => remote(rest, None, Framing::Raw),
-            "telnet" => remote(rest, Some(23), Framing::Telnet),
+            "serial" => match with_port_settings(rest)? {
+                ("", _) => Err("the device is missing, as in serial:/dev/ttyUSB0,9600,8N1".into()),
+                (path, port) => Ok(Address::Serial { path: path.into(), port }),
+            },
+            "rfc2217" => {
+                let (place, port) = with_port_settings(rest)?;
+                let server = remote(place, None, Framing::Raw).map_err(|why| why.replace("tcp:", "rfc2217:"))?;
+                Ok(Address::RemotePort { server, port })
+            }
+            "tcp" => remote(rest, None, Framing::Raw).map(Address::Connect),
+            "telnet" => remote(rest, Some(23), Framing::Telnet).map(Address::Connect),
             "listen" => local(rest, Framing::Raw),
             "listen-telnet" => local(rest, Framing::Telnet),
             "exec" if rest.trim().is_empty() => Err("the command is missing, as in exec:ssh host".into()),
             "exec" => Ok(Address::Exec(rest.into())),
             _ => Err(format!(
-                "`{kind}` is not a kind of line; a line begins with serial:, tcp:, telnet:, exec:, listen: or \
-                 listen-telnet:"
+                "`{kind}` is not a kind of line; a line begins with serial:, rfc2217:, tcp:, telnet:, exec:, \
+                 listen: or listen-telnet:"
             )),
         }
     }
@@ -77,13 +94,13 @@ impl fmt::Display for Endpoint {
 }
 
 /// `HOST:PORT`, where the host may be an IPv6 address in brackets. A URL's slashes are let through.
-fn remote(text: &str, usual_port: Option<u16>, framing: Framing) -> Result<Address, String> {
+fn remote(text: &str, usual_port: Option<u16>, framing: Framing) -> Result<Endpoint, String> {
     let text = text.trim_matches('/');
     let (host, port) = match text.rsplit_once(':') {
         Some((host, port)) if !text.ends_with(']') => (host, port_number(port)?),
         _ => (text, usual_port.ok_or("the port is missing, as in tcp:HOST:PORT")?),
     };
-    Ok(Address::Connect(endpoint(host, port, framing)?))
+    endpoint(host, port, framing)
 }
 
 /// `[ADDR:]PORT`
@@ -103,21 +120,40 @@ fn port_number(text: &str) -> Result<u16, String> {
     text.parse().ok().filter(|port| *port > 0).ok_or_else(|| format!("`{text}` is not a port number from 1 to 65535"))
 }
 
-/// `PATH[,BAUD[,8N1]]`
-fn serial_address(text: &str) -> Result<Address, String> {
-    let mut parts = text.splitn(3, ',').map(str::trim);
-    let path = parts.next().filter(|path| !path.is_empty());
-    let path = path.ok_or("the device is missing, as in serial:/dev/ttyUSB0,9600,8N1")?.into();
-    let mut port = PortSettings::default();
-    if let Some(baud) = parts.next() {
-        port.baud = baud.parse().ok().filter(|baud| *baud > 0).ok_or_else(|| format!("`{baud}` is not a speed"))?;
+/// `PLACE[,BAUD[,8N1]][,FLOW]`
+fn with_port_settings(text: &str) -> Result<(&str, PortSettings), String> {
+    match text.split_once(',') {
+        Some((place, settings)) => Ok((place.trim(), PortSettings::default().changed_by(settings)?)),
+        None => Ok((text.trim(), PortSettings::default())),
     }
-    if let Some(format) = parts.next() {
-        port = with_format(port, format).ok_or_else(|| {
-            format!("`{format}` is not a format: give 5 to 8 data bits, parity N, E, O, M or S, and 1 or 2 stop bits")
-        })?;
+}
+
+impl PortSettings {
+    /// These settings, with whatever `[BAUD][,8N1][,FLOW]` gives. The flow control is `rtscts`, `xonxoff` or `none`.
+    pub fn changed_by(mut self, text: &str) -> Result<PortSettings, String> {
+        let mut parts: Vec<_> = text.split(',').map(str::trim).collect();
+        let flows = [("rtscts", Flow::RtsCts), ("xonxoff", Flow::XonXoff), ("none", Flow::None)];
+        let last = parts.last().map(|part| part.replace('/', "").to_ascii_lowercase()).unwrap_or_default();
+        if let Some((_, flow)) = flows.into_iter().find(|(name, _)| *name == last) {
+            self.flow = flow;
+            parts.pop();
+        }
+        let mut parts = parts.into_iter().peekable();
+        if let Some(baud) = parts.next_if(|part| with_format(self, part).is_none()) {
+            let speed = baud.parse::<i32>().ok().filter(|baud| *baud > 0);
+            self.baud = speed.ok_or_else(|| format!("`{baud}` is not a speed"))?.unsigned_abs();
+        }
+        if let Some(format) = parts.next() {
+            self = with_format(self, format).ok_or_else(|| {
+                format!(
+                    "`{format}` is not a format: give 5 to 8 data bits, parity N, E, O, M or S, and 1 or 2 stop bits"
+                )
+            })?;
+        }
+        parts
+            .next()
+            .map_or(Ok(self), |flow| Err(format!("`{flow}` is not a flow control: give rtscts or xonxoff, last")))
     }
-    Ok(Address::Serial { path, port })
 }
 
 fn with_format(port: PortSettings, format: &str) -> Option<PortSettings> {
@@ -156,6 +192,14 @@ mod tests {
     }
 
     #[test]
+    fn flow_control_comes_last_whatever_is_left_out() {
+        let port = PortSettings { flow: Flow::RtsCts, ..Default::default() };
+        assert_eq!("serial:x,rtscts".parse(), Ok(Address::Serial { path: "x".into(), port }));
+        let (server, port) = (at("lab", 7001, Framing::Raw), PortSettings { baud: 300, flow: Flow::XonXoff, ..port });
+        assert_eq!("rfc2217:lab:7001,300,8N1,xonxoff".parse(), Ok(Address::RemotePort { server, port }));
+    }
+
+    #[test]
     fn a_mistake_is_named() {
         let mistakes = [
             ("tcp:board", "port is missing"),
@@ -163,6 +207,7 @@ mod tests {
             ("listen:70000", "`70000`"),
             ("serial:x,fast", "`fast`"),
             ("serial:x,300,9N1", "`9N1`"),
+            ("serial:x,300,8N1,dtr", "`dtr`"),
             ("ssh:board", "`ssh`"),
             ("exec:", "command is missing"),
         ];

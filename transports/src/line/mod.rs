@@ -4,6 +4,8 @@ mod address;
 mod listener;
 mod lock;
 mod program;
+mod reconnect;
+mod remote_port;
 mod replay;
 mod serial;
 mod socket;
@@ -13,6 +15,7 @@ mod wake;
 mod window;
 
 pub use address::{Address, Endpoint, Framing};
+pub use reconnect::Reconnecting;
 pub use replay::{HostStep, Replay};
 pub use serial::{PortInfo, ports};
 pub use socket::{adopt, connect_in_background};
@@ -82,6 +85,11 @@ pub trait Line {
 
     /// The size of the screen, for a host that wants to know. It is given often, and seldom changes.
     fn set_window(&mut self, _window: Window) {}
+
+    /// Whether the line has gone, and is being waited for.
+    fn is_away(&self) -> bool {
+        false
+    }
 
     /// `None` unless the other end is a program.
     fn program(&self) -> Option<ProgramState> {

@@ -30,11 +30,8 @@ pub fn adopt(descriptor: OwnedFd) -> io::Result<Box<dyn Line>> {
     Ok(Box::new(Socket(Stream::new(descriptor)?)))
 }
 
-pub(super) fn connect(endpoint: &Endpoint) -> Result<Box<dyn Line>, OpenError> {
-    call(endpoint, reach(endpoint))
-}
-
-pub(super) fn connect_within(endpoint: &Endpoint, limit: Duration) -> Result<Box<dyn Line>, OpenError> {
+pub(super) fn connect(endpoint: &Endpoint, limit: Option<Duration>) -> Result<Box<dyn Line>, OpenError> {
+    let Some(limit) = limit else { return call(endpoint, reach(endpoint)) };
     let late = |_| io::Error::other(format!("no answer within the timeout of {} s", limit.as_secs_f64()));
     let reached =
         Attempt::start(endpoint.clone()).and_then(|attempt| attempt.result.recv_timeout(limit).map_err(late)?);

@@ -3,12 +3,12 @@
 use crate::host::{KeyMode, Kind, Pace, World};
 use crate::{Cause, Fault};
 use jiff::ZonedDateTime;
-use polyscript_transports::line::{Endpoint, Interest, Line, Wake, connect_in_background};
+use polyscript_transports::line::{Endpoint, Interest, Line, Wake, Window, connect_in_background};
 use rustix::buffer::spare_capacity;
 use rustix::io::Errno;
 use rustix::stdio::{stdin, stdout};
 use rustix::termios::{self, InputModes, LocalModes, OptionalActions, SpecialCodeIndex, Termios};
-use signal_hook::consts::{SIGALRM, SIGHUP, SIGINT, SIGPIPE, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU};
+use signal_hook::consts::{SIGALRM, SIGHUP, SIGINT, SIGPIPE, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGWINCH, SIGXCPU};
 use std::hash::{BuildHasher, RandomState};
 use std::io::{self, PipeReader, Write};
 use std::os::fd::{AsFd, BorrowedFd};
@@ -33,6 +33,8 @@ pub struct RealWorld {
     /// A signal ends the process on the spot. Set while there is nothing to clean up, and no loop to notice it.
     abrupt: Arc<AtomicBool>,
     key_mode: KeyMode,
+    /// Becomes readable when the window changes its size.
+    resized: Option<PipeReader>,
 }
 
 impl RealWorld {
@@ -70,6 +72,7 @@ impl RealWorld {
             signalled: None,
             abrupt,
             key_mode: KeyMode::Lines,
+            resized: None,
         })
     }
 
@@ -113,14 +116,18 @@ impl World for RealWorld {
         self.set_clock.as_ref().map_or_else(ZonedDateTime::now, |start| start.saturating_add(self.elapsed()))
     }
 
-    fn sleep(&mut self, mut wake: Wake, keys: bool, pace: Pace) -> Result<bool, Fault> {
+    fn sleep(&mut self, wake: Wake, keys: bool, pace: Pace) -> Result<bool, Fault> {
         self.check()?;
+        // This shortens its lifetime, so that it can borrow our own pipe.
+        let mut wake: Wake = wake;
         if keys {
             wake.on_input(stdin());
         }
+        self.resized.iter().for_each(|pipe| wake.on_input(pipe.as_fd()));
         let time = wake.time.map(|time| time.saturating_sub(self.elapsed()));
         let skip = time.filter(|_| pace == Pace::Skippable && self.set_clock.is_some());
         let (any, typed) = self.poll(wake, stdin(), if skip.is_some() { Some(Duration::ZERO) } else { time });
+        self.resized.iter().for_each(empty_pipe);
         if let Some(skip) = skip.filter(|_| !any) {
             self.skipped = self.skipped.saturating_add(skip);
         }
@@ -156,6 +163,25 @@ impl World for RealWorld {
             let _ = self.check();
             apply_key_mode(mode);
         }
+    }
+
+    fn window(&mut self) -> Option<Window> {
+        if self.resized.is_none() && self.kind.ansi_screen {
+            let watch = |(reader, writer)| signal_hook::low_level::pipe::register(SIGWINCH, writer).map(|_| reader);
+            self.resized = io::pipe().and_then(watch).ok();
+        }
+        let size = termios::tcgetwinsize(stdout()).ok().filter(|size| size.ws_col > 0 && size.ws_row > 0)?;
+        self.kind.ansi_screen.then(|| Window { columns: size.ws_col, rows: size.ws_row }.within_limits())
+    }
+
+    fn forgive_interrupt(&mut self) -> bool {
+        let was_interrupted =
+            self.signal.compare_exchange(SIGINT as usize, 0, Ordering::Relaxed, Ordering::Relaxed).is_ok();
+        if was_interrupted {
+            self.signalled.iter().for_each(empty_pipe);
+            self.ending.store(false, Ordering::Relaxed);
+        }
+        was_interrupted
     }
 
     /// Asks before each write, so that a reader that has stalled cannot make us deaf to signals.
@@ -198,6 +224,12 @@ impl Drop for RealWorld {
     fn drop(&mut self) {
         self.set_key_mode(KeyMode::Lines);
         self.abrupt.store(true, Ordering::Relaxed);
+    }
+}
+
+fn empty_pipe(pipe: &PipeReader) {
+    while rustix::io::ioctl_fionread(pipe).is_ok_and(|count| count > 0) && rustix::io::read(pipe, &mut [0; 64]).is_ok()
+    {
     }
 }
 

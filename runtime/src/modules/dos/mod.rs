@@ -116,6 +116,10 @@ fn resolve_from(cx: &Context, folder: &[u8], name: &[u8]) -> Option<Vec<u8>> {
 fn folder_for(cx: &Context, kind: FolderKind, name: &[u8]) -> Option<Vec<u8>> {
     let folder = &cx.state.dos.folders[kind as usize];
     let has_folder = name.iter().any(|byte| b"\\/:".contains(byte));
+    let given = cx.terminal.settings.text(polyscript_ir::ops::TextSetting::DownloadFolder);
+    if kind == FolderKind::Downloads && !has_folder && folder.is_empty() && !given.is_empty() {
+        return Some(given.into());
+    }
     if has_folder || folder.is_empty() { Some(cx.state.dos.current.clone()) } else { resolve(cx, folder) }
 }
 

@@ -26,7 +26,7 @@ impl Screen {
         match byte {
             b'\r' => {
                 self.carriage_return();
-                if self.modes.add_line_feed || self.emulation == Emulation::Apple {
+                if self.returns_end_lines() {
                     self.line_feed();
                 }
             }

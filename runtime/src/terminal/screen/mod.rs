@@ -3,6 +3,7 @@
 mod controls;
 mod grid;
 mod output;
+mod overlay;
 mod parser;
 mod sequences;
 mod size;
@@ -10,6 +11,7 @@ mod style;
 mod tabs;
 
 pub use grid::{COLUMNS, Place, ROWS};
+pub use overlay::{Focus, Overlay};
 pub use parser::{ESC, Parser, Token};
 
 use super::setting_table::Modes;
@@ -54,6 +56,9 @@ pub struct Screen {
     pub key_modes: KeyModes,
     /// Text is taken for UTF-8 until some turns out not to be, and then for code page 437.
     pub guesses_code_page: bool,
+    /// The text that has been shown since a log last took it, if there is a log.
+    pub shown: Option<Vec<u8>>,
+    covered: Option<overlay::Covered>,
     tab_stops: TabStops,
     after_return: bool,
     /// Inverse was selected by its Apple II control code.
@@ -110,6 +115,8 @@ impl Screen {
             inserting: false,
             key_modes: KeyModes::default(),
             guesses_code_page: false,
+            shown: None,
+            covered: None,
             tab_stops: TabStops::default(),
             after_return: false,
             apple_inverse: false,
@@ -145,6 +152,15 @@ impl Screen {
         }
     }
 
+    /// The emulation in force, which the host may have changed.
+    pub fn emulation(&self) -> Emulation {
+        self.emulation
+    }
+
+    pub fn returns_end_lines(&self) -> bool {
+        self.modes.add_line_feed || self.emulation == Emulation::Apple
+    }
+
     /// Whether the host has left an escape sequence unfinished.
     pub fn is_in_sequence(&self) -> bool {
         !self.parser.is_idle()
@@ -156,6 +172,7 @@ impl Screen {
     }
 
     pub fn show(&mut self, mut bytes: &[u8]) {
+        self.shown.iter_mut().for_each(|shown| shown.extend_from_slice(bytes));
         while let [byte, rest @ ..] = bytes {
             let run = if self.takes_ascii_as_it_is() { printable_prefix(bytes) } else { 0 };
             if run > 0 {
@@ -253,7 +270,7 @@ impl Screen {
 
     /// Makes [`Screen::pending`] cover every change so far.
     pub fn settle(&mut self) {
-        self.output.settle(&self.grid, self.cursor.place);
+        self.output.settle(&self.grid, self.covered.map_or(self.cursor.place, |covered| covered.cursor));
     }
 
     pub fn finish(&mut self) {

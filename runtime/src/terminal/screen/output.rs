@@ -46,6 +46,10 @@ impl Output {
         }
     }
 
+    pub fn is_ansi(&self) -> bool {
+        matches!(self.form, Form::Ansi(_))
+    }
+
     pub fn tab(&mut self) {
         if matches!(self.form, Form::Plain(_)) {
             self.text(Place::default(), Style::PLAIN, b"\t", 0);

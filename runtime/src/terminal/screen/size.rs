@@ -28,6 +28,13 @@ impl Screen {
         self.keep_cursor_inside();
     }
 
+    /// Clears the terminal, and draws everything again.
+    pub fn redraw(&mut self) {
+        self.covered = None;
+        self.output.clear();
+        self.output.touch(0..self.rows());
+    }
+
     pub(super) fn keep_cursor_inside(&mut self) {
         let Place { column, row } = self.cursor.place;
         if column >= self.columns() || row >= self.rows() {

@@ -31,7 +31,7 @@ pub struct Downloads {
     /// The names in the folder in lower case, since a script's names match in any.
     taken: Option<FxHashMap<Vec<u8>, u32>>,
     current: Option<Download>,
-    committed: Option<Vec<u8>>,
+    committed: Vec<Vec<u8>>,
     progress: Progress,
 }
 
@@ -49,11 +49,11 @@ struct Download {
 
 impl Downloads {
     pub fn new(files: Files, destination: Destination, progress: Progress) -> Downloads {
-        Downloads { files, destination, taken: None, current: None, committed: None, progress }
+        Downloads { files, destination, taken: None, current: None, committed: Vec::new(), progress }
     }
 
-    pub fn last_committed(mut self) -> Option<Vec<u8>> {
-        self.committed.take()
+    pub fn into_committed(mut self) -> Vec<Vec<u8>> {
+        std::mem::take(&mut self.committed)
     }
 
     /// Takes the first of `NAME`, `NAME.1`, `NAME.2` and so on that nothing has, by making an empty file of it.
@@ -202,7 +202,7 @@ impl Sink for Downloads {
             }
             return Err(about(&path, error));
         }
-        self.committed = Some(path);
+        self.committed.push(path);
         Ok(())
     }
 }

@@ -8,7 +8,7 @@ mod uploads;
 use super::outbox::Manner;
 use super::pump::Nap;
 use super::queue::Position;
-use super::{Pace, Terminal};
+use super::{Direction, Pace, Terminal};
 use crate::Fault;
 use crate::files::Files;
 use crate::host::Progress;
@@ -40,6 +40,8 @@ pub struct Transfers {
     pub files: Files,
     /// The resolved path of the last file that was transferred whole.
     pub last: Vec<u8>,
+    /// The resolved paths of all such files in the latest transfer.
+    pub whole: Vec<Vec<u8>>,
     /// The time taken by downloads that began by themselves, which does not count against a wait.
     pub unasked_time: Duration,
     pub running: bool,
@@ -54,14 +56,18 @@ impl Terminal {
     /// Sends the files at resolved paths.
     pub(crate) fn upload(&mut self, protocol: Protocol, paths: &[&[u8]]) -> Result<bool, Fault> {
         self.trace(|_| format!("upload by {}", protocol.name()));
+        self.begin_transfer();
         let outcome = self.try_upload(protocol, paths)?;
+        self.end_transfer(Direction::Upload, protocol, paths, outcome.is_ok())?;
         Ok(self.report("upload", outcome))
     }
 
     /// Receives into a resolved path, or under the sender's names if it is empty.
     pub(crate) fn download(&mut self, protocol: Protocol, path: &[u8], limit: Option<Duration>) -> Result<bool, Fault> {
         self.trace(|_| format!("download by {}", protocol.name()));
+        self.begin_transfer();
         let outcome = self.try_download(protocol, path, limit)?;
+        self.end_transfer(Direction::Download, protocol, &[path], outcome.is_ok())?;
         Ok(self.report("download", outcome))
     }
 
@@ -99,6 +105,27 @@ impl Terminal {
         result.map(drop)
     }
 
+    fn begin_transfer(&mut self) {
+        self.transfers.whole.clear();
+        self.learn_transfer_start();
+    }
+
+    fn end_transfer(
+        &mut self,
+        direction: Direction,
+        protocol: Protocol,
+        paths: &[&[u8]],
+        worked: bool,
+    ) -> Result<(), Fault> {
+        self.transfers.whole.last().into_iter().for_each(|path| self.transfers.last.clone_from(path));
+        self.learn_transfer_end(direction, protocol, paths, worked);
+        match direction {
+            _ if !self.keyboard.interacting => Ok(()),
+            Direction::Upload => self.announce_transfer("Sent"),
+            Direction::Download => self.announce_transfer("Received"),
+        }
+    }
+
     fn report(&mut self, direction: &str, outcome: Result<(), String>) -> bool {
         self.trace(|_| format!("{direction} {}", if outcome.is_ok() { "done" } else { "failed" }));
         outcome.map_err(|problem| self.warn(format!("the {direction} failed: {problem}"))).is_ok()
@@ -123,7 +150,7 @@ impl Terminal {
             }
             None => self.send_text_files(&mut uploads),
         };
-        uploads.last_delivered().into_iter().for_each(|path| self.transfers.last = path);
+        self.transfers.whole = uploads.into_delivered();
         outcome
     }
 
@@ -144,7 +171,7 @@ impl Terminal {
             Some(on_wire) => self.run(on_wire, Transfer::receive(on_wire, options, self.elapsed(), &mut downloads)),
             None => self.receive_text(&mut downloads, options.start_time),
         };
-        downloads.last_committed().into_iter().for_each(|path| self.transfers.last = path);
+        self.transfers.whole = downloads.into_committed();
         outcome
     }
 

@@ -15,7 +15,7 @@ pub struct Uploads {
     /// Bytes of the open file, from `start`.
     buffer: Vec<u8>,
     start: u64,
-    delivered: Option<Vec<u8>>,
+    delivered: Vec<Vec<u8>>,
     progress: Progress,
 }
 
@@ -29,10 +29,10 @@ impl Uploads {
             files.open(path, OpenMode::Read).map_err(|error| about(path, error).to_string())?;
         }
         let waiting = paths.iter().map(|path| path.to_vec()).collect();
-        Ok(Uploads { files, waiting, open: None, buffer: Vec::new(), start: 0, delivered: None, progress })
+        Ok(Uploads { files, waiting, open: None, buffer: Vec::new(), start: 0, delivered: Vec::new(), progress })
     }
 
-    pub fn last_delivered(self) -> Option<Vec<u8>> {
+    pub fn into_delivered(self) -> Vec<Vec<u8>> {
         self.delivered
     }
 }
@@ -65,7 +65,7 @@ impl Source for Uploads {
     }
 
     fn delivered(&mut self) {
-        self.delivered = self.open.take().map(|(path, _)| path);
+        self.delivered.extend(self.open.take().map(|(path, _)| path));
     }
 }
 
