@@ -93,7 +93,12 @@ pub(crate) fn write(
 ) -> Translation {
     let writer = to.writer;
     let reads_screen = polyscript_translate::reads_screen(&program);
-    let written = writer.write(polyscript_translate::fit(program, writer.target()));
+    let modules =
+        if writer.calls_modules() { Vec::new() } else { polyscript_translate::refuse_modules(&program, to.title) };
+    let mut written = writer.write(polyscript_translate::fit(program, writer.target()));
+    // The writer's own account of such a call is vaguer.
+    written.diagnostics.retain(|problem| modules.iter().all(|call| call.span != problem.span));
+    diagnostics.extend(modules);
     diagnostics.extend(written.diagnostics.into_iter().map(|it| match Difference::of(&it) {
         Some(Difference::Display) if reads_screen => Difference::Cursor.at(it.span, it.title),
         _ => it,

@@ -4,6 +4,7 @@
 
 mod detect;
 mod lower;
+mod modules;
 mod parse;
 mod secrets;
 mod term;

@@ -21,5 +21,6 @@ pub use passes::tidy::tidy;
 pub use target::{Control, Fitted, Subroutines, Target, Variables, Writer, Written, fit};
 pub use text::differences::{Differences, Refusal, finish_text, transcode};
 pub use text::lines::Lines;
+pub use text::modules::refuse_modules;
 pub use text::namer::Namer;
 pub use text::subject::subject;

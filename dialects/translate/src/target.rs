@@ -15,6 +15,11 @@ use polyscript_ir::{Diagnostic, Op, Origin, Program, VariableRole, prelude};
 pub trait Writer: Sync {
     fn target(&self) -> &Target;
 
+    /// Whether it can write a call into a module.
+    fn calls_modules(&self) -> bool {
+        false
+    }
+
     /// The program has been fitted to [`target`](Self::target).
     fn write(&self, program: Fitted) -> Written;
 }

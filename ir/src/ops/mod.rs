@@ -92,6 +92,7 @@ groups! {
     Editor(EditorOp),
     Format(FormatOp),
     Gsos(GsosOp),
+    Module(ModuleOp),
     Native(NativeOp),
     Pattern(PatternOp),
     Process(ProcessOp),

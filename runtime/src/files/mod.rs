@@ -116,6 +116,8 @@ pub enum Change {
     Accessed(i64),
     ReadOnly(bool),
     Owner(u32),
+    /// Permissions, as Unix numbers them.
+    Mode(u32),
 }
 
 /// Where a symbolic link leads.

@@ -26,6 +26,7 @@ pub(crate) use simulated::MemoryFiles;
 use crate::Fault;
 use jiff::ZonedDateTime;
 use polyscript_transports::line::{Endpoint, Line, Wake, Window};
+use std::hash::{BuildHasher, RandomState};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
@@ -76,6 +77,11 @@ pub trait World {
 
     /// Starts a connection of the script's own.
     fn connect(&mut self, endpoint: &Endpoint) -> Result<Box<dyn Line>, String>;
+
+    /// The same, to a socket that has a name in the file system.
+    fn connect_locally(&mut self, path: &[u8]) -> Result<Box<dyn Line>, String> {
+        Err(format!("cannot connect to {}: this run has no local sockets", path.escape_ascii()))
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -126,4 +132,9 @@ impl Backoff {
 /// Sleeps in real time, deaf to the line.
 pub(crate) fn sleep(time: Duration) {
     std::thread::sleep(time);
+}
+
+/// A number for a secret. It comes from a key that the system chose, and not from the run's seed.
+pub(crate) fn unguessable() -> u64 {
+    RandomState::new().hash_one(())
 }

@@ -21,7 +21,9 @@ pub(crate) mod transfer;
 
 pub use arguments::Arguments;
 
-use crate::modules::{calendar, dialog, dos, editor, format, gsos, native, pattern, process, prose, replace, socket};
+use crate::modules::{
+    calendar, dialog, dos, editor, format, gsos, named, native, pattern, process, prose, replace, socket,
+};
 use crate::{Context, Fault, Value};
 use polyscript_ir::Op;
 
@@ -59,6 +61,7 @@ library! {
     Editor => editor,
     Format => format,
     Gsos => gsos,
+    Module => named,
     Native => native,
     Pattern => pattern,
     Process => process,
@@ -83,6 +86,7 @@ pub(crate) struct State {
     pub math: math::State,
     pub dos: dos::State,
     pub gsos: gsos::State,
+    pub named: named::State,
     pub native: native::State,
     pub pattern: pattern::State,
     pub editor: editor::State,

@@ -8,6 +8,7 @@ pub(crate) mod dos;
 pub(crate) mod editor;
 pub(crate) mod format;
 pub(crate) mod gsos;
+pub(crate) mod named;
 pub(crate) mod native;
 pub(crate) mod pattern;
 pub(crate) mod process;

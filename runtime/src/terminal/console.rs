@@ -14,10 +14,20 @@ const OUTPUT_DELAY: Duration = Duration::from_millis(50);
 
 pub struct Console {
     pub screen: Screen,
+    pub route: OutputRoute,
     pub(super) world: Box<dyn World>,
     pub(super) kind: Kind,
     pub(super) following: Following,
     flushed: Duration,
+}
+
+/// Where a script's standard output goes.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum OutputRoute {
+    /// To stdout as it is, past the screen model.
+    Direct,
+    Screen,
+    Nowhere,
 }
 
 impl Console {
@@ -25,6 +35,7 @@ impl Console {
         let kind = world.kind();
         Console {
             screen: Screen::new(modes, kind.ansi_screen),
+            route: OutputRoute::Direct,
             world,
             kind,
             following: Following::Never,
@@ -54,14 +65,37 @@ impl Console {
         }
     }
 
-    /// Writes bytes to stdout as they are, past the screen model.
+    /// Writes to the script's standard output.
     #[inline]
     pub fn write_output(&mut self, bytes: &[u8]) -> Result<(), Fault> {
+        if self.route != OutputRoute::Direct {
+            return self.write_rerouted(bytes);
+        }
         if bytes.len() >= OUTPUT_BATCH {
             return self.flush().and_then(|()| self.world.write(bytes));
         }
         self.screen.pending().extend_from_slice(bytes);
         self.flush_if_due()
+    }
+
+    #[cold]
+    fn write_rerouted(&mut self, bytes: &[u8]) -> Result<(), Fault> {
+        if self.route == OutputRoute::Nowhere {
+            return Ok(());
+        }
+        bytes.split_inclusive(|byte| *byte == b'\n').try_for_each(|line| match line.strip_suffix(b"\n") {
+            Some(text) => self.print(&[text, b"\r\n"].concat()),
+            None => self.print(line),
+        })
+    }
+
+    /// Names the window of the user's terminal. Control characters are left out.
+    pub fn set_title(&mut self, title: &[u8]) -> Result<(), Fault> {
+        if !self.kind.ansi_screen {
+            return Ok(());
+        }
+        let title = String::from_utf8_lossy(title).replace(char::is_control, "");
+        self.flush().and_then(|()| self.world.write(format!("\x1b]2;{title}\x07").as_bytes()))
     }
 
     /// Shows text on the screen. A line ends with CR LF.

@@ -46,6 +46,7 @@ pub use screen::{Parser as EscapeParser, Token as EscapeToken};
 pub use sockets::Socket;
 
 pub(crate) use capture::CaptureSwitches;
+pub(crate) use console::OutputRoute;
 pub(crate) use screen::{COLUMNS, ROWS};
 pub(crate) use settings::Settings;
 pub(crate) use waiting::{Excess, Limit};

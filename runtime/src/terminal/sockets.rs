@@ -60,17 +60,36 @@ impl Terminal {
         Ok(line.take_notice().map_or(Ok(Socket { received, farewell: Vec::new(), line: Some(line), is_telnet }), Err))
     }
 
+    /// To a socket that has a name in the file system.
+    pub fn open_local_socket(&mut self, path: &[u8]) -> Result<Socket, String> {
+        self.trace(|_| format!("connect to {}", path.escape_ascii()));
+        let line = Some(self.console.world.connect_locally(path)?);
+        Ok(Socket { received: Vec::new(), farewell: Vec::new(), line, is_telnet: false })
+    }
+
     /// Says whether the connection was open to take the bytes.
-    pub fn socket_send(&mut self, socket: &mut Socket, mut bytes: &[u8]) -> Result<bool, Fault> {
+    pub fn socket_send(&mut self, socket: &mut Socket, bytes: &[u8]) -> Result<bool, Fault> {
+        self.socket_send_by(socket, bytes, None)
+    }
+
+    /// The same, and gives up at a time since the run began.
+    pub fn socket_send_by(
+        &mut self,
+        socket: &mut Socket,
+        mut bytes: &[u8],
+        deadline: Option<Duration>,
+    ) -> Result<bool, Fault> {
         self.trace_send(bytes, " on a socket");
         self.polls.note_activity();
         while let Some(line) = socket.line.as_mut().filter(|line| line.status() == Status::Online) {
             bytes = &bytes[line.send(self.elapsed(), bytes)..];
             if bytes.is_empty() {
                 return Ok(true);
+            } else if deadline.is_some_and(|deadline| self.elapsed() >= deadline) {
+                break;
             }
             crate::memory::admit(socket.received.len())?;
-            self.sleep_on(&**line, Interest { read: true, write: true }, None)?;
+            self.sleep_on(&**line, Interest { read: true, write: true }, deadline)?;
             line.receive(self.elapsed(), &mut socket.received);
         }
         Ok(false)

@@ -15,8 +15,13 @@ use std::ops::RangeInclusive;
 
 #[derive(Clone, Copy)]
 pub enum Callable {
-    Procedure { id: ProcId, state: Definition },
+    Procedure {
+        id: ProcId,
+        state: Definition,
+    },
     Term(Member),
+    /// By its position in `Names::externals`.
+    External(usize),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -51,6 +56,7 @@ impl Lowering {
     pub(super) fn call_for_value(&mut self, name: &Name, arguments: &[syntax::Expr], span: Span) -> Expr {
         match self.callable(name, Definition::Awaited) {
             Callable::Procedure { id, .. } => Expr::call(Callee::Procedure(id), self.arguments(arguments), span),
+            Callable::External(index) => self.external_call(index, arguments, span),
             Callable::Term(member) => self.term_call_for_value(name, member, arguments, span),
         }
     }
@@ -63,7 +69,9 @@ impl Lowering {
         span: Span,
     ) -> Option<Stmt> {
         match self.callable(name, state) {
-            Callable::Procedure { .. } => Some(StmtKind::Do(self.call_for_value(name, arguments, span)).at(span)),
+            Callable::Procedure { .. } | Callable::External(_) => {
+                Some(StmtKind::Do(self.call_for_value(name, arguments, span)).at(span))
+            }
             Callable::Term(member) => self.term_statement(name, member, arguments, span),
         }
     }
@@ -149,7 +157,7 @@ impl Lowering {
     pub(super) fn report_missing_procedures(&mut self) {
         let procedures = self.names.callables.values().filter_map(|callable| match *callable {
             Callable::Procedure { id, state } => Some((id, state)),
-            Callable::Term(_) => None,
+            Callable::Term(_) | Callable::External(_) => None,
         });
         let (given, missing): (Vec<_>, Vec<_>) = procedures.partition(|(_, state)| *state == Definition::Given);
         for (id, state) in missing {
@@ -157,7 +165,8 @@ impl Lowering {
                 break;
             }
             let (name, span) = (&self.program[id].name, self.program[id].span);
-            let given = given.iter().map(|(id, _)| &*self.program[*id].name);
+            let externals = self.names.callables.iter().filter(|(_, it)| matches!(it, Callable::External(_)));
+            let given = given.iter().map(|(id, _)| &*self.program[*id].name).chain(externals.map(|(key, _)| &**key));
             let problem = self.unknown_term_member(name, span).unwrap_or_else(|| match state {
                 Definition::AwaitedAsCommand => Diagnostic::error(span, format!("unknown command `{name}`"))
                     .suggest(nearest(name, given.chain(nearest_command(name)))),

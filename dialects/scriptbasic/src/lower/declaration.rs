@@ -1,13 +1,12 @@
 //! Procedures, and the statements that act while the script is read.
 
+use super::Lowering;
 use super::call::{Callable, Definition, by_reference};
 use super::names::Scope;
-use super::{Failure, Lowering, fail};
 use crate::parse::syntax::{self, Name, Phrase, Section};
-use crate::term;
 use crate::vocabulary::Action;
 use polyscript_common::nearest;
-use polyscript_ir::{Constant, Diagnostic, ProcId, Severity, Stmt, StmtKind, Type};
+use polyscript_ir::{Diagnostic, ProcId, Stmt, StmtKind, Type};
 
 const COMPILER_OPTIONS: [&str; 4] = ["DeclareVars", "AutoVars", "DefaultLocal", "DefaultGlobal"];
 
@@ -52,23 +51,14 @@ impl Lowering {
             Action::Local if !self.scope.is_top_level() => names().for_each(|name| _ = self.local(name)),
             Action::Local if self.is_incomplete => {}
             Action::Local => self.report(Diagnostic::error(phrase.span, "`LOCAL` is outside any procedure")),
-            Action::Module => {
-                let is_relative = name.text.starts_with("::") || name.text.starts_with("_::");
-                let text = if is_relative { self.names.full_name(&name.text).into() } else { name.text.clone() };
-                self.names.modules.push(Name { text, span: phrase.span });
-            }
+            Action::Module => self.names.open_module(name, phrase.span),
             Action::DeclareOption => self.compiler_option(name),
-            _ => match (literal(1), literal(2)) {
-                (Some(Constant::Text(alias)), Some(Constant::Text(library))) => {
-                    self.external(name, &String::from_utf8_lossy(&alias), &String::from_utf8_lossy(&library));
-                }
-                _ => self.report(Diagnostic::error(phrase.span, "`ALIAS` and `LIB` each take a string")),
-            },
+            _ => self.external(name, phrase),
         }
     }
 
     /// Notes that the procedure is defined here; `None` if it was defined before.
-    fn define(&mut self, name: &Name) -> Option<ProcId> {
+    pub(super) fn define(&mut self, name: &Name) -> Option<ProcId> {
         let (key, shown) = (self.names.key(name), self.names.shown(name));
         let problem = Diagnostic::error(name.span, format!("`{shown}` is defined twice"));
         let id = match self.names.callables.get(&key).copied() {
@@ -83,7 +73,7 @@ impl Lowering {
                 self.report(problem.related(self.program[id].span, "it is also here"));
                 return None;
             }
-            Some(Callable::Term(_)) => {
+            Some(Callable::Term(_) | Callable::External(_)) => {
                 self.report(problem);
                 return None;
             }
@@ -111,24 +101,6 @@ impl Lowering {
                 let problem = Diagnostic::error(name.span, format!("unknown option `{}`", name.text));
                 self.report(problem.suggest(nearest(&name.text, COMPILER_OPTIONS)));
             }
-        }
-    }
-
-    /// A function of any library but `term` raises an error when it is called.
-    fn external(&mut self, name: &Name, alias: &str, library: &str) {
-        let (failure, message) = match term::member(alias) {
-            _ if !library.eq_ignore_ascii_case("term") => {
-                (Failure::NoModule, format!("the module `{library}` is not available; only `term` is built in"))
-            }
-            None => (Failure::NoFunctionInModule, format!("the module `term` has no `{alias}`")),
-            Some(member) => {
-                self.names.callables.entry(self.names.key(name)).or_insert(Callable::Term(member));
-                return;
-            }
-        };
-        if let Some(id) = self.define(name) {
-            self.program[id].body = vec![fail(failure, &message, name.span)];
-            self.report(Diagnostic::new(Severity::Advice, name.span, message).label("a call to this will fail"));
         }
     }
 }

@@ -7,6 +7,7 @@ mod command;
 mod convert;
 mod declaration;
 mod expression;
+mod external;
 mod names;
 mod statement;
 mod terminal;
@@ -60,6 +61,7 @@ pub fn lower(script: Script, request: &Request) -> Lowered {
         let entry = Name { text: String::from_utf8_lossy(request.entry).into(), span: request.source.span(0..0) };
         body.push(StmtKind::Goto(lowering.label(&entry)).at(entry.span));
     }
+    lowering.declare_externals(&script.body);
     body.extend(lowering.block(&script.body));
     lowering.program[ProcId::MAIN].body = body;
     lowering.report_missing_labels();

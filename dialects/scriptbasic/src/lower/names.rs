@@ -2,6 +2,7 @@
 
 use super::Lowering;
 use super::call::Callable;
+use super::external::External;
 use crate::parse::syntax::Name;
 use crate::vocabulary;
 use indexmap::IndexMap;
@@ -22,6 +23,7 @@ pub struct Names {
     /// By the name as it was written, which is in no module.
     pub global_constants: FxHashMap<String, Constant>,
     pub callables: IndexMap<String, Callable, FxBuildHasher>,
+    pub externals: Vec<External>,
     pub must_declare: bool,
     pub is_local_by_default: bool,
 }
@@ -46,6 +48,12 @@ struct Label {
 impl Names {
     pub fn new(must_declare: bool) -> Names {
         Names { must_declare, ..Names::default() }
+    }
+
+    pub fn open_module(&mut self, name: &Name, span: Span) {
+        let is_relative = name.text.starts_with("::") || name.text.starts_with("_::");
+        let text = if is_relative { self.full_name(&name.text).into() } else { name.text.clone() };
+        self.modules.push(Name { text, span });
     }
 
     /// `x` and `::x` are in the current module, each `_::` goes out one module, and any other name is already full.

@@ -2,6 +2,7 @@
 
 use super::literal;
 use super::syntax::Name;
+use crate::modules;
 use crate::vocabulary::{built_in_file, reserved};
 use polyscript_common::{Includes, MAX_ERRORS, MAX_NESTING, Search, Source, TOO_DEEP};
 use polyscript_ir::{Constant, Diagnostic, FileId, Span};
@@ -191,9 +192,15 @@ impl Lexer<'_> {
         let found =
             self.includes.open(from, path, search).map_err(|cause| error(format!("cannot read `{name}`: {cause}")))?;
         let file = match (found, built_in_file(&name)) {
-            (Some(file), built_in) if file.id != from.id || built_in.is_none() => file,
+            (Some(file), None) => file,
+            (Some(file), _) if file.id != from.id && !modules::is_namesake(&name, &file.text, &from.text) => file,
             (_, Some(text)) => self.includes.built_in(&name, text.as_bytes()),
-            _ => return Err(error(format!("cannot find `{name}`")).hint("`term.bas` and `error.bas` are built in")),
+            _ => {
+                let title = modules::known_absence(&name).unwrap_or_else(|| format!("cannot find `{name}`"));
+                return Err(
+                    error(title).hint(format!("{}; `error.bas` and `time.bas` are built in too", modules::list()))
+                );
+            }
         };
         if self.seen.contains(&file.id) {
             if is_import {

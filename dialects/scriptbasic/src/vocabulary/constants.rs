@@ -1,4 +1,4 @@
-//! The constants that every script has, and the files of constants that it can import.
+//! The constants that every script has, and the built-in files that it can import.
 
 /// Folder options are combined with `AND`, so each is 32 bits with one cleared.
 const fn option(bit: u32) -> i64 {
@@ -39,5 +39,9 @@ pub fn constant(name: &str) -> Option<i64> {
 
 /// The text of a file that can be imported without being on any disk.
 pub fn built_in_file(name: &str) -> Option<&'static str> {
-    name.eq_ignore_ascii_case("error.bas").then_some(include_str!("error.bas"))
+    match name.to_ascii_lowercase().strip_suffix(".bas")? {
+        "error" => Some(include_str!("error.bas")),
+        "time" => Some(crate::modules::TIME_CONSTANTS),
+        stem => crate::modules::module(stem).filter(|module| module.name == stem).map(|module| module.header),
+    }
 }

@@ -69,13 +69,16 @@ pub fn features() -> Vec<Feature> {
         .chain(crate::term::short_names().map(|name| (format!("term::{name}"), "term")));
     let mut seen = FxHashSet::default();
     let distinct = named.filter(|(name, _): &(String, _)| seen.insert(name.clone()));
-    distinct.map(|(name, kind)| Feature { support: support(&name), name, kind }).collect()
+    distinct
+        .map(|(name, kind)| Feature { support: support(&name), name, kind })
+        .chain(crate::modules::features())
+        .collect()
 }
 
 fn support(name: &str) -> Support {
     match name {
         "SET FILE createtime" => Support::Kept("Unix has no creation time that can be set"),
-        "Extension operator" => Support::Kept("it is read, and fails when reached: there are no extension modules"),
+        "Extension operator" => Support::Kept("it is read, and fails when reached: no module defines an operator"),
         _ if name.starts_with("BINMODE") || name.starts_with("TEXTMODE") => {
             Support::Kept("Unix has one mode for text and binary files")
         }

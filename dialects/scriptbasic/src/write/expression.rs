@@ -88,6 +88,7 @@ impl Writer<'_> {
             Op::Int(op) => self.arithmetic(op, operands),
             Op::Text(TextOp::Rest) => Some(Code::call("mid", self.values(operands))),
             Op::Text(op) => self.text(op, operands).or_else(|| self.phrase(op, operands)),
+            Op::Module(op) => self.external(op, operands),
             Op::Dynamic(op) => self.dynamic(op, operands),
             Op::Pattern(PatternOp::Like) => Some(self.loose(&operands[0]).binary("LIKE", self.loose(&operands[1]))),
             _ => None,

@@ -6,6 +6,7 @@
 mod arithmetic;
 mod code;
 mod expression;
+mod external;
 mod helpers;
 mod module;
 mod names;
@@ -40,6 +41,10 @@ impl polyscript_translate::Writer for crate::ScriptBasic {
         }
     }
 
+    fn calls_modules(&self) -> bool {
+        true
+    }
+
     fn write(&self, fitted: Fitted) -> Written {
         let Fitted { mut program, ranges, warnings } = fitted;
         drop_unused_includes(&mut program);
@@ -52,7 +57,7 @@ impl polyscript_translate::Writer for crate::ScriptBasic {
 
 fn has_idiom(op: Op) -> bool {
     let is_function = |function: &Function| matches!(function.meaning, Meaning::Op(meant, _) if meant == op);
-    matches!(op, Op::Logic(_) | Op::Dynamic(_) | Op::Text(TextOp::Rest) | Op::File(_))
+    matches!(op, Op::Logic(_) | Op::Dynamic(_) | Op::Text(TextOp::Rest) | Op::File(_) | Op::Module(_))
         || term::is_exposed(op)
         || FUNCTIONS.iter().any(is_function)
 }
@@ -120,6 +125,8 @@ struct Writer<'a> {
     is_in_step: bool,
     defined: FxHashSet<ProcId>,
     helpers: BTreeSet<Helper>,
+    /// The `DECLARE SUB` lines that the text needs.
+    externals: BTreeSet<String>,
     screen: plain::Screen,
     needs_module: bool,
     /// A statement can raise an error, whose number would become the exit status.
@@ -170,6 +177,7 @@ impl<'a> Writer<'a> {
             is_in_step: false,
             defined: [ProcId::MAIN].into_iter().collect(),
             helpers: BTreeSet::new(),
+            externals: BTreeSet::new(),
             screen: plain::Screen::default(),
             needs_module: false,
             may_raise: facts.has_stray_return,
@@ -196,6 +204,7 @@ impl<'a> Writer<'a> {
             return None;
         }
         text.push_str(&self.preamble());
+        text.extend(std::mem::take(&mut self.externals));
         text.push_str(&self.lines.finish("\n"));
         text.extend(helpers::definitions(&self.helpers));
         Some(Written { text: text.into_bytes(), diagnostics: self.diagnostics })

@@ -122,6 +122,9 @@ impl Writer<'_> {
                     code.to_string()
                 });
             }
+            ExprKind::Op(Op::Module(polyscript_ir::ops::ModuleOp::Call), _) => {
+                return Some(format!("call {}", self.value(action)));
+            }
             ExprKind::Op(Op::File(FileOp::Print), values) => {
                 return Some(format!("print {}", list(self.values(values))));
             }

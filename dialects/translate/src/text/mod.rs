@@ -2,5 +2,6 @@
 
 pub mod differences;
 pub mod lines;
+pub mod modules;
 pub mod namer;
 pub mod subject;

@@ -41,6 +41,7 @@ pub fn subject(op: Op) -> &'static str {
         Op::Setting(_) => "this setting",
         Op::Clock(ClockOp::Random) => "a random number",
         Op::Clock(_) | Op::Calendar(_) => "this use of the date or the time",
+        Op::Module(_) => "a call into a module",
         Op::Editor(_) => "a script editor",
         Op::Socket(_) => "a second connection",
         Op::Dialog(_) => "this dialog",

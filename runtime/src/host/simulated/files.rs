@@ -154,6 +154,7 @@ impl FileSystem for MemoryFiles {
             Change::Modified(time) => metadata.modified = time,
             Change::Accessed(time) => metadata.accessed = time,
             Change::ReadOnly(read_only) => metadata.read_only = read_only,
+            Change::Mode(mode) => metadata.read_only = mode & 0o222 == 0,
             Change::Owner(user) => metadata.owner = user,
         }
         Ok(())

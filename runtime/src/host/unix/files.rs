@@ -94,6 +94,7 @@ impl FileSystem for RealFiles {
             Change::Modified(time) => Timestamps { last_access: kept, last_modification: at(time) },
             Change::Accessed(time) => Timestamps { last_access: at(time), last_modification: kept },
             Change::Owner(user) => return std::os::unix::fs::chown(path, Some(user), None),
+            Change::Mode(mode) => return fs::set_permissions(path, Permissions::from_mode(mode)),
             Change::ReadOnly(read_only) => {
                 let mode = fs::metadata(&path)?.mode();
                 let mode = if read_only { mode & !0o222 } else { mode | 0o200 };

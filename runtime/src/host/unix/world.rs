@@ -9,9 +9,11 @@ use rustix::io::Errno;
 use rustix::stdio::{stdin, stdout};
 use rustix::termios::{self, InputModes, LocalModes, OptionalActions, SpecialCodeIndex, Termios};
 use signal_hook::consts::{SIGALRM, SIGHUP, SIGINT, SIGPIPE, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGWINCH, SIGXCPU};
+use std::ffi::OsStr;
 use std::hash::{BuildHasher, RandomState};
 use std::io::{self, PipeReader, Write};
 use std::os::fd::{AsFd, BorrowedFd};
+use std::os::unix::{ffi::OsStrExt, net::UnixStream};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
@@ -217,6 +219,12 @@ impl World for RealWorld {
 
     fn connect(&mut self, endpoint: &Endpoint) -> Result<Box<dyn Line>, String> {
         Ok(connect_in_background(endpoint))
+    }
+
+    fn connect_locally(&mut self, path: &[u8]) -> Result<Box<dyn Line>, String> {
+        let stream = UnixStream::connect(OsStr::from_bytes(path));
+        let line = stream.and_then(|stream| polyscript_transports::line::adopt(stream.into()));
+        line.map_err(|cause| format!("cannot connect to {}: {cause}", path.escape_ascii()))
     }
 }
 

@@ -41,7 +41,11 @@ pub fn call(op: FormatOp, cx: &mut Context, arguments: Arguments) -> Yield {
         Which => which(value, arguments.from(1).filter_map(Value::as_text).collect())?,
         DescribeError => {
             let latest = cx.error.as_ref().map_or(0, |(code, _)| code.0);
-            describe_error(to_number(value).map_or(latest, |code| code.int()))
+            let code = to_number(value).map_or(latest, |code| code.int());
+            // Modules share their numbers, so only the error at hand has a meaning.
+            let of_module = cx.error.as_ref().filter(|_| code == latest && code >= super::named::FIRST_MODULE_ERROR);
+            describe_error(code)
+                .or(of_module.map(|(_, message)| &**message))
                 .map(|it| Value::text(it.as_bytes()))
                 .into()
         }
