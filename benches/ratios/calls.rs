@@ -18,7 +18,7 @@ pub struct Call {
     /// What the host has to send, which is made before the clock starts.
     material: fn() -> Vec<u8>,
     host: fn(TcpStream, &Path),
-    /// In TMScript.
+    dialect: &'static str,
     script: &'static str,
     /// The program that the peer needs.
     peer: &'static str,
@@ -26,11 +26,12 @@ pub struct Call {
     peer_command: [&'static str; 2],
 }
 
-pub const CALLS: [Call; 3] = [
+pub const CALLS: [Call; 4] = [
     Call {
         name: "scan",
         material: listing,
         host: list_files,
+        dialect: "tmscript",
         script: "SET ScriptEcho,Off\nWAITFOR \"Sysop\",\"Paused\",\"Time is up\",\"Command:\",\
             \"Not found\",\"Locked out\",\"More?\",\"No more files\",100\nPUT \"q\"\n",
         peer: "expect",
@@ -44,9 +45,25 @@ pub const CALLS: [Call; 3] = [
         ],
     },
     Call {
+        name: "patterns",
+        material: listing,
+        host: list_files,
+        dialect: "scriptbasic",
+        script: "import term.bas\nterm::Set \"ShowIncoming\", 0\n\
+            term::Expect 100, \"[a-z]+[0-9]*[>#] \", \"(?i)time is up\", \"No more ([a-z]+)s\"\nterm::Send term::Group(1)\n",
+        peer: "expect",
+        peer_command: [
+            "expect",
+            "log_user 0; spawn -open [socket 127.0.0.1 PORT]; set timeout 100
+            expect -re {[a-z]+[0-9]*[>#] } {} -nocase -re {time is up} {} -re {No more ([a-z]+)s} {}
+            send $expect_out(1,string)",
+        ],
+    },
+    Call {
         name: "turns",
         material: Vec::new,
         host: ask_often,
+        dialect: "tmscript",
         script: "SET ScriptEcho,Off\nREPEAT\n  WAITFOR \"Again?\",\"Goodbye\",10\n  PUT \"y\"\nUNTIL FOUND <> 1\n",
         peer: "expect",
         peer_command: [
@@ -59,6 +76,7 @@ pub const CALLS: [Call; 3] = [
         name: "zmodem",
         material: noise,
         host: send_file,
+        dialect: "tmscript",
         script: "SET zAutoDownload,Off\nRECEIVE \"Z\"\nIF NOT SUCCESS\n  EXITTELEMATE 1\nENDIF\n",
         peer: "rz",
         peer_command: ["bash", "exec rz -q -b <>/dev/tcp/127.0.0.1/PORT >&0"],
@@ -71,7 +89,7 @@ impl Call {
             return println!("{:16} needs {}", self.name, self.peer);
         }
         let [shell, peer_script] = self.peer_command;
-        let own = [POLYSCRIPT, "run", "--dialect", "tmscript", "--line", "tcp:127.0.0.1:PORT", "-e", self.script];
+        let own = [POLYSCRIPT, "run", "--dialect", self.dialect, "--line", "tcp:127.0.0.1:PORT", "-e", self.script];
         let (mut ours, mut theirs) = (f64::MAX, f64::MAX);
         for _ in 0..RUNS {
             ours = ours.min(self.time(&own));

@@ -40,7 +40,7 @@ pub struct ConnectArgs {
     /// The terminal to emulate
     #[arg(long, value_name = "NAME", default_value = "ansi", ignore_case = true)]
     emulation: Emulation,
-    /// What bytes above 127 are [default: UTF-8, and code page 437 once that proves wrong]
+    /// What bytes above 127 are [default: whichever the text looks like]
     #[arg(long, value_name = "NAME", ignore_case = true)]
     code_page: Option<Characters>,
     #[command(flatten)]
@@ -152,7 +152,6 @@ impl ConnectArgs {
         match self.code_page {
             Some(Characters::Utf8) => cx.terminal.set_code_page(CodePage::Raw),
             Some(Characters::Ibm437) => cx.terminal.set_code_page(CodePage::Ibm437),
-            None if is_program => cx.terminal.set_code_page(CodePage::Raw),
             None => cx.terminal.guess_code_page(),
         }
         cx.terminal.change_setting(Setting::Emulation, self.emulation as i64);

@@ -178,9 +178,7 @@ impl Answer {
         let later = items.iter().filter_map(|(_, item)| if let Item::Heard(text) = item { Some(text) } else { None });
         let shown: Vec<u8> =
             echo.iter().chain(later.flatten()).copied().take_while(|byte| *byte != b'\n').take(4096).collect();
-        let (letters, mut shown) = (visible(&keys), visible(&shown));
-        // After a key that acts at once comes new text, which may hold that key by chance.
-        shown.truncate(if is_line { shown.len() } else { visible(&echo).len() + letters.len() });
+        let (letters, shown) = (visible(&keys), visible(&shown));
         let is_hidden = !shown_locally && !is_within(&letters, &shown) && (is_line || letters.len() > 1);
         let is_secret = !letters.is_empty() && !keys.starts_with(&[ESC]) && (is_asked_for_secret || is_hidden);
         Answer { keys, echo, ended, is_secret }
@@ -189,16 +187,21 @@ impl Answer {
 
 /// How many items make up a line of text with its Enter, if the items begin with one.
 fn line_length(items: &Items, is_secret: bool) -> Option<usize> {
-    let (mut typed, mut shown) = (0, 0);
+    let (mut typed, mut shown) = (Vec::new(), Vec::new());
     for (index, (_, item)) in items.iter().enumerate() {
         match item {
             Item::Key { bytes, .. } if matches!(bytes[0], b'\r' | b'\n') => return Some(index + 1),
-            Item::Key { bytes, .. } if is_text(bytes) || (is_secret && typed > 0 && bytes[0] == ESC) => typed += 1,
+            Item::Key { bytes, .. } if is_text(bytes) || (is_secret && index > 0 && bytes[0] == ESC) => {
+                typed.extend(bytes)
+            }
             Item::Heard(_) if is_secret => {}
-            Item::Heard(text) if !turns_page(text) => shown += visible(text).len(),
+            Item::Heard(text) if !turns_page(text) => shown.extend(visible(text)),
             _ => return None,
         }
-        if shown > typed + MOST_NOISE {
+        // The keys so far have acted at once, if a new prompt has come on the same line.
+        let is_prompt = shown.last().is_some_and(|sign| b":?>$%]".contains(sign)) && !is_within(&shown, &typed);
+        let is_shells = shown.ends_with(b"#") && shown.len() > typed.len();
+        if is_prompt || is_shells || shown.len() > typed.len() + MOST_NOISE {
             return None;
         }
     }

@@ -54,6 +54,8 @@ fn a_line_is_one_answer_without_its_mistakes_however_late_its_echo() {
 #[test]
 fn a_key_that_acts_at_once_is_an_answer_and_no_secret() {
     assert_eq!(typed(&["More? ", "y", "\r\nMenu: ", "\x1b[B", "\x1b[2;1H>", "q", "\r\nBye"]), ["y", "\x1b[B", "q"]);
+    assert_eq!(typed(&[":", "q", "\r\x1b[Ksh# ", "ls\r", "ls\r\n"]), ["q", "ls\r"]);
+    assert_eq!(typed(&["New? ", "n", "\rPassword: ", "owl\r", "\r\n"]), ["n", "<0>\r"]);
 }
 
 #[test]

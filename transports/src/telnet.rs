@@ -338,6 +338,29 @@ impl Telnet {
     }
 }
 
+/// Commands in words, as in `WILL 24, DONT 5, 24: "\\x00ansi"`, where the numbers are those of the options.
+pub fn describe(mut wire: &[u8]) -> String {
+    let mut words = Vec::new();
+    loop {
+        wire = match wire {
+            [] => return words.join(", "),
+            [IAC, verb @ WILL..=DONT, option, rest @ ..] => {
+                words.push(format!("{} {option}", ["WILL", "WONT", "DO", "DONT"][usize::from(verb - WILL)]));
+                rest
+            }
+            [IAC, SB, option, rest @ ..] => {
+                let end = memchr::memmem::find(rest, &[IAC, SE]).unwrap_or(rest.len());
+                words.push(format!("{option}: \"{}\"", rest[..end].escape_ascii()));
+                rest.get(end + 2..).unwrap_or_default()
+            }
+            text => {
+                words.push(format!("\"{}\"", text.escape_ascii()));
+                &[]
+            }
+        };
+    }
+}
+
 fn subnegotiate(option: u8, value: &[u8], wire: &mut Vec<u8>) {
     wire.extend([IAC, SB, option]);
     wire.extend(value.iter().flat_map(|byte| std::iter::repeat_n(*byte, if *byte == IAC { 2 } else { 1 })));
@@ -370,6 +393,12 @@ mod tests {
     fn a_client_tells_its_type_and_its_size() {
         let (_, answers) = hear(&mut client(), b"\xff\xfd\x18\xff\xfa\x18\x01\xff\xf0\xff\xfd\x1f");
         assert_eq!(answers, b"\xff\xfb\x18\xff\xfa\x18\0ansi\xff\xf0\xff\xfb\x1f\xff\xfa\x1f\0\x50\0\x18\xff\xf0");
+    }
+
+    #[test]
+    fn answers_are_described_for_a_trace() {
+        let (_, answers) = hear(&mut client(), b"\xff\xfd\x18\xff\xfa\x18\x01\xff\xf0\xff\xfb\x05");
+        assert_eq!(describe(&answers), r#"WILL 24, 24: "\x00ansi", DONT 5"#);
     }
 
     #[test]

@@ -4,6 +4,7 @@ use super::queue::{CAPACITY, Position};
 use super::{KeyMode, Pace, Terminal};
 use crate::Fault;
 use polyscript_transports::line::{Interest, Status, Wake};
+use polyscript_transports::telnet;
 use std::time::Duration;
 
 const XON: u8 = 0x11;
@@ -85,6 +86,11 @@ impl Terminal {
             }
             self.link.last_received = now;
             self.polls.note_activity();
+        }
+        if let Some(line) = self.link.line.as_mut().filter(|_| self.journal.tracing)
+            && let words @ [_, ..] = &line.take_own_words()[..]
+        {
+            self.trace(|_| format!("send {} (Telnet's answer)", telnet::describe(words)));
         }
         self.follow_carrier();
         came

@@ -225,6 +225,7 @@ impl Line for Tap {
         program(&Self) -> Option<ProgramState>;
         may_be_local(&Self) -> bool;
         is_away(&Self) -> bool;
+        take_own_words(&mut Self) -> Vec<u8>;
         unsent(&Self) -> usize;
         take_notice(&mut Self) -> Option<String>;
         close(&mut Self);

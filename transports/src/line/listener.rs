@@ -98,6 +98,10 @@ impl Line for Listener {
         self.caller().into_iter().for_each(|line| line.set_transferring(on));
     }
 
+    fn take_own_words(&mut self) -> Vec<u8> {
+        self.caller().map(|line| line.take_own_words()).unwrap_or_default()
+    }
+
     fn unsent(&self) -> usize {
         if let Call::Up(line) = &self.call { line.unsent() } else { 0 }
     }

@@ -101,6 +101,11 @@ pub trait Line {
         0
     }
 
+    /// The start of what the line has sent by itself since the last call, such as Telnet's answers.
+    fn take_own_words(&mut self) -> Vec<u8> {
+        Vec::new()
+    }
+
     /// Something that went wrong, and that the user should hear of.
     fn take_notice(&mut self) -> Option<String> {
         None

@@ -170,6 +170,12 @@ impl Line for Reconnecting {
         self.line().map_or(matches!(self.address, Address::Exec(_)).then_some(ProgramState::Running), Line::program)
     }
 
+    fn take_own_words(&mut self) -> Vec<u8> {
+        let mut words = Vec::new();
+        self.with_line(|line| words = line.take_own_words());
+        words
+    }
+
     fn unsent(&self) -> usize {
         self.line().map_or(0, Line::unsent)
     }

@@ -185,6 +185,10 @@ impl Line for Calling {
         self.line.iter_mut().for_each(|line| line.set_transferring(on));
     }
 
+    fn take_own_words(&mut self) -> Vec<u8> {
+        self.line.as_mut().map(|line| line.take_own_words()).unwrap_or_default()
+    }
+
     fn unsent(&self) -> usize {
         self.line.as_ref().map_or(0, |line| line.unsent())
     }

@@ -10,6 +10,9 @@ const CHUNK: usize = 32 * 1024;
 /// A host that asks more than this without reading the answers gets no more of them.
 const MOST_PENDING: usize = 256 * 1024;
 
+/// How much of our own answers is kept for a trace that may never ask for it.
+const MOST_NOTED: usize = 256;
+
 /// Binary mode outlasts a transfer by this much. The host's program puts back its terminal's modes as it ends, which
 /// would undo what the Telnet server does to them on leaving binary mode.
 const BINARY_LINGERS: Duration = Duration::from_millis(200);
@@ -19,6 +22,7 @@ pub struct TelnetLine<L> {
     telnet: Telnet,
     arrived: Vec<u8>,
     pending: Vec<u8>,
+    own_words: Vec<u8>,
     last_used: Duration,
     leaves_binary: Option<Duration>,
 }
@@ -27,8 +31,15 @@ impl<L: Line> TelnetLine<L> {
     pub fn new(wire: L, role: Role) -> TelnetLine<L> {
         let mut pending = Vec::new();
         let telnet = Telnet::new(role, &mut pending);
-        let mut line =
-            TelnetLine { wire, telnet, arrived: Vec::new(), pending, last_used: Duration::ZERO, leaves_binary: None };
+        let mut line = TelnetLine {
+            wire,
+            telnet,
+            arrived: Vec::new(),
+            pending,
+            own_words: Vec::new(),
+            last_used: Duration::ZERO,
+            leaves_binary: None,
+        };
         line.push(Duration::ZERO);
         line
     }
@@ -49,8 +60,10 @@ impl<L: Line> Line for TelnetLine<L> {
     fn receive(&mut self, now: Duration, into: &mut Vec<u8>) {
         self.arrived.clear();
         self.wire.receive(now, &mut self.arrived);
+        let before = self.pending.len();
         let answers = if self.pending.len() < MOST_PENDING { &mut self.pending } else { &mut Vec::new() };
         self.telnet.decode(&self.arrived, into, answers);
+        self.own_words.extend(self.pending[before..].iter().take(MOST_NOTED.saturating_sub(self.own_words.len())));
         self.push(now);
     }
 
@@ -107,6 +120,10 @@ impl<L: Line> Line for TelnetLine<L> {
 
     fn set_window(&mut self, window: Window) {
         self.telnet.set_window(window, &mut self.pending);
+    }
+
+    fn take_own_words(&mut self) -> Vec<u8> {
+        std::mem::take(&mut self.own_words)
     }
 
     fn unsent(&self) -> usize {

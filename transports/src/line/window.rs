@@ -1,6 +1,7 @@
 //! What a host is told about the terminal.
 
 use crate::telnet::TERMINAL_TYPE;
+use std::fmt;
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
@@ -19,6 +20,12 @@ impl Window {
     pub fn within_limits(self) -> Window {
         let [columns, rows] = [self.columns, self.rows].map(|side| side.clamp(*SIDES.start(), *SIDES.end()));
         Window { columns, rows }
+    }
+}
+
+impl fmt::Display for Window {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "{}x{}", self.columns, self.rows)
     }
 }
 

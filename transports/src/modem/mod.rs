@@ -193,6 +193,10 @@ impl Line for Modem {
         self.far_end().is_some_and(Line::may_be_local)
     }
 
+    fn take_own_words(&mut self) -> Vec<u8> {
+        self.far_end_mut().map(|line| line.take_own_words()).unwrap_or_default()
+    }
+
     fn unsent(&self) -> usize {
         self.far_end().map_or(0, Line::unsent)
     }

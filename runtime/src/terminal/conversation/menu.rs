@@ -174,7 +174,7 @@ impl Terminal {
 
     fn code_page_name(&self) -> &'static str {
         match self.console.screen.characters() {
-            CodePage::Raw if self.console.screen.guesses_code_page => "UTF-8, or 437 if it is not",
+            _ if self.console.screen.guesses_code_page => "guessed",
             CodePage::Raw => "UTF-8",
             CodePage::Ibm437 => "437",
             CodePage::MacRoman => "Mac OS Roman",

@@ -74,7 +74,7 @@ impl Terminal {
         parting
     }
 
-    /// Takes text for UTF-8 until some turns out not to be, and from then on for code page 437.
+    /// Takes text for UTF-8 or for code page 437, whichever it looks like.
     pub fn guess_code_page(&mut self) {
         self.set_code_page(CodePage::Raw);
         self.console.screen.guesses_code_page = true;
@@ -135,6 +135,11 @@ impl Terminal {
         let queue = &self.link.queue;
         let waiting = queue.between(queue.head(), queue.end()).to_vec();
         self.learn(Happening::Heard(waiting));
+        let size = self.console.screen.window();
+        if let Some(window) = self.console.world.window().filter(|it| it.columns < size.columns || it.rows < size.rows)
+        {
+            self.note(&format!("The window is only {window}, so a screen of {size} cannot be drawn properly."))?;
+        }
         self.note("The line is yours. Ctrl-T opens the menu, and Ctrl-] leaves.")
     }
 

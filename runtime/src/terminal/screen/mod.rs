@@ -54,11 +54,13 @@ pub struct Screen {
     inserting: bool,
     /// What the host has asked of the keyboard.
     pub key_modes: KeyModes,
-    /// Text is taken for UTF-8 until some turns out not to be, and then for code page 437.
+    /// Text is taken for UTF-8 or for code page 437, whichever it has looked like last.
     pub guesses_code_page: bool,
     /// The text that has been shown since a log last took it, if there is a log.
     pub shown: Option<Vec<u8>>,
     covered: Option<overlay::Covered>,
+    /// The user's terminal has been told to show dark on light.
+    is_reversed: bool,
     tab_stops: TabStops,
     after_return: bool,
     /// Inverse was selected by its Apple II control code.
@@ -88,6 +90,8 @@ enum Glyphs {
     Letters,
     LineDrawing,
     MouseText,
+    /// The pound sign stands in place of `#`.
+    British,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -117,6 +121,7 @@ impl Screen {
             guesses_code_page: false,
             shown: None,
             covered: None,
+            is_reversed: false,
             tab_stops: TabStops::default(),
             after_return: false,
             apple_inverse: false,
@@ -274,6 +279,7 @@ impl Screen {
     }
 
     pub fn finish(&mut self) {
+        self.set_reversed(false);
         self.output.finish(&self.grid, self.cursor.place);
     }
 
@@ -308,19 +314,46 @@ impl Screen {
     }
 
     fn text(&mut self, byte: u8) {
+        if self.guesses_code_page && self.code_page != CodePage::Raw && self.completes_utf8(byte) {
+            self.code_page = CodePage::Raw;
+            return;
+        }
         let glyph = |table: &str, first: u8| table.chars().nth(usize::from(byte - first)).unwrap_or(' ');
         match (self.glyphs(), byte) {
             (Glyphs::LineDrawing, b'_'..=b'~') => self.put(glyph(" ◆▒␉␌␍␊°±␤␋┘┐┌└┼⎺⎻─⎼⎽├┤┴┬│≤≥π≠£·", b'_')),
             (Glyphs::MouseText, b'@'..=b'_') => self.put(glyph("●○➤⧖✓✓↲≡←…↓↑▔↵█⇤⇥⇟⇞─└→▒▒[]▕◆═┼□▏", b'@')),
+            (Glyphs::British, b'#') => self.put('£'),
             _ if self.code_page == CodePage::Raw => self.utf8(byte),
             _ => self.put(self.characters().decode(byte)),
         }
+    }
+
+    /// Whether the byte ends a Latin letter, a punctuation mark or a line-drawing character in UTF-8. In code page 437
+    /// those are a Greek letter or a corner and then accented letters, which nobody writes.
+    fn completes_utf8(&mut self, byte: u8) -> bool {
+        let Place { column, row } = self.cursor.place;
+        let back = |count| Some(self.grid.row(row).get(column.checked_sub(count)?)?.character);
+        let [first, second] = [2, 1].map(|count| back(count).and_then(|it| CodePage::Ibm437.encode(it)).unwrap_or(0));
+        let bytes = match (first, second, byte) {
+            (0xe2, 0x80..=0x97, 0x80..=0xbf) => &[first, second, byte][..],
+            (_, 0xc3, 0x80..=0xad) => &[second, byte][..],
+            _ => return false,
+        };
+        let start = column + 1 - bytes.len();
+        self.erase_in_row(start..column);
+        self.move_to(start, row);
+        String::from_utf8_lossy(bytes).chars().for_each(|character| self.put(character));
+        true
     }
 
     /// Bytes that turn out not to be UTF-8 are most likely a bulletin board's code page 437.
     fn utf8(&mut self, byte: u8) {
         self.partial.push(byte);
         match str::from_utf8(&self.partial).map(|text| text.chars().next()) {
+            // Two of code page 437's blocks are also a rare Arabic or N'Ko letter.
+            Ok(_) if self.guesses_code_page && matches!(self.partial[..], [0xdb..=0xdf, 0xb0..=0xb3]) => {
+                self.give_up_utf8()
+            }
             Ok(character) => {
                 self.partial.clear();
                 character.into_iter().for_each(|character| self.put(character));
@@ -336,7 +369,7 @@ impl Screen {
     }
 
     fn give_up_utf8(&mut self) {
-        if std::mem::take(&mut self.guesses_code_page) {
+        if self.guesses_code_page {
             self.code_page = CodePage::Ibm437;
         }
         std::mem::take(&mut self.partial).into_iter().for_each(|byte| self.put(CodePage::Ibm437.decode(byte)));

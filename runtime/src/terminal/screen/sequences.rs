@@ -33,7 +33,11 @@ impl Screen {
                 self.move_to(0, 0);
             }
             (Some(set @ (b'(' | b')')), _) => {
-                let glyphs = if matches!(last, b'0' | b'2') { Glyphs::LineDrawing } else { Glyphs::Letters };
+                let glyphs = match last {
+                    b'0' | b'2' => Glyphs::LineDrawing,
+                    b'A' => Glyphs::British,
+                    _ => Glyphs::Letters,
+                };
                 self.cursor.glyphs[usize::from(set == b')')] = glyphs;
             }
             _ => {}
@@ -149,6 +153,7 @@ impl Screen {
                 self.erase_all();
                 self.move_to(0, 0);
             }
+            (Some(b'?'), 5) => self.set_reversed(on),
             (Some(b'?'), 6) => {
                 self.addresses_in_region = on;
                 self.address(0, 0);
@@ -156,6 +161,12 @@ impl Screen {
             (Some(b'?' | b'='), 7) => self.wrap = on,
             (Some(b'?'), 25) => self.output.signal(if on { SHOW_CURSOR } else { HIDE_CURSOR }),
             _ => {}
+        }
+    }
+
+    pub(super) fn set_reversed(&mut self, on: bool) {
+        if std::mem::replace(&mut self.is_reversed, on) != on {
+            self.output.signal(if on { b"\x1b[?5h" } else { b"\x1b[?5l" });
         }
     }
 

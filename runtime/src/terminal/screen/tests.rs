@@ -48,6 +48,38 @@ fn a_vt_wraps_a_character_later_than_ansi_sys() {
 }
 
 #[test]
+fn ansi_sys_draws_the_control_codes_that_it_has_no_use_for() {
+    assert_eq!(plain(b"\x01\x03\x10\x18\x1f \x0e\x0f\0**\x18B"), "☺♥►↑▼ **B");
+    assert_eq!(after(Emulation::Ansi, b"\x03a").row_text(0), b"\x03a");
+    assert_eq!(shown(Emulation::Vt102, b"\x01\x10a"), "a");
+}
+
+#[test]
+fn tabs_go_both_ways_and_a_host_can_set_newline_mode_and_clear_by_columns() {
+    assert_eq!(shown(Emulation::Vt102, b"\x1b[2Ia\x1b[2Zb"), "        b       a");
+    assert_eq!(shown(Emulation::Vt102, b"\x1b[20ha\nb\x1b[20l\nc"), "a|b| c");
+    assert_eq!(shown(Emulation::Vt102, b"old\x1b[5;9r\x1b[6;6H\x1b[?3lnew"), "new");
+}
+
+#[test]
+fn a_screen_that_shrinks_keeps_the_cursors_row_and_forgets_no_limit() {
+    let mut screen = after(Emulation::Ansi, b"\x1b[24;70H\x1b7\x1b[20Hone\r\ntwo three");
+    screen.store();
+    screen.resize(polyscript_transports::line::Window { columns: 5, rows: 2 });
+    assert_eq!(screen.image(b"|"), b"one|two t|");
+    screen.show(b"\x1b8\x1b[K");
+    assert!(screen.restore() && screen.cursor() == Place { column: 4, row: 1 });
+}
+
+#[test]
+fn a_guess_at_the_code_page_follows_the_text() {
+    let mut screen = screen(Emulation::Ansi, false);
+    (screen.code_page, screen.guesses_code_page) = (CodePage::Raw, true);
+    screen.show(&["é".as_bytes(), b"\xdb\xb2\xc4\xb3", "─é".as_bytes()].concat());
+    assert_eq!(String::from_utf8_lossy(&screen.row_text(0)), "é█▓─│─é");
+}
+
+#[test]
 fn a_region_scrolls_alone() {
     assert_eq!(shown(Emulation::Vt102, b"1\r\n2\r\n3\r\n4\x1b[2;3r\x1b[3H\nx"), "1|3|x|4");
     assert_eq!(shown(Emulation::Vt102, b"1\r\n2\r\n3\r\n4\x1b[2;3r\x1b[2H\x1bMx"), "1|x|2|4");
