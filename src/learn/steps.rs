@@ -19,6 +19,9 @@ const TELLING_LENGTH: usize = 4;
 /// While a line is typed, the host may show this many characters that are no echo, such as a clock.
 const MOST_NOISE: usize = 10;
 
+/// An echo is looked for in this much of what the host says next.
+const ECHO_REACH: usize = 16 * 1024;
+
 pub struct Call {
     pub steps: Vec<Step>,
     pub secrets: Vec<Secret>,
@@ -79,7 +82,7 @@ impl Call {
                 Item::Act(action) => action,
                 key @ Item::Key { .. } => {
                     items.push_front((time, key));
-                    let answer = Answer::take(&mut items, asks_for_secret(&heard));
+                    let answer = Answer::take(&mut items, &heard);
                     (echo, ended) = (answer.echo, answer.ended);
                     Action::Type(call.pieces(answer.keys, answer.is_secret))
                 }
@@ -158,8 +161,9 @@ struct Answer {
 }
 
 impl Answer {
-    /// The first item is a key.
-    fn take(items: &mut Items, is_asked_for_secret: bool) -> Answer {
+    /// The first item is a key. `prompt` is what the host has said since the last answer.
+    fn take(items: &mut Items, prompt: &[u8]) -> Answer {
+        let is_asked_for_secret = asks_for_secret(prompt);
         let count = line_length(items, is_asked_for_secret).unwrap_or_else(|| run_length(items, is_asked_for_secret));
         let (mut typed, mut echo, mut ended, mut shown_locally) = (Vec::new(), Vec::new(), Duration::ZERO, false);
         for (time, item) in items.drain(..count) {
@@ -176,10 +180,12 @@ impl Answer {
         let keys = if is_line && !typed.contains(&ESC) { edited(&typed) } else { typed };
         // An echo may lag behind the keys, but comes before the line's end does.
         let later = items.iter().filter_map(|(_, item)| if let Item::Heard(text) = item { Some(text) } else { None });
-        let shown: Vec<u8> =
-            echo.iter().chain(later.flatten()).copied().take_while(|byte| *byte != b'\n').take(4096).collect();
-        let (letters, shown) = (visible(&keys), visible(&shown));
-        let is_hidden = !shown_locally && !is_within(&letters, &shown) && (is_line || letters.len() > 1);
+        let shown: Vec<u8> = echo.iter().chain(later.flatten()).copied().take(ECHO_REACH).collect();
+        let (letters, mut lines) = (visible(&keys), shown.split(|byte| *byte == b'\n').map(visible));
+        // A line that was pasted or typed ahead is echoed after the lines before it.
+        let is_echoed = lines.next().is_some_and(|line| is_within(&letters, &line))
+            || (is_line && prompt.is_empty() && lines.any(|line| line.ends_with(&letters)));
+        let is_hidden = !shown_locally && !is_echoed && (is_line || letters.len() > 1);
         let is_secret = !letters.is_empty() && !keys.starts_with(&[ESC]) && (is_asked_for_secret || is_hidden);
         Answer { keys, echo, ended, is_secret }
     }

@@ -52,6 +52,11 @@ fn a_line_is_one_answer_without_its_mistakes_however_late_its_echo() {
 }
 
 #[test]
+fn pasted_lines_are_no_secrets() {
+    assert_eq!(typed(&["> ", "one\rtwo\r", "one\r\n1\r\n> two\r\n2\r\n> "]), ["one\r", "two\r"]);
+}
+
+#[test]
 fn a_key_that_acts_at_once_is_an_answer_and_no_secret() {
     assert_eq!(typed(&["More? ", "y", "\r\nMenu: ", "\x1b[B", "\x1b[2;1H>", "q", "\r\nBye"]), ["y", "\x1b[B", "q"]);
     assert_eq!(typed(&[":", "q", "\r\x1b[Ksh# ", "ls\r", "ls\r\n"]), ["q", "ls\r"]);

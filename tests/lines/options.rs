@@ -2,7 +2,7 @@
 
 use crate::rig::{Rig, accept, ends_with, expect, listen, pseudo_terminal, say, succeeds};
 use rustix::termios::{ControlModes, tcgetattr};
-use std::process::{Command, Stdio};
+use std::process::{Child, Command, Stdio};
 
 #[test]
 fn a_program_has_an_exit_status_and_one_that_is_missing_is_no_line() {
@@ -96,56 +96,67 @@ fn a_serial_server_is_told_of_every_setting_and_signal_and_tells_of_the_carrier(
     assert!(stdout == "go0" && stderr.contains("could not set its port to 300"), "{stdout}{stderr}");
 }
 
-/// A pseudo-terminal has no data bits, parity or signals, so strace shows what ser2net asks of the system.
+/// Debian's ser2net, which ends when this is dropped.
+struct SerialServer(Child);
+
+impl SerialServer {
+    /// Yields the start of an `rfc2217` line to it too.
+    fn start(rig: &Rig, connector: &str) -> (SerialServer, String) {
+        let port = listen().1;
+        let accepter = format!("telnet(rfc2217),tcp,127.0.0.1,{port}");
+        rig.write("ser2net.yaml", format!("connection: &port\n  accepter: {accepter}\n  connector: {connector}\n"));
+        let mut server = Command::new("/usr/sbin/ser2net");
+        server.args(["-n", "-c"]).arg(rig.path("ser2net.yaml")).stdout(Stdio::null()).stderr(Stdio::null());
+        (SerialServer(server.spawn().unwrap()), format!("rfc2217:127.0.0.1:{port}"))
+    }
+}
+
+impl Drop for SerialServer {
+    fn drop(&mut self) {
+        _ = self.0.kill().and_then(|()| self.0.wait());
+    }
+}
+
 #[test]
 #[ignore = "needs the peer programs"]
-fn ser2net_sets_the_speed_the_format_a_break_and_dtr() {
-    let (rig, (mut far_end, device, path), port) = (Rig::new(), pseudo_terminal(), listen().1);
-    let accepter = format!("accepter: telnet(rfc2217),tcp,127.0.0.1,{port}");
-    rig.write(
-        "ser2net.yaml",
-        format!("connection: &port\n  {accepter}\n  connector: serialdev(nouucplock),{path},9600n81,local\n"),
-    );
-    let mut server = Command::new("strace");
-    server.args([
-        "-f",
-        "-e",
-        "trace=ioctl",
-        "-o",
-        "calls",
-        "timeout",
-        "100",
-        "ser2net",
-        "-n",
-        "-P",
-        "pid",
-        "-c",
-        "ser2net.yaml",
-    ]);
-    let mut server = server.current_dir(rig.path("")).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+fn ser2net_sets_its_ports_speed_and_alters_no_byte() {
+    let (rig, (mut far_end, device, path)) = (Rig::new(), pseudo_terminal());
+    let (_server, line) = SerialServer::start(&rig, &format!("serialdev(nouucplock),{path},9600n81,local"));
     let script = r#"term::Send "one" & chr(255) & "\r"
-term::Wait 0, "next"
-term::Set "Baud", 1200, "DataBits", 7, "Parity", "Even"
-term::Break
-term::line::DropDtr 0.1
+term::Wait 0, "\r" & chr(0) & chr(255)
+term::Set "Baud", 1200
 term::Send "two"
 term::Wait 0, "end""#;
-    let child = rig.start(&["--reconnect", "--line", &format!("rfc2217:127.0.0.1:{port},57600,8N2,rtscts")], script);
+    let child = rig.start(&["--reconnect", "--line", &format!("{line},57600,8N2,rtscts")], script);
     assert_eq!(expect(&mut far_end, "\r"), b"one\xff\r");
     let modes = tcgetattr(&device).unwrap();
-    assert!(
-        modes.output_speed() == 57600 && modes.control_modes.contains(ControlModes::CSTOPB | ControlModes::CRTSCTS)
-    );
-    say(&mut far_end, "next");
+    assert_eq!(modes.output_speed(), 57600);
+    assert!(modes.control_modes.contains(ControlModes::CSTOPB | ControlModes::CRTSCTS));
+    say(&mut far_end, b"\r\0\xff");
     assert_eq!(expect(&mut far_end, "two"), b"two");
     assert_eq!(tcgetattr(&device).unwrap().output_speed(), 1200);
     say(&mut far_end, "end");
     succeeds(child);
-    let pid = String::from_utf8(rig.read("pid")).unwrap().trim().parse().ok().and_then(rustix::process::Pid::from_raw);
-    rustix::process::kill_process(pid.unwrap(), rustix::process::Signal::TERM).unwrap();
-    server.wait().unwrap();
-    let calls = String::from_utf8(rig.read("calls")).unwrap();
-    for wanted in ["CS7", "PARENB", "TIOCSBRK", "TIOCCBRK", "TIOCM"] {
-        assert!(calls.contains(wanted), "{wanted} is not in\n{calls}");
+}
+
+/// A pseudo-terminal has no parity and no signals. So ser2net is given a remote port, to which it passes on whatever it
+/// has understood.
+#[test]
+#[ignore = "needs the peer programs"]
+fn ser2net_understands_a_format_a_break_and_dtr() {
+    let (rig, (listener, port)) = (Rig::new(), listen());
+    let (_server, line) = SerialServer::start(&rig, &format!("telnet(rfc2217),tcp,127.0.0.1,{port}"));
+    let script = "term::Break\nterm::line::DropDtr 0.1\nterm::Wait 0, \"end\"";
+    let child = rig.start(&["--reconnect", "--line", &format!("{line},300,7E1")], script);
+    let mut remote = accept(&listener);
+    say(&mut remote, b"\xff\xfd\x2c");
+    let mut wanted: Vec<&[u8]> = vec![&[1, 0, 0, 1, 44], &[2, 7], &[3, 3], &[5, 5], &[5, 6], &[5, 9], &[5, 8]];
+    while !wanted.is_empty() {
+        expect(&mut remote, b"\xff\xfa\x2c");
+        let command = expect(&mut remote, b"\xff\xf0");
+        say(&mut remote, [&[0xff, 0xfa, 0x2c, command[0] + 100], &command[1..]].concat());
+        wanted.retain(|wanted| !command.starts_with(wanted));
     }
+    say(&mut remote, "end");
+    succeeds(child);
 }

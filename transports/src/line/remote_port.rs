@@ -5,7 +5,10 @@ use crate::telnet::{Role, Telnet};
 use std::time::{Duration, Instant};
 
 /// How long the server gets to say that it has the option.
-const ANSWER_TIME: Duration = Duration::from_secs(5);
+const ANSWER_TIME: Duration = Duration::from_secs(3);
+
+/// How long it gets to confirm a setting, which not every server does.
+const CONFIRM_TIME: Duration = Duration::from_secs(1);
 
 /// How much is encoded at a time, and the most that answers to the server may add to it.
 const CHUNK: usize = 4096;
@@ -36,6 +39,8 @@ pub struct RemotePort {
     wire: Box<dyn Line>,
     telnet: Telnet,
     pending: Vec<u8>,
+    /// What came while the line was being opened.
+    early: Vec<u8>,
     control: Control,
     settings: PortSettings,
     /// The settings that the server has not confirmed yet, in order.
@@ -69,6 +74,7 @@ impl RemotePort {
             wire,
             telnet,
             pending,
+            early: Vec::new(),
             control,
             settings,
             unconfirmed,
@@ -76,6 +82,30 @@ impl RemotePort {
             is_suspended: false,
             notice: None,
         }
+    }
+
+    /// Blocks until the server has set its port, so that a script can begin with a break or a look at the carrier.
+    pub fn once_ready(mut self) -> RemotePort {
+        self.exchange(ANSWER_TIME + CONFIRM_TIME);
+        self
+    }
+
+    /// Talks to the server until nothing is outstanding, or the limit has passed.
+    fn exchange(&mut self, limit: Duration) {
+        let (start, mut text) = (Instant::now(), Vec::new());
+        let mut end = limit;
+        while self.wire.status() == Status::Online && start.elapsed() < end && text.len() < MOST_PENDING {
+            match self.control {
+                Control::Asked { .. } => {}
+                _ if self.pending.is_empty() && self.unconfirmed.is_empty() => break,
+                _ => end = end.min(start.elapsed() + CONFIRM_TIME),
+            }
+            let mut wake = Wake::default();
+            self.wire.watch(Interest { read: true, write: !self.pending.is_empty() }, &mut wake);
+            wake.wait(Some(Duration::from_millis(100)));
+            self.receive(start.elapsed(), &mut text);
+        }
+        self.early = text;
     }
 
     fn command(&mut self, command: Vec<u8>) {
@@ -158,6 +188,7 @@ fn commands_for(port: PortSettings) -> [Vec<u8>; 5] {
 
 impl Line for RemotePort {
     fn receive(&mut self, now: Duration, into: &mut Vec<u8>) {
+        into.append(&mut self.early);
         let mut arrived = Vec::new();
         self.wire.receive(now, &mut arrived);
         let answers = if self.pending.len() < MOST_PENDING { &mut self.pending } else { &mut Vec::new() };
@@ -180,6 +211,7 @@ impl Line for RemotePort {
 
     fn status(&self) -> Status {
         match self.wire.status() {
+            Status::Dead if !self.early.is_empty() => Status::Offline,
             Status::Online if self.carrier == Some(false) => Status::Offline,
             status => status,
         }
@@ -188,6 +220,9 @@ impl Line for RemotePort {
     fn watch<'a>(&'a self, interest: Interest, wake: &mut Wake<'a>) {
         let write = (interest.write && !self.is_waiting()) || (interest.read && !self.pending.is_empty());
         self.wire.watch(Interest { write, ..interest }, wake);
+        if interest.read && !self.early.is_empty() {
+            wake.at_once();
+        }
         if let Control::Asked { deadline, .. } = self.control
             && self.wire.status() == Status::Online
         {
@@ -245,18 +280,7 @@ impl Line for RemotePort {
 
     /// A script may end with a setting, which must still reach the server.
     fn close(&mut self) {
-        let start = Instant::now();
-        while self.wire.status() == Status::Online
-            && (!self.pending.is_empty()
-                || !self.unconfirmed.is_empty()
-                || matches!(self.control, Control::Asked { .. }))
-            && start.elapsed() < Duration::from_secs(1)
-        {
-            let mut wake = Wake::default();
-            self.wire.watch(Interest { read: true, write: !self.pending.is_empty() }, &mut wake);
-            wake.wait(Some(Duration::from_millis(200)));
-            self.receive(Duration::ZERO, &mut Vec::new());
-        }
+        self.exchange(CONFIRM_TIME);
         self.wire.close();
     }
 }
