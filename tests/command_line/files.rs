@@ -103,3 +103,35 @@ fn lines_that_are_printed_in_parts_are_appended_whole() {
     }
     assert!(folder.read("LOG").unwrap() == "left-right\n".repeat(10_000));
 }
+
+/// Writes 500 lines of 10 bytes, unless one fails.
+const MANY_WRITES: &str =
+    "INTEGER i,size\nCREATE \"LOG\"\nWHILE i < 500 AND SUCCESS\nWRITE \"12345678\"\ni = i + 1\nENDWHILE\n";
+
+#[test]
+fn a_run_of_writes_is_in_the_file_before_anything_looks() {
+    let folder = Folder::new().with("a.scr", format!("{MANY_WRITES}FILESIZE \"LOG\",size\nPRINT size"));
+    let ran = Command::new(BINARY).args(["--dialect", "tmscript", "a.scr"]).current_dir(&folder.0).output().unwrap();
+    assert_eq!(String::from_utf8_lossy(&ran.stdout).trim(), "5000");
+}
+
+#[test]
+fn a_run_of_writes_reaches_the_file_while_the_script_computes() {
+    let script = format!("PRINT \"go\"\n{MANY_WRITES}WHILE 1\nENDWHILE");
+    let folder = Folder::new();
+    let mut run = folder.start(&["--dialect", "tmscript", "--timeout", "60", "-e", &script]);
+    while folder.read("LOG").is_none_or(|log| log.len() < 5000) && run.try_wait().unwrap().is_none() {
+        std::thread::sleep(std::time::Duration::from_millis(10));
+    }
+    assert_eq!(interrupt(run), Some(130));
+}
+
+#[test]
+fn the_write_that_passes_the_size_limit_is_the_one_that_fails() {
+    let (folder, script) = (Folder::new(), format!("{MANY_WRITES}PRINT i"));
+    let limited = ["-c", "ulimit -f 2; exec \"$@\"", "sh", BINARY, "--dialect", "tmscript", "-e", &script];
+    let ran = Command::new("sh").args(limited).current_dir(&folder.0).output().unwrap();
+    let whole_lines = folder.read("LOG").unwrap().len() / 10;
+    assert!(whole_lines < 499);
+    assert_eq!(String::from_utf8_lossy(&ran.stdout).trim(), (whole_lines + 1).to_string());
+}

@@ -63,6 +63,10 @@ pub trait OpenFile: Read + Write + Seek {
     fn identity(&self) -> Option<(u64, u64)> {
         None
     }
+    /// Whether a write is as good as sure to work, because the disk is far from full and no limit is set.
+    fn has_ample_room(&self) -> bool {
+        false
+    }
     /// Cuts the file, or pads it with zeros.
     fn resize(&mut self, size: u64) -> io::Result<()>;
     /// While this is on, each write goes to the end of the file, wherever another process has moved that.

@@ -76,35 +76,42 @@ fn round(x: f64, decimals: i64) -> f64 {
     if (x * scale).is_finite() { (x * scale + 0.5).floor() / scale } else { x }
 }
 
-fn of_real(op: MathOp, modes: &dynamic::State, x: f64) -> Yield {
+/// The function of one real that an operation is. It yields NaN where it has no value.
+pub fn function(op: MathOp) -> Option<fn(f64) -> f64> {
     use MathOp::*;
-    let over = |divisor: f64| if divisor == 0.0 { f64::NAN } else { 1.0 / divisor };
-    let result = match op {
-        SquareRoot => x.sqrt(),
-        Exp => x.exp(),
-        Exp10 => 10f64.powf(x),
-        Log if x > 0.0 => x.ln(),
-        Log10 if x > 0.0 => x.log10(),
-        Sin => x.sin(),
-        Cos => x.cos(),
-        Tan | TanOfRatio => x.tan(),
-        Cot | CotOfRatio => over(x.tan()),
-        Sec => over(x.cos()),
-        Csc => over(x.sin()),
-        ArcSin => x.asin(),
-        ArcCos => x.acos(),
-        ArcTan => x.atan(),
-        ArcCot => (1.0 / x).atan(),
-        ArcSec => over(x).acos(),
-        ArcCsc => over(x).asin(),
-        Sinh => x.sinh(),
-        Cosh => x.cosh(),
-        Tanh => x.tanh(),
-        Coth => over(x.tanh()),
-        Sech => over(x.cosh()),
-        Csch => over(x.sinh()),
-        _ => f64::NAN,
-    };
+    fn over(divisor: f64) -> f64 {
+        if divisor == 0.0 { f64::NAN } else { 1.0 / divisor }
+    }
+    Some(match op {
+        SquareRoot => f64::sqrt,
+        Exp => f64::exp,
+        Exp10 => |x| 10f64.powf(x),
+        Log => |x| if x > 0.0 { x.ln() } else { f64::NAN },
+        Log10 => |x| if x > 0.0 { x.log10() } else { f64::NAN },
+        Sin => f64::sin,
+        Cos => f64::cos,
+        Tan | TanOfRatio => f64::tan,
+        Cot | CotOfRatio => |x| over(x.tan()),
+        Sec => |x| over(x.cos()),
+        Csc => |x| over(x.sin()),
+        ArcSin => f64::asin,
+        ArcCos => f64::acos,
+        ArcTan => f64::atan,
+        ArcCot => |x| (1.0 / x).atan(),
+        ArcSec => |x| over(x).acos(),
+        ArcCsc => |x| over(x).asin(),
+        Sinh => f64::sinh,
+        Cosh => f64::cosh,
+        Tanh => f64::tanh,
+        Coth => |x| over(x.tanh()),
+        Sech => |x| over(x.cosh()),
+        Csch => |x| over(x.sinh()),
+        _ => return None,
+    })
+}
+
+fn of_real(op: MathOp, modes: &dynamic::State, x: f64) -> Yield {
+    let result = function(op).map_or(f64::NAN, |function| function(x));
     if result.is_nan() {
         modes.out_of_domain("the function has no value for this number")
     } else {

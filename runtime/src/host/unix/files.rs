@@ -135,6 +135,13 @@ impl OpenFile for File {
         self.metadata().ok().map(|found| (found.dev(), found.ino()))
     }
 
+    fn has_ample_room(&self) -> bool {
+        const AMPLE: u64 = 64 << 20;
+        rustix::process::getrlimit(rustix::process::Resource::Fsize).current.is_none()
+            && self.metadata().is_ok_and(|found| found.is_file())
+            && rustix::fs::fstatvfs(self).is_ok_and(|disk| disk.f_bavail.saturating_mul(disk.f_frsize) > AMPLE)
+    }
+
     fn resize(&mut self, size: u64) -> io::Result<()> {
         self.set_len(size)
     }

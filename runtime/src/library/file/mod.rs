@@ -3,10 +3,12 @@
 mod failure;
 mod numbered;
 mod open_file;
+mod write_run;
 
 pub use failure::{Failure, attempt};
 pub use numbered::Numbered;
 pub use open_file::Opened;
+use write_run::WriteRun;
 
 use super::dynamic::{to_real, write_text};
 use super::line::size;
@@ -34,6 +36,7 @@ pub struct State {
     /// By [`PathStyle`].
     open: [Numbered<Opened>; 3],
     failures: failure::Failures,
+    write_run: WriteRun,
     pub ran_out: bool,
     /// Kept for its room.
     scratch: Vec<u8>,
@@ -42,13 +45,25 @@ pub struct State {
 impl Default for State {
     fn default() -> State {
         let open = [1..=512, 0..=9, 0..=9].map(|numbers| Numbered::new("file", numbers));
-        State { open, failures: <_>::default(), ran_out: false, scratch: Vec::new() }
+        State { open, failures: <_>::default(), write_run: <_>::default(), ran_out: false, scratch: Vec::new() }
     }
 }
 
 impl State {
     pub fn open(&mut self, style: PathStyle) -> &mut Numbered<Opened> {
         &mut self.open[style as usize]
+    }
+
+    /// Precedes an operation that reaches the world.
+    #[inline]
+    pub fn before(&mut self, op: Op) -> Result<(), Fault> {
+        if self.write_run.is_ended_by(op) { self.flush() } else { Ok(()) }
+    }
+
+    /// Writes out what a run of writes has kept, as time has passed or another script is about to be read.
+    #[inline]
+    pub fn end_write_run(&mut self) -> Result<(), Fault> {
+        if self.write_run.end() { self.flush() } else { Ok(()) }
     }
 
     /// Writes out what is buffered, so that other programs and other operations see it.
@@ -71,9 +86,9 @@ pub fn call(op: FileOp, cx: &mut Context, arguments: Arguments) -> Yield {
         }
         PrintTo => {
             if let Ok(file) = state.open[PathStyle::Native as usize].get(arguments.int(0)) {
-                arguments
-                    .from(1)
-                    .try_for_each(|value| file.write(shown(value, write_text, &mut state.scratch), terminal))?;
+                arguments.from(1).try_for_each(|value| {
+                    file.write(shown(value, write_text, &mut state.scratch), &mut state.write_run, terminal)
+                })?;
             }
             Value::Undef
         }
@@ -155,7 +170,7 @@ fn by_name(op: FileOp, style: PathStyle, cx: &mut Context, arguments: Arguments)
 }
 
 fn by_number(op: FileOp, style: PathStyle, cx: &mut Context, arguments: Arguments) -> Result<Value, Failure> {
-    let (State { open, scratch, ran_out, .. }, terminal) = (&mut cx.state.file, &mut cx.terminal);
+    let (State { open, scratch, ran_out, write_run, .. }, terminal) = (&mut cx.state.file, &mut cx.terminal);
     let (files, number) = (&mut open[style as usize], arguments.int(1));
     match op {
         FileOp::ReadLine | FileOp::Read => {
@@ -174,9 +189,9 @@ fn by_number(op: FileOp, style: PathStyle, cx: &mut Context, arguments: Argument
         _ => {
             // A script can have one file open under two numbers.
             if style == PathStyle::Gsos {
-                files.iter_mut().try_for_each(Opened::settle)?;
+                files.others(number).try_for_each(Opened::settle)?;
             }
-            files.get(number)?.write(arguments.text(2), terminal)?
+            files.get(number)?.write(arguments.text(2), write_run, terminal)?
         }
     }
     Ok(true.into())

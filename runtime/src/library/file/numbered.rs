@@ -61,6 +61,10 @@ impl<T> Numbered<T> {
         self.items.iter_mut().flatten()
     }
 
+    pub fn others(&mut self, number: i64) -> impl Iterator<Item = &mut T> {
+        (0..).zip(&mut self.items).filter(move |(own, _)| *own != number).filter_map(|(_, item)| item.as_mut())
+    }
+
     pub fn take_all(&mut self) -> impl Iterator<Item = T> + use<T> {
         std::mem::take(&mut self.items).into_iter().flatten()
     }

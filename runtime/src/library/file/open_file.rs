@@ -1,6 +1,6 @@
 //! One open file or socket, with its buffers.
 
-use super::Failure;
+use super::{Failure, WriteRun};
 use crate::files::{Files, Lock, OpenFile, OpenMode};
 use crate::terminal::{Socket, Terminal};
 use crate::{ErrorCode, Fault, memory};
@@ -41,6 +41,8 @@ pub struct Opened {
     is_appending: bool,
     /// The position may be past the end.
     has_moved: bool,
+    /// Since the buffer was last written out, a write has worked and the disk has shown ample room.
+    is_trusted: bool,
     /// Where the text ends, while the file still has Ctrl-Z bytes after it. They go at the first write.
     padded_at: Option<u64>,
 }
@@ -97,12 +99,14 @@ impl Opened {
             outgoing,
             is_appending,
             has_moved,
+            is_trusted: false,
             padded_at,
         }
     }
 
-    /// Only a native file keeps what is written for later. With the others, a failure is known at once.
-    pub fn write(&mut self, bytes: &[u8], terminal: &mut Terminal) -> Result<(), Failure> {
+    /// A native file keeps what is written for later. The scripts of the others learn of a failure at the statement, so
+    /// they keep it only in a run of writes, and while nothing is likely to go wrong.
+    pub fn write(&mut self, bytes: &[u8], run: &mut WriteRun, terminal: &mut Terminal) -> Result<(), Failure> {
         if let Channel::Socket(socket) = &mut self.channel {
             let closed =
                 || Failure::Misuse(Fault::new(CANNOT_PRINT, "cannot send: the other end has closed the socket"));
@@ -118,7 +122,17 @@ impl Opened {
         // Another run may append between two flushes, so a line is finished first.
         let is_mid_line = self.access == Access::AppendOnly && !bytes.ends_with(b"\n");
         let room = if is_mid_line { 2 * BUFFER } else { BUFFER };
-        if self.style == PathStyle::Native && self.outgoing.len() < room { Ok(()) } else { self.flush() }
+        if self.style == PathStyle::Native {
+            return if self.outgoing.len() < room { Ok(()) } else { self.flush() };
+        }
+        if self.is_trusted && self.outgoing.len() < room && run.may_keep() {
+            return Ok(());
+        }
+        self.flush()?;
+        if run.is_worth_a_look() {
+            self.is_trusted = matches!(&self.channel, Channel::File(file) if file.has_ample_room());
+        }
+        Ok(())
     }
 
     /// Writes out what is buffered, and forgets what was read ahead, since the file may change.
@@ -205,6 +219,7 @@ impl Opened {
 
     fn flush(&mut self) -> Result<(), Failure> {
         let Channel::File(file) = &mut self.channel else { return Ok(()) };
+        self.is_trusted &= self.outgoing.is_empty();
         let outcome = file.write_all(&self.outgoing);
         self.outgoing.clear();
         outcome.map_err(Failure::disk(CANNOT_PRINT, "write", &self.path))

@@ -1,28 +1,22 @@
 //! The instruction set. One description yields the type, its printing, and a way to visit its operands.
 
 use super::Unary;
-use crate::Value;
 use polyscript_ir::ops::LetterCase;
 use polyscript_ir::{Event, Kinds, Op, Transfer};
 use std::fmt::{Display, Formatter, Result};
 use std::num::NonZeroU32;
 
-/// A slot of the running frame, held as a byte offset so that the inner loop need not scale it.
+/// A slot of the running frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Register(u32);
 
 impl Register {
     pub const fn new(index: usize) -> Register {
-        Register((index * size_of::<Value>()) as u32)
+        Register(index as u32)
     }
 
     #[inline(always)]
     pub fn index(self) -> usize {
-        self.0 as usize / size_of::<Value>()
-    }
-
-    #[inline(always)]
-    pub fn offset(self) -> usize {
         self.0 as usize
     }
 }

@@ -49,6 +49,10 @@ impl Unary {
         TABLE.iter().find(|(_, known)| *known == op).map(|(unary, _)| *unary)
     }
 
+    pub const fn numbered(number: u8) -> Unary {
+        TABLE[number as usize].0
+    }
+
     pub fn op(self) -> Op {
         TABLE[self as usize].1
     }

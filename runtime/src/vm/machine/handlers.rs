@@ -33,6 +33,12 @@ impl Handlers {
         self.gosubs.len()
     }
 
+    /// Whether one more gosub needs no more memory.
+    #[inline]
+    pub fn has_room_for_gosub(&self) -> bool {
+        self.gosubs.len() != self.gosubs.capacity()
+    }
+
     /// Fails if there are too many.
     #[inline]
     pub fn push_gosub(&mut self, depth: usize, back: usize) -> bool {

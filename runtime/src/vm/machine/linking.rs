@@ -3,6 +3,7 @@
 //! A global lives in the frame of the innermost running script that names it. It moves there when that script
 //! starts and moves back when it ends, so each script reaches its globals as plain registers.
 
+use super::quick::Threaded;
 use super::{Caller, Code, MAX_SCRIPT_DEPTH, Machine, Raised, Stop, overflow};
 use crate::vm::bytecode::{Register, Verified};
 use crate::vm::compile::compile;
@@ -43,7 +44,7 @@ enum Home {
 }
 
 struct Script {
-    unit: Verified,
+    code: Threaded,
     linkage: Linkage,
     /// For each of the unit's globals, its index in the linker. Empty if nothing else can reach them.
     links: Vec<usize>,
@@ -102,7 +103,7 @@ impl Linker {
         let unit = compile(program)?;
         let named = if unit.is_open { &unit.globals[..] } else { &[] };
         let links = named.iter().map(|global| self.link(global.name.as_bytes())).collect();
-        Ok(Rc::new(Script { unit, linkage, links, path }))
+        Ok(Rc::new(Script { code: unit.into(), linkage, links, path }))
     }
 }
 
@@ -135,8 +136,7 @@ impl Machine<'_> {
     /// Runs a script and those that take its place. Yields the script to start afresh with, if one is asked for.
     fn run_chain(&mut self, mut script: Rc<Script>, base: usize, site: Span) -> Result<Option<Rc<Script>>, Raised> {
         loop {
-            self.reserve(base + script.unit.routines[0].frame_size as usize)
-                .map_err(|fault| Raised { fault, span: site })?;
+            self.reserve(base + script.code.unit.largest_frame()).map_err(|fault| Raised { fault, span: site })?;
             let outer_blame = self.linker.blame;
             self.linker.blame = script.path.is_none().then(|| outer_blame.unwrap_or(site));
             let outer_path = script.path.clone().map(|path| std::mem::replace(&mut self.cx.script, path));
@@ -160,7 +160,7 @@ impl Machine<'_> {
 
     /// Sets up the top-level frame, and yields where each global was before.
     fn enter(&mut self, script: &Script, base: usize) -> Vec<Home> {
-        let (unit, main) = (&script.unit, script.unit.routines[0]);
+        let (unit, main) = (&script.code.unit, script.code.unit.routines[0]);
         (self.base, self.globals, self.pc) = (base, base, main.entry as usize);
         self.stack[base..][..main.variables as usize].fill(Value::Undef);
         self.stack[base..].iter_mut().zip(&unit.globals).for_each(|(value, global)| *value = global.initial.clone());
@@ -199,9 +199,9 @@ impl Machine<'_> {
     }
 
     fn run_script(&mut self, script: &Script, floor: usize) -> Result<Ending, Raised> {
-        let unit = &script.unit;
+        let unit = &script.code.unit;
         loop {
-            let stop = self.execute(unit, floor);
+            let Err(stop) = self.execute(&script.code, floor);
             let is_between = matches!(stop, Stop::Interrupt(_));
             let span =
                 self.linker.blame.unwrap_or(self.span_at(unit, floor, if is_between { self.pc } else { self.pc - 1 }));
@@ -218,7 +218,7 @@ impl Machine<'_> {
                 return Err(raised);
             }
             // A handler that fails again and again takes no jump.
-            if let Err(fault) = self.cx.terminal.checkpoint()
+            if let Err(fault) = self.checkpoint()
                 && !self.catch(unit, floor, &fault, true)
             {
                 return Err(Raised { fault, span });
@@ -235,7 +235,7 @@ impl Machine<'_> {
         entry: Option<Value>,
         span: Span,
     ) -> Result<Option<Ending>, Raised> {
-        self.cx.terminal.checkpoint().map_err(|fault| Raised { fault, span })?;
+        self.checkpoint().map_err(|fault| Raised { fault, span })?;
         let script = self.load(transfer, source.as_text().unwrap_or_default(), entry, span)?;
         match transfer {
             Transfer::Chain => return Ok(Some(Ending::Chained(script))),

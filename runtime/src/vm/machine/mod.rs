@@ -1,11 +1,12 @@
-//! The evaluator. `inner` does what is common and quick, and hands everything else to `step`.
+//! The evaluator. `quick` does what is common and quick, and hands everything else to `step`.
 
-mod frame;
 mod handlers;
-mod inner;
 mod joining;
 mod linking;
+#[cfg(test)]
+mod mutants;
 mod places;
+mod quick;
 mod step;
 
 use crate::terminal::Terminal;
@@ -55,18 +56,7 @@ pub struct Failure {
 /// Runs a program to its end, and yields its exit status.
 pub fn run(program: Program, cx: &mut Context, loader: &mut dyn Loader) -> Result<i32, Box<Failure>> {
     let error_status = program.error_status;
-    let mut machine = Machine {
-        stack: Vec::new(),
-        callers: Vec::new(),
-        base: 0,
-        globals: 0,
-        pc: 0,
-        handlers: Handlers::new(program.gosub_limit),
-        linker: Linker::default(),
-        scratch: Vec::new(),
-        cx,
-        loader,
-    };
+    let mut machine = Machine::new(cx, loader, program.gosub_limit);
     let ended = machine.run_main(program);
     // What a script left in its files' buffers is its output too, and losing that is a failure.
     let Raised { fault, span } = match (ended, machine.cx.state.file.flush()) {
@@ -148,7 +138,22 @@ impl From<Fault> for Stop {
     }
 }
 
-impl Machine<'_> {
+impl<'a> Machine<'a> {
+    fn new(cx: &'a mut Context, loader: &'a mut dyn Loader, gosub_limit: Option<u32>) -> Machine<'a> {
+        Machine {
+            stack: Vec::new(),
+            callers: Vec::new(),
+            base: 0,
+            globals: 0,
+            pc: 0,
+            handlers: Handlers::new(gosub_limit),
+            linker: Linker::default(),
+            scratch: Vec::new(),
+            cx,
+            loader,
+        }
+    }
+
     #[inline]
     fn get(&self, register: Register) -> &Value {
         &self.stack[self.base + register.index()]
@@ -156,7 +161,13 @@ impl Machine<'_> {
 
     #[inline]
     fn set(&mut self, register: Register, value: Value) {
-        self.stack[self.base + register.index()] = value;
+        self.stack[self.base + register.index()].set(value);
+    }
+
+    /// Notices signals, limits and events, and writes out what has waited long enough.
+    fn checkpoint(&mut self) -> Result<(), Fault> {
+        self.cx.state.file.end_write_run()?;
+        self.cx.terminal.checkpoint()
     }
 
     /// Makes the stack reach this far.

@@ -64,7 +64,7 @@ impl Machine<'_> {
     #[inline(always)]
     fn look<T: Default>(&self, spot: &Spot, look: impl FnOnce(&Value) -> T) -> T {
         match spot {
-            Spot::Register(index) => look(&self.stack[*index]),
+            Spot::Register(index) => self.stack.get(*index).map(look).unwrap_or_default(),
             Spot::Element(array, index) => array.peek(*index, look).unwrap_or_default(),
             Spot::Cell(cell) => look(&cell.borrow()),
         }

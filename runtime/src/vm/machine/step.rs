@@ -4,14 +4,15 @@ use super::places::Spot;
 use super::{Caller, MAX_CALL_DEPTH, Machine, Stop, overflow};
 use crate::library::dynamic::{to_int, truth, write_text};
 use crate::library::{self, Arguments};
-use crate::vm::bytecode::{Instruction, Register, Routine, Target, Unit};
+use crate::vm::bytecode::{Instruction, List, Register, Routine, Target, Verified};
+use crate::vm::value::Plain;
 use crate::{Cause, ErrorCode, Fault, Value};
 use polyscript_ir::Op;
 use polyscript_ir::ops::{ControlOp, DynamicOp, Effect, IntOp};
 
 impl Machine<'_> {
     #[inline(never)]
-    pub(super) fn step(&mut self, unit: &Unit, floor: usize, instruction: Instruction) -> Result<(), Stop> {
+    pub(super) fn step(&mut self, unit: &Verified, floor: usize, instruction: Instruction) -> Result<(), Stop> {
         use Instruction as I;
         let global = |global: crate::vm::bytecode::Global| Spot::Register(self.globals + global.0.index());
         match instruction {
@@ -83,21 +84,7 @@ impl Machine<'_> {
                 let value = self.operate(op.op(), &[from.index() as u32])?;
                 self.set(to, value);
             }
-            I::Compute { op, to, operands } | I::Act { op, to, operands } => {
-                if self.cx.terminal.is_tracing() {
-                    self.about_to_act(self.span_at(unit, floor, self.pc - 1));
-                }
-                let result = self.operate(op, unit.list(operands));
-                if op.signature().effect > Effect::Reads {
-                    self.cx.terminal.note_action();
-                }
-                self.acted(self.span_at(unit, floor, self.pc - 1));
-                // An operation that was cut short has not failed in a way that the script may catch.
-                if self.cx.terminal.is_ending() {
-                    self.cx.terminal.checkpoint()?;
-                }
-                self.set(to, result?);
-            }
+            I::Compute { op, to, operands } | I::Act { op, to, operands } => self.act(unit, floor, op, to, operands)?,
 
             I::Jump { target } => self.go(true, target),
             I::JumpIf { when, value, target } => self.go(truth(self.get(value)) == when, target),
@@ -152,8 +139,8 @@ impl Machine<'_> {
 
             I::Call { to, frame, procedure } => {
                 let routine = &unit.routines[procedure as usize];
-                self.cx.terminal.checkpoint()?;
-                self.call(routine, to, frame, routine.parameters)?;
+                self.checkpoint()?;
+                self.call(unit, routine, to, frame, routine.parameters)?;
             }
             I::CallAddress { to, frame, count } => {
                 let address = to_int(&self.stack[self.base + frame.index() - 1]);
@@ -161,8 +148,8 @@ impl Machine<'_> {
                 let routine = routine.filter(|routine| routine.has_address).ok_or_else(|| {
                     Fault::new(ErrorCode::BAD_ADDRESS, format!("{address} is not the address of a function"))
                 })?;
-                self.cx.terminal.checkpoint()?;
-                self.call(routine, to, frame, count.min(routine.parameters))?;
+                self.checkpoint()?;
+                self.call(unit, routine, to, frame, count.min(routine.parameters))?;
             }
             I::Return { from } => self.leave(floor, self.value_at(self.spot(from))?)?,
             I::ReturnUndef {} => self.leave(floor, Value::Undef)?,
@@ -204,6 +191,48 @@ impl Machine<'_> {
         if taken {
             self.pc = target.0 as usize;
         }
+    }
+
+    /// Does an operation that cannot warn.
+    #[inline(never)]
+    pub(super) fn compute(&mut self, op: Op, to: Register, operands: &[u32]) -> Result<(), Fault> {
+        let value = library::call(op, self.cx, Arguments::new(&self.stack[self.base..], operands))?;
+        // Field by field, since a wide copy of what was just written in narrow pieces stalls the processor.
+        match value {
+            Value::Int(n) => self.set(to, Value::Int(n)),
+            Value::Real(real) => self.set(to, Value::Real(real)),
+            _ => match Plain::of(&value) {
+                Some(plain) => self.set(to, plain.into()),
+                None => self.set(to, value),
+            },
+        }
+        Ok(())
+    }
+
+    /// Does any operation, and reports its warnings at the instruction before `pc`.
+    #[inline(never)]
+    pub(super) fn act(
+        &mut self,
+        unit: &Verified,
+        floor: usize,
+        op: Op,
+        to: Register,
+        operands: List,
+    ) -> Result<(), Fault> {
+        if self.cx.terminal.is_tracing() {
+            self.about_to_act(self.span_at(unit, floor, self.pc - 1));
+        }
+        let result = self.cx.state.file.before(op).and_then(|()| self.operate(op, unit.list(operands)));
+        if op.signature().effect > Effect::Reads {
+            self.cx.terminal.note_action();
+        }
+        self.acted(self.span_at(unit, floor, self.pc - 1));
+        // An operation that was cut short has not failed in a way that the script may catch.
+        if self.cx.terminal.is_ending() {
+            self.cx.terminal.checkpoint()?;
+        }
+        self.set(to, result?);
+        Ok(())
     }
 
     #[inline]
@@ -268,13 +297,20 @@ impl Machine<'_> {
     }
 
     /// Enters a procedure whose first `given` parameters are in place.
-    fn call(&mut self, routine: &Routine, result: Register, frame: Register, given: u32) -> Result<(), Fault> {
+    fn call(
+        &mut self,
+        unit: &Verified,
+        routine: &Routine,
+        result: Register,
+        frame: Register,
+        given: u32,
+    ) -> Result<(), Fault> {
         let (depth, base) = (self.callers.len(), self.base + frame.index());
         if depth >= MAX_CALL_DEPTH {
             return Err(overflow(format_args!("calls go more than {MAX_CALL_DEPTH} deep")));
         }
-        self.reserve(base + routine.frame_size as usize)?;
-        // The inner loop takes a full vector for the limit.
+        self.reserve(base + unit.largest_frame())?;
+        // The handlers take a full vector for the limit.
         if depth == self.callers.capacity() {
             self.callers.reserve_exact(depth.max(32).min(MAX_CALL_DEPTH - depth));
         }

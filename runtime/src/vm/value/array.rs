@@ -1,7 +1,7 @@
 //! Dense arrays that grow both ways, and that can be searched as lists of keys and values.
 
 use super::keys::{self, Keys};
-use super::{Value, memory};
+use super::{Plain, Value, memory};
 use crate::{ErrorCode, Fault};
 use polyscript_ir::ops::LetterCase;
 use std::cell::RefCell;
@@ -17,13 +17,13 @@ pub(crate) const LONGEST_REFERENCE_CHAIN: usize = 100_000;
 #[derive(Clone)]
 pub struct Array(Rc<RefCell<Elements>>);
 
-pub(crate) struct Elements {
+pub(super) struct Elements {
     /// The elements, after `start` slots of room to grow downward.
     pub slots: Vec<Value>,
     /// The index that `slots[0]` stands for.
-    pub first: i64,
+    first: i64,
     /// The first index that the array had. References count from it, so growth does not move them.
-    pub origin: i64,
+    origin: i64,
     pub keys: Option<Box<Keys>>,
     start: usize,
 }
@@ -31,6 +31,7 @@ pub(crate) struct Elements {
 /// What fills the room before the first element. It looks like a reference, which no quick path will touch, so those
 /// need to test only one bound.
 const ROOM: Value = Value::Slot(u32::MAX);
+
 impl Array {
     /// An array whose first value has the index `low`.
     pub fn new(low: i64, values: Vec<Value>) -> Result<Array, Fault> {
@@ -80,7 +81,7 @@ impl Array {
     #[inline(always)]
     pub(crate) fn peek<T>(&self, index: i64, look: impl FnOnce(&Value) -> T) -> Option<T> {
         let elements = self.0.try_borrow().ok()?;
-        elements.items().get(elements.position(index)).map(look)
+        elements.slots.get(elements.start..)?.get(elements.position(index)).map(look)
     }
 
     /// Changes an element as it is stored, if it exists. `change` must not touch any array.
@@ -90,12 +91,6 @@ impl Array {
         let position = elements.position(index);
         elements.keys.take_if(|keys| keys.covers(position));
         elements.items_mut().get_mut(position).map(change)
-    }
-
-    /// Whether the index is that of a value, and not of a key.
-    #[inline]
-    pub(crate) fn is_value_at(&self, index: i64) -> bool {
-        !self.0.borrow().position(index).is_multiple_of(2)
     }
 
     /// Adds a single value just past the end, if there is room for it. Yields whether it did.
@@ -110,11 +105,11 @@ impl Array {
         fits
     }
 
-    /// For the evaluator's inner loop.
     #[inline(always)]
-    pub(crate) fn storage(&self) -> &RefCell<Elements> {
+    pub(super) fn storage(&self) -> &RefCell<Elements> {
         &self.0
     }
+
     /// Whether `other` is this array, or nested in it.
     pub(crate) fn encloses(&self, other: &Array) -> bool {
         let mut pending = vec![self.clone()];
@@ -149,26 +144,43 @@ impl Array {
         Ok(elements.low().wrapping_add(position as i64 + 1))
     }
 
-    /// The same for a key in its exact letter case that is there with its value, if that is quick to tell.
-    #[inline(never)]
-    pub(crate) fn find_quickly(&self, key: &Value) -> Option<i64> {
-        let elements = self.0.try_borrow().ok()?;
-        let items = elements.items();
-        let position = keys::find_quickly(elements.keys.as_deref(), items, key)? + 1;
-        (position < items.len()).then(|| elements.low().wrapping_add(position as i64))
+    /// Exchanges two single values, if both are there and the array has no table of keys. Yields whether it did.
+    #[inline(always)]
+    pub(crate) fn swap(&self, left: i64, right: i64) -> bool {
+        let Ok(mut elements) = self.0.try_borrow_mut() else { return false };
+        let (left, right) = (elements.slot(left), elements.slot(right));
+        let is_single = |at: usize| elements.slots.get(at).is_some_and(Value::is_scalar);
+        let may_swap = elements.keys.is_none() && is_single(left) && is_single(right);
+        if may_swap {
+            match (Plain::of(&elements.slots[left]), Plain::of(&elements.slots[right])) {
+                (Some(first), Some(second)) => {
+                    second.overwrite(&mut elements.slots[left]);
+                    first.overwrite(&mut elements.slots[right]);
+                }
+                _ => elements.slots.swap(left, right),
+            }
+        }
+        may_swap
     }
 
     /// A reference to an element that exists.
     #[inline]
     pub(crate) fn reference(&self, index: i64) -> Value {
-        Value::Element(index.wrapping_sub(self.0.borrow().origin) as i32, self.clone())
+        Value::Element(self.offset_of(index), self.clone())
     }
 
-    #[inline]
+    /// What a reference to the element holds in place of its index.
+    #[inline(always)]
+    pub(crate) fn offset_of(&self, index: i64) -> i32 {
+        index.wrapping_sub(self.index_at(0)) as i32
+    }
+
+    #[inline(always)]
     pub(crate) fn index_at(&self, offset: i32) -> i64 {
         self.0.borrow().origin.wrapping_add(offset.into())
     }
 
+    #[inline(always)]
     pub(crate) fn is(&self, other: &Array) -> bool {
         Rc::ptr_eq(&self.0, &other.0)
     }
@@ -220,6 +232,25 @@ impl Elements {
     #[inline]
     fn position(&self, index: i64) -> usize {
         index.wrapping_sub(self.low()) as usize
+    }
+
+    /// The same among the slots, which count the room before the first element too.
+    #[inline(always)]
+    pub fn slot(&self, index: i64) -> usize {
+        index.wrapping_sub(self.first) as usize
+    }
+
+    /// Whether the index is that of a key, and not of a value.
+    #[inline(always)]
+    pub fn is_key(&self, index: i64) -> bool {
+        self.position(index).is_multiple_of(2)
+    }
+
+    #[inline(always)]
+    pub fn find_quickly(&self, key: &Value) -> Option<i64> {
+        let items = self.slots.get(self.start..)?;
+        let position = keys::find_quickly(self.keys.as_deref(), items, key)? + 1;
+        (position < items.len()).then(|| self.low().wrapping_add(position as i64))
     }
 
     fn grow(&mut self, index: i64) -> Result<(), Fault> {

@@ -3,7 +3,6 @@
 use super::{Value, View};
 use hashbrown::HashTable;
 use polyscript_ir::ops::LetterCase;
-use std::cell::Cell;
 use std::hash::Hasher;
 
 /// Records have a few keys, and many of them would each pay for a table.
@@ -15,8 +14,9 @@ pub(crate) struct Keys {
     /// The items before this one are indexed.
     covered: usize,
     case: LetterCase,
-    /// What the latest quick search found. A script often tests a key, reads it and sets it in turn.
-    latest: Cell<u32>,
+    /// A guess at where each usual key stands, by a hash that costs next to nothing. Small integers never collide, and
+    /// neighbours stay together. Only the first place of a key is ever noted, so a guess that holds the key is right.
+    guesses: Box<[u32]>,
 }
 
 impl Keys {
@@ -35,7 +35,7 @@ pub fn find(keys: &mut Option<Box<Keys>>, items: &[Value], key: &Value, case: Le
     }
     let keys = match keys {
         Some(keys) if keys.case == case => keys,
-        other => other.insert(Box::new(Keys { positions: HashTable::new(), covered: 0, case, latest: Cell::new(0) })),
+        other => other.insert(Box::new(Keys { positions: HashTable::new(), covered: 0, case, guesses: Box::new([]) })),
     };
     while let Some(new) = items.get(keys.covered) {
         let is_same = |at: &u32| same(&items[*at as usize], new, case);
@@ -43,19 +43,24 @@ pub fn find(keys: &mut Option<Box<Keys>>, items: &[Value], key: &Value, case: Le
         keys.positions.entry(hash(new, case), is_same, rehash).or_insert(keys.covered as u32);
         keys.covered += 2;
     }
-    keys.positions.find(hash(key, case), |at| same(&items[*at as usize], key, case)).map(|at| *at as usize)
+    let found = *keys.positions.find(hash(key, case), |at| same(&items[*at as usize], key, case))?;
+    if keys.guesses.len() < items.len() {
+        keys.guesses = vec![0; items.len().next_power_of_two()].into();
+    }
+    if let (Some(number), LetterCase::Exact) = (guess_number(key), case) {
+        keys.guesses[number & (keys.guesses.len() - 1)] = found;
+    }
+    Some(found as usize)
 }
 
-/// What `find` yields, for the usual keys in their exact letter case. `None` may also be a key that is not indexed yet.
+/// What `find` yields, for the usual keys in their exact letter case. `None` only means that `find` must be asked.
 #[inline(always)]
 pub fn find_quickly(keys: Option<&Keys>, items: &[Value], key: &Value) -> Option<usize> {
     // A key of another form may be equal too, and only `find` can tell.
-    match key {
-        Value::Int(n) => {
-            search(keys, items, key, |it| if let Value::Int(other) = it { Some(other == n) } else { None })
-        }
-        Value::Short(text) => {
-            search(keys, items, key, |it| if let Value::Short(other) = it { Some(other == text) } else { None })
+    match *key {
+        Value::Int(n) => search(keys, items, key, |stored| Some(stored.as_int()? == n)),
+        Value::Short(ref text) => {
+            search(keys, items, key, |stored| if let Value::Short(other) = stored { Some(other == text) } else { None })
         }
         _ => None,
     }
@@ -63,19 +68,29 @@ pub fn find_quickly(keys: Option<&Keys>, items: &[Value], key: &Value) -> Option
 
 #[inline(always)]
 fn search(keys: Option<&Keys>, items: &[Value], key: &Value, is_it: impl Fn(&Value) -> Option<bool>) -> Option<usize> {
-    if let Some(keys) = keys.filter(|keys| keys.case == LetterCase::Exact) {
-        let is_at = |at: &u32| items.get(*at as usize).and_then(&is_it) == Some(true);
-        if !is_at(&keys.latest.get()) {
-            keys.latest.set(*keys.positions.find(hash(key, LetterCase::Exact), is_at)?);
-        }
-        return Some(keys.latest.get() as usize);
+    if let Some(keys) = keys {
+        let guess = *keys.guesses.get(guess_number(key)? & keys.guesses.len().wrapping_sub(1))? as usize;
+        return is_it(items.get(guess)?)?.then_some(guess);
     }
-    for at in (0..items.len().min(SEARCHED_IN_ORDER)).step_by(2) {
-        if is_it(&items[at])? {
-            return Some(at);
-        }
+    let mut at = 0;
+    while !is_it(items.get(at)?)? {
+        at = Some(at + 2).filter(|at| *at < SEARCHED_IN_ORDER)?;
     }
-    None
+    Some(at)
+}
+
+#[inline(always)]
+fn guess_number(key: &Value) -> Option<usize> {
+    const SCATTER: u64 = 0x9e37_79b9_7f4a_7c15;
+    match key {
+        Value::Int(n) => Some(*n as usize),
+        Value::Short(text) => {
+            let (head, tail) = text.words();
+            let product = u128::from(head ^ tail.rotate_left(29)) * u128::from(SCATTER);
+            Some((product ^ (product >> 64)) as usize)
+        }
+        _ => None,
+    }
 }
 
 #[inline(always)]

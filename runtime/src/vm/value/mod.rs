@@ -3,12 +3,14 @@
 mod array;
 mod keys;
 pub mod memory;
+mod plain;
 mod text;
 
 pub use array::Array;
 pub(crate) use array::LONGEST_REFERENCE_CHAIN;
 
 use crate::Fault;
+pub(crate) use plain::Plain;
 use polyscript_ir::{Constant, Kinds};
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -53,8 +55,8 @@ impl Value {
     /// Text that is no longer than something the script already holds; otherwise [`memory::admit`] its length first.
     #[inline]
     pub fn text(bytes: &[u8]) -> Value {
-        match Short::new(bytes) {
-            Some(short) => Value::Short(short),
+        match Plain::text(bytes) {
+            Some(short) => short.into(),
             None => Value::Long(Rc::new(Buffer::new(bytes.to_vec()))),
         }
     }
@@ -144,23 +146,24 @@ impl Value {
         matches!(self, Value::Undef | Value::Int(_) | Value::Real(_) | Value::Short(_) | Value::Long(_))
     }
 
-    /// Smaller code than `clone`, for a value that is neither an array nor a reference.
+    /// A copy of a value that is neither an array nor a reference.
     #[inline(always)]
-    pub(crate) fn clone_scalar(&self) -> Value {
-        match self {
-            Value::Short(short) => Value::Short(*short),
-            Value::Long(text) => Value::Long(text.clone()),
-            Value::Int(n) => Value::Int(*n),
-            Value::Real(real) => Value::Real(*real),
-            _ => Value::Undef,
-        }
+    pub(crate) fn to_scalar(&self) -> Option<Value> {
+        if let Value::Long(text) = self { Some(Value::Long(text.clone())) } else { Plain::of(self).map(Value::from) }
+    }
+
+    /// Plain assignment, but without a call to drop a value that owns nothing.
+    #[inline(always)]
+    pub(crate) fn set(&mut self, value: Value) {
+        if self.owns_memory() { *self = value } else { std::mem::forget(std::mem::replace(self, value)) }
     }
 
     /// Becomes a copy of the text, in the room that it already has if it can.
     #[inline]
     pub(crate) fn set_text(&mut self, bytes: &[u8]) -> Result<(), Fault> {
-        if let Some(short) = Short::new(bytes) {
-            *self = Value::Short(short);
+        if let Some(short) = Plain::text(bytes) {
+            self.set(Value::Undef);
+            short.overwrite(self);
         } else if !self.own_buffer().is_some_and(|buffer| buffer.refill(bytes)) {
             memory::admit(bytes.len())?;
             *self = Value::Long(Rc::new(Buffer::new(bytes.to_vec())));

@@ -16,30 +16,40 @@ pub struct Short {
 }
 
 impl Short {
-    #[inline]
+    #[inline(always)]
     pub fn new(text: &[u8]) -> Option<Short> {
-        let mut bytes = [0; SHORT];
         let length = text.len();
-        // Overlapping copies of a fixed size, since a call to `memcpy` costs more than the text is worth.
-        match length {
-            0 => {}
-            1..4 => (bytes[0], bytes[length / 2], bytes[length - 1]) = (text[0], text[length / 2], text[length - 1]),
-            4..8 => {
-                bytes[..4].copy_from_slice(&text[..4]);
-                bytes[length - 4..length].copy_from_slice(&text[length - 4..]);
-            }
-            8..=SHORT => {
-                bytes[..8].copy_from_slice(&text[..8]);
-                bytes[length - 8..length].copy_from_slice(&text[length - 8..]);
-            }
+        // Overlapping reads of a fixed size, since a call to `memcpy` costs more than the text is worth.
+        let bits = match text {
+            [] => 0,
+            [only] => u128::from(*only),
+            _ if length < 4 => ends::<2>(text)?,
+            _ if length < 8 => ends::<4>(text)?,
+            _ if length <= SHORT => ends::<8>(text)?,
             _ => return None,
-        }
-        Some(Short { length: length as u8, bytes })
+        };
+        Some(Short { length: length as u8, bytes: *bits.to_le_bytes().first_chunk()? })
     }
 
     #[inline]
     pub fn bytes(&self) -> &[u8] {
         &self.bytes[..usize::from(self.length).min(SHORT)]
+    }
+
+    /// Two numbers that together hold every byte.
+    #[inline(always)]
+    pub fn words(&self) -> (u64, u64) {
+        let word = |bytes: Option<&[u8; 8]>| bytes.map_or(0, |bytes| u64::from_le_bytes(*bytes));
+        let head = self.bytes[..6].iter().rev().fold(0, |bits, byte| bits << 8 | u64::from(*byte));
+        (head, word(self.bytes.last_chunk()))
+    }
+
+    /// A number that orders texts as ScriptBasic does: by their bytes taken as signed, and then by length.
+    #[inline]
+    pub fn rank(&self) -> u128 {
+        let mut bytes = [self.length; 16];
+        bytes[..SHORT].copy_from_slice(&self.bytes);
+        u128::from_be_bytes(bytes) ^ (u128::from_be_bytes([0x80; 16]) & !(u128::MAX >> (8 * (self.length & 15))))
     }
 
     /// Yields whether the bytes fit.
@@ -60,6 +70,17 @@ impl Short {
         out.extend_from_slice(&self.bytes);
         out.truncate(end);
     }
+}
+
+/// A text of at least `N` and fewer than twice `N` bytes as a number, with its first byte lowest.
+#[inline(always)]
+fn ends<const N: usize>(text: &[u8]) -> Option<u128> {
+    let word = |bytes: &[u8; N]| {
+        let mut all = [0; 8];
+        all[..N].copy_from_slice(bytes);
+        u128::from(u64::from_le_bytes(all))
+    };
+    Some(word(text.first_chunk()?) | word(text.last_chunk()?) << (8 * ((text.len() - N) % N)))
 }
 
 #[derive(Debug)]

@@ -1,0 +1,137 @@
+//! Operations that the library, or another part of the machine, does.
+
+use super::threaded::{Flow, Handler, Local, Run};
+use crate::Value::{Int, Real};
+use crate::vm::bytecode::{List, Number, Register, Unary};
+use crate::vm::value::Plain;
+use polyscript_ir::Op;
+
+/// The [`Unary`] with this number.
+#[derive(Clone, Copy)]
+pub struct Apply<const OP: u8>(pub Local, pub Local);
+
+impl<const OP: u8> Handler for Apply<OP> {
+    #[inline(always)]
+    fn quick(&self, run: &mut Run) -> Option<Flow> {
+        match const { Unary::numbered(OP) }.apply(run.get(self.1))? {
+            Number::Int(n) => run.put(self.0, Plain::int(n)),
+            Number::Real(real) => run.put(self.0, Plain::number(real)),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Compute {
+    pub op: Op,
+    pub to: Register,
+    pub operands: List,
+}
+
+impl Handler for Compute {
+    #[inline(always)]
+    fn thorough(&self, run: &mut Run) -> Option<Flow> {
+        let operands = run.unit().list(self.operands);
+        run.outside(|machine| machine.compute(self.op, self.to, operands))
+    }
+}
+
+/// A short piece from inside a text, by its place and its length.
+#[derive(Clone, Copy)]
+pub struct Cut(pub Local, pub [Local; 3], pub Compute);
+
+impl Handler for Cut {
+    #[inline(always)]
+    fn quick(&self, run: &mut Run) -> Option<Flow> {
+        let [text, start, count] = self.1.map(|operand| run.get(operand));
+        let rest = text.as_text()?.get((start.as_int()? as usize).wrapping_sub(1)..).filter(|rest| !rest.is_empty())?;
+        run.put(self.0, Plain::text(rest.get(..count.as_int()? as usize)?)?)
+    }
+
+    #[inline(always)]
+    fn thorough(&self, run: &mut Run) -> Option<Flow> {
+        self.2.thorough(run)
+    }
+}
+
+/// A power, whose exponent is mostly 2.
+#[derive(Clone, Copy)]
+pub struct Square(pub Local, pub [Local; 2], pub Compute);
+
+impl Handler for Square {
+    #[inline(always)]
+    fn quick(&self, run: &mut Run) -> Option<Flow> {
+        match self.1.map(|operand| run.get(operand)) {
+            [&Real(base), Int(2)] => run.put(self.0, Plain::number(base * base)),
+            [&Int(base), Int(2)] => run.put(self.0, Plain::int(base.wrapping_mul(base))),
+            _ => None,
+        }
+    }
+
+    #[inline(always)]
+    fn thorough(&self, run: &mut Run) -> Option<Flow> {
+        self.2.thorough(run)
+    }
+}
+
+/// A mathematical function, where it has a value.
+#[derive(Clone, Copy)]
+pub struct OfReal {
+    pub function: fn(f64) -> f64,
+    pub to: Local,
+    pub from: Local,
+}
+
+impl Handler for OfReal {
+    #[inline(always)]
+    fn thorough(&self, run: &mut Run) -> Option<Flow> {
+        let result = (self.function)(run.get(self.from).as_number()?);
+        if result.is_nan() { None } else { run.put(self.to, Plain::number(result)) }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Act {
+    pub op: Op,
+    pub to: Register,
+    pub operands: List,
+    /// The index of the next instruction.
+    pub back: u32,
+}
+
+impl Handler for Act {
+    #[inline(always)]
+    fn thorough(&self, run: &mut Run) -> Option<Flow> {
+        let (unit, floor) = (run.unit(), run.floor());
+        run.outside(|machine| {
+            machine.pc = self.back as usize;
+            machine.act(unit, floor, self.op, self.to, self.operands)
+        })
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Concat(pub Register, pub List);
+
+impl Handler for Concat {
+    #[inline(always)]
+    fn thorough(&self, run: &mut Run) -> Option<Flow> {
+        let parts = run.unit().list(self.1);
+        run.outside(|machine| machine.concat(self.0, parts))
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Append {
+    pub to: Register,
+    pub is_indirect: bool,
+    pub free: Register,
+    pub suffix: u32,
+}
+
+impl Handler for Append {
+    #[inline(always)]
+    fn thorough(&self, run: &mut Run) -> Option<Flow> {
+        let unit = run.unit();
+        run.outside(|machine| machine.append(unit, self.to, self.is_indirect, self.free, self.suffix))
+    }
+}

@@ -1,0 +1,330 @@
+//! Picks the handler for each instruction, and joins common neighbours so that they take one jump between them.
+
+use super::arithmetic::{self as op, Binary, DivideBy, QUOTIENT, REMAINDER, ROUNDED_DOWN};
+use super::branches::{Branch, Count, Equal, Greater, GreaterEqual, IsKind, Jump, JumpTable, Less, LessEqual};
+use super::branches::{SameText, Test, Truth, Within, WithinBy};
+use super::calls::{Call, CallAddress, Gosub, GosubReturn, Return, ReturnUndef, Site};
+use super::elements::{Descend, Element, FindKey, Get, GetInRow, ReferElement, Set, SetInRow, SwapElements};
+use super::library::{Act, Append, Apply, Compute, Concat, Cut, OfReal, Square};
+use super::threaded::{Bounds, Entry, Handler, Home, Local, Threaded};
+use super::variables::{Assign, LoadInt, LoadPlain, LoadText, Move, Refer, Swap};
+use crate::library::math;
+use crate::vm::bytecode::{Instruction as I, List, Register, Target, Unary, Verified};
+use crate::vm::value::Plain;
+use polyscript_ir::Op;
+use polyscript_ir::ops::{DynamicOp, TextOp};
+use std::marker::PhantomData;
+
+impl From<Verified> for Threaded {
+    #[allow(unsafe_code)]
+    fn from(unit: Verified) -> Threaded {
+        // SAFETY: every register and landing comes from `bounds`, and no handler keeps one anywhere else.
+        unsafe { Threaded::new(unit, |unit, bounds, at| Choice { unit, bounds, at }.entry()) }
+    }
+}
+
+/// Takes a handler of any type.
+trait Receiver: Copy {
+    fn take<H: Handler>(self, handler: H) -> Option<Entry>;
+}
+
+#[derive(Clone, Copy)]
+struct Alone;
+
+impl Receiver for Alone {
+    fn take<H: Handler>(self, handler: H) -> Option<Entry> {
+        Entry::new(handler)
+    }
+}
+
+/// Looks for a handler to join to the one that it takes.
+#[derive(Clone, Copy)]
+struct First<'a>(Choice<'a>);
+
+impl Receiver for First<'_> {
+    fn take<H: Handler>(self, first: H) -> Option<Entry> {
+        let next = Choice { at: self.0.at + H::LENGTH, ..self.0 };
+        next.common(Second(first)).or_else(|| next.common_jump(Second(first))).or_else(|| Entry::new(first))
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Second<H>(H);
+
+impl<A: Handler> Receiver for Second<A> {
+    fn take<B: Handler>(self, second: B) -> Option<Entry> {
+        Entry::pair(self.0, second)
+    }
+}
+
+/// The instruction to pick a handler for.
+#[derive(Clone, Copy)]
+struct Choice<'a> {
+    unit: &'a Verified,
+    bounds: Bounds,
+    at: usize,
+}
+
+impl Choice<'_> {
+    fn entry(self) -> Option<Entry> {
+        self.common(First(self)).or_else(|| self.common_jump(Alone)).or_else(|| self.other())
+    }
+
+    /// The instructions that loops are mostly made of. Each adds a row and a column to the table of pairs, so the size
+    /// of the binary grows as the square of their number.
+    fn common(self, out: impl Receiver) -> Option<Entry> {
+        let (local, global) = (|register| self.local(register), |global| self.bounds.global(global));
+        match self.ahead(0)? {
+            I::Move { to, from } => out.take(Move { to: local(to)?, from: local(from)? }),
+            I::LoadGlobal { to, from } => out.take(Move { to: local(to)?, from: global(from)? }),
+            I::Get { to, array, index } => out.take(Get(local(to)?, self.element(local(array), index)?)),
+            I::GetGlobal { to, array, index } => out.take(Get(local(to)?, self.element(global(array), index)?)),
+            I::Set { array, index, from } => out.take(Set(self.element(local(array), index)?, local(from)?)),
+            I::Descend { passes: true, to, array, index } => {
+                self.in_row::<false>(to, self.element(local(array), index)?, out)
+            }
+            I::FindKey { indirect, to, array, key } => {
+                out.take(FindKey { to: local(to)?, array: local(array)?, key: local(key)?, is_indirect: indirect })
+            }
+            I::Add { to, left, right } => out.take(self.binary(op::Add, to, left, local(right)?)?),
+            I::AddInt { to, left, right } => out.take(self.binary(op::Add, to, left, right)?),
+            I::Subtract { to, left, right } => out.take(self.binary(op::Subtract, to, left, local(right)?)?),
+            I::SubtractInt { to, left, right } => out.take(self.binary(op::Subtract, to, left, right)?),
+            I::Multiply { to, left, right } => out.take(self.binary(op::Multiply, to, left, local(right)?)?),
+            I::MultiplyInt { to, left, right } => out.take(self.binary(op::Multiply, to, left, right)?),
+            I::Divide { to, left, right } => out.take(self.binary(op::Divide, to, left, local(right)?)?),
+            I::RemainderInt { to, left, right } => {
+                out.take(DivideBy::<REMAINDER>::new(local(to)?, local(left)?, right))
+            }
+            I::Increase { to, left, right } => out.take(self.binary(op::Increase, to, left, local(right)?)?),
+            I::IncreaseInt { to, left, right } => out.take(self.binary(op::Increase, to, left, right)?),
+            I::Add32 { to, left, right } => out.take(self.binary(op::Add32, to, left, local(right)?)?),
+            I::Add32Int { to, left, right } => out.take(self.binary(op::Add32, to, left, right)?),
+            _ => None,
+        }
+    }
+
+    /// The jumps that may end a pair.
+    fn common_jump(self, out: impl Receiver) -> Option<Entry> {
+        let local = |register| self.local(register);
+        match self.ahead(0)? {
+            I::JumpIfEqual { when, left, right, target } => {
+                self.branch(Equal(local(left)?, local(right)?), when, target, out)
+            }
+            I::JumpIfLess { when, left, right, target } => {
+                self.branch(Less::new(local(left)?, local(right)?), when, target, out)
+            }
+            I::JumpIfLessEqual { when, left, right, target } => {
+                self.branch(LessEqual::new(local(left)?, local(right)?), when, target, out)
+            }
+            I::JumpIfEqualInt { when, left, right, target } => {
+                self.branch(Equal(local(left)?, right), when, target, out)
+            }
+            I::JumpIfLessInt { when, left, right, target } => {
+                self.branch(Less::new(local(left)?, right), when, target, out)
+            }
+            I::JumpIfLessEqualInt { when, left, right, target } => {
+                self.branch(LessEqual::new(local(left)?, right), when, target, out)
+            }
+            I::JumpIfGreaterInt { when, left, right, target } => {
+                self.branch(Greater::new(local(left)?, right), when, target, out)
+            }
+            I::Count { step: step @ 1.., counter, limit, target } => {
+                out.take(self.count::<true>(step, counter, limit, target)?)
+            }
+            I::Call { to, frame, procedure } => {
+                let routine = self.unit.routines[procedure as usize];
+                out.take(Call {
+                    site: Site { to, frame, back: self.at as u32 + 1 },
+                    entry: self.bounds.landing(Target(routine.entry))?,
+                    parameters: routine.parameters.try_into().ok()?,
+                    variables: routine.variables.try_into().ok()?,
+                })
+            }
+            I::Return { from } => out.take(Return(local(from)?)),
+            _ => None,
+        }
+    }
+
+    fn other(self) -> Option<Entry> {
+        let (local, global) = (|register| self.local(register), |global| self.bounds.global(global));
+        let (back, out) = (self.at as u32 + 1, Alone);
+        match self.ahead(0)? {
+            I::Undef { to } => out.take(LoadPlain(local(to)?, Plain::UNDEF)),
+            I::Int { to, value } => out.take(LoadInt(local(to)?, value)),
+            I::Constant { to, index } => match Plain::of(&self.unit.constants[index as usize]) {
+                Some(plain) => out.take(LoadPlain(local(to)?, plain)),
+                None => out.take(LoadText(local(to)?, index)),
+            },
+            I::Assign { to, from } => out.take(Assign { to: local(to)?, from: local(from)? }),
+            I::StoreGlobal { to, from } => out.take(Assign { to: global(to)?, from: local(from)? }),
+            I::Refer { follow, to, of } => out.take(Refer { to: local(to)?, of: local(of)?, follows: follow }),
+            I::ReferGlobal { follow, to, of } => out.take(Refer { to: local(to)?, of: global(of)?, follows: follow }),
+            I::Swap { left, right } => out.take(Swap(local(left)?, local(right)?)),
+
+            I::SetGlobal { array, index, from } => out.take(Set(self.element(global(array), index)?, local(from)?)),
+            I::Descend { passes, to, array, index } => self.descend(passes, to, self.element(local(array), index)?),
+            I::DescendGlobal { passes, to, array, index } => {
+                self.descend(passes, to, self.element(global(array), index)?)
+            }
+            I::ReferElement { to, array, index, .. } => {
+                let element = self.element(local(array), index)?;
+                self.swap(to, element).or_else(|| out.take(ReferElement(local(to)?, element)))
+            }
+
+            I::Quotient { to, left, right } | I::Divide32 { to, left, right } | I::Divide64 { to, left, right } => {
+                out.take(self.binary(op::Quotient, to, left, local(right)?)?)
+            }
+            I::Remainder { to, left, right } | I::Remainder64 { to, left, right } => {
+                out.take(self.binary(op::Remainder, to, left, local(right)?)?)
+            }
+            I::QuotientInt { to, left, right } => out.take(DivideBy::<QUOTIENT>::new(local(to)?, local(left)?, right)),
+            I::RoundDown { to, left, right } => {
+                out.take(DivideBy::<ROUNDED_DOWN>::new(local(to)?, local(left)?, right))
+            }
+            I::And { to, left, right } => out.take(self.binary(op::And, to, left, local(right)?)?),
+            I::Or { to, left, right } => out.take(self.binary(op::Or, to, left, local(right)?)?),
+            I::Xor { to, left, right } => out.take(self.binary(op::Xor, to, left, local(right)?)?),
+            I::Subtract32 { to, left, right } => out.take(self.binary(op::Subtract32, to, left, local(right)?)?),
+            I::Multiply32 { to, left, right } => out.take(self.binary(op::Multiply32, to, left, local(right)?)?),
+            I::Scale { to, left, right } => out.take(self.binary(op::Scale, to, left, local(right)?)?),
+            I::ScaleInt { to, left, right } => out.take(self.binary(op::Scale, to, left, right)?),
+            I::Decrease { to, left, right } => out.take(self.binary(op::Decrease, to, left, local(right)?)?),
+            I::Advance { to, left, right } => out.take(self.binary(op::Advance, to, left, local(right)?)?),
+            I::AddNatural { to, left, right } => out.take(self.binary(op::AddNatural, to, left, local(right)?)?),
+            I::SubtractNatural { to, left, right } => {
+                out.take(self.binary(op::SubtractNatural, to, left, local(right)?)?)
+            }
+            I::MultiplyNatural { to, left, right } => {
+                out.take(self.binary(op::MultiplyNatural, to, left, local(right)?)?)
+            }
+
+            I::Concat { to, parts } => out.take(Concat(to, parts)),
+            I::Append { indirect, to, free, suffix } => out.take(Append { to, is_indirect: indirect, free, suffix }),
+            I::Unary { op, to, from } => unary(op, local(to)?, local(from)?),
+            I::Compute { op, to, operands } => self.compute(Compute { op, to, operands }),
+            I::Act { op, to, operands } => out.take(Act { op, to, operands, back }),
+
+            I::Jump { target } => out.take(Jump(self.bounds.landing(target)?)),
+            I::JumpIf { when, value, target } => self.branch(Truth(local(value)?), when, target, out),
+            I::JumpIfKind { when, kinds, value, target } => {
+                self.branch(IsKind(local(value)?, kinds), when, target, out)
+            }
+            I::JumpIfGreaterEqualInt { when, left, right, target } => {
+                self.branch(GreaterEqual::new(local(left)?, right), when, target, out)
+            }
+            I::JumpIfSameText { when, case, left, right, target } => {
+                self.branch(SameText(local(left)?, local(right)?, case), when, target, out)
+            }
+            I::JumpTable { value, low, count } => out.take(JumpTable { value: local(value)?, low, count, first: back }),
+            I::JumpIfWithin { when, step, counter, limit, target } => {
+                self.branch(Within { counter: local(counter)?, limit: local(limit)?, step }, when, target, out)
+            }
+            I::JumpIfWithinBy { when, operands, target } => {
+                self.branch(WithinBy(self.operands(operands)?), when, target, out)
+            }
+            I::Count { step: step @ ..0, counter, limit, target } => {
+                out.take(self.count::<false>(step, counter, limit, target)?)
+            }
+
+            I::CallAddress { to, frame, count } => {
+                let address = local(Register::new(frame.index() - 1))?;
+                out.take(CallAddress { site: Site { to, frame, back }, address, arguments: count })
+            }
+            I::ReturnUndef {} => out.take(ReturnUndef),
+            I::Gosub { target } => out.take(Gosub { target: self.bounds.landing(target)?, back }),
+            I::GosubReturn { jump: true } => out.take(GosubReturn),
+            _ => None,
+        }
+    }
+
+    fn ahead(self, distance: usize) -> Option<I> {
+        self.unit.code.get(self.at + distance).copied()
+    }
+
+    fn local(self, register: Register) -> Option<Local> {
+        self.bounds.local(register)
+    }
+
+    fn operands<const N: usize>(self, list: List) -> Option<[Local; N]> {
+        let registers = self.unit.list(list).iter().map(|register| self.local(Register::new(*register as usize)));
+        registers.collect::<Option<Vec<_>>>()?.try_into().ok()
+    }
+
+    fn element<H>(self, array: Option<H>, index: Register) -> Option<Element<H>> {
+        Some(Element { array: array?, index: self.local(index)? })
+    }
+
+    fn binary<O, R>(self, _: O, to: Register, left: Register, right: R) -> Option<Binary<O, R>> {
+        Some(Binary { operation: PhantomData, to: self.local(to)?, left: self.local(left)?, right })
+    }
+
+    fn count<const UP: bool>(self, step: i16, counter: Register, limit: Register, target: Target) -> Option<Count<UP>> {
+        Some(Count {
+            step,
+            counter: self.local(counter)?,
+            limit: self.local(limit)?,
+            target: self.bounds.landing(target)?,
+        })
+    }
+
+    fn branch(self, test: impl Test, when: bool, target: Target, out: impl Receiver) -> Option<Entry> {
+        let target = self.bounds.landing(target)?;
+        if when { out.take(Branch::<_, true>(test, target)) } else { out.take(Branch::<_, false>(test, target)) }
+    }
+
+    fn compute(self, compute: Compute) -> Option<Entry> {
+        let (to, operands) = (self.local(compute.to)?, compute.operands);
+        match compute.op {
+            Op::Text(TextOp::Middle | TextOp::Slice) if let Some(operands) = self.operands(operands) => {
+                Entry::new(Cut(to, operands, compute))
+            }
+            Op::Dynamic(DynamicOp::Power) => Entry::new(Square(to, self.operands(operands)?, compute)),
+            Op::Math(op) if let (Some(function), Some([from])) = (math::function(op), self.operands(operands)) => {
+                Entry::new(OfReal { function, to, from })
+            }
+            _ => Entry::new(compute),
+        }
+    }
+
+    /// Joins two references to elements and the `Swap` that alone uses them.
+    fn swap(self, first: Register, element: Element<Local>) -> Option<Entry> {
+        let (I::ReferElement { to, array, index, .. }, swap) = (self.ahead(1)?, self.ahead(2)?) else { return None };
+        let other = self.element(self.local(array), index).filter(|_| swap == I::Swap { left: first, right: to })?;
+        Entry::new(SwapElements(element, other))
+    }
+
+    fn descend(self, passes: bool, to: Register, row: Element<impl Home>) -> Option<Entry> {
+        let joined = || self.in_row::<false>(to, row, Alone).or_else(|| self.in_row::<true>(to, row, Alone));
+        passes.then(joined).flatten().or_else(|| Entry::new(Descend(self.local(to)?, row)))
+    }
+
+    /// Joins a `Descend` to the access that alone uses its result, which with `KEYED` begins with a `FindKey`.
+    fn in_row<const KEYED: bool>(self, inner: Register, row: Element<impl Home>, out: impl Receiver) -> Option<Entry> {
+        let key = match self.ahead(1)? {
+            I::FindKey { key, .. } if KEYED => Some(key),
+            _ if KEYED => return None,
+            _ => None,
+        };
+        match self.ahead(1 + usize::from(KEYED))? {
+            I::Get { to, array, index } if array == inner => {
+                out.take(GetInRow::<_, KEYED> { to: self.local(to)?, row, index: self.local(key.unwrap_or(index))? })
+            }
+            I::Set { array, index, from } if array == inner => out.take(SetInRow::<_, KEYED> {
+                row,
+                index: self.local(key.unwrap_or(index))?,
+                from: self.local(from)?,
+            }),
+            _ => None,
+        }
+    }
+}
+
+fn unary(op: Unary, to: Local, from: Local) -> Option<Entry> {
+    macro_rules! one_of {
+        ($($name:ident)*) => {
+            match op { $(Unary::$name => Entry::new(Apply::<{ Unary::$name as u8 }>(to, from)),)* }
+        };
+    }
+    one_of!(Negate Not ToInt ToNumber OrZero LowerBound UpperBound Abs Floor SquareRoot Length Code TextLength)
+}
