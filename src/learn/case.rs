@@ -7,13 +7,9 @@ use crate::engine::Polyscript;
 use polyscript_conformance::{Basis, Bytes, Case, Entry, Verdict, report, run_case};
 use polyscript_runtime::files::Files;
 use polyscript_runtime::terminal::{Direction, HostStep};
-use std::time::Duration;
 
 /// A larger file that was uploaded is left out of the case.
 const LARGEST_FILE: u64 = 1 << 20;
-
-/// The host's turns in a transfer are this far apart, so that each is an answer to what went before.
-const TURN: Duration = Duration::from_millis(10);
 
 pub enum Source {
     /// The script, in a file beside the case.
@@ -42,9 +38,9 @@ pub fn write(call: &Call, name: &str, source: Source, files: &Files, warnings: &
                 }))
             }
             Action::Transfer(transfer) => {
-                let turns = transfer.heard.iter().filter(|text| !text.is_empty());
-                host.extend(turns.flat_map(|text| [HostStep::Pause(TURN), HostStep::Send(text.clone())]));
-                host.push(HostStep::Pause(TURN));
+                // A script finds a ZMODEM receiver's header waiting, and so has no need to ask for one.
+                let is_asked_for = |step: &&HostStep| matches!(step, HostStep::Expect(text) if text == b"rz\r");
+                host.extend(transfer.host.iter().skip_while(is_asked_for).cloned());
                 for path in transfer.paths.iter().filter(|_| transfer.direction == Direction::Upload) {
                     let is_small = files.metadata(path).is_ok_and(|metadata| metadata.size <= LARGEST_FILE);
                     let contents = is_small.then(|| files.read(path).ok()).flatten();

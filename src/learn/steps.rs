@@ -4,7 +4,7 @@ use super::MASK;
 use super::prompt::{asks_for_secret, visible};
 use memchr::memmem;
 use polyscript_ir::ops::Setting;
-use polyscript_runtime::terminal::{Happening, LearntTransfer};
+use polyscript_runtime::terminal::{Happening, HostStep, LearntTransfer};
 use std::collections::VecDeque;
 use std::time::Duration;
 
@@ -132,7 +132,14 @@ impl Call {
                 step.heard = parts(&step.heard, secret).join(MASK);
                 match &mut step.action {
                     Action::Type(pieces) => *pieces = pieces.drain(..).flat_map(|it| self.split(it, secret)).collect(),
-                    Action::Transfer(it) => it.heard.iter_mut().for_each(|text| *text = parts(text, secret).join(MASK)),
+                    Action::Transfer(transfer) => {
+                        for step in &mut transfer.host {
+                            if let HostStep::Send(text) = step {
+                                *text = parts(text, secret).join(MASK);
+                            }
+                        }
+                    }
+
                     _ => {}
                 }
             }
@@ -246,6 +253,7 @@ fn items_of(happenings: Vec<(Duration, Happening)>) -> Items {
                 let keys = std::iter::from_fn(|| rest.split_off(..key_length(rest)?));
                 keys.map(|bytes| Item::Key { bytes: bytes.into(), is_shown }).collect()
             }
+            Happening::Sent(bytes) => vec![Item::Act(Action::Type(vec![Piece::Text(bytes)]))],
             Happening::Break => vec![Item::Act(Action::Break)],
             Happening::HangUp => vec![Item::Act(Action::HangUp)],
             Happening::Settings(settings) => vec![Item::Act(Action::Settings(settings))],

@@ -233,3 +233,26 @@ printf '\n[%s] %s> ' $$ "$name"; read command; echo "$name $command" >> calls; e
         assert_eq!(rig.read("there/calls"), "ada mail\n".repeat(2).as_bytes(), "{name}");
     }
 }
+
+#[test]
+#[ignore = "needs the peer programs"]
+fn transfers_from_the_menu_meet_real_peers_and_replay_as_a_case() {
+    let rig = Rig::new();
+    rig.write("here/up.txt", "to the host ".repeat(64));
+    rig.write("here/also.txt", "also");
+    rig.write("there/down.txt", "from a host ".repeat(64));
+    let mut person = Person::connects(&rig, &["--learn", "all.bas", "exec:cd ../there; PS1='host> ' sh"]);
+    let transfers = [
+        ("rx x.txt", "ready to receive", "uxup.txt\r", "up.txt, 768 bytes"),
+        ("sx down.txt", "command now", "dxx.txt\r", "x.txt, 768 bytes"),
+        ("gkermit -r", "READY TO RECEIVE", "ukal*\r", "also.txt, 4 bytes"),
+        ("gkermit -P -i -s down.txt", "READY TO SEND", "dk", "down.txt, 768 bytes"),
+    ];
+    for (command, ready, keys, report) in transfers {
+        person.sees("host> ").types(&format!("{command}\r")).sees(ready).types(MENU).types(keys).sees(report);
+    }
+    person.sees("host> ").types("rz\r").sees("ZMODEM upload").types("\x03").sees("Nothing was uploaded").sees("host> ");
+    assert_eq!(person.quits(), "The script is in all.bas, and the call is in all.toml.\n");
+    assert_eq!([rig.read("there/x.txt"), rig.read("there/also.txt")], [rig.read("here/up.txt"), b"also".into()]);
+    assert_eq!([rig.read("here/x.txt"), rig.read("here/down.txt")], [(); 2].map(|()| rig.read("there/down.txt")));
+}

@@ -194,6 +194,9 @@ impl Terminal {
         let sent = &bytes[..taken];
         if !sent.is_empty() {
             self.link.last_sent = now;
+            if self.transfers.running {
+                self.learn_transfer_turn(sent);
+            }
             self.polls.note_activity();
             self.link.outbox.pause(now, manner.pause_after(sent));
             if manner.echo && self.settings.input.shown {

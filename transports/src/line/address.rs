@@ -48,7 +48,7 @@ impl Address {
         match self {
             Address::Serial { path, port } => Ok(Box::new(serial::Serial::open(path, *port)?)),
             Address::RemotePort { server, port } => {
-                Ok(Box::new(RemotePort::new(socket::connect(server, limit)?, *port).once_ready()))
+                Ok(Box::new(RemotePort::new(socket::connect(server, limit)?, *port).once_ready(limit)))
             }
             Address::Connect(endpoint) => socket::connect(endpoint, limit),
             Address::Listen(endpoint) => Ok(Box::new(Listener::open(endpoint)?)),

@@ -5,7 +5,7 @@ use crate::telnet::{Role, Telnet};
 use std::time::{Duration, Instant};
 
 /// How long the server gets to say that it has the option.
-const ANSWER_TIME: Duration = Duration::from_secs(3);
+const ANSWER_TIME: Duration = Duration::from_secs(10);
 
 /// How long it gets to confirm a setting, which not every server does.
 const CONFIRM_TIME: Duration = Duration::from_secs(1);
@@ -85,8 +85,8 @@ impl RemotePort {
     }
 
     /// Blocks until the server has set its port, so that a script can begin with a break or a look at the carrier.
-    pub fn once_ready(mut self) -> RemotePort {
-        self.exchange(ANSWER_TIME + CONFIRM_TIME);
+    pub fn once_ready(mut self, limit: Option<Duration>) -> RemotePort {
+        self.exchange(limit.unwrap_or(Duration::MAX).min(ANSWER_TIME + CONFIRM_TIME));
         self
     }
 

@@ -1,6 +1,6 @@
 //! What happened in a conversation, kept so that a script can be written from it.
 
-use crate::terminal::Terminal;
+use crate::terminal::{HostStep, Terminal};
 use polyscript_ir::ops::{Protocol, Setting};
 use std::time::Duration;
 
@@ -8,13 +8,16 @@ use std::time::Duration;
 const MOST_KEPT: usize = 16 << 20;
 const END_KEPT: usize = 4096;
 
+/// How much of a packet is enough to know it by.
+const PACKET_START: usize = 3;
+
 #[derive(Default)]
 pub struct Lesson {
     /// Each with its time since the run began.
     pub happenings: Vec<(Duration, Happening)>,
     kept: usize,
-    /// What the host has sent during the transfer that is running, piece by piece.
-    in_transfer: Option<Vec<Vec<u8>>>,
+    /// The host's side of the transfer that is running.
+    in_transfer: Option<Vec<HostStep>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -25,6 +28,8 @@ pub enum Happening {
         keys: Vec<u8>,
         is_shown: bool,
     },
+    /// Bytes that the terminal sent for the person.
+    Sent(Vec<u8>),
     Break,
     HangUp,
     Settings(Vec<(Setting, i32)>),
@@ -38,8 +43,8 @@ pub struct LearntTransfer {
     pub protocol: Protocol,
     /// The resolved paths that were named. A download under the sender's names has none.
     pub paths: Vec<Vec<u8>>,
-    /// The host's side of it, piece by piece.
-    pub heard: Vec<Vec<u8>>,
+    /// What the host sent, and between its turns the first bytes of ours. The rest of ours may hold a date.
+    pub host: Vec<HostStep>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,7 +71,7 @@ impl Terminal {
         let is_full = lesson.kept > MOST_KEPT;
         match (&mut lesson.in_transfer, lesson.happenings.last_mut()) {
             (Some(_), _) if is_full => {}
-            (Some(pieces), _) => pieces.push(text),
+            (Some(steps), _) => steps.extend((!text.is_empty()).then_some(HostStep::Send(text))),
             (None, Some((time, Happening::Heard(before)))) => {
                 before.extend(text);
                 before.drain(..if is_full { before.len().saturating_sub(END_KEPT) } else { 0 });
@@ -80,6 +85,14 @@ impl Terminal {
         self.conversation.lesson.iter_mut().for_each(|lesson| lesson.in_transfer = Some(Vec::new()));
     }
 
+    pub(in crate::terminal) fn learn_transfer_turn(&mut self, sent: &[u8]) {
+        if let Some(steps) = self.conversation.lesson.as_mut().and_then(|lesson| lesson.in_transfer.as_mut())
+            && !matches!(steps.last(), Some(HostStep::Expect(_)))
+        {
+            steps.push(HostStep::Expect(sent[..sent.len().min(PACKET_START)].into()));
+        }
+    }
+
     /// The text that is queued came with the transfer's last bytes, and is not part of it.
     pub(in crate::terminal) fn learn_transfer_end(
         &mut self,
@@ -88,18 +101,17 @@ impl Terminal {
         paths: &[&[u8]],
         worked: bool,
     ) {
-        let Some(mut heard) = self.conversation.lesson.as_mut().and_then(|lesson| lesson.in_transfer.take()) else {
+        let Some(mut host) = self.conversation.lesson.as_mut().and_then(|lesson| lesson.in_transfer.take()) else {
             return;
         };
         let queue = &self.link.queue;
         let after = queue.between(queue.arrived(), queue.end()).to_vec();
-        heard
-            .last_mut()
-            .into_iter()
-            .for_each(|last| last.truncate(last.strip_suffix(&after[..]).unwrap_or(last).len()));
+        if let Some(HostStep::Send(last)) = host.iter_mut().rfind(|step| matches!(step, HostStep::Send(_))) {
+            last.truncate(last.strip_suffix(&after[..]).unwrap_or(last).len());
+        }
         if worked {
             let paths = paths.iter().filter(|path| !path.is_empty()).map(|path| path.to_vec()).collect();
-            self.learn(Happening::Transfer(LearntTransfer { direction, protocol, paths, heard }));
+            self.learn(Happening::Transfer(LearntTransfer { direction, protocol, paths, host }));
         }
         self.learn(Happening::Heard(after));
     }

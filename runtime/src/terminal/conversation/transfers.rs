@@ -85,7 +85,10 @@ impl Terminal {
             Some(paths) => {
                 self.upload(Protocol::Zmodem, &paths.iter().map(Vec::as_slice).collect::<Vec<_>>()).map(drop)
             }
-            None => self.send_direct(ZMODEM_CANCEL).and_then(|()| self.note("Nothing was uploaded.")),
+            None => {
+                self.learn(super::Happening::Sent(ZMODEM_CANCEL.into()));
+                self.send_direct(ZMODEM_CANCEL).and_then(|()| self.note("Nothing was uploaded."))
+            }
         }
     }
 

@@ -369,7 +369,8 @@ impl Screen {
     }
 
     fn give_up_utf8(&mut self) {
-        if self.guesses_code_page {
+        // Only its shades and lines are good evidence. A ZMODEM header has a high byte too.
+        if self.guesses_code_page && self.partial.iter().any(|byte| (0xb0..=0xdf).contains(byte)) {
             self.code_page = CodePage::Ibm437;
         }
         std::mem::take(&mut self.partial).into_iter().for_each(|byte| self.put(CodePage::Ibm437.decode(byte)));
