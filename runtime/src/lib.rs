@@ -4,6 +4,7 @@
 //! reached only through [`host`], so any script can run against a simulated one.
 
 mod context;
+pub mod debugger;
 mod fault;
 pub mod files;
 mod folding;

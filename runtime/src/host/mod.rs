@@ -51,6 +51,19 @@ pub trait World {
         Arc::default()
     }
 
+    /// From now on Ctrl-C only ends a sleep. It ends the run if it comes again before [`World::take_interrupt`].
+    fn catch_interrupts(&mut self) -> Result<(), Fault> {
+        Ok(())
+    }
+
+    /// Whether Ctrl-C has been caught since the last time that this was asked.
+    fn take_interrupt(&mut self) -> bool {
+        false
+    }
+
+    /// Stops [`World::elapsed`], or lets it go on from where it stopped.
+    fn hold_clock(&mut self, _is_held: bool) {}
+
     /// Appends what the keyboard has. False means that it has ended.
     fn read_keys(&mut self, into: &mut Vec<u8>) -> bool;
 

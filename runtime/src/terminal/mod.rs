@@ -23,6 +23,7 @@ mod log;
 mod matcher;
 mod outbox;
 mod patterns;
+mod pausing;
 mod polling;
 mod prompts;
 mod pump;
@@ -115,6 +116,7 @@ pub struct Terminal {
     pub(crate) reactions: reactions::Reactions,
     pub(crate) dialler: dialler::Dialler,
     pub(crate) transfers: transfer::Transfers,
+    pub(crate) debugging: Option<Box<pausing::Debugging>>,
     keyboard: keyboard::Keyboard,
     conversation: conversation::Conversation,
     log: Option<Log>,
@@ -153,6 +155,7 @@ impl Terminal {
             reactions: Default::default(),
             dialler,
             transfers: Default::default(),
+            debugging: None,
             keyboard: Default::default(),
             conversation: Default::default(),
             log: options.log,

@@ -55,6 +55,7 @@ impl Terminal {
             self.take_typed(nap.keys)?;
         }
         self.push_outbox();
+        self.heed_interrupt()?;
         Ok(true)
     }
 

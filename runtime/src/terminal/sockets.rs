@@ -144,6 +144,10 @@ impl Terminal {
         let mut wake = Wake::default();
         wake.by(deadline);
         line.watch(interest, &mut wake);
-        if wake.is_empty() { Ok(false) } else { self.console.world.sleep(wake, false, Pace::Real).map(|_| true) }
+        if wake.is_empty() {
+            return Ok(false);
+        }
+        self.console.world.sleep(wake, false, Pace::Real)?;
+        self.heed_interrupt().map(|()| true)
     }
 }

@@ -10,8 +10,9 @@ use rustix::stdio::{stdin, stdout};
 use rustix::termios::{self, InputModes, LocalModes, OptionalActions, SpecialCodeIndex, Termios};
 use signal_hook::consts::{SIGALRM, SIGHUP, SIGINT, SIGPIPE, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGWINCH, SIGXCPU};
 use std::ffi::OsStr;
+use signal_hook::SigId;
 use std::hash::{BuildHasher, RandomState};
-use std::io::{self, PipeReader, Write};
+use std::io::{self, PipeReader, Read, Write};
 use std::os::fd::{AsFd, BorrowedFd};
 use std::os::unix::{ffi::OsStrExt, net::UnixStream};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
@@ -37,6 +38,21 @@ pub struct RealWorld {
     key_mode: KeyMode,
     /// Becomes readable when the window changes its size.
     resized: Option<PipeReader>,
+    /// What makes Ctrl-C end the run, until a debugger takes it over.
+    on_interrupt: Vec<SigId>,
+    interrupts: Option<Interrupts>,
+    /// Since when the clock has stood still, and for how long it did before.
+    held_since: Option<Instant>,
+    held: Duration,
+}
+
+/// Ctrl-C, while it pauses the run.
+struct Interrupts {
+    pressed: Arc<AtomicBool>,
+    /// Becomes readable on a press.
+    alarm: UnixStream,
+    /// A press has been noticed, and nothing has acted on it yet.
+    is_pending: bool,
 }
 
 impl RealWorld {
@@ -46,11 +62,14 @@ impl RealWorld {
     pub fn new(clock: Option<ZonedDateTime>, limit: Option<Duration>) -> io::Result<RealWorld> {
         let (signal, abrupt) = (Arc::default(), Arc::new(AtomicBool::new(true)));
         let (start, ending) = (Instant::now(), Arc::new(AtomicBool::new(false)));
-        for number in [SIGINT, SIGTERM] {
-            signal_hook::flag::register_conditional_shutdown(number, 128 + number, Arc::clone(&abrupt))?;
-            signal_hook::flag::register_usize(number, Arc::clone(&signal), number as usize)?;
-            signal_hook::flag::register(number, Arc::clone(&ending))?;
-        }
+        let end_on = |number| {
+            io::Result::Ok(vec![
+                signal_hook::flag::register_conditional_shutdown(number, 128 + number, Arc::clone(&abrupt))?,
+                signal_hook::flag::register_usize(number, Arc::clone(&signal), number as usize)?,
+                signal_hook::flag::register(number, Arc::clone(&ending))?,
+            ])
+        };
+        let (on_interrupt, _) = (end_on(SIGINT)?, end_on(SIGTERM)?);
         super::replace::survive_size_limit();
         if let Some(limit) = limit {
             let ending = Arc::clone(&ending);
@@ -75,6 +94,10 @@ impl RealWorld {
             abrupt,
             key_mode: KeyMode::Lines,
             resized: None,
+            on_interrupt,
+            interrupts: None,
+            held_since: None,
+            held: Duration::ZERO,
         })
     }
 
@@ -85,13 +108,16 @@ impl RealWorld {
     }
 
     /// Takes over the rarer signals too, and lets any of them end a sleep.
-    fn watch_signals(&self) -> io::Result<PipeReader> {
+    fn watch_signals(&mut self) -> io::Result<PipeReader> {
         let (signalled, alarm) = io::pipe()?;
         let fatal = [SIGINT, SIGTERM, SIGQUIT, SIGALRM, SIGUSR1, SIGUSR2, SIGXCPU];
         for number in fatal.into_iter().chain((!under_nohup()).then_some(SIGHUP)) {
-            signal_hook::flag::register_usize(number, Arc::clone(&self.signal), number as usize)?;
-            signal_hook::flag::register(number, Arc::clone(&self.ending))?;
-            signal_hook::low_level::pipe::register(number, alarm.try_clone()?)?;
+            let actions = [
+                signal_hook::flag::register_usize(number, Arc::clone(&self.signal), number as usize)?,
+                signal_hook::flag::register(number, Arc::clone(&self.ending))?,
+                signal_hook::low_level::pipe::register(number, alarm.try_clone()?)?,
+            ];
+            self.on_interrupt.extend(actions.into_iter().filter(|_| number == SIGINT));
             signal_hook::flag::register_conditional_shutdown(number, 128 + number, Arc::clone(&self.abrupt))?;
         }
         Ok(signalled)
@@ -111,7 +137,8 @@ impl World for RealWorld {
     }
 
     fn elapsed(&self) -> Duration {
-        self.start.elapsed().saturating_add(self.skipped)
+        let now = self.held_since.unwrap_or_else(Instant::now);
+        now.duration_since(self.start).saturating_sub(self.held).saturating_add(self.skipped)
     }
 
     fn local_time(&self) -> ZonedDateTime {
@@ -121,17 +148,21 @@ impl World for RealWorld {
     fn sleep(&mut self, wake: Wake, keys: bool, pace: Pace) -> Result<bool, Fault> {
         self.check()?;
         // This shortens its lifetime, so that it can borrow our own pipe.
-        let mut wake: Wake = wake;
         if keys {
             wake.on_input(stdin());
         }
         self.resized.iter().for_each(|pipe| wake.on_input(pipe.as_fd()));
+        self.interrupts.iter().for_each(|interrupts| wake.on_input(interrupts.alarm.as_fd()));
         let time = wake.time.map(|time| time.saturating_sub(self.elapsed()));
         let skip = time.filter(|_| pace == Pace::Skippable && self.set_clock.is_some());
         let (any, typed) = self.poll(wake, stdin(), if skip.is_some() { Some(Duration::ZERO) } else { time });
         self.resized.iter().for_each(empty_pipe);
         if let Some(skip) = skip.filter(|_| !any) {
             self.skipped = self.skipped.saturating_add(skip);
+        }
+        if let Some(interrupts) = &mut self.interrupts {
+            // It is not an error that there is nothing to read.
+            _ = interrupts.alarm.read(&mut [0; 64]);
         }
         self.check().map(|()| keys && typed)
     }
@@ -140,6 +171,12 @@ impl World for RealWorld {
         if self.signalled.is_none() {
             let failure = |error| Fault::fatal(format!("cannot watch for signals: {error}"));
             self.signalled = Some(self.watch_signals().map_err(failure)?);
+        }
+        if let Some(Interrupts { pressed, is_pending, .. }) = &mut self.interrupts
+            && pressed.swap(false, Ordering::Relaxed)
+            && std::mem::replace(is_pending, true)
+        {
+            self.signal.store(SIGINT as usize, Ordering::Relaxed);
         }
         match (self.signal.load(Ordering::Relaxed), self.limit) {
             (0, Some(limit)) if self.start.elapsed() >= limit => {
@@ -152,6 +189,30 @@ impl World for RealWorld {
 
     fn ending(&self) -> Arc<AtomicBool> {
         Arc::clone(&self.ending)
+    }
+
+    fn catch_interrupts(&mut self) -> Result<(), Fault> {
+        self.check()?;
+        let catch = || {
+            let (pressed, (alarm, bell)) = (Arc::default(), UnixStream::pair()?);
+            alarm.set_nonblocking(true)?;
+            signal_hook::flag::register(SIGINT, Arc::clone(&pressed))?;
+            signal_hook::low_level::pipe::register(SIGINT, bell)?;
+            io::Result::Ok(Interrupts { pressed, alarm, is_pending: false })
+        };
+        self.interrupts = Some(catch().map_err(|error| Fault::fatal(format!("cannot watch for Ctrl-C: {error}")))?);
+        self.on_interrupt.drain(..).for_each(|action| _ = signal_hook::low_level::unregister(action));
+        Ok(())
+    }
+
+    fn take_interrupt(&mut self) -> bool {
+        let take = |it: &mut Interrupts| std::mem::take(&mut it.is_pending) | it.pressed.swap(false, Ordering::Relaxed);
+        self.interrupts.as_mut().is_some_and(take)
+    }
+
+    fn hold_clock(&mut self, is_held: bool) {
+        self.held += self.held_since.map_or(Duration::ZERO, |since| since.elapsed());
+        self.held_since = is_held.then(Instant::now);
     }
 
     fn read_keys(&mut self, into: &mut Vec<u8>) -> bool {

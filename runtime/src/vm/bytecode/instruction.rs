@@ -46,6 +46,15 @@ pub enum Reaction {
     SkipOnce,
 }
 
+/// When a `Debug` instruction runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Moment {
+    /// Before a statement of the source.
+    Statement,
+    BeforeWait,
+    AfterWait,
+}
+
 /// An operand that the verifier must check, or the compiler may have to move.
 pub enum Operand<'a> {
     Register(&'a mut Register),
@@ -108,7 +117,7 @@ macro_rules! plain_fields {
     )*};
 }
 
-plain_fields!(bool, i16, i32, u32, u16, NonZeroU32, Unary, Op, Kinds, LetterCase, Event, Reaction, Transfer);
+plain_fields!(bool, i16, i32, u32, u16, NonZeroU32, Unary, Op, Kinds, LetterCase, Event, Reaction, Transfer, Moment);
 
 macro_rules! instructions {
     ($($(#[$doc:meta])* $name:ident { $($field:ident: $ty:ty),* })*) => {
@@ -300,6 +309,8 @@ instructions! {
     ReturnUndef {}
     /// forgets the handlers and gosubs of this call
     Unwind {}
+    /// lets a debugger look
+    Debug { moment: Moment }
     /// remembers the next instruction, and jumps
     Gosub { target: Target }
     /// forgets the latest gosub, and with `jump` goes back to it

@@ -4,7 +4,7 @@ mod instruction;
 mod unary;
 mod verify;
 
-pub use instruction::{Global, Instruction, List, Operand, Reaction, Register, Target};
+pub use instruction::{Global, Instruction, List, Moment, Operand, Reaction, Register, Target};
 pub use unary::{Number, Unary};
 pub use verify::Verified;
 

@@ -1,7 +1,7 @@
 //! Collects instructions, and hands out registers, constants and jump targets.
 
 use crate::Value;
-use crate::vm::bytecode::{Instruction, List, Operand, Register, ResumePoint, Suffix, Target};
+use crate::vm::bytecode::{Instruction, List, Moment, Operand, Register, ResumePoint, Suffix, Target};
 use polyscript_ir::{Constant, LabelId, Span};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
@@ -26,6 +26,8 @@ pub struct Emitter {
     pub resume_point: Option<ResumePoint>,
     /// How many loops enclose what is emitted next.
     pub loop_depth: usize,
+    /// A debugger is told before and after each operation that may wait.
+    pub marks_waits: bool,
     /// Where each mark stands. The first are the program's labels.
     marks: Vec<u32>,
     constant_indices: FxHashMap<Key, u32>,
@@ -118,6 +120,15 @@ impl Emitter {
     }
 
     pub fn emit(&mut self, instruction: Instruction) {
+        if self.marks_waits && matches!(instruction, Instruction::Act { op, .. } if super::symbols::may_wait(op)) {
+            self.push(Instruction::Debug { moment: Moment::BeforeWait });
+            self.push(instruction);
+            return self.push(Instruction::Debug { moment: Moment::AfterWait });
+        }
+        self.push(instruction);
+    }
+
+    fn push(&mut self, instruction: Instruction) {
         self.code.push(instruction);
         self.spans.push(self.span);
         self.resume_points.extend(self.resume_point);

@@ -8,6 +8,9 @@ mod expression;
 mod jumps;
 mod place;
 mod statement;
+mod symbols;
+
+pub use symbols::Symbols;
 
 use crate::vm::bytecode::{GlobalSlot, Instruction, Register, Routine, Target, Unit, Verified};
 use crate::{Fault, Value};
@@ -18,10 +21,11 @@ use polyscript_ir::{Constant, ExprKind, Linkage, Owner, Place, ProcId, Program, 
 
 /// The bytecode for a program, for people to read.
 pub fn disassemble(program: Program) -> Result<String, Fault> {
-    compile(program).map(|unit| unit.to_string())
+    compile(program, false).map(|(unit, _)| unit.to_string())
 }
 
-pub fn compile(mut program: Program) -> Result<Verified, Fault> {
+/// There are symbols only `for_debugger`.
+pub fn compile(mut program: Program, for_debugger: bool) -> Result<(Verified, Option<Symbols>), Fault> {
     polyscript_ir::passes::lift_nested(&mut program);
     program.join_prologue();
     polyscript_ir::prelude::expand(&mut program, &|op| op.signature().kind == Kind::Derived);
@@ -46,8 +50,10 @@ pub fn compile(mut program: Program) -> Result<Verified, Fault> {
         unwinds: false,
         in_group: false,
         assigning: None,
+        marked: for_debugger.then(symbols::Marked::default),
     };
-    let routines = (program.procedure_ids())
+    compiler.out.marks_waits = for_debugger;
+    let routines: Vec<_> = (program.procedure_ids())
         .map(|id| {
             let leading = match id {
                 ProcId::MAIN => globals.clone(),
@@ -62,10 +68,12 @@ pub fn compile(mut program: Program) -> Result<Verified, Fault> {
             initial: Value::from(&Constant::initial(global.ty)),
         })
         .collect();
+    let symbols = compiler.symbols(&routines);
     let Emitter { code, spans, resume_points, constants, lists, suffixes, .. } = compiler.out;
     let is_open = survey.is_open;
     let unit = Unit { code, spans, resume_points, constants, lists, suffixes, routines, globals, is_open };
-    Verified::new(unit).map_err(|problem| Fault::fatal(format!("internal error: {problem}")))
+    let unit = Verified::new(unit).map_err(|problem| Fault::fatal(format!("internal error: {problem}")))?;
+    Ok((unit, symbols))
 }
 
 /// What must be known of the whole program before any of it is compiled.
@@ -116,6 +124,8 @@ struct Compiler<'a> {
     in_group: bool,
     /// The element whose new value is being compiled, with its array and position.
     assigning: Option<(Place, (place::Home, Register))>,
+    /// `None` unless this is for a debugger.
+    marked: Option<symbols::Marked>,
 }
 
 impl Compiler<'_> {

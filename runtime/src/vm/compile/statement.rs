@@ -18,6 +18,10 @@ impl Compiler<'_> {
         while let Some(stmt) = rest.next() {
             let is_last = rest.peek().map_or(is_last, |next| next.kind == StmtKind::Return);
             let free = self.out.first_free();
+            // A loop with a test is marked at the test.
+            if !matches!(stmt.kind, StmtKind::Label(_) | StmtKind::While(..) | StmtKind::Repeat(..)) {
+                self.mark_statement(stmt.span);
+            }
             self.out.span = stmt.span;
             match stmt.kind {
                 StmtKind::If(..) | StmtKind::While(..) | StmtKind::Repeat(..) | StmtKind::For(_) => {
@@ -167,6 +171,7 @@ impl Compiler<'_> {
             StmtKind::For(head) => {
                 self.resumable(Some(body_start), |this| this.first_round(head, end));
                 self.repeat(&head.body, body_start, end, |this| {
+                    this.mark_again(stmt.span);
                     this.out.span = stmt.span;
                     this.resumable(Some(end), |this| this.next_round(head, body_start));
                 });
@@ -177,6 +182,7 @@ impl Compiler<'_> {
     }
 
     fn head(&mut self, condition: &Expr, when: bool, target: Target, skip_to: Target) {
+        self.mark_statement(condition.span);
         if condition.span != polyscript_ir::Span::default() {
             self.out.span = condition.span;
         }
@@ -185,7 +191,7 @@ impl Compiler<'_> {
 
     fn branches(&mut self, arms: &[Arm], otherwise: &[Stmt], end: Target, is_last: bool) {
         for (at, arm) in arms.iter().enumerate() {
-            if let Some(target) = self.only_jump(&arm.body) {
+            if let Some(target) = self.only_jump(&arm.body).filter(|_| self.marked.is_none()) {
                 self.head(&arm.condition, true, target, target);
                 continue;
             }

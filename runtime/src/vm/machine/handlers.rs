@@ -39,6 +39,17 @@ impl Handlers {
         self.gosubs.len() != self.gosubs.capacity()
     }
 
+    /// Where the gosubs of one call go back to, from the latest.
+    pub fn gosubs_at(&self, depth: usize) -> impl Iterator<Item = usize> {
+        let end = self.gosubs.partition_point(|(own, _)| *own as usize <= depth);
+        let own = self.gosubs[..end].iter().rev().take_while(move |(own, _)| *own as usize == depth);
+        own.map(|(_, back)| back.0 as usize)
+    }
+
+    pub fn has(&self, event: Event) -> bool {
+        self.counts[event as usize] > 0
+    }
+
     /// Fails if there are too many.
     #[inline]
     pub fn push_gosub(&mut self, depth: usize, back: usize) -> bool {

@@ -4,9 +4,10 @@
 //! starts and moves back when it ends, so each script reaches its globals as plain registers.
 
 use super::quick::Threaded;
-use super::{Caller, Code, MAX_SCRIPT_DEPTH, Machine, Raised, Stop, overflow};
+use super::{Caller, Code, MAX_SCRIPT_DEPTH, Machine, Raised, Running, Stop, Trace, overflow};
+use crate::terminal::Terminal;
 use crate::vm::bytecode::{Register, Verified};
-use crate::vm::compile::compile;
+use crate::vm::compile::{Symbols, compile};
 use crate::{Cause, ErrorCode, Fault, Value, memory};
 use indexmap::IndexMap;
 use polyscript_ir::{Linkage, Program, Span, Transfer};
@@ -50,6 +51,8 @@ struct Script {
     links: Vec<usize>,
     /// `None` for statements made at run time.
     path: Option<Vec<u8>>,
+    /// For a file that was compiled for a debugger.
+    symbols: Option<Rc<Symbols>>,
 }
 
 /// How a script ended, short of a fault.
@@ -65,6 +68,14 @@ impl Linker {
             Some(Home::Stack(index)) => stack[*index].clone(),
             Some(Home::Parked(value)) => value.clone(),
             Some(Home::Nowhere) | None => Value::Undef,
+        }
+    }
+
+    /// The register of a global that scripts can share, if one that is running has it.
+    pub fn home(&self, name: &str) -> Option<usize> {
+        match self.globals.get(name.to_ascii_lowercase().as_bytes()) {
+            Some(Home::Stack(index)) => Some(*index),
+            _ => None,
         }
     }
 
@@ -98,12 +109,15 @@ impl Linker {
         index
     }
 
-    fn prepare(&mut self, program: Program, path: Option<Vec<u8>>) -> Result<Rc<Script>, Fault> {
+    fn prepare(&mut self, program: Program, path: Option<Vec<u8>>, terminal: &mut Terminal) -> Result<Rc<Script>, Fault> {
         let linkage = program.linkage;
-        let unit = compile(program)?;
+        let (unit, symbols) = compile(program, terminal.debugging.is_some() && path.is_some())?;
+        if let (Some(debugging), Some(symbols)) = (&mut terminal.debugging, &symbols) {
+            debugging.debugger.compiled(&symbols.statements);
+        }
         let named = if unit.is_open { &unit.globals[..] } else { &[] };
         let links = named.iter().map(|global| self.link(global.name.as_bytes())).collect();
-        Ok(Rc::new(Script { code: unit.into(), linkage, links, path }))
+        Ok(Rc::new(Script { code: unit.into(), linkage, links, path, symbols: symbols.map(Rc::new) }))
     }
 }
 
@@ -116,7 +130,7 @@ impl Drop for Linker {
 impl Machine<'_> {
     pub(super) fn run_main(&mut self, program: Program) -> Result<(), Raised> {
         let path = Some(self.cx.script.clone());
-        let mut script = self.linker.prepare(program, path).map_err(|fault| Raised { fault, span: Span::default() })?;
+        let mut script = self.linker.prepare(program, path, &mut self.cx.terminal).map_err(|fault| Raised { fault, span: Span::default() })?;
         while let Some(next) = self.run_chain(script, 0, Span::default())? {
             self.linker.globals.values_mut().for_each(|home| *home = Home::Nowhere);
             script = next;
@@ -141,7 +155,10 @@ impl Machine<'_> {
             self.linker.blame = script.path.is_none().then(|| outer_blame.unwrap_or(site));
             let outer_path = script.path.clone().map(|path| std::mem::replace(&mut self.cx.script, path));
             let (floor, homes) = (self.callers.len(), self.enter(&script, base));
+            let outer_scripts = self.running.len();
+            self.running.extend(script.symbols.clone().map(|symbols| Running { symbols, floor, globals: base }));
             let ending = self.run_script(&script, floor);
+            self.running.truncate(outer_scripts);
             self.callers.truncate(floor);
             self.unwind(floor);
             let shares = script.linkage == Linkage::Shared || matches!(ending, Ok(Ending::Chained(_)));
@@ -203,8 +220,8 @@ impl Machine<'_> {
         loop {
             let Err(stop) = self.execute(&script.code, floor);
             let is_between = matches!(stop, Stop::Interrupt(_));
-            let span =
-                self.linker.blame.unwrap_or(self.span_at(unit, floor, if is_between { self.pc } else { self.pc - 1 }));
+            let pc = if is_between { self.pc } else { self.pc - 1 };
+            let span = self.linker.blame.unwrap_or(self.span_at(unit, floor, pc));
             let raised = match stop {
                 Stop::Returned => return Ok(Ending::Returned),
                 Stop::Fault(fault) | Stop::Interrupt(fault) => Raised { fault, span },
@@ -215,8 +232,13 @@ impl Machine<'_> {
                 },
             };
             if !self.catch(unit, floor, &raised.fault, is_between) {
+                // The statement that made a text at run time stands for all of it.
+                if script.path.is_some() && !matches!(raised.fault.cause(), Cause::Exit(_)) {
+                    self.trace(unit, floor, pc, &raised.fault);
+                }
                 return Err(raised);
             }
+            self.trace = Trace::default();
             // A handler that fails again and again takes no jump.
             if let Err(fault) = self.checkpoint()
                 && !self.catch(unit, floor, &fault, true)
@@ -288,7 +310,7 @@ impl Machine<'_> {
             span: if path.is_some() && problem.span != Span::default() { problem.span } else { span },
             fault: Cause::Error { code: ErrorCode::OTHER, message: problem.title, hint: problem.hint }.into(),
         })?;
-        let script = self.linker.prepare(program, path).map_err(raise)?;
+        let script = self.linker.prepare(program, path, &mut self.cx.terminal).map_err(raise)?;
         self.linker.cached_bytes += key.len();
         if self.linker.cached_bytes > CACHED_BYTES || self.linker.cache.len() >= CACHED_SCRIPTS {
             self.linker.cache.clear();

@@ -8,13 +8,15 @@ mod mutants;
 mod places;
 mod quick;
 mod step;
+mod tracing;
 
 use crate::terminal::Terminal;
 use crate::vm::bytecode::Register;
-use crate::{Cause, Context, Fault, Value};
+use crate::{Cause, Context, ErrorCode, Fault, Value};
 use handlers::Handlers;
 use linking::Linker;
 use polyscript_ir::{Diagnostic, ErrorStatus, Program, Span, Transfer};
+use tracing::{Running, Trace};
 
 /// How deep calls, and within one call gosubs, may go.
 pub const MAX_CALL_DEPTH: usize = 1_000_000;
@@ -51,6 +53,8 @@ pub enum Code<'a> {
 pub struct Failure {
     pub diagnostic: Diagnostic,
     pub status: i32,
+    /// The number by which a script could have caught it, if it could.
+    pub error: Option<ErrorCode>,
 }
 
 /// Runs a program to its end, and yields its exit status.
@@ -67,13 +71,15 @@ pub fn run(program: Program, cx: &mut Context, loader: &mut dyn Loader) -> Resul
     };
     // The system keeps eight bits of a status, and an error must not read as success.
     let status = |code: i64| i32::from(code.unsigned_abs() as u8).max(1);
-    match (fault.cause(), error_status) {
-        (Cause::Error { code, .. }, ErrorStatus::Code) if code.0 < 0 => Ok(status(code.0)),
-        (Cause::Error { code, .. }, ErrorStatus::Code) => {
-            Failure::of(&fault, span).map_err(|failure| Box::new(Failure { status: status(code.0), ..*failure }))
-        }
-        _ => Failure::of(&fault, span),
-    }
+    let status = match (fault.cause(), error_status) {
+        (Cause::Error { code, .. }, ErrorStatus::Code) if code.0 < 0 => return Ok(status(code.0)),
+        (Cause::Error { code, .. }, ErrorStatus::Code) => status(code.0),
+        _ => 1,
+    };
+    Failure::of(&fault, span).map_err(|mut failure| {
+        (failure.status, failure.diagnostic.related) = (status, machine.trace.labels());
+        failure
+    })
 }
 
 impl Failure {
@@ -84,7 +90,8 @@ impl Failure {
             Cause::Error { message, hint, .. } | Cause::Fatal { message, hint } => (message, hint),
             Cause::Event(event) => (format!("nothing handles the event {event:?}"), None),
         };
-        Err(Box::new(Failure { diagnostic: Diagnostic { hint, ..Diagnostic::error(span, title) }, status: 1 }))
+        let error = if let Cause::Error { code, .. } = fault.cause() { Some(*code) } else { None };
+        Err(Box::new(Failure { diagnostic: Diagnostic { hint, ..Diagnostic::error(span, title) }, status: 1, error }))
     }
 }
 
@@ -102,6 +109,10 @@ struct Machine<'a> {
     linker: Linker,
     /// Room to build text in.
     scratch: Vec<u8>,
+    /// Empty unless there is a debugger.
+    running: Vec<Running>,
+    /// The calls that led to the fault that is on its way out.
+    trace: Trace,
     cx: &'a mut Context,
     loader: &'a mut dyn Loader,
 }
@@ -149,6 +160,8 @@ impl<'a> Machine<'a> {
             handlers: Handlers::new(gosub_limit),
             linker: Linker::default(),
             scratch: Vec::new(),
+            running: Vec::new(),
+            trace: Trace::default(),
             cx,
             loader,
         }
@@ -186,5 +199,5 @@ impl<'a> Machine<'a> {
 
 #[cold]
 fn overflow(why: impl std::fmt::Display) -> Fault {
-    Fault::new(crate::ErrorCode::MEMORY, format!("stack overflow: {why}")).hint("look for a recursion that never ends")
+    Fault::new(ErrorCode::MEMORY, format!("stack overflow: {why}")).hint("look for a recursion that never ends")
 }

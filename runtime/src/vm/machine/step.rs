@@ -154,6 +154,7 @@ impl Machine<'_> {
             I::Return { from } => self.leave(floor, self.value_at(self.spot(from))?)?,
             I::ReturnUndef {} => self.leave(floor, Value::Undef)?,
             I::Unwind {} => self.unwind(self.callers.len()),
+            I::Debug { moment } => self.debug(unit, moment)?,
             I::Gosub { target } => {
                 if !self.handlers.push_gosub(self.callers.len(), self.pc) {
                     let limit = self.handlers.gosub_depth();
