@@ -58,7 +58,7 @@ fn attempt(entry: &Entry, mode: Mode, cx: &mut Context, notes: &mut Notes) -> Re
     workspace.settings.optimize = mode == Mode::Optimized;
     if mode == Mode::Check {
         notes.phase = Phase::Check;
-        let lowered = workspace.lower_main(&script)?;
+        let lowered = workspace.check(&script)?;
         lowered.diagnostics.iter().for_each(|problem| notes.diagnostic(&workspace.sources, problem));
         return Ok(if notes.outcome.errors.is_empty() { 0 } else { REFUSED });
     }

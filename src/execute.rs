@@ -4,10 +4,10 @@ use crate::conversation::converse;
 use crate::report::Reporter;
 use crate::script::ScriptFile;
 use crate::workspace::Workspace;
-use polyscript_common::{MAX_ERRORS, Sources};
+use polyscript_common::{Code as Kind, MAX_ERRORS, Sources};
 use polyscript_ir::{Diagnostic, Program, Severity, Span};
 use polyscript_runtime::terminal::Terminal;
-use polyscript_runtime::{Code, Context, Failure, Loader};
+use polyscript_runtime::{Code, Context, ErrorCode, Failure, Loader};
 use std::os::unix::ffi::OsStrExt;
 
 /// The parsers and passes recurse as deep as a script nests, and scripts that run scripts do too. Only the part that
@@ -24,6 +24,9 @@ pub trait Listener {
 
     /// A script file is about to run.
     fn loaded(&mut self, _path: &[u8], _contents: &[u8]) {}
+
+    /// That file, and those that it includes, are now among the sources.
+    fn read(&mut self, _sources: &Sources) {}
 }
 
 pub fn with_deep_stack<T>(work: impl FnOnce() -> T) -> T {
@@ -115,7 +118,14 @@ impl<'a> Link<'a> {
         ended.map_err(|mut failure| {
             cx.terminal.make_room_for_stderr();
             self.workspace.sources.secrets = cx.terminal.secrets();
-            let Diagnostic { title, hint, .. } = &mut failure.diagnostic;
+            let kind = match failure.error {
+            Some(ErrorCode::DIVISION) => Kind::DivisionByZero,
+            Some(ErrorCode::MEMORY) => Kind::OutOfMemory,
+            Some(_) => Kind::RunError,
+            None => Kind::CannotContinue,
+        };
+        failure.diagnostic.code = Some(kind.name());
+        let Diagnostic { title, hint, .. } = &mut failure.diagnostic;
             if let Some(advice) = cx.terminal.advice() {
                 *hint = Some(hint.take().map_or(advice.into(), |hint| format!("{hint}; {advice}")));
             }
@@ -130,7 +140,8 @@ impl<'a> Link<'a> {
         while let Some(warning) = terminal.take_warning() {
             terminal.make_room_for_stderr();
             self.workspace.sources.secrets = terminal.secrets();
-            self.listener.diagnostic(&self.workspace.sources, &Diagnostic::warning(self.last, terminal.mask(&warning)));
+            self.listener
+                .diagnostic(&self.workspace.sources, &Kind::RunWarning.warning(self.last, terminal.mask(&warning)));
         }
     }
 }
@@ -140,7 +151,11 @@ impl Loader for Link<'_> {
         if let Code::File { path, contents, .. } = code {
             self.listener.loaded(path, contents);
         }
-        self.workspace.load(code)
+        let program = self.workspace.load(code);
+        if matches!(code, Code::File { .. }) {
+            self.listener.read(&self.workspace.sources);
+        }
+        program
     }
 
     fn about_to_act(&mut self, span: Span, terminal: &mut Terminal) {

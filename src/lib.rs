@@ -21,13 +21,18 @@
 #[doc(hidden)]
 pub mod cli;
 mod conversation;
+mod debugger;
 mod dialect;
 mod embed;
 #[doc(hidden)]
 pub mod engine;
 mod execute;
 mod learn;
+mod lsp;
+mod outline;
 mod problem;
+#[doc(hidden)]
+pub mod reference;
 mod report;
 mod script;
 mod secrets;

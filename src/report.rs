@@ -57,6 +57,16 @@ impl Reporter {
         self.excerpt(sources, span).map(|excerpt| format!("{}: {}", excerpt.position, excerpt.text.trim()))
     }
 
+    /// The line that a span begins in, with its secrets masked.
+    pub fn line(&mut self, sources: &Sources, span: Span) -> Option<String> {
+        self.excerpt(sources, span).map(|excerpt| excerpt.text)
+    }
+
+    /// Any text, with the secrets masked that the sources hold.
+    pub fn mask(&mut self, sources: &Sources, text: &str) -> String {
+        self.secrets.mask(sources, text)
+    }
+
     /// The diagnostic with the secrets in its words masked.
     pub fn masked(&mut self, sources: &Sources, diagnostic: &Diagnostic) -> Diagnostic {
         let mut masked = diagnostic.clone();
@@ -109,6 +119,7 @@ impl Reporter {
         let (start, end) = (self.position(sources, span), self.position(sources, Span { start: span.end, ..span }));
         serde_json::json!({
             "severity": severity_word(diagnostic.severity),
+            "code": diagnostic.code,
             "message": diagnostic.title,
             "file": start.as_ref().map(|at| &at.file),
             "line": start.as_ref().map(|at| at.line),

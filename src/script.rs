@@ -93,6 +93,17 @@ impl ScriptFile {
         }
     }
 
+    /// The same, but where that cannot tell, the likeliest. A script that is being written is often in doubt.
+    pub fn guess(&self) -> Dialect {
+        use Dialect::*;
+        let candidates = if self.extension() == "scr" { &[TmScript, TwScript, VtKermit] } else { Dialect::ALL };
+        let score = |dialect: &Dialect| {
+            let text = decode(&self.bytes, dialect.reader().code_page(), None).map(|it| it.text).unwrap_or_default();
+            dialect.reader().detect(&text[..text.len().min(SAMPLE)])
+        };
+        self.detect(None).unwrap_or_else(|_| candidates.iter().copied().rev().max_by_key(score).unwrap_or(TmScript))
+    }
+
     fn compiles(&self, dialect: Dialect, encoding: Option<Encoding>) -> bool {
         let settings = Settings { encoding, ..Settings::new(dialect) };
         let lowered = Workspace::new(settings, Files::in_memory()).lower_main(self);

@@ -1,6 +1,6 @@
 //! Characters that a word processor or another code page left in a script.
 
-use polyscript_common::{MAX_ERRORS, Source, Sources};
+use polyscript_common::{Code, MAX_ERRORS, Source, Sources};
 use polyscript_ir::{Diagnostic, Severity, Span};
 
 const CURLY: [char; 4] = ['“', '”', '‘', '’'];
@@ -18,18 +18,19 @@ pub fn explain(diagnostics: &mut Vec<Diagnostic>, sources: &Sources, replaced: &
         if let Some(span) =
             sources.get(problem.span.file).and_then(|source| curly_quote(source, problem.span, replaced))
         {
-            *problem = retype(Diagnostic::new(problem.severity, span, "a curly quote cannot stand for a plain one"));
+            *problem =
+                retype(Code::CurlyQuote.at(problem.severity, span, "a curly quote cannot stand for a plain one"));
             is_explained = true;
         }
     }
     diagnostics.dedup();
     let warning = |(span, character): &(Span, char)| match CURLY.contains(character) {
         true if is_explained => None,
-        true => Some(retype(Diagnostic::warning(*span, format!("the curly quote `{character}` is read as `?`")))),
-        false => Some(Diagnostic::warning(
-            *span,
-            format!("`{character}` is not in this dialect's code page, and is read as `?`"),
-        )),
+        true => Some(retype(Code::CurlyQuote.warning(*span, format!("the curly quote `{character}` is read as `?`")))),
+        false => Some(
+            Code::CodePage
+                .warning(*span, format!("`{character}` is not in this dialect's code page, and is read as `?`")),
+        ),
     };
     diagnostics.extend(replaced.iter().filter_map(warning).take(MOST_WARNINGS));
 }

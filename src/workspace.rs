@@ -81,6 +81,16 @@ impl Workspace {
         self.lower_as(script, Role::Main)
     }
 
+    /// The same, with the warnings that only `check` looks for.
+    pub fn check(&mut self, script: &ScriptFile) -> Result<Lowered, Problem> {
+        let mut lowered = self.lower_main(script)?;
+        if let Some(source) = self.sources.get(FileId(0)).filter(|_| !lowered.has_errors()) {
+            lowered.diagnostics.extend(self.settings.dialect.reader().advice(source, &lowered.program));
+            lowered.diagnostics.sort_by_key(|problem| (problem.span.file, problem.span.start));
+        }
+        Ok(lowered)
+    }
+
     pub fn lower_as(&mut self, script: &ScriptFile, role: Role) -> Result<Lowered, Problem> {
         let source = self
             .add(&script.name, &script.bytes)
@@ -104,8 +114,9 @@ impl Workspace {
             }
             Code::File { path, contents, entry, transfer } => {
                 let name = String::from_utf8_lossy(path);
-                let source = (self.add(&name, contents))
-                    .map_err(|why| Diagnostic::error(Span::default(), format!("cannot run {name}: {why}")))?;
+                let source = (self.add(&name, contents)).map_err(|why| {
+                    polyscript_common::Code::Unreadable.error(Span::default(), format!("cannot run {name}: {why}"))
+                })?;
                 self.folders.insert(source.id, Folder { path: parent(path).to_vec(), ..self.root.clone() });
                 self.lower(source, if transfer == Transfer::Restart { Role::Restarted } else { Role::Called }, entry)
             }

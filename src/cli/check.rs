@@ -7,7 +7,7 @@ use crate::execute::{Listener, prepare};
 use crate::problem::REFUSED;
 use crate::report::Reporter;
 use crate::script::ScriptFile;
-use polyscript_common::{MAX_ERRORS, Sources};
+use polyscript_common::{Code, MAX_ERRORS, Sources};
 use polyscript_ir::{Diagnostic, Severity};
 use std::path::{Path, PathBuf};
 
@@ -71,7 +71,7 @@ pub fn check(args: &CheckArgs) -> Result<u8, Problem> {
             Err(problem) if args.format == Format::Json => {
                 status = REFUSED;
                 json.push(serde_json::json!({
-                    "severity": "error", "message": problem.message, "file": path.display().to_string(), "hint": problem.hint,
+                    "severity": "error", "code": Code::Unreadable.name(), "message": problem.message, "file": path.display().to_string(), "hint": problem.hint,
                 }));
             }
             Err(problem) => {
@@ -89,7 +89,7 @@ pub fn check(args: &CheckArgs) -> Result<u8, Problem> {
 fn diagnostics(reading: &ReadingArgs, path: &Path) -> Result<(Sources, Vec<Diagnostic>), Problem> {
     let script = ScriptFile::read(path)?;
     let mut workspace = reading.workspace(&script, reading.files()?)?;
-    let lowered = workspace.lower_main(&script)?;
+    let lowered = workspace.check(&script)?;
     Ok((workspace.sources, lowered.diagnostics))
 }
 

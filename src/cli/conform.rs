@@ -22,7 +22,7 @@ pub struct ConformArgs {
     #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
     /// Only the cases in this dialect
-    #[arg(long, value_name = "D")]
+    #[arg(long, value_name = "D", value_parser = super::choices::dialects())]
     dialect: Option<Dialect>,
     /// Only the cases whose name has this text, in any letter case
     #[arg(long, short = 'k', value_name = "TEXT", visible_alias = "filter")]

@@ -1,8 +1,11 @@
 //! The command line. Only the binary calls this.
 
 mod check;
+mod choices;
 mod conform;
 mod connect;
+mod explain;
+mod man;
 mod output;
 mod phone_book;
 mod reading;
@@ -10,6 +13,8 @@ mod record;
 mod run;
 mod session;
 mod translate;
+
+pub(crate) use reading::ReadingArgs;
 
 use crate::Problem;
 use crate::execute::with_deep_stack;
@@ -28,6 +33,7 @@ Examples:
   polyscript report.bas March
   polyscript check *.SCR
   polyscript translate --to scriptbasic LOGON.SCR -o logon.bas
+  polyscript explain waitfor
   polyscript conform --dialect spectrum";
 
 /// Runs, checks and translates TMScript, TWScript, VTKermit, Spectrum and ScriptBasic scripts.
@@ -54,8 +60,23 @@ enum Command {
     Conform(conform::ConformArgs),
     /// Lists the serial ports of this machine
     Ports,
+    /// Explains a command, function, item, setting or diagnostic code
+    Explain(explain::ExplainArgs),
+    /// Serves an editor over the Language Server Protocol, on standard input and output
+    Lsp(LspArgs),
+    /// Prints the manual page, in roff
+    Man,
     /// Prints a completion script for a shell
     Completions { shell: clap_complete::Shell },
+}
+
+#[derive(clap::Args)]
+struct LspArgs {
+    #[command(flatten)]
+    reading: ReadingArgs,
+    /// Some editors pass this, and it is the only way
+    #[arg(long, hide = true)]
+    stdio: bool,
 }
 
 pub fn main() -> ExitCode {
@@ -68,6 +89,11 @@ pub fn main() -> ExitCode {
         Command::Ir(args) => check::ir(&args),
         Command::Conform(args) => conform::conform(&args),
         Command::Ports => session::ports().and_then(print).map(|()| 0),
+        Command::Explain(args) => explain::explain(&args),
+        Command::Lsp(args) => crate::lsp::serve(&args.reading),
+        Command::Man => {
+            man::page(Cli::command()).map_err(|error| Problem::usage(error.to_string())).and_then(print).map(|()| 0)
+        }
         Command::Completions { shell } => {
             let mut text = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "polyscript", &mut text);
@@ -82,8 +108,8 @@ pub fn main() -> ExitCode {
 
 /// Without a command, the arguments are those of `run`.
 fn parse(mut arguments: Vec<OsString>) -> Command {
-    const COMMANDS: [&str; 9] =
-        ["run", "connect", "check", "translate", "ir", "conform", "ports", "completions", "help"];
+    const COMMANDS: [&str; 12] =
+        ["run", "connect", "check", "translate", "ir", "conform", "ports", "explain", "lsp", "man", "completions", "help"];
     let first = arguments.get(1).map_or("help".into(), |first| first.to_string_lossy().into_owned());
     let is_slip = || {
         !first.contains(['.', '/'])
@@ -93,6 +119,8 @@ fn parse(mut arguments: Vec<OsString>) -> Command {
     match first.as_str() {
         "run" => _ = arguments.remove(1),
         "-h" | "--help" | "-V" | "--version" => return Cli::parse_from(arguments).command,
+        // A script of such a name ran before there was such a command.
+        "explain" | "lsp" | "man" if Path::new(&first).is_file() => {}
         _ if COMMANDS.contains(&&*first) || is_slip() => return Cli::parse_from(arguments).command,
         _ => {}
     }

@@ -4,14 +4,17 @@ use super::reading::{Printer, ReadingArgs};
 use super::record::Call;
 use super::session::{Places, Purpose, SessionArgs};
 use crate::Problem;
+use crate::debugger::Prompt;
 use crate::execute::{Listener, execute, prepare};
 use crate::problem::REFUSED;
 use crate::script::ScriptFile;
 use polyscript_conformance::{Case, Flag};
 use polyscript_runtime::{Context, Permissions, Used, memory};
+use std::cell::RefCell;
 use std::ffi::OsString;
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 use std::time::Instant;
 
 const EXAMPLES: &str = "\
@@ -41,6 +44,9 @@ pub struct RunArgs {
     /// The most memory for strings and arrays, such as 64M or 4G [default: 1G]
     #[arg(long, value_name = "SIZE", value_parser = size)]
     max_memory: Option<usize>,
+    /// Pauses before the first statement, and takes commands: break, step, next, continue, print, set, line, help
+    #[arg(long)]
+    debug: bool,
     /// Skips the optimizer
     #[arg(long)]
     no_optimize: bool,
@@ -59,7 +65,7 @@ pub fn run(mut args: RunArgs) -> Result<u8, Problem> {
     };
     let (files, mut printer) = (args.reading.files()?, Printer::default());
     let mut workspace = args.reading.workspace(&script, files.clone())?;
-    (workspace.settings.optimize, workspace.settings.confined) = (!args.no_optimize, args.sandbox);
+    (workspace.settings.optimize, workspace.settings.confined) = (!args.no_optimize && !args.debug, args.sandbox);
     memory::set_limit(args.max_memory.unwrap_or(memory::DEFAULT_LIMIT));
     let Some(program) = prepare(&mut workspace, &script, &mut printer)? else { return Ok(REFUSED) };
 
@@ -77,6 +83,11 @@ pub fn run(mut args: RunArgs) -> Result<u8, Problem> {
     cx.arguments = args.words.iter().map(|word| word.as_bytes().to_vec()).collect();
     printer.loaded = args.record.is_some().then(Vec::new);
     cx.outside.used = args.record.is_some().then(Used::default);
+    if args.debug {
+        let sources = printer.shared.insert(Rc::new(RefCell::new(workspace.sources.clone()))).clone();
+        (cx.terminal.attach_debugger(Box::new(Prompt::new(workspace.settings.dialect, sources))))
+            .map_err(|_| Problem::usage("cannot take over Ctrl-C for the debugger"))?;
+    }
     let (process, began) = (std::process::id(), Instant::now());
     let status = execute(&mut workspace, &script, program, &mut cx, &mut printer).unwrap_or_else(|failure| {
         printer.diagnostic(&workspace.sources, &failure.diagnostic);

@@ -28,7 +28,7 @@ pub struct TranslateArgs {
     #[command(flatten)]
     reading: ReadingArgs,
     /// The language to write
-    #[arg(long, value_name = "D", value_parser = Language::named)]
+    #[arg(long, value_name = "D", value_parser = super::choices::languages())]
     to: &'static Language,
     /// The file to write, or with several scripts the folder [default: standard output, or the current folder]
     #[arg(short, long, value_name = "OUT")]

@@ -9,7 +9,7 @@ pub use verify::{Agreement, Verified, verify};
 use crate::script::ScriptFile;
 use crate::workspace::{Settings, Workspace};
 use crate::{Dialect, Problem};
-use polyscript_common::{Role, Sources};
+use polyscript_common::{Code, Role, Sources};
 use polyscript_ir::{Diagnostic, Program, Severity, Span};
 use polyscript_runtime::files::Files;
 use polyscript_translate::Difference;
@@ -101,7 +101,7 @@ pub(crate) fn write(
     diagnostics.extend(modules);
     diagnostics.extend(written.diagnostics.into_iter().map(|it| match Difference::of(&it) {
         Some(Difference::Display) if reads_screen => Difference::Cursor.at(it.span, it.title),
-        _ => it,
+        _ => Diagnostic { code: it.code.or(Some(Code::CannotExpress.name())), ..it },
     }));
     diagnostics.sort_by(|a, b| (a.span, &a.title).cmp(&(b.span, &b.title)));
     diagnostics.dedup_by(|a, b| (a.span, &a.title) == (b.span, &b.title));
@@ -116,10 +116,10 @@ pub(crate) fn write(
     };
     if let Some(why) = to.dialect().filter(|_| fidelity != Fidelity::Refused).and_then(|to| fault_in(&written.text, to))
     {
-        diagnostics.push(Diagnostic::error(
-            Span::default(),
-            format!("the translation would not be valid {}: {why}", to.title),
-        ));
+        diagnostics.push(
+            Code::CannotExpress
+                .error(Span::default(), format!("the translation would not be valid {}: {why}", to.title)),
+        );
         fidelity = Fidelity::Failed;
     }
     Translation { text: written.text, fidelity, diagnostics, sources }

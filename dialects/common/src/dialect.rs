@@ -1,10 +1,10 @@
 //! What a reader is given, and what it hands back.
 
-use crate::{FindSecrets, Source, Sources};
+use crate::{FindSecrets, Guide, Source, Sources};
 use polyscript_ir::{CodePage, Diagnostic, Program, Severity};
 
 /// A language that can be read.
-pub trait Reader: Sync {
+pub trait Reader: Guide + Sync {
     /// What the bytes above 127 in a script stand for.
     fn code_page(&self) -> CodePage;
 

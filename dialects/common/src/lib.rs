@@ -3,14 +3,18 @@
 //! Nothing here does I/O. Included files come through [`Includes`].
 
 mod build;
+mod code;
 mod decode;
 mod dialect;
+mod guide;
 mod source;
 mod suggest;
 
 pub use build::{Build, Site};
+pub use code::Code;
 pub use decode::{Decoded, Encoding, MAX_SOURCE, Undecodable, decode, decode_text};
 pub use dialect::{Feature, Includes, Lowered, NoIncludes, Reader, Request, Role, Search, Support};
+pub use guide::{Guide, NameKind, Token, TokenKind};
 pub use source::{FindSecrets, Source, Sources};
 pub use suggest::nearest;
 

@@ -24,7 +24,7 @@ impl Source {
 pub type FindSecrets = fn(&[u8]) -> Vec<Range<usize>>;
 
 /// Every file that a run has read, so that a diagnostic can show its place.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Sources {
     files: Vec<Source>,
     /// Asked only when there is something to report.

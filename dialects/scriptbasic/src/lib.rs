@@ -3,11 +3,13 @@
 //! The tables in `vocabulary` and `term` feed the parser, the lowering, the writer and the list of features.
 
 mod detect;
+mod guide;
 mod lower;
 mod modules;
 mod parse;
 mod secrets;
 mod term;
+mod unset;
 mod vocabulary;
 mod write;
 

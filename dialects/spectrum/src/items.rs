@@ -228,16 +228,17 @@ pub fn names() -> impl Iterator<Item = &'static str> {
 pub fn features() -> impl Iterator<Item = Feature> {
     let feature = |name: String, support| Feature { name, kind: "item", support };
     let lexical = ["$$", "$^", "$#", "$Length#"].map(|name| feature(name.to_owned(), Support::Working));
-    let suffix = |item: &Item| if item.numbered.is_some() { "#" } else { "" };
-    lexical
-        .into_iter()
-        .chain(ITEMS.iter().map(move |item| feature(format!("${}{}", item.name, suffix(item)), item.support)))
+    lexical.into_iter().chain(ITEMS.iter().map(move |item| feature(item.feature_name(), item.support)))
 }
 
 impl Item {
     /// An integer if the item [is a number](Self::is_number), else text.
     pub fn value(&self, lowering: &Lowering, number: i64) -> Expr {
         (self.value)(lowering, int(number))
+    }
+
+    pub fn feature_name(&self) -> String {
+        format!("${}{}", self.name, if self.numbered.is_some() { "#" } else { "" })
     }
 
     pub fn is_number(&self) -> bool {

@@ -9,11 +9,13 @@
 //! loader, back to this crate. This crate does no I/O and knows no other dialect.
 
 mod commands;
+mod guide;
 mod items;
 mod keyword_index;
 mod lower;
 mod parse;
 mod secrets;
+mod unset;
 mod write;
 
 use polyscript_common::{Feature, FindSecrets, Lowered, Reader, Request};

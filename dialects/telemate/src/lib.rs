@@ -2,6 +2,7 @@
 
 mod builtin;
 mod features;
+mod guide;
 mod lower;
 mod options;
 mod parse;

@@ -1,5 +1,6 @@
 //! VTKermit's SCRIPT facility: a reader and a writer.
 
+mod guide;
 mod lower;
 mod parse;
 mod timer;

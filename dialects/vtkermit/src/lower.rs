@@ -8,13 +8,13 @@ use crate::timer::{fixed_limits, milliseconds};
 use crate::verb::Verb;
 use crate::{CODE_PAGE, LARGEST_NUMBER, LONGEST_VALUE, LONGEST_WAIT_TEXT, MOST_VARIABLES, TIMED_OUT};
 use indexmap::IndexMap;
-use polyscript_common::{Build, Lowered, Request, Role, Site, builds_at_site, nearest};
+use polyscript_common::{Build, Code, Lowered, Request, Role, Site, builds_at_site, nearest};
 use polyscript_ir::ops::{
     Access, Arrivals, ControlOp, DosOp, DynamicOp, Echo, FileOp, FolderKind, IntOp, KeysOp, LetterCase, LineOp,
     ScreenOp, Setting, SettingOp, TextOp,
 };
 use polyscript_ir::{Diagnostic, Expr, Kinds, LabelId, Linkage, Load, Origin, Owner, ProcId, Program};
-use polyscript_ir::{ScriptSource, Severity, Span, Stmt, StmtKind, Transfer, Type, VarId};
+use polyscript_ir::{ScriptSource, Span, Stmt, StmtKind, Transfer, Type, VarId};
 use rustc_hash::FxHashMap;
 
 /// The terminal's number for a VT102.
@@ -133,9 +133,8 @@ impl Lowering {
         }
     }
 
-    fn fail(&mut self, Bad { message, hint }: &Bad) {
-        self.diagnostics
-            .push(Diagnostic { hint: hint.clone(), ..Diagnostic::new(Severity::Deferred, self.site.span, message) });
+    fn fail(&mut self, Bad { code, message, hint }: &Bad) {
+        self.diagnostics.push(Diagnostic { hint: hint.clone(), ..code.deferred(self.site.span, message) });
         let text = [Some(message), hint.as_ref()].into_iter().flatten().cloned().collect::<Vec<_>>().join("\n");
         self.act(ControlOp::Fail, [self.int(BAD_COMMAND), self.literal(text.as_bytes())]);
     }
@@ -250,7 +249,7 @@ impl Lowering {
             return self.emit(StmtKind::Goto(label));
         }
         let name = CODE_PAGE.to_utf8(command.label);
-        let advice = |message| Diagnostic::new(Severity::Advice, self.site.span, message).label("this ends the script");
+        let advice = |message| Code::NoLabel.advice(self.site.span, message).label("this ends the script");
         self.diagnostics.push(if self.labels.contains_key(&command.label.to_ascii_uppercase()) {
             advice(format!("GOTO looks forward, and the label `{name}` is only behind it"))
                 .hint("BACKTO jumps backward")
@@ -293,11 +292,7 @@ impl Lowering {
             return self.read(*id);
         }
         let (name, known) = (CODE_PAGE.to_utf8(name.0), self.variables.values().map(|id| &self.site.program[*id].name));
-        let advice = Diagnostic::new(
-            Severity::Advice,
-            self.site.span,
-            format!("`{name}` is never set, so it gives a single `%`"),
-        );
+        let advice = Code::NeverSet.advice(self.site.span, format!("`{name}` is never set, so it gives a single `%`"));
         self.diagnostics.push(
             advice
                 .hint("a variable's name ends only at a space or at the closing delimiter")
@@ -362,7 +357,7 @@ impl Lowering {
     }
 
     fn advise(&mut self, message: String) {
-        self.diagnostics.push(Diagnostic::new(Severity::Advice, self.site.span, message));
+        self.diagnostics.push(Code::OverLimit.advice(self.site.span, message));
     }
 }
 

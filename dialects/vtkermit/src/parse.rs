@@ -4,6 +4,7 @@ use crate::verb::{Shape, Verb};
 use crate::{LONGEST_NAME, MOST_WAIT_TEXTS};
 use chumsky::input::InputRef;
 use chumsky::prelude::*;
+use polyscript_common::Code;
 use std::ops::Range;
 
 type Extra = extra::Err<Cheap>;
@@ -46,6 +47,7 @@ pub struct Command<'a> {
 
 #[derive(Clone, Debug)]
 pub struct Bad {
+    pub code: Code,
     pub message: String,
     pub hint: Option<String>,
 }
@@ -110,7 +112,7 @@ fn item(kind: ItemKind<'_>, span: SimpleSpan) -> Item<'_> {
     Item { kind, span: span.into_range() }
 }
 
-fn is_blank(byte: &u8) -> bool {
+pub fn is_blank(byte: &u8) -> bool {
     matches!(*byte, b' ' | b'\t' | b'\x0c' | HARD_SPACE)
 }
 
@@ -198,7 +200,7 @@ fn conditional<'a>(
                 let before = input.save();
                 input.parse(blanks().ignore_then($parser)).map_err(|_| {
                     input.rewind(before);
-                    Bad { message: format!("{} needs {}", verb.name(), $what), hint: None }
+                    Bad { code: Code::BadArgument, message: format!("{} needs {}", verb.name(), $what), hint: None }
                 })
             }};
         }
@@ -240,10 +242,13 @@ fn conditional<'a>(
         }
         return match (at_end(input), command.texts.len()) {
             (true, ..=MOST_WAIT_TEXTS) => Ok(command),
-            (true, _) => {
-                Err(Bad { message: format!("{} takes at most {MOST_WAIT_TEXTS} texts", verb.name()), hint: None })
-            }
+            (true, _) => Err(Bad {
+                code: Code::BadArgument,
+                message: format!("{} takes at most {MOST_WAIT_TEXTS} texts", verb.name()),
+                hint: None,
+            }),
             (false, _) => Err(Bad {
+                code: Code::Syntax,
                 message: format!("unexpected text after {}", verb.name()),
                 hint: Some("`;` separates commands, and `!` begins a comment".into()),
             }),
@@ -257,8 +262,8 @@ fn verb<'a>(input: &mut InputRef<'a, '_, &'a [u8], Extra>) -> Result<Verb, Bad> 
     let dashed = letters.then(just(b'-').then(letters.or_not()).repeated().at_least(1)).to_slice();
     let word = dashed.filter(|word: &&[u8]| Verb::beginning_with(word).next().is_some()).or(letters.to_slice());
     match input.parse(blanks().ignore_then(word.or_not())) {
-        Ok(Some(word)) => Verb::find(word).map_err(|(message, hint)| Bad { message, hint }),
-        _ => Err(Bad { message: "a verb was expected".into(), hint: None }),
+        Ok(Some(word)) => Verb::find(word).map_err(|(message, hint)| Bad { code: Code::UnknownName, message, hint }),
+        _ => Err(Bad { code: Code::Syntax, message: "a verb was expected".into(), hint: None }),
     }
 }
 

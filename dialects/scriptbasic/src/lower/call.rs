@@ -6,7 +6,7 @@ use crate::parse::nearest_command;
 use crate::parse::syntax::{self, Name};
 use crate::term::Member;
 use crate::vocabulary::FUNCTIONS;
-use polyscript_common::nearest;
+use polyscript_common::{Code, nearest};
 use polyscript_ir::ops::{DynamicOp, LogicOp, ProcessOp};
 use polyscript_ir::{
     Argument, Block, Callee, Diagnostic, Expr, ExprKind, Parameter, Passing, ProcId, Span, Stmt, StmtKind, Type, VarId,
@@ -91,7 +91,7 @@ impl Lowering {
         {
             return Expr { kind: ExprKind::Address(id), ty: Type::Int64, span: call.span };
         }
-        let problem = Diagnostic::error(call.span, "only a procedure of the script has an address");
+        let problem = Code::BadArgument.error(call.span, "only a procedure of the script has an address");
         self.doomed_value(Failure::BadAddress, problem.hint("write it with its brackets, as in `ADDRESS(name())`"))
     }
 
@@ -150,7 +150,7 @@ impl Lowering {
             (least, most) => (format!("{least} to {most}"), usize::MAX),
         };
         let plural = if last == 1 { "" } else { "s" };
-        self.report(Diagnostic::error(span, format!("`{name}` takes {wanted} argument{plural}, not {count}")));
+        self.report(Code::BadArgument.error(span, format!("`{name}` takes {wanted} argument{plural}, not {count}")));
         false
     }
 
@@ -168,9 +168,11 @@ impl Lowering {
             let externals = self.names.callables.iter().filter(|(_, it)| matches!(it, Callable::External(_)));
             let given = given.iter().map(|(id, _)| &*self.program[*id].name).chain(externals.map(|(key, _)| &**key));
             let problem = self.unknown_term_member(name, span).unwrap_or_else(|| match state {
-                Definition::AwaitedAsCommand => Diagnostic::error(span, format!("unknown command `{name}`"))
+                Definition::AwaitedAsCommand => Code::UnknownName
+                    .error(span, format!("unknown command `{name}`"))
                     .suggest(nearest(name, given.chain(nearest_command(name)))),
-                _ => Diagnostic::error(span, format!("unknown function `{name}`"))
+                _ => Code::UnknownName
+                    .error(span, format!("unknown function `{name}`"))
                     .suggest(nearest(name, given.chain(FUNCTIONS.iter().map(|function| function.name)))),
             });
             self.report(problem);

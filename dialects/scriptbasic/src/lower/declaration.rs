@@ -5,8 +5,8 @@ use super::call::{Callable, Definition, by_reference};
 use super::names::Scope;
 use crate::parse::syntax::{self, Name, Phrase, Section};
 use crate::vocabulary::Action;
-use polyscript_common::nearest;
-use polyscript_ir::{Diagnostic, ProcId, Stmt, StmtKind, Type};
+use polyscript_common::{Code, nearest};
+use polyscript_ir::{ProcId, Stmt, StmtKind, Type};
 
 const COMPILER_OPTIONS: [&str; 4] = ["DeclareVars", "AutoVars", "DefaultLocal", "DefaultGlobal"];
 
@@ -33,7 +33,7 @@ impl Lowering {
         let literal = |position: usize| phrase.items.get(position).and_then(syntax::Expr::as_literal).cloned();
         let Some(name) = names().next() else {
             if self.names.modules.pop().is_none() && !self.is_incomplete {
-                self.report(Diagnostic::error(phrase.span, "there is no `MODULE` for this `END MODULE`"));
+                self.report(Code::Misplaced.error(phrase.span, "there is no `MODULE` for this `END MODULE`"));
             }
             return;
         };
@@ -50,7 +50,7 @@ impl Lowering {
             Action::Global => names().for_each(|name| self.declare_global(name)),
             Action::Local if !self.scope.is_top_level() => names().for_each(|name| _ = self.local(name)),
             Action::Local if self.is_incomplete => {}
-            Action::Local => self.report(Diagnostic::error(phrase.span, "`LOCAL` is outside any procedure")),
+            Action::Local => self.report(Code::Misplaced.error(phrase.span, "`LOCAL` is outside any procedure")),
             Action::Module => self.names.open_module(name, phrase.span),
             Action::DeclareOption => self.compiler_option(name),
             _ => self.external(name, phrase),
@@ -60,12 +60,12 @@ impl Lowering {
     /// Notes that the procedure is defined here; `None` if it was defined before.
     pub(super) fn define(&mut self, name: &Name) -> Option<ProcId> {
         let (key, shown) = (self.names.key(name), self.names.shown(name));
-        let problem = Diagnostic::error(name.span, format!("`{shown}` is defined twice"));
+        let problem = Code::NameClash.error(name.span, format!("`{shown}` is defined twice"));
         let id = match self.names.callables.get(&key).copied() {
             None => self.program.add_procedure(&shown, None, name.span),
             Some(Callable::Procedure { id, state: Definition::Awaited }) => id,
             Some(Callable::Procedure { id, state: Definition::AwaitedAsCommand }) => {
-                let problem = Diagnostic::error(self.program[id].span, format!("`{shown}` is not defined yet"));
+                let problem = Code::Undeclared.error(self.program[id].span, format!("`{shown}` is not defined yet"));
                 self.report(problem.related(name.span, "it is defined here").hint("put `CALL` before it"));
                 id
             }
@@ -86,7 +86,8 @@ impl Lowering {
     fn declare_global(&mut self, name: &Name) {
         let key = self.names.key(name);
         if let Some(known) = self.names.globals.get(&key).filter(|_| self.scope.is_top_level()) {
-            let problem = Diagnostic::error(name.span, format!("the global variable `{}` exists already", name.text));
+            let problem =
+                Code::NameClash.error(name.span, format!("the global variable `{}` exists already", name.text));
             self.report(problem.related(self.program[*known].span, "this made it"));
         }
         self.scope.declared_globals.insert(key);
@@ -98,7 +99,7 @@ impl Lowering {
             Some(option @ ("DeclareVars" | "AutoVars")) => self.names.must_declare = option == "DeclareVars",
             Some(option) => self.names.is_local_by_default = option == "DefaultLocal",
             None => {
-                let problem = Diagnostic::error(name.span, format!("unknown option `{}`", name.text));
+                let problem = Code::UnknownName.error(name.span, format!("unknown option `{}`", name.text));
                 self.report(problem.suggest(nearest(&name.text, COMPILER_OPTIONS)));
             }
         }

@@ -4,8 +4,9 @@ use super::convert::{apply, condition, convert};
 use super::{Failure, Lowering};
 use crate::parse::syntax::{self, ExprKind, Name};
 use crate::vocabulary::{Binary, Function, Meaning, Operator};
+use polyscript_common::Code;
 use polyscript_ir::ops::{DynamicOp, Effect, PatternOp, TextOp};
-use polyscript_ir::{Block, Constant, Diagnostic, Expr, Index, Op, Place, Severity, Span, Type};
+use polyscript_ir::{Block, Constant, Expr, Index, Op, Place, Span, Type};
 
 impl Lowering {
     /// The result fits [`Type::Dynamic`].
@@ -22,7 +23,7 @@ impl Lowering {
             ExprKind::Prefix(op, operand) => {
                 let operand = self.value(operand);
                 if *op == DynamicOp::Plus && !operand.ty.is_int() {
-                    self.report(Diagnostic::new(Severity::Advice, span, "a leading `+` drops the number's fraction"));
+                    self.report(Code::DroppedFraction.advice(span, "a leading `+` drops the number's fraction"));
                 }
                 prefix(*op, operand, span)
             }
@@ -51,7 +52,7 @@ impl Lowering {
             return self.temporary("place", Type::Dynamic).into();
         };
         if self.constant(name).is_some() && !self.scope.locals.contains_key(&self.names.key(name)) {
-            let problem = Diagnostic::error(name.span, format!("`{}` is a constant", name.text));
+            let problem = Code::NameClash.error(name.span, format!("`{}` is a constant", name.text));
             self.report(problem.hint(format!("`VAR {}` makes the name a variable again", name.text)));
         }
         let variable = self.variable(name);
@@ -104,7 +105,7 @@ impl Lowering {
             _ => None,
         };
         let problem =
-            Diagnostic::error(mark.span, format!("the operator `{}` is reserved, and has no meaning", mark.text));
+            Code::Unavailable.error(mark.span, format!("the operator `{}` is reserved, and has no meaning", mark.text));
         self.doomed_value(Failure::NotImplemented, problem.suggest(meant))
     }
 

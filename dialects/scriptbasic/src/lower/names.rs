@@ -6,8 +6,8 @@ use super::external::External;
 use crate::parse::syntax::Name;
 use crate::vocabulary;
 use indexmap::IndexMap;
-use polyscript_common::nearest;
-use polyscript_ir::{Constant, Diagnostic, LabelId, Origin, Owner, ProcId, Span, Type, VarId};
+use polyscript_common::{Code, nearest};
+use polyscript_ir::{Constant, LabelId, Origin, Owner, ProcId, Span, Type, VarId};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 const TOP_MODULE: &str = "main";
@@ -120,7 +120,7 @@ impl Lowering {
         if self.names.must_declare && self.reports_unknown_names() {
             let known = self.scope.locals.values().chain(self.names.globals.values());
             let suggestion = nearest(&name.text, known.map(|id| &self.program[*id].name));
-            let problem = Diagnostic::error(name.span, format!("the variable `{}` is not declared", name.text));
+            let problem = Code::Undeclared.error(name.span, format!("the variable `{}` is not declared", name.text));
             self.report(problem.hint("declare it with `GLOBAL` or `LOCAL`").suggest(suggestion));
         }
         if is_local { self.local(name) } else { self.global(name) }
@@ -145,7 +145,7 @@ impl Lowering {
     pub(super) fn place_label(&mut self, name: &Name) -> Option<LabelId> {
         let label = self.label_entry(name);
         let (id, Some(earlier)) = (label.id, label.placed_at.replace(name.span)) else { return Some(label.id) };
-        let problem = Diagnostic::error(name.span, format!("the label `{}` is defined twice", self.program[id]));
+        let problem = Code::NameClash.error(name.span, format!("the label `{}` is defined twice", self.program[id]));
         self.report(problem.related(earlier, "it is also here"));
         None
     }
@@ -165,14 +165,14 @@ impl Lowering {
             let name = &self.program[missing.id];
             let placed = labels.values().filter(|label| label.placed_at.is_some()).map(|label| &self.program[label.id]);
             let scope = if self.scope.is_top_level() { "" } else { " in this procedure" };
-            let problem = Diagnostic::error(missing.first_use, format!("there is no label `{name}`{scope}"));
+            let problem = Code::NoLabel.error(missing.first_use, format!("there is no label `{name}`{scope}"));
             self.report(problem.suggest(nearest(name, placed)));
         }
     }
 
     pub(super) fn report_unfinished_names(&mut self) {
         if let Some(module) = self.names.modules.pop().filter(|_| !self.is_incomplete) {
-            self.report(Diagnostic::error(module.span, "this `MODULE` is not closed by `END MODULE`"));
+            self.report(Code::Misplaced.error(module.span, "this `MODULE` is not closed by `END MODULE`"));
         }
         self.report_missing_procedures();
     }

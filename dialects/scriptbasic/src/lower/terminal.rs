@@ -4,7 +4,7 @@ use super::Lowering;
 use super::convert::{convert, masked, milliseconds};
 use crate::parse::syntax::{self, Name, Simple, Statement};
 use crate::term::{self, Directive, Member, Operation, Slot};
-use polyscript_common::nearest;
+use polyscript_common::{Code, nearest};
 use polyscript_ir::ops::{Choice, FormatOp, Operand, Setting, SettingOp};
 use polyscript_ir::{Diagnostic, ErrorStatus, Expr, Handler, Load, Op, ScriptSource, Span, Stmt, StmtKind, Type};
 
@@ -43,13 +43,15 @@ impl Lowering {
         let bare = without_prefix(name)?;
         if !self.imports_term {
             return Some(
-                Diagnostic::error(span, format!("unknown function `{name}`")).hint("add the line `import term.bas`"),
+                Code::UnknownName
+                    .error(span, format!("unknown function `{name}`"))
+                    .hint("add the line `import term.bas`"),
             );
         }
         let grouped = term::operations().map(|(group, name, _)| term::full_name(group, name));
         let suggestion =
             nearest(bare, term::short_names().map(String::from).chain(grouped)).map(|known| format!("{PREFIX}{known}"));
-        Some(Diagnostic::error(span, format!("the module `term` has no `{bare}`")).suggest(suggestion))
+        Some(Code::UnknownName.error(span, format!("the module `term` has no `{bare}`")).suggest(suggestion))
     }
 
     pub(super) fn term_call_for_value(
@@ -73,7 +75,7 @@ impl Lowering {
                 return self.call_hidden(hidden, body, arguments, span);
             }
             Member::Directive(_) => {
-                self.report(Diagnostic::error(span, format!("`{}` is a statement, and has no value", name.text)))
+                self.report(Code::Misplaced.error(span, format!("`{}` is a statement, and has no value", name.text)))
             }
         }
         Expr::undef(span)
@@ -197,13 +199,13 @@ impl Lowering {
                 None => StmtKind::On(event, Handler::Off),
                 Some(Some(label)) => StmtKind::On(event, Handler::Goto(self.label(label))),
                 Some(None) => {
-                    self.report(Diagnostic::error(arguments[0].span, "expected the name of a label"));
+                    self.report(Code::BadArgument.error(arguments[0].span, "expected the name of a label"));
                     return None;
                 }
             },
             Directive::BeginStep | Directive::EndStep => {
                 let problem =
-                    Diagnostic::error(span, "`term::BeginStep` and `term::EndStep` must pair up within one block");
+                    Code::Misplaced.error(span, "`term::BeginStep` and `term::EndStep` must pair up within one block");
                 self.report(problem);
                 return None;
             }
@@ -228,7 +230,7 @@ impl Lowering {
 pub fn choice(name: &str, choices: &[&str], span: Span) -> Result<Expr, Box<Diagnostic>> {
     let position = choices.iter().position(|known| known.eq_ignore_ascii_case(name));
     position.map(|number| Expr::int(number as i64, span)).ok_or_else(|| {
-        let problem = Diagnostic::error(span, format!("`{name}` is not one of the choices here"));
+        let problem = Code::BadArgument.error(span, format!("`{name}` is not one of the choices here"));
         Box::new(problem.hint(format!("they are {}", choices.join(", "))).suggest(nearest(name, choices)))
     })
 }

@@ -2,7 +2,7 @@
 
 use super::syntax::{Phrase, Section, Simple, Statement};
 use crate::vocabulary::Action::{self, *};
-use polyscript_common::{MAX_ERRORS, MAX_NESTING, TOO_DEEP};
+use polyscript_common::{Code, MAX_ERRORS, MAX_NESTING, TOO_DEEP};
 use polyscript_ir::Diagnostic;
 
 /// What opens a block, what closes it, and how to say the latter.
@@ -66,7 +66,7 @@ impl Blocks {
             }
             if self.open.len() == MAX_NESTING {
                 self.diagnostics
-                    .push(Diagnostic::error(phrase.span, TOO_DEEP).label(format!("the limit is {MAX_NESTING}")));
+                    .push(Code::TooDeep.error(phrase.span, TOO_DEEP).label(format!("the limit is {MAX_NESTING}")));
                 self.is_abandoned = true;
                 return;
             }
@@ -80,7 +80,7 @@ impl Blocks {
             if self.open.is_empty() || divides {
                 return self
                     .diagnostics
-                    .push(Diagnostic::error(phrase.span, format!("`{name}` is outside any block of its kind")));
+                    .push(Code::Misplaced.error(phrase.span, format!("`{name}` is outside any block of its kind")));
             }
             return self.abandon_innermost(Some(&phrase));
         };
@@ -92,7 +92,7 @@ impl Blocks {
         }
         let open = &mut self.open[depth];
         if open.current.head.action() == Else {
-            let problem = Diagnostic::error(phrase.span, format!("`{name}` cannot follow `ELSE`"));
+            let problem = Code::Misplaced.error(phrase.span, format!("`{name}` cannot follow `ELSE`"));
             self.diagnostics.push(problem.related(open.current.head.span, "the `ELSE` is here"));
         }
         open.earlier.push(std::mem::replace(&mut open.current, Section { head: phrase, body: Vec::new() }));
@@ -103,7 +103,7 @@ impl Blocks {
         if let Some(open) = self.open.last().filter(|_| !self.is_abandoned) {
             let head = &open.earlier.first().unwrap_or(&open.current).head;
             let title = format!("this `{}` is not closed by {}", head.command.name(), open.closers_in_words);
-            let problem = Diagnostic::error(head.span, title);
+            let problem = Code::Misplaced.error(head.span, title);
             self.diagnostics.push(met.into_iter().fold(problem, |it, met| it.related(met.span, "this comes first")));
         }
         self.close(None);

@@ -4,7 +4,7 @@ use super::literal;
 use super::syntax::Name;
 use crate::modules;
 use crate::vocabulary::{built_in_file, reserved};
-use polyscript_common::{Includes, MAX_ERRORS, MAX_NESTING, Search, Source, TOO_DEEP};
+use polyscript_common::{Code, Includes, MAX_ERRORS, MAX_NESTING, Search, Source, TOO_DEEP};
 use polyscript_ir::{Constant, Diagnostic, FileId, Span};
 use rustc_hash::FxHashSet;
 use std::ops::Range;
@@ -42,12 +42,19 @@ pub enum Line {
     Label(Name),
     Comment(Vec<u8>, Span),
     Blank,
+    /// Where its keyword and its path are in the file.
+    Include {
+        word: Range<usize>,
+        path: Range<usize>,
+    },
 }
 
 #[derive(Default)]
 pub struct Lexed {
     pub tokens: Vec<Token>,
     pub lines: Vec<Line>,
+    /// The lines that the parser does not get: those that include a file, and those with a stray byte.
+    pub other_lines: Vec<Line>,
     pub imports_term: bool,
     pub diagnostics: Vec<Diagnostic>,
 }
@@ -150,7 +157,10 @@ impl Lexer<'_> {
             at += length;
         }
         match problem.or_else(|| too_deep(&self.out.tokens[first..])) {
-            Some(problem) => self.out.diagnostics.push(problem),
+            Some(problem) => {
+                self.out.diagnostics.push(problem);
+                self.out.other_lines.push(Line::Code(first..self.out.tokens.len()));
+            }
             None if self.out.tokens.len() > first => self.out.lines.push(Line::Code(first..self.out.tokens.len())),
             None => {}
         }
@@ -168,6 +178,8 @@ impl Lexer<'_> {
             path if start > at + word.len() && !path.is_empty() && !path.contains(&b'=') => (path, Search::Library),
             _ => return None,
         };
+        let name = start + usize::from(search == Search::Nearby);
+        self.out.other_lines.push(Line::Include { word: at..at + word.len(), path: name..name + path.len() });
         if let Err(problem) = self.include(source, path, search, is_import, source.span(start..end)) {
             self.out.diagnostics.push(problem);
         }
@@ -188,7 +200,7 @@ impl Lexer<'_> {
             self.out.imports_term = true;
             return Ok(());
         }
-        let error = |title: String| Diagnostic::error(span, title);
+        let error = |title: String| Code::Include.error(span, title);
         let found =
             self.includes.open(from, path, search).map_err(|cause| error(format!("cannot read `{name}`: {cause}")))?;
         let file = match (found, built_in_file(&name)) {
@@ -212,7 +224,7 @@ impl Lexer<'_> {
             return Err(error(format!("`{name}` includes itself")).hint("`import` reads a file only once"));
         }
         if self.open.len() > MAX_NESTING || self.repeated_bytes > MOST_REPEATED_BYTES {
-            return Err(error(TOO_DEEP.into()).label("too many files are included"));
+            return Err(Code::TooDeep.error(span, TOO_DEEP).label("too many files are included"));
         }
         self.file(&file);
         Ok(())
@@ -229,7 +241,7 @@ enum Stray {
 
 impl Stray {
     fn diagnose(self, span: Span) -> Diagnostic {
-        let error = |title: &str| Diagnostic::error(span, title);
+        let error = |title: &str| Code::Syntax.error(span, title);
         match self {
             Stray::OpenString => error("this string has no closing quote").hint(r#"only a """ string can span lines"#),
             Stray::Apostrophe => error("unexpected `'`").hint("a comment needs a line of its own"),
@@ -290,7 +302,7 @@ fn too_deep(tokens: &[Token]) -> Option<Diagnostic> {
             _ => run = 0,
         }
         if depth + run.saturating_sub(1) > MAX_NESTING {
-            return Some(Diagnostic::error(token.span, TOO_DEEP).label(format!("the limit is {MAX_NESTING}")));
+            return Some(Code::TooDeep.error(token.span, TOO_DEEP).label(format!("the limit is {MAX_NESTING}")));
         }
     }
     None

@@ -5,25 +5,28 @@ mod grammar;
 mod lexer;
 mod literal;
 pub mod syntax;
+mod tokens;
+
+pub use tokens::tokens;
 
 use crate::vocabulary::{Action, COMMANDS, function};
 use blocks::Blocks;
 use chumsky::error::{EmptyErr, Rich, RichPattern};
 use grammar::{Grammar, cover};
 use lexer::{Kind, Line, Token};
-use polyscript_common::{Includes, MAX_ERRORS, Source, nearest};
+use polyscript_common::{Code, Includes, MAX_ERRORS, Source, nearest};
 use polyscript_ir::{Constant, Diagnostic, Span};
 use syntax::{Script, Section, Simple, Statement};
 
 pub fn parse(source: &Source, includes: &mut dyn Includes) -> Script {
-    let lexer::Lexed { tokens, lines, imports_term, mut diagnostics } = lexer::lex(source, includes);
+    let lexer::Lexed { tokens, lines, imports_term, mut diagnostics, .. } = lexer::lex(source, includes);
     let (mut grammar, mut blocks) = (Grammar::new(), Blocks::default());
     for line in lines {
         let statement = match line {
             Line::Code(range) => statement(&mut grammar, &tokens[range]),
             Line::Label(name) => Ok(Statement::Label(name)),
             Line::Comment(text, span) => Ok(Statement::Comment(text, span)),
-            Line::Blank => Ok(Statement::Blank),
+            Line::Blank | Line::Include { .. } => Ok(Statement::Blank),
         };
         match statement {
             Ok(statement) => blocks.add(statement),
@@ -63,7 +66,9 @@ fn fits_after_then(action: Action) -> bool {
 }
 
 fn needs_own_line(span: Span) -> Box<Diagnostic> {
-    Box::new(Diagnostic::error(span, "this cannot follow `THEN`").hint("put it on a line of its own, before `END IF`"))
+    Box::new(
+        Code::Misplaced.error(span, "this cannot follow `THEN`").hint("put it on a line of its own, before `END IF`"),
+    )
 }
 
 /// Reads the line again, to learn why it was refused.
@@ -76,10 +81,12 @@ fn diagnose(tokens: &[Token]) -> Diagnostic {
         && matches!(sign.mark(), Some("=" | "+=" | "&=" | "[" | "{"))
     {
         let hint = format!("choose another name, or write `::{}`", word.to_ascii_lowercase());
-        return Diagnostic::error(first.span, format!("`{word}` is reserved, so it cannot be a variable")).hint(hint);
+        return Code::NameClash
+            .error(first.span, format!("`{word}` is reserved, so it cannot be a variable"))
+            .hint(hint);
     }
     let Some(error) = error.filter(|error| error.span().start > 0) else {
-        let problem = Diagnostic::error(first.span, format!("a statement cannot begin with {}", describe(first)));
+        let problem = Code::Syntax.error(first.span, format!("a statement cannot begin with {}", describe(first)));
         let is_function = first.mark().and_then(function).is_some();
         return if is_function { problem.hint("a function's result must be assigned or printed") } else { problem };
     };
@@ -87,7 +94,7 @@ fn diagnose(tokens: &[Token]) -> Diagnostic {
         Some(token) => (token.span, describe(token)),
         None => (cover(&tokens[tokens.len() - 1..]), "the end of the line".into()),
     };
-    let problem = Diagnostic::error(span, format!("expected {}, found {found}", expectations(&error)));
+    let problem = Code::Syntax.error(span, format!("expected {}, found {found}", expectations(&error)));
     match (&first.kind, tokens.get(error.span().start).and_then(Token::mark)) {
         (Kind::Mark("EXIT"), Some("FOR" | "DO" | "WHILE")) => problem.hint("leave a loop with `GOTO`"),
         (_, Some("ELSE")) => problem.hint("an `IF` with an `ELSE` takes several lines"),

@@ -8,9 +8,9 @@ use super::values::Variable;
 use crate::parse::parameter::Kind;
 use crate::parse::{Key, LONGEST_NAME, Piece, Quoting, Word, character};
 use crate::{CODE_PAGE, items};
-use polyscript_common::nearest;
+use polyscript_common::{Code, nearest};
 use polyscript_ir::ops::{Assumption, DynamicOp, EditorOp, IntOp, LARGEST_NATURAL, ReplaceOp, TextOp, natural};
-use polyscript_ir::{Diagnostic, Expr, Severity};
+use polyscript_ir::{Diagnostic, Expr};
 use std::ops::Range;
 
 /// What a command was given, by the position of the parameter in its row.
@@ -119,7 +119,7 @@ impl Lowering {
         }
         let literal = value.as_text();
         let shown = || CODE_PAGE.to_utf8(literal.unwrap_or(word.text));
-        let problem = |title: String| Diagnostic::new(Severity::Deferred, self.source.span(word.range.clone()), title);
+        let problem = |title: String| Code::BadArgument.deferred(self.source.span(word.range.clone()), title);
         let wrong = || problem(format!("expected {kind}, found `{}`", shown()));
         let within = |low, high| {
             let number = literal.and_then(natural).filter(|number| (low..=high).contains(number));

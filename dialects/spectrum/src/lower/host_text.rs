@@ -3,8 +3,8 @@
 use super::{Clause, Line, Statement};
 use crate::parse::parameter::Kind;
 use crate::parse::{ClauseKind, Key, Marks, Piece, Word};
-use polyscript_common::Source;
-use polyscript_ir::{Diagnostic, Severity};
+use polyscript_common::{Code, Source};
+use polyscript_ir::Diagnostic;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The commands that give a variable text from the far end.
@@ -46,7 +46,8 @@ pub fn warnings(source: &Source, lines: &[Line]) -> Vec<Diagnostic> {
             };
             found.extend(statement.words[clause.words.clone()].iter().filter(is_at_fault).map(|word| {
                 let title = "text from the host is used unquoted, and is read as script";
-                Diagnostic::new(Severity::Advice, source.span(word.range.clone()), title)
+                Code::Injection
+                    .advice(source.span(word.range.clone()), title)
                     .label("a host that sends a semicolon can run a command of its own")
                     .hint("put it in quotes, where it stays text")
             }));

@@ -10,9 +10,9 @@ use super::loader::Signal;
 use super::{Lowering, Routine, State};
 use crate::CODE_PAGE;
 use crate::parse::Marks;
-use polyscript_common::nearest;
+use polyscript_common::{Code, nearest};
 use polyscript_ir::ops::{LineOp, TextOp};
-use polyscript_ir::{Diagnostic, Event, Expr, Handler, LabelId, Severity, StmtKind};
+use polyscript_ir::{Diagnostic, Event, Expr, Handler, LabelId, StmtKind};
 use rustc_hash::FxHashMap;
 
 /// Suggestions compare a name with every label, so a script with more gets none.
@@ -234,7 +234,7 @@ impl Lowering {
 
     fn missing(&self, name: &[u8], is_above: bool) -> Diagnostic {
         let name = CODE_PAGE.to_utf8(name);
-        let problem = Diagnostic::new(Severity::Deferred, self.span, format!("label not found: `{name}`"));
+        let problem = Code::NoLabel.deferred(self.span, format!("label not found: `{name}`"));
         if is_above {
             return problem.hint("the label is above this line, and this command looks only below");
         }

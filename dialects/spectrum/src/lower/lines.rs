@@ -8,9 +8,9 @@ use super::{Clause, Line, Statement};
 use super::{Lowering, State, Usage};
 use crate::parse::ClauseKind;
 use crate::parse::parameter::Kind;
-use polyscript_common::{MAX_NESTING, TOO_DEEP};
+use polyscript_common::{Code, MAX_NESTING, TOO_DEEP};
 use polyscript_ir::ops::{ControlOp, ReplaceOp};
-use polyscript_ir::{Diagnostic, Expr, LabelId, Severity, StmtKind};
+use polyscript_ir::{Diagnostic, Expr, LabelId, StmtKind};
 use std::ops::Range;
 
 /// Each check of the marks holds the rest of its line, so none is made further into a line than Spectrum itself reads.
@@ -67,7 +67,7 @@ impl Lowering {
         }
         let steps: Vec<Step> = steps(line).skip(skip).collect();
         if steps.iter().filter(|step| step.clause.governs()).count() > MAX_NESTING {
-            return self.diagnostics.push(Diagnostic::error(self.span, TOO_DEEP));
+            return self.diagnostics.push(Code::TooDeep.error(self.span, TOO_DEEP));
         }
         self.marks_are_checked = false;
         self.governed_until = (skip > 0).then_some(line.range.end as u32);
@@ -140,7 +140,7 @@ impl Lowering {
             ClauseKind::Bad(problem) => {
                 let range = words[problem.words.start].range.start..words[problem.words.end - 1].range.end;
                 let (title, hint) = problem.explain(self.table, words, self.may_suggest());
-                self.defer(Diagnostic { hint, ..Diagnostic::new(Severity::Deferred, self.source.span(range), title) });
+                self.defer(Diagnostic { hint, ..problem.code().deferred(self.source.span(range), title) });
                 return None;
             }
         };

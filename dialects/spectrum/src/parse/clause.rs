@@ -5,7 +5,7 @@ use super::parameter::{Count, Kind, Parameter};
 use super::words::{Quoting, Word};
 use super::{Command, Form, Table};
 use crate::CODE_PAGE;
-use polyscript_common::nearest;
+use polyscript_common::{Code, nearest};
 use std::ops::Range;
 
 /// A condition, an `Else` or a command. Ranges count the words of its statement.
@@ -65,6 +65,14 @@ impl<A> Clause<A> {
 }
 
 impl Problem {
+    pub fn code(&self) -> Code {
+        match self.reason {
+            Reason::UnknownCommand => Code::UnknownName,
+            Reason::Missing(..) | Reason::Surplus(_) => Code::BadArgument,
+            Reason::Unclosed => Code::Syntax,
+        }
+    }
+
     /// The title of the error, and the way out.
     pub fn explain<A: Copy>(&self, table: &Table<A>, words: &[Word], suggest: bool) -> (String, Option<String>) {
         let spell =

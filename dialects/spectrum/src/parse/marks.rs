@@ -84,11 +84,16 @@ impl Marks {
         Marks::from_bytes(bytes)
     }
 
-    pub fn pieces(self, mut text: &[u8]) -> impl Iterator<Item = Piece<'_>> {
+    pub fn pieces(self, text: &[u8]) -> impl Iterator<Item = Piece<'_>> {
+        self.measured_pieces(text).map(|(piece, _)| piece)
+    }
+
+    /// Each piece, with the number of bytes that spell it.
+    pub fn measured_pieces(self, mut text: &[u8]) -> impl Iterator<Item = (Piece<'_>, usize)> {
         std::iter::from_fn(move || {
             let (piece, length) = self.first_piece(text)?;
             text = &text[length..];
-            Some(piece)
+            Some((piece, length))
         })
     }
 

@@ -7,12 +7,12 @@ use crate::builtin::{Builtin, Slot};
 use crate::options::Entry;
 use crate::syntax::{Call, Key};
 use crate::{LONGEST_STRING, Variant};
-use polyscript_common::Build;
+use polyscript_common::{Build, Code};
 use polyscript_ir::ops::{
     Access, Arrivals, ClockOp, DialOp, DosOp, Echo, FileOp, IntOp, KeysOp, LetterCase, LineEnd, LineOp, ScreenOp,
     TextOp,
 };
-use polyscript_ir::{Diagnostic, Expr, Load, Op, ScriptSource, StmtKind, Transfer, Type, VarId};
+use polyscript_ir::{Expr, Load, Op, ScriptSource, StmtKind, Transfer, Type, VarId};
 
 const BACKSPACE: u8 = 8;
 
@@ -42,7 +42,12 @@ impl Lowering {
             };
             let list =
                 if slots.is_empty() { "nothing".into() } else { slots.iter().map(word).collect::<Vec<_>>().join(", ") };
-            self.error(self.site.span, "Invalid parameter", format!("{} takes {list}", builtin.name().to_uppercase()));
+            self.error(
+                Code::BadArgument,
+                self.site.span,
+                "Invalid parameter",
+                format!("{} takes {list}", builtin.name().to_uppercase()),
+            );
             return None;
         }
         let (mut values, mut target) = (Vec::new(), Some(self.success));
@@ -123,7 +128,7 @@ impl Lowering {
         let is_alt =
             |code: &[u8]| code[0] == b'`' && code[1..3].iter().all(u8::is_ascii_hexdigit) && code.ends_with(b"00");
         if keys.as_text().is_some_and(|text| text.windows(5).any(is_alt)) {
-            let warning = Diagnostic::warning(keys.span, "Alt keys and function keys are left out");
+            let warning = Code::Unavailable.warning(keys.span, "Alt keys and function keys are left out");
             self.diagnostics.push(warning.label("they drove Telemate's own windows, which are not here"));
         }
         self.op(TextOp::ScanCodes, [keys])
@@ -146,7 +151,7 @@ impl Lowering {
             .and_then(|word| word.as_name());
         match things.iter().find(|(name, _)| word.is_some_and(|word| word.key == Key::of(name))) {
             Some((_, op)) => self.act(*op, []),
-            None => self.error(self.site.span, "Invalid parameter", "CLEAR takes COM, KEY or TEXT"),
+            None => self.error(Code::BadArgument, self.site.span, "Invalid parameter", "CLEAR takes COM, KEY or TEXT"),
         }
     }
 }

@@ -3,6 +3,7 @@
 use super::scope::Use;
 use super::{Lowering, type_name};
 use crate::syntax::{self, ExprKind, Key, Name, Operator};
+use polyscript_common::Code;
 use polyscript_ir::ops::{DialOp, DosOp, IntOp, LetterCase, LineOp, LogicOp, Relation, ScreenOp, TextOp};
 use polyscript_ir::{Expr, Op, Span, Type};
 
@@ -49,7 +50,7 @@ impl Lowering {
             return value;
         }
         let title = if wanted == Type::Text { "String expression expected" } else { "Numeric expression expected" };
-        self.error(value.span, title, format!("this is {}", type_name(value.ty)));
+        self.error(Code::TypeMismatch, value.span, title, format!("this is {}", type_name(value.ty)));
         Expr::constant(polyscript_ir::Constant::initial(wanted), value.span)
     }
 
@@ -107,7 +108,7 @@ impl Lowering {
 
     fn number(&mut self, number: i64, span: Span) -> Expr {
         if i32::try_from(number).is_err() {
-            self.error(span, "Number out of range", "an integer is from -2147483648 to 2147483647");
+            self.error(Code::OverLimit, span, "Number out of range", "an integer is from -2147483648 to 2147483647");
         }
         Expr::int((number as i32).into(), span)
     }
@@ -136,7 +137,12 @@ impl Lowering {
         };
         let operands = [as_number(left), self.value(right, Some(Type::Int32))];
         if operands.iter().any(|operand| operand.ty == Type::Text) {
-            self.error(span, "Invalid string operation", "arithmetic is for integers; CONCAT joins strings");
+            self.error(
+                Code::TypeMismatch,
+                span,
+                "Invalid string operation",
+                "arithmetic is for integers; CONCAT joins strings",
+            );
             // Its type is the likeliest to fit, so that one slip is one error.
             return if operands[0].ty == Type::Text { Expr::text("", span) } else { Expr::int(0, span) };
         }
@@ -147,6 +153,7 @@ impl Lowering {
         let (span, right) = (left.span.to(right.span), self.value(right, Some(left.ty)));
         if left.ty != right.ty {
             self.error(
+                Code::TypeMismatch,
                 span,
                 "Type mismatch",
                 format!("this compares {} with {}", type_name(left.ty), type_name(right.ty)),

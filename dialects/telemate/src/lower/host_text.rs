@@ -5,7 +5,8 @@
 
 use super::scope::Use;
 use crate::builtin::Builtin;
-use polyscript_ir::{Diagnostic, Program, Severity, Span, VarId};
+use polyscript_common::Code;
+use polyscript_ir::{Diagnostic, Program, Span, VarId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Default)]
@@ -103,7 +104,8 @@ impl HostText {
         let warning = |(variable, span): (VarId, Span)| {
             let title =
                 format!("`{}` can hold text from the host, and goes through PUT's macros", program[variable].name);
-            Diagnostic::new(Severity::Advice, span, title)
+            Code::Injection
+                .advice(span, title)
                 .label("a host that sends `^&` gets the password back")
                 .hint("look for `^` with STRPOS, and send the text only if it has none")
         };

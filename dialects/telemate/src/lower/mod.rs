@@ -10,7 +10,7 @@ mod statement;
 
 use crate::parse::parse;
 use crate::{CODE_PAGE, Variant};
-use polyscript_common::{Lowered, Request, Site, Source, builds_at_site};
+use polyscript_common::{Code, Lowered, Request, Site, Source, builds_at_site};
 use polyscript_ir::{Diagnostic, Linkage, Origin, Owner, Program, Span, Type, VarId, VariableRole};
 use scope::{Scope, Usage};
 
@@ -82,8 +82,8 @@ impl Lowering {
         CODE_PAGE.to_utf8(self.spelling(span))
     }
 
-    fn error(&mut self, span: Span, title: &str, label: impl Into<String>) {
-        self.diagnostics.push(Diagnostic::error(span, title).label(label));
+    fn error(&mut self, code: Code, span: Span, title: &str, label: impl Into<String>) {
+        self.diagnostics.push(code.error(span, title).label(label));
     }
 }
 

@@ -6,20 +6,25 @@ use super::scope::Use;
 use crate::builtin::Builtin;
 use crate::options::{Entry, Home, OPTIONS};
 use crate::syntax::Call;
-use polyscript_common::{Build, nearest};
+use polyscript_common::{Build, Code, nearest};
+use polyscript_ir::Expr;
 use polyscript_ir::ops::{CaptureOp, DialOp, DosOp, EntryField, IntOp, Setting, SettingOp, TextOp};
-use polyscript_ir::{Diagnostic, Expr};
 
 impl Lowering {
     pub(super) fn option(&mut self, builtin: Builtin, call: &Call) {
         let ([name, value], false) = (&call.arguments[..], call.is_open) else {
-            return self.error(self.site.span, "Invalid option", "an option, a comma and a value go here");
+            return self.error(
+                Code::BadArgument,
+                self.site.span,
+                "Invalid option",
+                "an option, a comma and a value go here",
+            );
         };
         let Some(option) = name.as_name().and_then(|name| Entry::find(self.spelling(name.span))) else {
             let near = nearest(&self.spelled(name.span), OPTIONS.iter().map(|option| option.name));
-            return self
-                .diagnostics
-                .push(Diagnostic::error(name.span, "Invalid option").label("there is no such option").suggest(near));
+            return self.diagnostics.push(
+                Code::UnknownName.error(name.span, "Invalid option").label("there is no such option").suggest(near),
+            );
         };
         if builtin == Builtin::Query {
             let answer = self.query(option);
@@ -42,9 +47,12 @@ impl Lowering {
             Home::Capture(switch) => self.act(CaptureOp::SetCapture, [self.choice(switch), is_on(self, value)]),
             Home::Log(switch) => self.act(DosOp::SetLogSwitch, [self.choice(switch), is_on(self, value)]),
             Home::Folder(kind) => self.act(DosOp::SetFolder, [self.choice(kind), value]),
-            Home::Entry(_) => {
-                self.error(name.span, "Invalid option", "this comes from the phone book, and can only be queried")
-            }
+            Home::Entry(_) => self.error(
+                Code::BadArgument,
+                name.span,
+                "Invalid option",
+                "this comes from the phone book, and can only be queried",
+            ),
             Home::KeptText(_) => self.act(SettingOp::Keep, [self.literal(option.name), value]),
             Home::Kept(..) | Home::Remembered(_) => {
                 self.act(SettingOp::Keep, [self.literal(option.name), self.op(TextOp::Decimal, [value])])

@@ -4,7 +4,7 @@ use super::Lowering;
 use super::expression::as_number;
 use crate::builtin::Builtin;
 use crate::syntax::Call;
-use polyscript_common::Build;
+use polyscript_common::{Build, Code};
 use polyscript_ir::ops::{Arrivals, FileOp, IntOp, LetterCase, LineOp, ScreenOp, TextOp};
 use polyscript_ir::{Expr, Type};
 
@@ -76,13 +76,13 @@ impl Lowering {
     pub(super) fn wait(&mut self, call: &Call) {
         const USAGE: &str = "WAITFOR takes strings, seconds, or strings and then seconds";
         let Some((last, texts)) = call.arguments.split_last() else {
-            return self.error(self.site.span, "Invalid parameter", USAGE);
+            return self.error(Code::BadArgument, self.site.span, "Invalid parameter", USAGE);
         };
         let mut operands = vec![self.choice(LetterCase::Ignore), self.read(self.timeout)];
         operands.extend(texts.iter().map(|text| self.typed(text, Type::Text)));
         match self.value(last, call.is_open.then_some(Type::Text)) {
             text if text.ty == Type::Text => operands.push(text),
-            _ if call.is_open => return self.error(self.site.span, "Invalid parameter", USAGE),
+            _ if call.is_open => return self.error(Code::BadArgument, self.site.span, "Invalid parameter", USAGE),
             seconds => {
                 if seconds.as_int().is_some() {
                     operands[1] = seconds.clone();

@@ -6,8 +6,8 @@
 use super::{Lowering, type_name};
 use crate::builtin::{Builtin, Slot};
 use crate::syntax::{Block, ExprKind, Key, Name, Statement, StatementKind};
-use polyscript_common::{Build, MAX_ERRORS, nearest};
-use polyscript_ir::{Diagnostic, Origin, Owner, Parameter, Passing, ProcId, Severity, Span, Type, VarId};
+use polyscript_common::{Build, Code, MAX_ERRORS, nearest};
+use polyscript_ir::{Origin, Owner, Parameter, Passing, ProcId, Span, Type, VarId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub const FOUND: Key = Key::of(b"found");
@@ -124,7 +124,8 @@ impl Lowering {
         let (read, outer) = (&self.site.program[local], &self.site.program[outer]);
         if read.ty == outer.ty || !self.usage[local.index()].is_set {
             let title = format!("`{}` is local to this procedure, and is read before it is set", read.name);
-            let warning = Diagnostic::warning(read.span, title)
+            let warning = Code::NeverSet
+                .warning(read.span, title)
                 .label("the name has not appeared above the procedure")
                 .related(outer.span, "another variable of this name begins")
                 .hint(format!("to share the global one, declare `{}` above the procedure", outer.name));
@@ -142,7 +143,8 @@ impl Lowering {
         if let Some(first) =
             head.map(|(name, _)| *outer.procedures.entry(name.key).or_insert(id)).filter(|it| *it != id)
         {
-            let advice = Diagnostic::new(Severity::Advice, span, "this procedure is never called")
+            let advice = Code::NameClash
+                .advice(span, "this procedure is never called")
                 .label("there is already a procedure with these first eight letters");
             self.diagnostics.push(advice.related(self.site.program[first].span, "calls go to the one"));
         }
@@ -186,7 +188,7 @@ impl Lowering {
             let (other, spelled) = (&self.site.program[other], self.spelled(name.span));
             let title = format!("`{spelled}` is declared again, and is a new variable from here on");
             let label = format!("`{}` is already {}, and only eight letters count", other.name, type_name(other.ty));
-            let advice = Diagnostic::new(Severity::Advice, name.span, title).label(label);
+            let advice = Code::NameClash.advice(name.span, title).label(label);
             self.diagnostics.push(advice.related(other.span, "it began"));
         }
     }
@@ -214,7 +216,8 @@ impl Lowering {
         let id = self.find(name.key).unwrap_or_else(|| {
             if self.must_declare {
                 let spelled = self.spelled(name.span);
-                let error = Diagnostic::error(name.span, format!("Declaration error: `{spelled}` is not declared"));
+                let error =
+                    Code::Undeclared.error(name.span, format!("Declaration error: `{spelled}` is not declared"));
                 self.diagnostics.push(error.label("undeclared variable").suggest(self.nearest_variable(&spelled)));
             }
             let guess = if self.strings.contains(&name.key) { Type::Text } else { Type::Int32 };
@@ -236,8 +239,7 @@ impl Lowering {
         for (id, usage) in self.site.program.variable_ids().zip(self.usage.clone()) {
             let variable = &self.site.program[id];
             if let Some(span) = usage.first_read.filter(|_| !usage.is_set && variable.origin == Origin::Named) {
-                let advice =
-                    Diagnostic::new(Severity::Advice, span, format!("`{}` is read but never set", variable.name));
+                let advice = Code::NeverSet.advice(span, format!("`{}` is read but never set", variable.name));
                 let label = if variable.ty == Type::Text { "it is always empty" } else { "it is always 0" };
                 self.diagnostics.push(advice.label(label).suggest(self.nearest_variable(&variable.name)));
             }
@@ -256,8 +258,7 @@ impl Lowering {
             || variable.name.as_bytes().eq_ignore_ascii_case(self.spelling(name.span));
         if !is_alike && !std::mem::replace(&mut self.usage[id.index()].has_collided, true) {
             let title = format!("`{}` and `{}` are the same variable", self.spelled(name.span), variable.name);
-            let advice = Diagnostic::new(Severity::Advice, name.span, title)
-                .label("only the first eight letters of a name count");
+            let advice = Code::NameClash.advice(name.span, title).label("only the first eight letters of a name count");
             self.diagnostics.push(advice.related(variable.span, "the other"));
         }
     }

@@ -5,9 +5,9 @@ use super::{Lowering, type_name};
 use crate::builtin::Builtin;
 use crate::parse::WORDS;
 use crate::syntax::{self, Block, Call, Name, Statement, StatementKind};
-use polyscript_common::{Build, MAX_ERRORS, nearest};
+use polyscript_common::{Build, Code, MAX_ERRORS, nearest};
 use polyscript_ir::ops::{IntOp, TextOp};
-use polyscript_ir::{Argument, Arm, Callee, Case, Diagnostic, Expr, ProcId, Severity, StmtKind, Switch, Type, VarId};
+use polyscript_ir::{Argument, Arm, Callee, Case, Expr, ProcId, StmtKind, Switch, Type, VarId};
 
 impl Lowering {
     pub(super) fn block(&mut self, block: &Block) {
@@ -17,7 +17,7 @@ impl Lowering {
     /// The variable that an argument names, which must have this type.
     pub(super) fn target(&mut self, argument: &syntax::Expr, ty: Type, how: Use) -> Option<VarId> {
         let Some(name) = argument.as_name() else {
-            self.error(argument.span, "Identifier expected", "the result needs a variable to go to");
+            self.error(Code::BadArgument, argument.span, "Identifier expected", "the result needs a variable to go to");
             return None;
         };
         let id = self.settable(name, ty, how);
@@ -25,7 +25,7 @@ impl Lowering {
         if found != ty {
             let label =
                 format!("`{}` is {}, and {} is needed", self.spelled(name.span), type_name(found), type_name(ty));
-            self.error(name.span, "Type mismatch", label);
+            self.error(Code::TypeMismatch, name.span, "Type mismatch", label);
         }
         Some(id).filter(|_| found == ty)
     }
@@ -34,8 +34,7 @@ impl Lowering {
         if self.gauge(name.key).is_some() {
             let title =
                 format!("`{}` is predefined, and from here on is an ordinary variable", self.spelled(name.span));
-            self.diagnostics
-                .push(Diagnostic::new(Severity::Advice, name.span, title).label("it no longer follows the terminal"));
+            self.diagnostics.push(Code::NameClash.advice(name.span, title).label("it no longer follows the terminal"));
         }
         self.variable(name, Some(ty), how)
     }
@@ -87,7 +86,7 @@ impl Lowering {
             },
             StatementKind::Exit if self.loops == 0 => {
                 let label = format!("{} can stand only in a WHILE or REPEAT loop", self.variant.loop_exit());
-                return self.error(statement.span, "Misplacing Exit statement", label);
+                return self.error(Code::Misplaced, statement.span, "Misplacing Exit statement", label);
             }
             StatementKind::Exit => StmtKind::Break,
             StatementKind::Return => StmtKind::Return,
@@ -116,7 +115,7 @@ impl Lowering {
     fn case_value(&mut self, value: &syntax::Expr, ty: Type) -> Expr {
         let value = self.value(value, Some(ty));
         if value.ty != ty {
-            self.error(value.span, "Type mismatch", format!("the switch is on {}", type_name(ty)));
+            self.error(Code::TypeMismatch, value.span, "Type mismatch", format!("the switch is on {}", type_name(ty)));
         }
         value
     }
@@ -130,7 +129,7 @@ impl Lowering {
         if ty != value.ty {
             let label =
                 format!("this is {}, and `{}` is {}", type_name(value.ty), self.spelled(name.span), type_name(ty));
-            self.error(value.span, "Type mismatch", label);
+            self.error(Code::TypeMismatch, value.span, "Type mismatch", label);
         }
         self.set(id, value);
         self.host_text.end_statement(None);
@@ -146,7 +145,7 @@ impl Lowering {
         }
         let name = self.spelled(call.name.span);
         let known = Builtin::all().map(Builtin::name).chain(WORDS.iter().map(|(word, _)| *word)).map(str::to_uppercase);
-        let error = Diagnostic::error(call.name.span, format!("'=' expected: there is no procedure `{name}`"));
+        let error = Code::UnknownName.error(call.name.span, format!("'=' expected: there is no procedure `{name}`"));
         let error = error.label("this is neither a procedure nor the start of an assignment");
         self.diagnostics.push(match name.to_ascii_uppercase().as_str() {
             "EXIT" | "BREAK" => error.hint(format!("in this dialect the word is {}", self.variant.loop_exit())),
@@ -162,7 +161,7 @@ impl Lowering {
         let parameters: Vec<VarId> = program[id].parameters.iter().map(|parameter| parameter.variable).collect();
         if parameters.len() != call.arguments.len() || call.is_open {
             let label = format!("`{}` takes {}, and has {}", program[id].name, parameters.len(), call.arguments.len());
-            let error = Diagnostic::error(self.site.span, "Invalid parameter").label(label);
+            let error = Code::BadArgument.error(self.site.span, "Invalid parameter").label(label);
             return self.diagnostics.push(error.related(program[id].span, "it is defined"));
         }
         let mut argument = |(argument, parameter): (&syntax::Expr, VarId)| {

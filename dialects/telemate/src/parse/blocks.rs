@@ -4,7 +4,7 @@ use super::line::Part;
 use super::token::Word;
 use crate::DEEPEST;
 use crate::syntax::{Block, Statement, StatementKind};
-use polyscript_common::{MAX_NESTING, TOO_DEEP};
+use polyscript_common::{Code, MAX_NESTING, TOO_DEEP};
 use polyscript_ir::{Diagnostic, Span};
 
 #[derive(Default)]
@@ -49,7 +49,7 @@ impl Blocks {
         while let Some(open) = self.open.last() {
             let title = format!("Program Incomplete - Unexpected end of file: {}", expected(closer(&open.kind)));
             if !self.is_too_deep {
-                self.diagnostics.push(Diagnostic::error(open.span, title).label("this block is never closed"));
+                self.diagnostics.push(Code::Misplaced.error(open.span, title).label("this block is never closed"));
             }
             self.close();
         }
@@ -61,12 +61,12 @@ impl Blocks {
         if self.open.len() >= MAX_NESTING {
             self.is_too_deep = true;
             self.diagnostics
-                .push(Diagnostic::error(span, TOO_DEEP).label(format!("blocks may nest {MAX_NESTING} deep")));
+                .push(Code::TooDeep.error(span, TOO_DEEP).label(format!("blocks may nest {MAX_NESTING} deep")));
             return;
         }
         if is_procedure(&kind) && self.open.iter().filter(|open| is_procedure(&open.kind)).count() == DEEPEST {
             let label = format!("procedures are {TOO_DEEP}: they may nest {DEEPEST} deep");
-            self.diagnostics.push(Diagnostic::error(span, "Nested too deep").label(label));
+            self.diagnostics.push(Code::TooDeep.error(span, "Nested too deep").label(label));
         }
         self.open.push(Statement { kind, span });
     }
@@ -85,18 +85,19 @@ impl Blocks {
             (Some(StatementKind::Switch(_, cases, None)), _) => cases.push((Vec::new(), Vec::new())),
             _ => self
                 .diagnostics
-                .push(Diagnostic::error(span, expected(end)).label("nothing can follow ELSE or OTHERWISE")),
+                .push(Code::Misplaced.error(span, expected(end)).label("nothing can follow ELSE or OTHERWISE")),
         }
     }
 
     /// Closes blocks until the innermost is one that `end` closes, and yields whether there is one.
     fn reach(&mut self, end: Word, span: Span) -> bool {
         let Some(depth) = self.open.iter().rposition(|open| closer(&open.kind) == end) else {
-            self.diagnostics.push(Diagnostic::error(span, "Invalid sequence").label("no block of this kind is open"));
+            self.diagnostics
+                .push(Code::Misplaced.error(span, "Invalid sequence").label("no block of this kind is open"));
             return false;
         };
         while let Some(inner) = self.open.last().filter(|_| self.open.len() > depth + 1) {
-            let missing = Diagnostic::error(span, expected(closer(&inner.kind))).label("before this");
+            let missing = Code::Misplaced.error(span, expected(closer(&inner.kind))).label("before this");
             self.diagnostics.push(missing.related(inner.span, "the block began"));
             self.close();
         }
@@ -130,7 +131,7 @@ impl Blocks {
             }
             (None, _) => self
                 .diagnostics
-                .push(Diagnostic::error(statement.span, "'CASE' expected").label("this belongs to no case")),
+                .push(Code::Misplaced.error(statement.span, "'CASE' expected").label("this belongs to no case")),
         }
     }
 }

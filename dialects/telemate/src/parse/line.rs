@@ -4,6 +4,7 @@ use super::token::{Token, Word, string_value};
 use crate::syntax::{Call, Expr, ExprKind, Key, Name, Operator, StatementKind};
 use chumsky::input::MappedInput;
 use chumsky::prelude::*;
+use polyscript_common::Code;
 use polyscript_ir::ops::Relation;
 use polyscript_ir::{Diagnostic, FileId, Span, Type};
 
@@ -178,5 +179,5 @@ pub fn explain(tokens: &[Token], stop: usize, span: Span) -> Diagnostic {
         _ if is_call => ("',' expected", "commas part the arguments"),
         _ => ("Invalid expression", "an operator is missing before this"),
     };
-    Diagnostic::error(span, title).label(label)
+    Code::Syntax.error(span, title).label(label)
 }

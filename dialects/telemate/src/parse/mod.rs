@@ -2,7 +2,7 @@
 
 mod blocks;
 mod line;
-mod token;
+pub mod token;
 
 pub use token::WORDS;
 
@@ -12,7 +12,7 @@ use crate::{DEEPEST, Variant};
 use blocks::Blocks;
 use chumsky::prelude::*;
 use line::Part;
-use polyscript_common::{Includes, MAX_ERRORS, MAX_NESTING, MAX_SOURCE, Source, TOO_DEEP};
+use polyscript_common::{Code, Includes, MAX_ERRORS, MAX_NESTING, MAX_SOURCE, Source, TOO_DEEP};
 use polyscript_ir::{Diagnostic, FileId, Span};
 use token::{Token, Word};
 
@@ -78,7 +78,8 @@ fn lines(variant: Variant, file: FileId, text: &[u8], mut visit: impl FnMut(Resu
             let tokens = &tokens[range];
             let end = tokens.last().map_or(0, |(_, span)| span.end);
             let parsed = match too_deep(tokens) {
-                Some(at) => Err(Diagnostic::error(Span::new(file, at), TOO_DEEP)
+                Some(at) => Err(Code::TooDeep
+                    .error(Span::new(file, at), TOO_DEEP)
                     .label(format!("brackets may nest {MAX_NESTING} deep"))),
                 None if tokens.is_empty() => Ok(Vec::new()),
                 None => grammar.parse(tokens.split_token_span((end..end).into())).into_result().map_err(|errors| {
@@ -157,9 +158,10 @@ impl Reader<'_> {
 
     fn include(&mut self, from: &Source, name: &[u8], span: Span) -> Result<(), Diagnostic> {
         let shown = from.code_page.to_utf8(name);
-        let missing =
-            |why: String| Diagnostic::error(span, format!("Script file not found: cannot include {shown}")).label(why);
-        let too_many = |why: String| Diagnostic::error(span, "Too many include scripts").label(why);
+        let missing = |why: String| {
+            Code::Include.error(span, format!("Script file not found: cannot include {shown}")).label(why)
+        };
+        let too_many = |why: String| Code::Include.error(span, "Too many include scripts").label(why);
         let bare = shown.rsplit(['\\', '/', ':']).next().unwrap_or_default();
         let source = match (
             self.includes.open(from, name, polyscript_common::Search::Nearby).map_err(missing)?,

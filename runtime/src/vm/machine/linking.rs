@@ -109,7 +109,12 @@ impl Linker {
         index
     }
 
-    fn prepare(&mut self, program: Program, path: Option<Vec<u8>>, terminal: &mut Terminal) -> Result<Rc<Script>, Fault> {
+    fn prepare(
+        &mut self,
+        program: Program,
+        path: Option<Vec<u8>>,
+        terminal: &mut Terminal,
+    ) -> Result<Rc<Script>, Fault> {
         let linkage = program.linkage;
         let (unit, symbols) = compile(program, terminal.debugging.is_some() && path.is_some())?;
         if let (Some(debugging), Some(symbols)) = (&mut terminal.debugging, &symbols) {
@@ -130,7 +135,10 @@ impl Drop for Linker {
 impl Machine<'_> {
     pub(super) fn run_main(&mut self, program: Program) -> Result<(), Raised> {
         let path = Some(self.cx.script.clone());
-        let mut script = self.linker.prepare(program, path, &mut self.cx.terminal).map_err(|fault| Raised { fault, span: Span::default() })?;
+        let mut script = self
+            .linker
+            .prepare(program, path, &mut self.cx.terminal)
+            .map_err(|fault| Raised { fault, span: Span::default() })?;
         while let Some(next) = self.run_chain(script, 0, Span::default())? {
             self.linker.globals.values_mut().for_each(|home| *home = Home::Nowhere);
             script = next;

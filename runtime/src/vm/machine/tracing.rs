@@ -105,11 +105,13 @@ impl Machine<'_> {
         match moment {
             Moment::BeforeWait => Ok(()),
             Moment::AfterWait => waited.map_or(Ok(()), |stack| self.apply_changes(stack)),
-            Moment::Statement => match (debugging.debugger.stops_at(unit.spans[pc], depth), self.cx.terminal.take_interrupt()) {
-                (true, _) => self.pause(Reason::Asked, pc),
-                (_, true) => self.pause(Reason::Interrupted, pc),
-                _ => Ok(()),
-            },
+            Moment::Statement => {
+                match (debugging.debugger.stops_at(unit.spans[pc], depth), self.cx.terminal.take_interrupt()) {
+                    (true, _) => self.pause(Reason::Asked, pc),
+                    (_, true) => self.pause(Reason::Interrupted, pc),
+                    _ => Ok(()),
+                }
+            }
         }
     }
 
