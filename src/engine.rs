@@ -110,3 +110,11 @@ pub fn lowered(entry: &Entry) -> Option<polyscript_ir::Program> {
     let lowered = crate::execute::with_deep_stack(|| workspace.lower_main(&script)).ok()?;
     (!lowered.has_errors()).then_some(lowered.program)
 }
+
+/// All that `check` finds in a case's script.
+pub fn diagnostics(entry: &Entry) -> Vec<Diagnostic> {
+    let files = Files::in_memory();
+    let opened = entry.case.lay_out(&files).ok().and_then(|_| open(entry, files).ok());
+    let checked = opened.and_then(|(script, mut workspace)| with_deep_stack(|| workspace.check(&script)).ok());
+    checked.map(|lowered| lowered.diagnostics).unwrap_or_default()
+}

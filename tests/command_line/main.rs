@@ -1,6 +1,7 @@
 //! The binary, as a user meets it.
 
 mod conform;
+mod debugger;
 mod files;
 mod host_text;
 mod limits;

@@ -2,6 +2,7 @@
 
 mod bytecode;
 mod operations;
+mod reference;
 mod suites;
 mod translation;
 
