@@ -127,7 +127,7 @@ fn tour(reference: &Reference) -> String {
 }
 
 fn example(entry: &Entry) -> String {
-    match (&*entry.example.script, entry.example.outcome()) {
+    match (&*entry.example.script(), entry.example.outcome()) {
         ("", _) => String::new(),
         (script, outcome) if outcome.is_empty() => format!("\n  Example:\n\n{}", indented(script)),
         (script, outcome) => format!("\n  Example:\n\n{}\n{}", indented(script), folded(&outcome)),

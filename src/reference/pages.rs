@@ -55,7 +55,7 @@ fn inline_forms(entry: &Entry) -> String {
 }
 
 fn example(example: &Example) -> String {
-    match (&*example.script, example.outcome()) {
+    match (&*example.script(), example.outcome()) {
         ("", _) => String::new(),
         (script, outcome) if outcome.is_empty() => format!("```\n{script}```\n"),
         (script, outcome) => format!("```\n{script}```\n\n{outcome}\n"),

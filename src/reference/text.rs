@@ -11,10 +11,12 @@
 //! | `= text`, `~ text` | A line of all that the screen shows; a part of what it shows. |
 //! | `%` | There is a modem, and the sample phone book. |
 //! | `! key = value` | Any other line of a conformance case. |
+//! | `? Name` | The example is the first conformance case that covers this feature, whose host would be too long here. |
 //! | anything else | What the entry says. |
 
-use polyscript_conformance::{Bytes, Case, FileAfter};
+use polyscript_conformance::{Bytes, Case, Entry, FileAfter, built_in};
 use polyscript_runtime::terminal::HostStep;
+use std::sync::LazyLock;
 
 const PHONE_BOOK: &str = r#"line = "modem"
 phonebook = '''
@@ -40,7 +42,9 @@ pub struct Written {
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Example {
-    pub script: String,
+    script: String,
+    /// The feature whose first case stands in for all the rest.
+    borrowed: Option<&'static str>,
     /// The lines that give its world and its outcome.
     facts: Vec<&'static str>,
 }
@@ -58,6 +62,7 @@ pub fn parse(text: &'static str) -> Vec<Written> {
                 entries.push(Written { subject, names, operands, forms, ..Written::default() });
             }
             (("<" | ">" | "=" | "~" | "%" | "!", _), Some(entry)) => entry.example.facts.push(line),
+            (("?", feature), Some(entry)) => entry.example.borrowed = Some(feature),
             (_, Some(entry)) => match line.strip_prefix("    ") {
                 Some(code) => entry.example.script.extend([code, "\n"]),
                 None => entry.text.extend([line, "\n"]),
@@ -68,7 +73,7 @@ pub fn parse(text: &'static str) -> Vec<Written> {
     for at in (0..entries.len()).rev() {
         entries[at].text = entries[at].text.trim().to_owned();
         if let [entry, next, ..] = &mut entries[at..]
-            && entry.example.script.is_empty()
+            && entry.example.is_empty()
             && entry.subject == next.subject
         {
             entry.example = next.example.clone();
@@ -78,8 +83,19 @@ pub fn parse(text: &'static str) -> Vec<Written> {
 }
 
 impl Example {
+    pub fn is_empty(&self) -> bool {
+        self.script.is_empty() && self.borrowed.is_none()
+    }
+
+    pub fn script(&self) -> String {
+        self.borrowed_case().and_then(|case| case.script).unwrap_or_else(|| self.script.clone())
+    }
+
     /// The conformance case that holds the example to what the reference says of it.
     pub fn case(&self) -> Result<Case, toml::de::Error> {
+        if let Some(case) = self.borrowed_case() {
+            return Ok(case);
+        }
         let marked = |mark| self.facts.iter().filter_map(move |line| line.strip_prefix(mark)).map(after_space);
         let quoted = |text: &str| format!("\"{}\"", text.replace('"', "\\\""));
         let step = |line: &&str| match line.split_at(1) {
@@ -116,8 +132,9 @@ impl Example {
         }));
         said.extend(case.env.iter().map(|(name, value)| format!("The environment has `{name}={value}`.")));
         said.extend((!case.args.is_empty()).then(|| format!("Its arguments are `{}`.", case.args.join(" "))));
-        said.extend(case.keys.iter().map(|keys| format!("The user types {}.", spelled(keys.as_bytes()))));
-        said.extend(case.host.iter().flatten().filter_map(|step| match step {
+        said.extend(case.keys.iter().map(|keys| format!("The keyboard gives {}.", spelled(keys.as_bytes()))));
+        said.extend(self.borrowed.map(|_| "The host plays back a recording.".to_owned()));
+        said.extend(case.host.iter().flatten().filter(|_| self.borrowed.is_none()).filter_map(|step| match step {
             HostStep::Send(text) => Some(format!("The host sends {}.", spelled(text))),
             HostStep::Expect(text) => Some(format!("The script sends {}.", spelled(text))),
             HostStep::Close => Some("The host hangs up.".into()),
@@ -138,6 +155,12 @@ impl Example {
         said.extend(case.warning.iter().map(|part| format!("It warns `{part}`.")));
         said.extend(case.exit.map(|status| format!("It exits with {status}.")));
         said.join(" ")
+    }
+
+    fn borrowed_case(&self) -> Option<Case> {
+        static CASES: LazyLock<Vec<Entry>> = LazyLock::new(|| built_in().unwrap_or_default());
+        let feature = self.borrowed?;
+        CASES.iter().map(|entry| &entry.case).find(|case| case.covers.iter().any(|name| name == feature)).cloned()
     }
 }
 

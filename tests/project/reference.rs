@@ -25,7 +25,7 @@ fn every_feature_has_a_whole_entry_and_every_entry_has_a_feature() {
         faults.extend(
             reference.strays.iter().filter(|name| !is_twins(name)).map(|name| format!("`{name}` is no feature")),
         );
-        let is_lacking = |entry: &&Entry| !entry.text.ends_with('.') || entry.example.script.is_empty();
+        let is_lacking = |entry: &&Entry| !entry.text.ends_with('.') || entry.example.is_empty();
         let lacking = reference.entries.iter().chain([&reference.tour]).filter(is_lacking);
         faults.extend(lacking.map(|entry| format!("`{}` lacks a sentence or an example", entry.title())));
         wrong.extend(faults.iter().map(|fault| format!("{}: {fault}", reference.dialect)));
@@ -52,7 +52,7 @@ fn fault_in(dialect: Dialect, example: &Example) -> Option<String> {
         Ok(case) => case,
         Err(error) => return Some(error.to_string()),
     };
-    let (dialect, script) = (dialect.name().into(), example.script.clone().into_bytes());
+    let (dialect, script) = (dialect.name().into(), example.script().into_bytes());
     let mut entry = polyscript_conformance::Entry { case, dialect, place: "example".into(), script, script_path: None };
     let checked = observe(&entry, &Polyscript, Mode::Check, false).unwrap().outcome;
     if let Some(error) = checked.errors.first().filter(|_| entry.case.error.is_none()) {
@@ -60,7 +60,7 @@ fn fault_in(dialect: Dialect, example: &Example) -> Option<String> {
     }
     // The reference does not say whether the last line is ended.
     if observe(&entry, &Polyscript, Mode::Optimized, false).unwrap().screen.ends_with(b"\n") {
-        entry.case.screen.iter_mut().for_each(|screen| screen.push('\n'));
+        entry.case.screen.iter_mut().filter(|screen| !screen.ends_with('\n')).for_each(|screen| screen.push('\n'));
     }
     match run_case(&entry, &Polyscript) {
         Verdict::Passed => None,

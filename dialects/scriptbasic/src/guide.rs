@@ -13,6 +13,7 @@ impl Guide for ScriptBasic {
             include_str!("../reference/functions.txt"),
             include_str!("../reference/files.txt"),
             include_str!("../reference/term.txt"),
+            include_str!("../reference/modules.txt"),
         )
     }
 

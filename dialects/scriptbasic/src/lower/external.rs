@@ -6,8 +6,9 @@ use crate::modules::{self, Module};
 use crate::parse::syntax::{self, Name, Phrase, Simple, Statement};
 use crate::term;
 use crate::vocabulary::Action;
+use polyscript_common::Code;
 use polyscript_ir::ops::ModuleOp;
-use polyscript_ir::{Constant, Diagnostic, Expr, Severity, Span, Stmt};
+use polyscript_ir::{Constant, Expr, Span, Stmt};
 use std::rc::Rc;
 
 /// A function of a standard module.
@@ -34,7 +35,7 @@ impl Lowering {
     /// A function that is not here raises an error when it is called.
     pub(super) fn external(&mut self, name: &Name, phrase: &Phrase) {
         let Some((alias, library)) = alias_and_library(phrase) else {
-            return self.report(Diagnostic::error(phrase.span, "`ALIAS` and `LIB` each take a string"));
+            return self.report(Code::BadArgument.error(phrase.span, "`ALIAS` and `LIB` each take a string"));
         };
         let alias = String::from_utf8_lossy(&alias);
         let (failure, message) = match term::member(&alias) {
@@ -50,7 +51,7 @@ impl Lowering {
         };
         if let Some(id) = self.define(name) {
             self.program[id].body = vec![fail(failure, &message, name.span)];
-            self.report(Diagnostic::new(Severity::Advice, name.span, message).label("a call to this will fail"));
+            self.report(Code::Unavailable.advice(name.span, message).label("a call to this will fail"));
         }
     }
 

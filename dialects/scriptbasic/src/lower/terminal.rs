@@ -133,17 +133,17 @@ impl Lowering {
     fn check_literal(&mut self, op: Op, operand: &Operand, argument: &Expr) {
         let (Some(text), span) = (argument.as_text(), argument.span) else { return };
         if term::is_time(operand) && !is_number(text) {
-            let problem = Diagnostic::warning(span, "this text stands where a number of seconds belongs");
+            let problem = Code::BadArgument.warning(span, "this text stands where a number of seconds belongs");
             let is_first = op.signature().parameters.first().is_some_and(term::is_time);
             let hint = "the time comes first, as in `term::Wait 10, \"login:\"`";
             self.report(if is_first { problem.hint(hint) } else { problem });
         } else if term::is_pattern(op, operand) {
             match polyscript_ir::regex::parse(text) {
                 Err(why) => {
-                    self.report(Diagnostic::error(span, why).hint("in a string, a backslash is written `\\\\`"))
+                    self.report(Code::BadArgument.error(span, why).hint("in a string, a backslash is written `\\\\`"))
                 }
                 Ok(pattern) if pattern.properties().minimum_len() == Some(0) => {
-                    self.report(Diagnostic::warning(span, "this pattern matches empty text, so it waits for nothing"))
+                    self.report(Code::BadArgument.warning(span, "this pattern matches empty text, so it waits for nothing"))
                 }
                 Ok(_) => {}
             }

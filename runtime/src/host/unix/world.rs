@@ -148,6 +148,7 @@ impl World for RealWorld {
     fn sleep(&mut self, wake: Wake, keys: bool, pace: Pace) -> Result<bool, Fault> {
         self.check()?;
         // This shortens its lifetime, so that it can borrow our own pipe.
+        let mut wake: Wake = wake;
         if keys {
             wake.on_input(stdin());
         }
