@@ -119,13 +119,13 @@ impl<'a> Link<'a> {
             cx.terminal.make_room_for_stderr();
             self.workspace.sources.secrets = cx.terminal.secrets();
             let kind = match failure.error {
-            Some(ErrorCode::DIVISION) => Kind::DivisionByZero,
-            Some(ErrorCode::MEMORY) => Kind::OutOfMemory,
-            Some(_) => Kind::RunError,
-            None => Kind::CannotContinue,
-        };
-        failure.diagnostic.code = Some(kind.name());
-        let Diagnostic { title, hint, .. } = &mut failure.diagnostic;
+                Some(ErrorCode::DIVISION) => Kind::DivisionByZero,
+                Some(ErrorCode::MEMORY) => Kind::OutOfMemory,
+                Some(_) => Kind::RunError,
+                None => Kind::CannotContinue,
+            };
+            failure.diagnostic.code = Some(kind.name());
+            let Diagnostic { title, hint, .. } = &mut failure.diagnostic;
             if let Some(advice) = cx.terminal.advice() {
                 *hint = Some(hint.take().map_or(advice.into(), |hint| format!("{hint}; {advice}")));
             }

@@ -108,8 +108,20 @@ pub fn main() -> ExitCode {
 
 /// Without a command, the arguments are those of `run`.
 fn parse(mut arguments: Vec<OsString>) -> Command {
-    const COMMANDS: [&str; 12] =
-        ["run", "connect", "check", "translate", "ir", "conform", "ports", "explain", "lsp", "man", "completions", "help"];
+    const COMMANDS: [&str; 12] = [
+        "run",
+        "connect",
+        "check",
+        "translate",
+        "ir",
+        "conform",
+        "ports",
+        "explain",
+        "lsp",
+        "man",
+        "completions",
+        "help",
+    ];
     let first = arguments.get(1).map_or("help".into(), |first| first.to_string_lossy().into_owned());
     let is_slip = || {
         !first.contains(['.', '/'])

@@ -142,9 +142,9 @@ impl Lowering {
                 Err(why) => {
                     self.report(Code::BadArgument.error(span, why).hint("in a string, a backslash is written `\\\\`"))
                 }
-                Ok(pattern) if pattern.properties().minimum_len() == Some(0) => {
-                    self.report(Code::BadArgument.warning(span, "this pattern matches empty text, so it waits for nothing"))
-                }
+                Ok(pattern) if pattern.properties().minimum_len() == Some(0) => self.report(
+                    Code::BadArgument.warning(span, "this pattern matches empty text, so it waits for nothing"),
+                ),
                 Ok(_) => {}
             }
         }
