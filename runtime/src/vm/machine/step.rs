@@ -199,14 +199,17 @@ impl Machine<'_> {
     pub(super) fn compute(&mut self, op: Op, to: Register, operands: &[u32]) -> Result<(), Fault> {
         let value = library::call(op, self.cx, Arguments::new(&self.stack[self.base..], operands))?;
         // Field by field, since a wide copy of what was just written in narrow pieces stalls the processor.
-        match value {
-            Value::Int(n) => self.set(to, Value::Int(n)),
-            Value::Real(real) => self.set(to, Value::Real(real)),
-            _ => match Plain::of(&value) {
-                Some(plain) => self.set(to, plain.into()),
-                None => self.set(to, value),
-            },
-        }
+        let plain = match value {
+            Value::Int(n) => Plain::int(n),
+            Value::Real(real) => Plain::real(real),
+            _ if let Some(plain) = Plain::of(&value) => plain,
+            _ => {
+                self.set(to, value);
+                return Ok(());
+            }
+        };
+        std::mem::forget(value);
+        self.set(to, plain.into());
         Ok(())
     }
 

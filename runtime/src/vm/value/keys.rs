@@ -4,6 +4,7 @@ use super::{Value, View};
 use hashbrown::HashTable;
 use polyscript_ir::ops::LetterCase;
 use std::hash::Hasher;
+use std::rc::Rc;
 
 /// Records have a few keys, and many of them would each pay for a table.
 const SEARCHED_IN_ORDER: usize = 12;
@@ -44,8 +45,8 @@ pub fn find(keys: &mut Option<Box<Keys>>, items: &[Value], key: &Value, case: Le
         keys.covered += 2;
     }
     let found = *keys.positions.find(hash(key, case), |at| same(&items[*at as usize], key, case))?;
-    if keys.guesses.len() < items.len() {
-        keys.guesses = vec![0; items.len().next_power_of_two()].into();
+    if keys.guesses.len() < items.len() * 2 {
+        keys.guesses = vec![0; items.len().next_power_of_two() * 2].into();
     }
     if let (Some(number), LetterCase::Exact) = (guess_number(key), case) {
         keys.guesses[number & (keys.guesses.len() - 1)] = found;
@@ -61,6 +62,9 @@ pub fn find_quickly(keys: Option<&Keys>, items: &[Value], key: &Value) -> Option
         Value::Int(n) => search(keys, items, key, |stored| Some(stored.as_int()? == n)),
         Value::Short(ref text) => {
             search(keys, items, key, |stored| if let Value::Short(other) = stored { Some(other == text) } else { None })
+        }
+        Value::Long(ref text) => {
+            search(keys, items, key, |stored| matches!(stored, Value::Long(it) if Rc::ptr_eq(it, text)).then_some(true))
         }
         _ => None,
     }
@@ -81,14 +85,15 @@ fn search(keys: Option<&Keys>, items: &[Value], key: &Value, is_it: impl Fn(&Val
 
 #[inline(always)]
 fn guess_number(key: &Value) -> Option<usize> {
-    const SCATTER: u64 = 0x9e37_79b9_7f4a_7c15;
+    let scatter = |bits: u64| {
+        let product = u128::from(bits) * 0x9e37_79b9_7f4a_7c15;
+        Some((product ^ (product >> 64)) as usize)
+    };
     match key {
         Value::Int(n) => Some(*n as usize),
-        Value::Short(text) => {
-            let (head, tail) = text.words();
-            let product = u128::from(head ^ tail.rotate_left(29)) * u128::from(SCATTER);
-            Some((product ^ (product >> 64)) as usize)
-        }
+        Value::Short(text) => scatter(text.words().0 ^ text.words().1.rotate_left(29)),
+        // A long key is found quickly only where the array holds that very text.
+        Value::Long(text) => scatter(Rc::as_ptr(text).addr() as u64),
         _ => None,
     }
 }

@@ -5,6 +5,7 @@ use crate::Value::{Int, Real};
 use crate::vm::bytecode::{List, Number, Register, Unary};
 use crate::vm::value::Plain;
 use polyscript_ir::Op;
+use polyscript_ir::ops::MathOp;
 
 /// The [`Unary`] with this number.
 #[derive(Clone, Copy)]
@@ -70,6 +71,29 @@ impl Handler for Square {
     #[inline(always)]
     fn thorough(&self, run: &mut Run) -> Option<Flow> {
         self.2.thorough(run)
+    }
+}
+
+/// The greater or the less of two numbers.
+#[derive(Clone, Copy)]
+pub struct Extreme {
+    pub to: Local,
+    pub operands: [Local; 2],
+    pub is_greatest: bool,
+}
+
+impl Handler for Extreme {
+    #[inline(always)]
+    fn quick(&self, run: &mut Run) -> Option<Flow> {
+        let [&Int(a), &Int(b)] = self.operands.map(|operand| run.get(operand)) else { return None };
+        run.put(self.to, Plain::int(if self.is_greatest { a.max(b) } else { a.min(b) }))
+    }
+
+    #[inline(always)]
+    fn thorough(&self, run: &mut Run) -> Option<Flow> {
+        let op = if self.is_greatest { MathOp::Max } else { MathOp::Min };
+        let (to, operands) = (Register::new(self.to.index()), self.operands.map(|operand| operand.index() as u32));
+        run.outside(|machine| machine.compute(op.into(), to, &operands))
     }
 }
 

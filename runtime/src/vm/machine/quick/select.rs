@@ -5,14 +5,14 @@ use super::branches::{Branch, Count, Equal, Greater, GreaterEqual, IsKind, Jump,
 use super::branches::{SameText, Test, Truth, Within, WithinBy};
 use super::calls::{Call, CallAddress, Gosub, GosubReturn, Return, ReturnUndef, Site};
 use super::elements::{Descend, Element, FindKey, Get, GetInRow, ReferElement, Set, SetInRow, SwapElements};
-use super::library::{Act, Append, Apply, Compute, Concat, Cut, OfReal, Square};
+use super::library::{Act, Append, Apply, Compute, Concat, Cut, Extreme, OfReal, Square};
 use super::threaded::{Bounds, Entry, Handler, Home, Local, Threaded};
-use super::variables::{Assign, LoadInt, LoadPlain, LoadText, Move, Refer, Swap};
+use super::variables::{Assign, LoadInt, LoadPlain, LoadReal, LoadText, Move, Refer, Swap};
 use crate::library::math;
 use crate::vm::bytecode::{Instruction as I, List, Register, Target, Unary, Verified};
 use crate::vm::value::Plain;
 use polyscript_ir::Op;
-use polyscript_ir::ops::{DynamicOp, TextOp};
+use polyscript_ir::ops::{DynamicOp, MathOp, TextOp};
 use std::marker::PhantomData;
 
 impl From<Verified> for Threaded {
@@ -75,6 +75,10 @@ impl Choice<'_> {
     fn common(self, out: impl Receiver) -> Option<Entry> {
         let (local, global) = (|register| self.local(register), |global| self.bounds.global(global));
         match self.ahead(0)? {
+            I::Int { to, value } => out.take(LoadInt(local(to)?, value)),
+            I::Constant { to, index } => {
+                out.take(LoadReal(local(to)?, self.unit.constants[index as usize].as_real()?.to_ne_bytes()))
+            }
             I::Move { to, from } => out.take(Move { to: local(to)?, from: local(from)? }),
             I::LoadGlobal { to, from } => out.take(Move { to: local(to)?, from: global(from)? }),
             I::Get { to, array, index } => out.take(Get(local(to)?, self.element(local(array), index)?)),
@@ -151,7 +155,6 @@ impl Choice<'_> {
         let (back, out) = (self.at as u32 + 1, Alone);
         match self.ahead(0)? {
             I::Undef { to } => out.take(LoadPlain(local(to)?, Plain::UNDEF)),
-            I::Int { to, value } => out.take(LoadInt(local(to)?, value)),
             I::Constant { to, index } => match Plain::of(&self.unit.constants[index as usize]) {
                 Some(plain) => out.take(LoadPlain(local(to)?, plain)),
                 None => out.take(LoadText(local(to)?, index)),
@@ -280,6 +283,9 @@ impl Choice<'_> {
                 Entry::new(Cut(to, operands, compute))
             }
             Op::Dynamic(DynamicOp::Power) => Entry::new(Square(to, self.operands(operands)?, compute)),
+            Op::Math(op @ (MathOp::Max | MathOp::Min)) if let Some(operands) = self.operands(operands) => {
+                Entry::new(Extreme { to, operands, is_greatest: op == MathOp::Max })
+            }
             Op::Math(op) if let (Some(function), Some([from])) = (math::function(op), self.operands(operands)) => {
                 Entry::new(OfReal { function, to, from })
             }

@@ -76,8 +76,29 @@ pub struct LoadInt(pub Local, pub i32);
 
 impl Handler for LoadInt {
     #[inline(always)]
+    fn output(&self) -> Option<Local> {
+        Some(self.0)
+    }
+
+    #[inline(always)]
     fn quick(&self, run: &mut Run) -> Option<Flow> {
         run.put(self.0, Plain::int(self.1.into()))
+    }
+}
+
+/// The real is held as its bytes, which need no padding.
+#[derive(Clone, Copy)]
+pub struct LoadReal(pub Local, pub [u8; 8]);
+
+impl Handler for LoadReal {
+    #[inline(always)]
+    fn output(&self) -> Option<Local> {
+        Some(self.0)
+    }
+
+    #[inline(always)]
+    fn quick(&self, run: &mut Run) -> Option<Flow> {
+        run.put(self.0, Plain::real(f64::from_ne_bytes(self.1)))
     }
 }
 
