@@ -14,6 +14,8 @@ const MOST_REPEATS: usize = 4;
 const DATE_WORDS: &str = "monday tuesday wednesday thursday friday saturday sunday january february march april may june \
                           july august september october november december am pm utc gmt";
 
+/// One of these among a prompt's last few words makes the answer a secret, even if it is echoed.
+const SECRET_WORD_REACH: usize = 4;
 const SECRET_WORDS: [&str; 9] =
     ["password", "passwd", "passphrase", "passcode", "passwort", "kennwort", "pin", "secret", "token"];
 
@@ -50,8 +52,9 @@ pub fn asks_for_secret(heard: &[u8]) -> bool {
     let line = end.trim_ascii_end().rsplit(|byte| *byte == b'\n').next().unwrap_or_default();
     let is_secret_word = |word: &[u8]| SECRET_WORDS.iter().any(|known| known.as_bytes() == word);
     // A shell's prompt may name a folder, and a menu may offer to change the password.
-    let is_other = line.last().is_some_and(|sign| b"$#%".contains(sign)) || memmem::find(line, b"y/n").is_some();
-    !is_other && line.split(|byte| !byte.is_ascii_alphabetic()).any(is_secret_word)
+    let is_other = line.last().is_some_and(|sign| b"$#%.!".contains(sign)) || memmem::find(line, b"y/n").is_some();
+    let last_words = line.rsplit(|byte| *byte == b' ').filter(|word| !word.is_empty()).take(SECRET_WORD_REACH);
+    !is_other && last_words.flat_map(|word| word.split(|byte| !byte.is_ascii_alphabetic())).any(is_secret_word)
 }
 
 /// The characters that leave a mark on the screen.

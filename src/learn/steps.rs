@@ -194,7 +194,24 @@ impl Answer {
             || (is_line && prompt.is_empty() && lines.any(|line| line.ends_with(&letters)));
         let is_hidden = !shown_locally && !is_echoed && (is_line || letters.len() > 1);
         let is_secret = !letters.is_empty() && !keys.starts_with(&[ESC]) && (is_asked_for_secret || is_hidden);
+        if is_secret && is_echoed && !shown_locally {
+            mask_echo(&mut echo, items, is_line);
+        }
         Answer { keys, echo, ended, is_secret }
+    }
+}
+
+/// Replaces the echo of a secret, which may be too short to search for or may hold corrections.
+fn mask_echo(echo: &mut Vec<u8>, items: &mut Items, is_line: bool) {
+    let is_line_end = |byte: &u8| matches!(byte, b'\r' | b'\n');
+    *echo = MASK.into();
+    for (_, item) in items.iter_mut().filter(|_| is_line) {
+        if let Item::Heard(text) = item {
+            text.drain(..text.iter().position(is_line_end).unwrap_or(text.len()));
+            if !text.is_empty() {
+                break;
+            }
+        }
     }
 }
 
@@ -207,7 +224,7 @@ fn line_length(items: &Items, is_secret: bool) -> Option<usize> {
             Item::Key { bytes, .. } if is_text(bytes) || (is_secret && index > 0 && bytes[0] == ESC) => {
                 typed.extend(bytes)
             }
-            Item::Heard(_) if is_secret => {}
+            Item::Heard(text) if is_secret && (typed.len() > 1 || !turns_page(text)) => {}
             Item::Heard(text) if !turns_page(text) => shown.extend(visible(text)),
             _ => return None,
         }

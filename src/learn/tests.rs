@@ -72,6 +72,17 @@ fn what_has_no_echo_or_a_masked_one_is_a_secret() {
 }
 
 #[test]
+fn the_echo_of_a_password_is_not_kept_however_short_or_corrected() {
+    let call = call(&["PIN: ", "7z", "7z", "\x089\r", "\x08 \x089\r\nok"]);
+    assert_eq!(call.steps[1].heard, b"********\r\nok");
+}
+
+#[test]
+fn talk_of_a_password_is_no_request_for_one() {
+    assert_eq!(typed(&["Your password is good. Press any key", "x", "\r\n> ", "ls\r", "ls\r\n"]), ["x", "ls\r"]);
+}
+
+#[test]
 fn every_language_passes_its_case_and_holds_no_secret() {
     let turns = [
         "login: ",
