@@ -35,7 +35,7 @@ pub struct ConnectArgs {
     #[arg(long, value_name = "FILE")]
     learn: Option<PathBuf>,
     /// The language of the script that is learnt [default: from its extension]
-    #[arg(long, value_name = "D", requires = "learn", value_parser = Language::named)]
+    #[arg(long, value_name = "D", requires = "learn", value_parser = super::choices::languages())]
     dialect: Option<&'static Language>,
     /// The terminal to emulate
     #[arg(long, value_name = "NAME", default_value = "ansi", ignore_case = true)]

@@ -2,7 +2,9 @@
 
 mod conform;
 mod debugger;
+mod editor;
 mod files;
+mod help;
 mod host_text;
 mod limits;
 mod outside;
