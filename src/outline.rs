@@ -71,6 +71,20 @@ impl Outline {
         outline
     }
 
+    /// Takes a built-in word for a call, where another file defines a procedure with its key.
+    pub fn prefer(&mut self, procedures: &HashSet<String>, dialect: Dialect) {
+        for at in 0..self.tokens.len() {
+            let Token { range, kind: TokenKind::BuiltIn, .. } = &self.tokens[at] else { continue };
+            let (range, key) = (range.clone(), dialect.reader().name_key(&self.spelling(range)));
+            if procedures.contains(&key) {
+                self.tokens[at] = Token::new(range.clone(), TokenKind::Use(NameKind::Procedure));
+                let meaning = Meaning { kind: NameKind::Procedure, key, scope: None };
+                self.names.push(Name { range, is_definition: false, meaning, within: None });
+            }
+        }
+        self.names.sort_by_key(|name| name.range.start);
+    }
+
     pub fn spelling(&self, range: &Range<usize>) -> String {
         self.source.code_page.to_utf8(&self.source.text[range.clone()])
     }

@@ -38,7 +38,12 @@ impl Analysis {
             FileId(0) => Document::new(Some(uri.into()), source.clone(), dialect, text),
             _ => Document::new(saved_uri(source), source.clone(), dialect, ""),
         };
-        let files = (0..).map_while(|number| workspace.sources.get(FileId(number))).map(document).collect();
+        let mut files: Vec<_> = (0..).map_while(|number| workspace.sources.get(FileId(number))).map(document).collect();
+        let names = files.iter().filter(|file| file.uri.is_some()).flat_map(|file| &file.outline.names);
+        let shared =
+            names.filter(|it| it.is_definition && it.meaning.kind == NameKind::Procedure && it.within.is_none());
+        let procedures = shared.map(|name| name.meaning.key.clone()).collect();
+        files.iter_mut().for_each(|file| file.outline.prefer(&procedures, dialect));
         Ok(Analysis { dialect, files, workspace, problems })
     }
 

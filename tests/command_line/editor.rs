@@ -145,8 +145,8 @@ fn an_error_does_not_hide_the_names_after_it() {
 #[test]
 fn an_included_file_is_a_place_to_go_and_its_errors_show_where_it_is_named() {
     let scripts = [
-        ("tmscript", "#INCLUDE \"LIB.INC\"\nGreet\n", "\nPROCEDURE Greet\nPRINT 1 +\nENDPROC\n"),
-        ("scriptbasic", "include \"lib.inc\"\nGreet\n", "\nsub Greet\nprint 1 +\nend sub\n"),
+        ("tmscript", "#INCLUDE \"LIB.INC\"\nLogon\n", "\nPROCEDURE Logon\nPRINT 1 +\nENDPROC\n"),
+        ("scriptbasic", "include \"lib.inc\"\nLogon\n", "\nsub Logon\nprint 1 +\nend sub\n"),
     ];
     for (dialect, script, library) in scripts {
         let folder = Folder::new().with("lib.inc", library);
@@ -156,6 +156,17 @@ fn an_included_file_is_a_place_to_go_and_its_errors_show_where_it_is_named() {
             let found = editor.ask("definition", line, character);
             assert!(found[0]["uri"].as_str().unwrap().ends_with("/lib.inc") && lines(&found) == [expected], "{found}");
         }
+    }
+}
+
+#[test]
+fn a_script_that_another_runs_is_a_place_to_go() {
+    for (dialect, script) in
+        [("twscript", "SCRIPT \"next\""), ("vtkermit", "CHAIN /next/"), ("spectrum", "Chain \"next\"")]
+    {
+        let folder = Folder::new().with("NEXT", "");
+        let found = Editor::open(&folder, "main", dialect, script).0.ask("definition", 0, 9);
+        assert!(found[0]["uri"].as_str().is_some_and(|uri| uri.ends_with("/NEXT")), "{dialect}: {found}");
     }
 }
 
