@@ -14,7 +14,10 @@ use polyscript_runtime::terminal::{Connection, Options, Terminal};
 use polyscript_runtime::{Context, Permissions};
 use polyscript_transports::line::adopt;
 use std::io::Write;
-use std::os::fd::OwnedFd;
+#[cfg(unix)]
+use std::os::fd::OwnedFd as OwnedLine;
+#[cfg(windows)]
+use std::os::windows::io::OwnedSocket as OwnedLine;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -68,8 +71,11 @@ impl Script {
         Script { timeout: Some(limit), ..self }
     }
 
-    /// Runs on a socket, a serial port or a terminal, which is made non-blocking, and closed at the end.
-    pub fn run(self, line: impl Into<OwnedFd>) -> Result<Ended, Error> {
+    /// Runs on a line, which is made non-blocking, and closed at the end.
+    ///
+    /// A [`TcpStream`](std::net::TcpStream) serves on every system. On Unix, so does anything that converts to an
+    /// `OwnedFd`, such as a serial port or a terminal. On Windows it is anything that converts to an `OwnedSocket`.
+    pub fn run(self, line: impl Into<OwnedLine>) -> Result<Ended, Error> {
         let line =
             adopt(line.into()).map_err(|error| Error::new(format!("error: cannot use the line: {error}"), NO_LINE))?;
         let files = self.root.map_or_else(Files::in_memory, Files::real).confined();
@@ -128,11 +134,19 @@ impl Listener for Heard {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use std::os::unix::net::UnixStream;
+    use std::net::{TcpListener, TcpStream};
 
     fn error(script: Script) -> Error {
-        let (line, _host) = UnixStream::pair().unwrap();
-        script.run(line).unwrap_err()
+        let host = TcpListener::bind("127.0.0.1:0").unwrap();
+        script.run(TcpStream::connect(host.local_addr().unwrap()).unwrap()).unwrap_err()
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn on_unix_any_descriptor_is_a_line() {
+        let (line, host) = std::os::unix::net::UnixStream::pair().unwrap();
+        Script::new(Dialect::TmScript, "PUT \"ada\"").run(line).unwrap();
+        assert_eq!(std::io::read_to_string(host).unwrap(), "ada\r");
     }
 
     #[test]

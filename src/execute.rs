@@ -8,7 +8,6 @@ use polyscript_common::{Code as Kind, MAX_ERRORS, Sources};
 use polyscript_ir::{Diagnostic, Program, Severity, Span};
 use polyscript_runtime::terminal::Terminal;
 use polyscript_runtime::{Code, Context, ErrorCode, Failure, Loader};
-use std::os::unix::ffi::OsStrExt;
 
 /// The parsers and passes recurse as deep as a script nests, and scripts that run scripts do too. Only the part that
 /// is used takes memory.
@@ -90,7 +89,7 @@ fn place_in_root(script: &ScriptFile, cx: &Context) -> Vec<u8> {
     let Some(path) = &script.path else { return script.name.clone().into_bytes() };
     let real = cx.files.host_path(b"").and_then(|root| Some((root.canonicalize().ok()?, path.canonicalize().ok()?)));
     let inside = real.as_ref().and_then(|(root, real)| real.strip_prefix(root).ok());
-    inside.map_or(path.file_name().unwrap_or_default(), |inside| inside.as_os_str()).as_bytes().to_vec()
+    polyscript_runtime::host::resolved_path(inside.unwrap_or(path.file_name().unwrap_or_default().as_ref()))
 }
 
 struct Link<'a> {

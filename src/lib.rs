@@ -6,7 +6,9 @@
 //! use polyscript::{Dialect, Script};
 //! use std::io::{Read, Write};
 //!
-//! let (line, mut host) = std::os::unix::net::UnixStream::pair()?;
+//! let listener = std::net::TcpListener::bind("127.0.0.1:0")?;
+//! let line = std::net::TcpStream::connect(listener.local_addr()?)?;
+//! let (mut host, _) = listener.accept()?;
 //! host.write_all(b"login: ")?;
 //!
 //! let script = Script::new(Dialect::TmScript, "WAITFOR \"login:\",5\nPUT \"ada\"");

@@ -162,7 +162,7 @@ pub fn severity_word(severity: Severity) -> &'static str {
 }
 
 pub fn wants_colour(stream: &impl IsTerminal) -> bool {
-    stream.is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+    polyscript_runtime::host::takes_ansi(stream) && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
 }
 
 /// Replaces each control character by its picture, so that no file or host can drive the user's terminal.

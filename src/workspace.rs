@@ -7,8 +7,8 @@ use polyscript_common::{Encoding, Includes, Lowered, Request, Role, Search, Sour
 use polyscript_ir::{Diagnostic, FileId, Program, Severity, Span, Transfer};
 use polyscript_runtime::Code;
 use polyscript_runtime::files::{Files, PathStyle, join, parent};
+use polyscript_runtime::host::{native_name, os_text, resolved_path};
 use std::collections::HashMap;
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 /// How scripts are read.
@@ -55,7 +55,8 @@ impl Folder {
 
     fn find(&self, name: &[u8], confined: bool) -> Option<Vec<u8>> {
         let is_file = |path: &Vec<u8>| self.files.metadata(path).is_ok_and(|metadata| !metadata.is_folder);
-        let as_written = if name.starts_with(b"/") { name.to_vec() } else { join(&self.path, name) };
+        let native = native_name(name);
+        let as_written = if native.starts_with(b"/") { native.into_owned() } else { join(&self.path, &native) };
         let may_roam = !confined && self.files.host_path(b"").is_some();
         (self.files.resolve_in(&self.path, PathStyle::Dos, name).ok().filter(is_file))
             .or_else(|| Some(as_written).filter(|path| may_roam && is_file(path)))
@@ -64,7 +65,7 @@ impl Folder {
     /// The same for every name of one file.
     fn identity(&self, path: &[u8]) -> Vec<u8> {
         let real = self.files.host_path(path).and_then(|real| real.canonicalize().ok());
-        real.map_or_else(|| path.to_vec(), |real| real.as_os_str().as_bytes().to_vec())
+        real.map_or_else(|| path.to_vec(), |real| resolved_path(&real))
     }
 }
 
@@ -97,7 +98,7 @@ impl Workspace {
             .map_err(|why| Problem::usage(format!("cannot read {}: {why}", script.name)))?;
         if let Some(path) = &script.path {
             let folder = Folder::real(path.parent().unwrap_or(path));
-            self.known.insert(folder.identity(path.file_name().unwrap_or_default().as_bytes()), source.clone());
+            self.known.insert(folder.identity(path.file_name().unwrap_or_default().as_encoded_bytes()), source.clone());
             self.folders.insert(source.id, folder);
         }
         Ok(self.lower(source, role, b""))
@@ -179,7 +180,7 @@ impl Includes for Workspace {
             return Ok(Some(source.clone()));
         }
         let bytes = folder.files.read(&path).map_err(|error| error.to_string())?;
-        let source = self.add(&folder.prefix.join(std::ffi::OsStr::from_bytes(&path)).display().to_string(), &bytes)?;
+        let source = self.add(&folder.prefix.join(os_text(&path)).display().to_string(), &bytes)?;
         self.folders.insert(source.id, Folder { path: parent(&path).to_vec(), ..folder.clone() });
         self.known.insert(identity, source.clone());
         Ok(Some(source))

@@ -5,7 +5,6 @@ use crate::{Entry, Flag, Mismatch, Observation, Phase, Verdict};
 use polyscript_runtime::files::Files;
 use std::fs::File;
 use std::io;
-use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
@@ -67,16 +66,13 @@ impl OtherImplementation {
         files.write(name.as_bytes(), &entry.script)?;
         let (keys, screen) = (aside.path().join("keys"), aside.path().join("screen"));
         std::fs::write(&keys, entry.case.keys.as_deref().unwrap_or_default())?;
-        let mut child = Command::new("sh")
-            .args(["-c", &format!("{} \"$@\"", self.0.replace("{}", &name)), "sh"])
-            .args(&entry.case.args)
+        let mut child = shell(&self.0.replace("{}", &name), &entry.case.args)
             .current_dir(&folder)
             .env("TZ", "UTC")
             .envs(&entry.case.env)
             .stdin(File::open(keys)?)
             .stdout(File::create(&screen)?)
             .stderr(Stdio::null())
-            .process_group(0)
             .spawn()?;
         let status = wait(&mut child)?;
         let mut seen = Observation { screen: std::fs::read(screen)?, ..Observation::default() };
@@ -94,6 +90,34 @@ fn wait(child: &mut Child) -> io::Result<Option<ExitStatus>> {
         }
         std::thread::sleep((start.elapsed() / 4).clamp(Duration::from_micros(500), Duration::from_millis(50)));
     }
-    rustix::process::kill_process_group(rustix::process::Pid::from_child(child), rustix::process::Signal::KILL)?;
+    kill_all(child)?;
     child.wait().map(|_| None)
+}
+
+#[cfg(unix)]
+fn shell(line: &str, arguments: &[String]) -> Command {
+    use std::os::unix::process::CommandExt;
+    let mut shell = Command::new("sh");
+    shell.args(["-c", &format!("{line} \"$@\""), "sh"]).args(arguments).process_group(0);
+    shell
+}
+
+#[cfg(unix)]
+fn kill_all(child: &Child) -> io::Result<()> {
+    Ok(rustix::process::kill_process_group(rustix::process::Pid::from_child(child), rustix::process::Signal::KILL)?)
+}
+
+#[cfg(windows)]
+fn shell(line: &str, arguments: &[String]) -> Command {
+    use std::os::windows::process::CommandExt;
+    let mut shell = Command::new("cmd.exe");
+    let arguments: String = arguments.iter().map(|word| format!(" \"{}\"", word.replace('"', "\"\""))).collect();
+    shell.raw_arg(format!("/d /s /c \"{line}{arguments}\""));
+    shell
+}
+
+#[cfg(windows)]
+fn kill_all(child: &mut Child) -> io::Result<()> {
+    let with_its_children = Command::new("taskkill.exe").args(["/F", "/T", "/PID", &child.id().to_string()]).output();
+    if with_its_children.is_ok_and(|it| it.status.success()) { Ok(()) } else { child.kill() }
 }

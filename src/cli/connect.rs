@@ -13,7 +13,6 @@ use polyscript_runtime::{Cause, Context, Fault};
 use polyscript_transports::line::Address;
 use polyscript_transports::phone_book::{Field, PhoneBook};
 use std::io::IsTerminal;
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 const EXAMPLES: &str = "\
@@ -131,7 +130,10 @@ impl ConnectArgs {
     fn aim(&mut self, book: &PhoneBook) -> Result<(), Problem> {
         let Some(target) = &self.target else { return Ok(()) };
         let is_named = book.entries.iter().any(|entry| entry.name.as_bytes().eq_ignore_ascii_case(target.as_bytes()));
-        let line = if target.starts_with("/dev/") { format!("serial:{target}") } else { target.clone() };
+        let is_com = |name: &str| name.strip_prefix("COM").is_some_and(|number| number.parse::<u8>().is_ok());
+        let is_port =
+            target.starts_with("/dev/") || cfg!(windows) && target.to_uppercase().split(',').take(1).any(is_com);
+        let line = if is_port { format!("serial:{target}") } else { target.clone() };
         if !is_named && (line.contains(':') || line.eq_ignore_ascii_case("modem")) {
             let line = line_choice(&line).map_err(|why| Problem::usage(format!("`{target}` is not a line: {why}")))?;
             let second = self.session.line.replace(line);
@@ -194,7 +196,8 @@ fn choose(book: &PhoneBook) -> Result<Option<String>, Problem> {
 
 /// An entry's script is looked for beside the phone book, and then in the current folder. It may lack its extension.
 fn script_path(name: &Field, book: &Path) -> Option<PathBuf> {
-    let name = Path::new(std::ffi::OsStr::from_bytes(Some(name.as_bytes()).filter(|name| !name.is_empty())?));
+    let name =
+        &PathBuf::from(polyscript_runtime::host::os_text(Some(name.as_bytes()).filter(|name| !name.is_empty())?));
     let beside = book.parent().unwrap_or(book).join(name);
     let extensions = LANGUAGES.iter().filter(|it| it.dialect().is_some()).map(|language| language.extension);
     let extensions = extensions.flat_map(|extension| [extension.to_owned(), extension.to_ascii_uppercase()]);

@@ -3,13 +3,11 @@
 use crate::Problem;
 use polyscript_common::Sources;
 use polyscript_ir::FileId;
-use polyscript_runtime::host::replace_file;
-use std::os::unix::fs::MetadataExt;
+use polyscript_runtime::host::{file_identity as identity, replace_file};
 use std::path::{Path, PathBuf};
 
 /// Fails if the output is one of the inputs, under any name.
 pub fn spare_inputs(output: &Path, inputs: &[PathBuf], option: &str) -> Result<(), Problem> {
-    let identity = |path: &Path| path.metadata().ok().filter(|it| it.is_file()).map(|it| (it.dev(), it.ino()));
     match identity(output).is_some_and(|output| inputs.iter().any(|input| identity(input) == Some(output))) {
         true => Err(Problem::usage(format!("{} would be overwritten, and it is an input", output.display()))
             .hint(format!("name another place with `{option}`"))),

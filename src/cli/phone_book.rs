@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 /// The book that serves when none is named: `POLYSCRIPT_PHONEBOOK`, or the one among the user's settings.
 pub fn usual_path() -> Option<PathBuf> {
     let variable = |name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
-    let settings = variable("XDG_CONFIG_HOME").or_else(|| Some(variable("HOME")?.join(".config")));
+    let usual = || if cfg!(windows) { variable("APPDATA") } else { Some(variable("HOME")?.join(".config")) };
+    let settings = variable("XDG_CONFIG_HOME").or_else(usual);
     variable("POLYSCRIPT_PHONEBOOK")
         .or(settings.map(|folder| folder.join("polyscript/phonebook.toml")).filter(|it| it.exists()))
 }

@@ -9,10 +9,10 @@ use crate::execute::{Listener, execute, prepare};
 use crate::problem::REFUSED;
 use crate::script::ScriptFile;
 use polyscript_conformance::{Case, Flag};
+use polyscript_runtime::host::resolved_path;
 use polyscript_runtime::{Context, Permissions, Used, memory};
 use std::cell::RefCell;
 use std::ffi::OsString;
-use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::time::Instant;
@@ -60,7 +60,7 @@ pub struct RunArgs {
 
 pub fn run(mut args: RunArgs) -> Result<u8, Problem> {
     let script = match args.text.take() {
-        Some(text) => ScriptFile::from_text("<text>", text.into_vec()),
+        Some(text) => ScriptFile::from_text("<text>", text.into_encoded_bytes()),
         None => ScriptFile::read(Path::new(&args.words.remove(0)))?,
     };
     let (files, mut printer) = (args.reading.files()?, Printer::default());
@@ -74,13 +74,13 @@ pub fn run(mut args: RunArgs) -> Result<u8, Problem> {
         super::record::check_place(path, &read.chain(args.session.inputs()).collect::<Vec<_>>(), "--record")?;
     }
     if args.reading.root.is_some() && !args.sandbox {
-        files.set_current_folder(std::env::current_dir().unwrap_or_default().as_os_str().as_bytes());
+        files.set_current_folder(&resolved_path(&std::env::current_dir().unwrap_or_default()));
     }
     let (purpose, read) = (Purpose::Script { record: args.record.is_some() }, script.path.iter().cloned().collect());
     let terminal = args.session.open(purpose, &Places { files: &files, is_confined: args.sandbox, read })?;
     let mut cx = Context::new(terminal, if args.sandbox { files.confined() } else { files });
     cx.permissions = Permissions { allow_exec: args.allow_exec, sandbox: args.sandbox };
-    cx.arguments = args.words.iter().map(|word| word.as_bytes().to_vec()).collect();
+    cx.arguments = args.words.iter().map(|word| word.as_encoded_bytes().to_vec()).collect();
     printer.loaded = args.record.is_some().then(Vec::new);
     cx.outside.used = args.record.is_some().then(Used::default);
     if args.debug {

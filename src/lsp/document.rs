@@ -108,7 +108,7 @@ pub fn path_of(uri: &str) -> Option<PathBuf> {
         bytes.push(u8::from_str_radix(part.get(..2)?, 16).ok()?);
         bytes.extend(part[2..].bytes());
     }
-    Some(OsString::from_vec(bytes).into())
+    Some(system_path(&bytes))
 }
 
 pub fn uri_of(path: &Path) -> String {
@@ -116,5 +116,5 @@ pub fn uri_of(path: &Path) -> String {
         true => char::from(*byte).to_string(),
         false => format!("%{byte:02X}"),
     };
-    "file://".to_owned() + &path.as_os_str().as_bytes().iter().map(spell).collect::<String>()
+    "file://".to_owned() + &resolved_path(path).iter().map(spell).collect::<String>()
 }

@@ -1,6 +1,7 @@
 //! From a script's name for a file to a resolved path that stays under the root.
 
 use super::{Files, Link, matches_dos_wildcard, matches_wildcard};
+use crate::host::system;
 use std::io::{self, ErrorKind};
 
 /// Linux allows no more.
@@ -63,11 +64,13 @@ impl Files {
         if name.is_empty() {
             return Err(ErrorKind::NotFound.into());
         }
-        let path = if name.starts_with(b"/") { name.to_vec() } else { join(&self.current.borrow(), name) };
-        let inside = match self.host_path(b"") {
+        let root = self.host_path(b"");
+        let name = if root.is_some() { system::native_name(name) } else { name.into() };
+        let path = if name.starts_with(b"/") { name.into_owned() } else { join(&self.current.borrow(), &name) };
+        let inside = match root {
             Some(_) if !confined => return Ok(path),
             Some(root) if path.starts_with(b"/") => {
-                let root = root.as_os_str().as_encoded_bytes();
+                let root = &system::resolved_path(&root)[..];
                 let rest = path.strip_prefix(root.strip_suffix(b"/").unwrap_or(root));
                 rest.filter(|rest| matches!(rest.first(), None | Some(b'/'))).ok_or_else(outside)?
             }
@@ -99,11 +102,12 @@ impl Files {
 
     fn entry_in_any_case(&self, folder: &[u8], name: &[u8]) -> Vec<u8> {
         let exact = join(folder, name);
-        if self.exists(&exact) {
+        if !system::IGNORES_CASE && self.exists(&exact) {
             return exact;
         }
         let names = self.list(folder).unwrap_or_default();
-        names.iter().find(|other| other.eq_ignore_ascii_case(name)).map_or(exact, |real| join(folder, real))
+        let alike = names.iter().filter(|other| other.eq_ignore_ascii_case(name));
+        alike.min_by_key(|other| *other != name).map_or(exact, |real| join(folder, real))
     }
 }
 
@@ -159,6 +163,7 @@ mod tests {
         assert_eq!(sample().glob(PathStyle::Dos, br"tm\n*.T?T").unwrap(), [b"TM/Notes.txt"]);
     }
 
+    #[cfg(unix)]
     #[test]
     fn no_name_leaves_the_root() {
         let folder = tempfile::tempdir().unwrap();

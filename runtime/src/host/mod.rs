@@ -5,20 +5,27 @@
 //! through [`Outside`], which can stand in for them. `system` is whichever operating system this is built for.
 #![allow(clippy::disallowed_methods, clippy::disallowed_types, clippy::disallowed_macros)]
 
+mod clock;
 mod embedded;
 mod outside;
 mod progress;
 mod simulated;
 #[cfg(unix)]
 pub(crate) mod unix;
+#[cfg(windows)]
+pub(crate) mod windows;
 
 #[cfg(unix)]
 pub(crate) use unix as system;
+#[cfg(windows)]
+pub(crate) use windows as system;
 
 pub use embedded::EmbeddedWorld;
 pub use outside::{Outside, ProgramRun, Programs, Used};
 pub use simulated::{Observer, SimulatedLine, Simulation};
-pub use system::{RealWorld, replace_file};
+pub use system::{
+    RealWorld, file_identity, native_name, os_text, replace_file, resolved_path, system_path, takes_ansi,
+};
 
 pub(crate) use progress::Progress;
 pub(crate) use simulated::MemoryFiles;

@@ -135,5 +135,11 @@ fn fork(cx: &mut Context) -> Result<i64, Fault> {
         return Err(Fault::new(ErrorCode::NOT_AVAILABLE, "a simulated run cannot fork"));
     }
     share_the_world(cx)?;
-    system::fork().map_err(|cause| Fault::new(ErrorCode::MEMORY, format!("cannot fork: {cause}")))
+    system::fork().map_err(|cause| {
+        let is_impossible = cause.kind() == std::io::ErrorKind::Unsupported;
+        Fault::new(
+            if is_impossible { ErrorCode::NOT_AVAILABLE } else { ErrorCode::MEMORY },
+            format!("cannot fork: {cause}"),
+        )
+    })
 }

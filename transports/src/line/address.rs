@@ -2,7 +2,7 @@
 
 use super::listener::Listener;
 use super::remote_port::RemotePort;
-use super::{Flow, Line, OpenError, Parity, PortSettings, Profile, program, serial, socket};
+use super::{Flow, Line, OpenError, Parity, PortSettings, Profile, serial, socket, system};
 use std::fmt;
 use std::str::FromStr;
 use std::time::Duration;
@@ -52,7 +52,7 @@ impl Address {
             }
             Address::Connect(endpoint) => socket::connect(endpoint, limit),
             Address::Listen(endpoint) => Ok(Box::new(Listener::open(endpoint)?)),
-            Address::Exec(command) => Ok(Box::new(program::Program::start(command, profile)?)),
+            Address::Exec(command) => Ok(Box::new(system::Program::start(command, profile)?)),
         }
     }
 }

@@ -2,8 +2,8 @@
 
 use super::{Endpoint, Framing, Interest, Line, OpenError, Status, Wake, socket};
 use crate::telnet::{BinaryMode, Role};
+use rustix::fd::AsFd;
 use std::net::TcpListener;
-use std::os::fd::AsFd;
 use std::time::Duration;
 
 /// Between two callers the line stays offline this long, so that a script sees one go before the next comes.

@@ -2,8 +2,6 @@
 
 mod address;
 mod listener;
-mod lock;
-mod program;
 mod reconnect;
 mod remote_port;
 mod replay;
@@ -11,8 +9,17 @@ mod serial;
 mod socket;
 mod stream;
 mod telnet;
+#[cfg(unix)]
+mod unix;
 mod wake;
 mod window;
+#[cfg(windows)]
+mod windows;
+
+#[cfg(unix)]
+use unix as system;
+#[cfg(windows)]
+use windows as system;
 
 pub use address::{Address, Endpoint, Framing};
 pub use reconnect::Reconnecting;
@@ -21,6 +28,8 @@ pub use serial::{PortInfo, ports};
 pub use socket::{adopt, connect_in_background};
 pub use wake::Wake;
 pub use window::{Profile, Window};
+#[cfg(windows)]
+pub use {wake::Probe, windows::adopt_pipes};
 
 use crate::telnet::BinaryMode;
 use std::fmt;
@@ -137,6 +146,10 @@ pub enum ProgramState {
 pub struct Interest {
     pub read: bool,
     pub write: bool,
+}
+
+impl Interest {
+    pub const READ: Interest = Interest { read: true, write: false };
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

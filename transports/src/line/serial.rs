@@ -1,10 +1,8 @@
 //! Serial ports.
 
-use super::lock::{self, Lock};
-use super::stream::Stream;
+use super::system::Device;
 use super::{Flow, Interest, Line, OpenError, Parity, PortSettings, Status, Wake};
-use serialport::{DataBits, FlowControl, SerialPort, SerialPortType, StopBits, TTYPort};
-use std::fs::File;
+use serialport::{DataBits, FlowControl, SerialPort, SerialPortType, StopBits};
 use std::io::ErrorKind;
 use std::time::{Duration, Instant};
 
@@ -37,6 +35,8 @@ pub fn ports() -> Result<Vec<PortInfo>, OpenError> {
     };
     let mut ports: Vec<_> = found
         .into_iter()
+        // macOS lists each port twice, and its `tty.` name is for a getty that waits for a carrier.
+        .filter(|port| !port.port_name.starts_with("/dev/tty."))
         .map(|port| PortInfo { path: port.port_name, description: describe(port.port_type) })
         .collect();
     ports.sort_by(|a, b| a.path.cmp(&b.path));
@@ -44,53 +44,36 @@ pub fn ports() -> Result<Vec<PortInfo>, OpenError> {
 }
 
 pub struct Serial {
-    control: TTYPort,
-    data: Stream<File>,
+    device: Device,
     settings: PortSettings,
     /// `None` on a device that has no modem signals.
     carrier: Option<bool>,
     next_check: Duration,
     notice: Option<String>,
-    /// Last, so that it is given up after the port has closed.
-    _lock: Option<Lock>,
+    dtr: bool,
+    rts: bool,
 }
 
 impl Serial {
     pub fn open(path: &str, settings: PortSettings) -> Result<Serial, OpenError> {
-        let _lock = Lock::take(lock::FOLDER.as_ref(), path)?;
-        let open = || -> serialport::Result<Serial> {
-            let mut control = serialport::new(path, settings.baud).exclusive(false).open_native()?;
-            let data = Stream::new(second_descriptor(path)?)?;
-            control.set_exclusive(true)?;
-            let carrier = control.read_carrier_detect().ok();
-            let mut serial =
-                Serial { control, data, settings, carrier, next_check: Duration::ZERO, notice: None, _lock };
-            serial.configure(settings);
-            Ok(serial)
-        };
-        open().map_err(|error| {
-            let hint = match error.kind() {
-                serialport::ErrorKind::Io(ErrorKind::PermissionDenied) => {
-                    "join the group that owns the device, usually with `sudo usermod -aG dialout $USER`, and log in again"
-                }
-                serialport::ErrorKind::Io(ErrorKind::NotFound) => "`polyscript ports` lists the serial ports",
-                _ => "check that it is a serial port, and that no other program has it open",
-            };
-            OpenError { hint: Some(hint), ..OpenError::new(format_args!("open {path}"), error) }
-        })
+        let mut device = Device::open(path, settings.baud)?;
+        let (carrier, next_check) = (device.control.read_carrier_detect().ok(), Duration::ZERO);
+        let mut serial = Serial { device, settings, carrier, next_check, notice: None, dtr: true, rts: true };
+        serial.configure(settings);
+        Ok(serial)
     }
 
     fn apply(&mut self, port: PortSettings) -> serialport::Result<()> {
-        self.control.set_baud_rate(port.baud)?;
-        self.control.set_flow_control(match port.flow {
+        self.device.set_speed(port)?;
+        self.device.control.set_flow_control(match port.flow {
             Flow::None => FlowControl::None,
             Flow::RtsCts => FlowControl::Hardware,
             Flow::XonXoff => FlowControl::Software,
         })?;
-        self.control.set_stop_bits(if port.stop_bits == 2 { StopBits::Two } else { StopBits::One })?;
+        self.device.control.set_stop_bits(if port.stop_bits == 2 { StopBits::Two } else { StopBits::One })?;
         let data_bits = if fixed_eighth_bit(port).is_some() { 8 } else { port.data_bits };
-        self.control.set_data_bits(DataBits::try_from(data_bits).unwrap_or(DataBits::Eight))?;
-        self.control.set_parity(match port.parity {
+        self.device.control.set_data_bits(DataBits::try_from(data_bits).unwrap_or(DataBits::Eight))?;
+        self.device.control.set_parity(match port.parity {
             Parity::Odd => serialport::Parity::Odd,
             Parity::Even => serialport::Parity::Even,
             Parity::None | Parity::Space | Parity::Mark => serialport::Parity::None,
@@ -98,11 +81,20 @@ impl Serial {
     }
 }
 
-/// `TTYPort` only blocks, and lends its descriptor only unsafely, so the data goes through one of our own.
-fn second_descriptor(path: &str) -> std::io::Result<File> {
-    use rustix::fs::{Mode, OFlags};
-    let flags = OFlags::RDWR | OFlags::NOCTTY | OFlags::NONBLOCK | OFlags::CLOEXEC;
-    Ok(rustix::fs::open(path, flags, Mode::empty())?.into())
+impl OpenError {
+    pub(super) fn of_port(path: &str, error: serialport::Error) -> OpenError {
+        let hint = match error.kind() {
+            serialport::ErrorKind::Io(ErrorKind::PermissionDenied) if cfg!(target_os = "linux") => {
+                "join the group that owns the device, usually with `sudo usermod -aG dialout $USER`, and log in again"
+            }
+            serialport::ErrorKind::Io(ErrorKind::NotFound) => "`polyscript ports` lists the serial ports",
+            serialport::ErrorKind::NoDevice if cfg!(windows) => {
+                "`polyscript ports` lists the serial ports; check too that no other program has it open"
+            }
+            _ => "check that it is a serial port, and that no other program has it open",
+        };
+        OpenError { hint: Some(hint), ..OpenError::new(format_args!("open {path}"), error) }
+    }
 }
 
 /// Seven bits with mark or space parity, which few drivers have, are eight bits whose last never changes.
@@ -118,53 +110,56 @@ fn fixed_eighth_bit(port: PortSettings) -> Option<u8> {
 impl Line for Serial {
     fn receive(&mut self, now: Duration, into: &mut Vec<u8>) {
         let start = into.len();
-        self.data.receive(into);
+        self.device.receive(into);
         if fixed_eighth_bit(self.settings).is_some() {
             into[start..].iter_mut().for_each(|byte| *byte &= 0x7f);
         }
         if self.carrier.is_some() {
-            self.carrier = Some(self.control.read_carrier_detect().unwrap_or(false));
+            self.carrier = Some(self.device.control.read_carrier_detect().unwrap_or(false));
             self.next_check = now + CARRIER_CHECK;
         }
     }
 
     fn send(&mut self, _: Duration, bytes: &[u8]) -> usize {
         match fixed_eighth_bit(self.settings) {
-            Some(bit) => self.data.send(&bytes.iter().take(4096).map(|byte| byte & 0x7f | bit).collect::<Vec<_>>()),
-            None => self.data.send(bytes),
+            Some(bit) => self.device.send(&bytes.iter().take(4096).map(|byte| byte & 0x7f | bit).collect::<Vec<_>>()),
+            None => self.device.send(bytes),
         }
     }
 
     fn status(&self) -> Status {
-        match self.data.status() {
+        match self.device.status() {
             Status::Online if self.carrier == Some(false) => Status::Offline,
             status => status,
         }
     }
 
     fn watch<'a>(&'a self, interest: Interest, wake: &mut Wake<'a>) {
-        self.data.watch(interest, wake);
-        if interest.read && self.carrier.is_some() && self.data.status() != Status::Dead {
+        self.device.watch(interest, wake);
+        if interest.read && self.carrier.is_some() && self.device.status() != Status::Dead {
             wake.by(self.next_check);
         }
     }
 
     fn hang_up(&mut self, _: Duration) {
         self.close();
-        let _ = self.control.write_data_terminal_ready(false);
+        self.dtr = false;
+        let _ = self.device.control.write_data_terminal_ready(false);
     }
 
     fn raise_dtr(&mut self) {
-        let _ = self.control.write_data_terminal_ready(true);
-        self.carrier = self.carrier.map(|_| self.control.read_carrier_detect().unwrap_or(false));
+        self.dtr = true;
+        let _ = self.device.control.write_data_terminal_ready(true);
+        self.carrier = self.carrier.map(|_| self.device.control.read_carrier_detect().unwrap_or(false));
     }
 
     fn set_rts(&mut self, high: bool) {
-        let _ = self.control.write_request_to_send(high);
+        self.rts = high;
+        let _ = self.device.control.write_request_to_send(high);
     }
 
     fn set_break(&mut self, on: bool) {
-        let _ = if on { self.control.set_break() } else { self.control.clear_break() };
+        let _ = if on { self.device.control.set_break() } else { self.device.control.clear_break() };
     }
 
     fn signal_time(&self) -> Duration {
@@ -184,6 +179,11 @@ impl Line for Serial {
         } else if matches!(port.parity, Parity::Mark | Parity::Space) && fixed_eighth_bit(port).is_none() {
             self.notice = Some("mark and space parity need 7 data bits; the port uses no parity".into());
         }
+        // There the two signals are a part of the format, and `serialport` sets them low with it.
+        if cfg!(windows) {
+            let _ = self.device.control.write_data_terminal_ready(self.dtr);
+            self.set_rts(self.rts);
+        }
     }
 
     fn has_modem(&self) -> bool {
@@ -195,7 +195,7 @@ impl Line for Serial {
     }
 
     fn unsent(&self) -> usize {
-        self.control.bytes_to_write().map_or(0, |count| count as usize)
+        self.device.control.bytes_to_write().map_or(0, |count| count as usize)
     }
 
     fn take_notice(&mut self) -> Option<String> {

@@ -4,10 +4,10 @@ use super::stream::Stream;
 use super::telnet::TelnetLine;
 use super::{Endpoint, Framing, Interest, Line, OpenError, Status, Wake, Window};
 use crate::telnet::{BinaryMode, Role};
+use rustix::fd::OwnedFd;
 use rustix::net::Shutdown;
 use std::io;
 use std::net::{TcpStream, ToSocketAddrs};
-use std::os::fd::{AsFd, OwnedFd};
 use std::sync::mpsc;
 use std::time::Duration;
 
@@ -23,7 +23,7 @@ pub fn connect_in_background(endpoint: &Endpoint) -> Box<dyn Line> {
     Box::new(calling)
 }
 
-/// A line that is already open: a socket of any kind, a port or a terminal.
+/// A line that is already open: a socket of any kind, or on Unix a port or a terminal.
 pub fn adopt(descriptor: OwnedFd) -> io::Result<Box<dyn Line>> {
     // Only a TCP socket has a delay to turn off.
     _ = rustix::net::sockopt::set_tcp_nodelay(&descriptor, true);
@@ -102,12 +102,17 @@ impl Line for Socket {
     }
 }
 
-/// Looking up a name can only block, so it gets a thread, which closes a pipe when it is done.
+/// Looking up a name can only block, so it gets a thread.
 struct Attempt {
+    /// The thread closes the other end when it is done.
+    #[cfg(unix)]
     done: io::PipeReader,
+    #[cfg(windows)]
+    thread: std::thread::JoinHandle<()>,
     result: mpsc::Receiver<io::Result<TcpStream>>,
 }
 
+#[cfg(unix)]
 impl Attempt {
     fn start(endpoint: Endpoint) -> io::Result<Attempt> {
         let (done, signal) = io::pipe()?;
@@ -118,6 +123,22 @@ impl Attempt {
             drop(signal);
         })?;
         Ok(Attempt { done, result })
+    }
+
+    fn watch<'a>(&'a self, wake: &mut Wake<'a>) {
+        wake.on_input(std::os::fd::AsFd::as_fd(&self.done));
+    }
+}
+
+#[cfg(windows)]
+impl Attempt {
+    fn start(endpoint: Endpoint) -> io::Result<Attempt> {
+        let (sender, result) = mpsc::channel();
+        Ok(Attempt { thread: std::thread::Builder::new().spawn(move || _ = sender.send(reach(&endpoint)))?, result })
+    }
+
+    fn watch<'a>(&'a self, wake: &mut Wake<'a>) {
+        wake.on_probe(&self.thread, Interest::READ);
     }
 }
 
@@ -157,7 +178,7 @@ impl Line for Calling {
         if let Some(line) = &self.line {
             line.watch(interest, wake);
         } else if let Some(attempt) = &self.attempt {
-            wake.on_input(attempt.done.as_fd());
+            attempt.watch(wake);
         }
     }
 

@@ -1,10 +1,11 @@
-//! Reading and writing a non-blocking descriptor, which sockets, ports and pseudo-terminals all are.
+//! Reading and writing a non-blocking descriptor, which a socket is, and on Unix a port or a terminal too.
 
+use super::system::{PollFd, poll};
 use super::{Interest, Status, Wake};
 use rustix::buffer::spare_capacity;
-use rustix::event::{PollFd, PollFlags, Timespec};
+use rustix::event::{PollFlags, Timespec};
+use rustix::fd::{AsFd, BorrowedFd};
 use rustix::io::Errno;
-use std::os::fd::{AsFd, BorrowedFd};
 use std::time::{Duration, Instant};
 
 const READ_SIZE: usize = 128 * 1024;
@@ -19,7 +20,7 @@ pub struct Stream<T> {
 
 impl<T: AsFd> Stream<T> {
     pub fn new(inner: T) -> std::io::Result<Stream<T>> {
-        rustix::io::ioctl_fionbio(&inner, true)?;
+        rustix::io::ioctl_fionbio(inner.as_fd(), true)?;
         Ok(Stream { inner: Some(inner), deaf: false, buffer: Vec::with_capacity(READ_SIZE) })
     }
 
@@ -33,7 +34,7 @@ impl<T: AsFd> Stream<T> {
 
     pub fn receive(&mut self, into: &mut Vec<u8>) {
         let Some(inner) = &self.inner else { return };
-        match rustix::io::read(inner, spare_capacity(&mut self.buffer)) {
+        match rustix::io::read(inner.as_fd(), spare_capacity(&mut self.buffer)) {
             Ok(1..) => into.append(&mut self.buffer),
             Err(Errno::AGAIN | Errno::INTR) => {}
             Ok(0) | Err(_) => self.inner = None,
@@ -42,7 +43,7 @@ impl<T: AsFd> Stream<T> {
 
     pub fn send(&mut self, bytes: &[u8]) -> usize {
         let Some(inner) = self.inner.as_ref().filter(|_| !self.deaf) else { return bytes.len() };
-        match rustix::io::write(inner, bytes) {
+        match rustix::io::write(inner.as_fd(), bytes) {
             Ok(count) => count,
             Err(Errno::AGAIN | Errno::INTR) => 0,
             Err(_) => {
@@ -80,5 +81,5 @@ impl<T: AsFd> Stream<T> {
 
 pub fn is_ready(descriptor: BorrowedFd, flags: PollFlags, limit: Duration) -> bool {
     let limit = Timespec::try_from(limit).ok();
-    rustix::event::poll(&mut [PollFd::from_borrowed_fd(descriptor, flags)], limit.as_ref()) == Ok(1)
+    poll(&mut [PollFd::from_borrowed_fd(descriptor, flags)], limit.as_ref()) == Ok(1)
 }

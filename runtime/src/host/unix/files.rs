@@ -126,6 +126,11 @@ pub fn full_name(path: PathBuf) -> Vec<u8> {
     path.canonicalize().unwrap_or(path).into_os_string().into_vec()
 }
 
+/// The same for every name of one file. `None` unless it is an ordinary file.
+pub fn file_identity(path: &Path) -> Option<(u64, u64)> {
+    path.metadata().ok().filter(fs::Metadata::is_file).map(|found| (found.dev(), found.ino()))
+}
+
 impl OpenFile for File {
     fn size(&self) -> io::Result<u64> {
         Ok(self.metadata()?.len())

@@ -1,20 +1,60 @@
-//! Linux, macOS and the BSDs. Another system offers the same names.
+//! Linux, macOS and the BSDs. `windows` offers the same names.
 
 mod files;
 mod process;
 mod replace;
 mod world;
 
-pub use files::{RealFiles, disk_space, full_name};
+pub use files::{RealFiles, disk_space, file_identity, full_name};
 pub use process::{Process, Program, fork, process_id};
 pub use replace::replace_file;
 pub use world::RealWorld;
 
 use nix::unistd::User;
-use std::ffi::OsStr;
+use std::borrow::Cow;
+use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::os::unix::fs::{DirBuilderExt, MetadataExt};
+use std::path::{Path, PathBuf};
 use std::{fs, io};
+
+/// Whether a file may answer to its name in any letter case.
+pub const IGNORES_CASE: bool = cfg!(target_os = "macos");
+
+/// The variable that names the user's own folder.
+pub const HOME: &[u8] = b"HOME";
+
+pub fn os_text(bytes: &[u8]) -> OsString {
+    OsStr::from_bytes(bytes).into()
+}
+
+/// A script's own name for a file, with `/` between its parts, and beginning with it if it is absolute.
+pub fn native_name(name: &[u8]) -> Cow<'_, [u8]> {
+    name.into()
+}
+
+/// The resolved path that stands for a path of the system's.
+pub fn resolved_path(path: &Path) -> Vec<u8> {
+    path.as_os_str().as_bytes().into()
+}
+
+/// The system's path for a resolved path that is absolute.
+pub fn system_path(path: &[u8]) -> PathBuf {
+    os_text(path).into()
+}
+
+/// A name from a host, with `_` for whatever the system would not take. macOS takes only UTF-8.
+pub fn storable_name(name: Vec<u8>) -> Vec<u8> {
+    match cfg!(target_os = "macos") {
+        true => String::from_utf8_lossy(&name).replace(char::REPLACEMENT_CHARACTER, "_").into_bytes(),
+        false => name,
+    }
+}
+
+/// Whether a stream is a terminal that obeys escape sequences.
+pub fn takes_ansi(stream: &impl io::IsTerminal) -> bool {
+    stream.is_terminal()
+}
 
 pub fn variable(name: &[u8]) -> Option<Vec<u8>> {
     std::env::var_os(OsStr::from_bytes(name)).map(OsStringExt::into_vec)

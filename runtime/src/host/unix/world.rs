@@ -1,5 +1,6 @@
 //! The real world: the system's clock, stdin, stdout and signals.
 
+use crate::host::clock::Clock;
 use crate::host::{KeyMode, Kind, Pace, World};
 use crate::{Cause, Fault};
 use jiff::ZonedDateTime;
@@ -13,22 +14,18 @@ use signal_hook::consts::{SIGALRM, SIGHUP, SIGINT, SIGPIPE, SIGQUIT, SIGTERM, SI
 use std::ffi::OsStr;
 use std::hash::{BuildHasher, RandomState};
 use std::io::{self, PipeReader, Read, Write};
-use std::os::fd::{AsFd, BorrowedFd};
+use std::os::fd::AsFd;
 use std::os::unix::{ffi::OsStrExt, net::UnixStream};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 /// How the user's terminal was set before we changed it.
 static ORIGINAL_MODE: OnceLock<Termios> = OnceLock::new();
 
 pub struct RealWorld {
     kind: Kind,
-    start: Instant,
-    /// What a clock that was set showed at the start, and how far it has jumped since.
-    set_clock: Option<ZonedDateTime>,
-    skipped: Duration,
-    limit: Option<Duration>,
+    clock: Clock,
     signal: Arc<AtomicUsize>,
     ending: Arc<AtomicBool>,
     /// Becomes readable on a signal. Made when first needed, since a short script never sleeps.
@@ -41,9 +38,6 @@ pub struct RealWorld {
     /// What makes Ctrl-C end the run, until a debugger takes it over.
     on_interrupt: Vec<SigId>,
     interrupts: Option<Interrupts>,
-    /// Since when the clock has stood still, and for how long it did before.
-    held_since: Option<Instant>,
-    held: Duration,
 }
 
 /// Ctrl-C, while it pauses the run.
@@ -61,7 +55,7 @@ impl RealWorld {
     /// With a `clock`, time starts there and the script's sleeps take none. `limit` is on the run's real time.
     pub fn new(clock: Option<ZonedDateTime>, limit: Option<Duration>) -> io::Result<RealWorld> {
         let (signal, abrupt) = (Arc::default(), Arc::new(AtomicBool::new(true)));
-        let (start, ending) = (Instant::now(), Arc::new(AtomicBool::new(false)));
+        let (clock, ending) = (Clock::start(clock, limit), Arc::new(AtomicBool::new(false)));
         let end_on = |number| {
             io::Result::Ok(vec![
                 signal_hook::flag::register_conditional_shutdown(number, 128 + number, Arc::clone(&abrupt))?,
@@ -84,10 +78,7 @@ impl RealWorld {
         let ansi_screen = termios::isatty(stdout()) && std::env::var_os("TERM").is_none_or(|name| name != "dumb");
         Ok(RealWorld {
             kind: Kind { simulated: false, live_keyboard, ansi_screen },
-            start,
-            set_clock: clock,
-            skipped: Duration::ZERO,
-            limit,
+            clock,
             signal,
             ending,
             signalled: None,
@@ -96,8 +87,6 @@ impl RealWorld {
             resized: None,
             on_interrupt,
             interrupts: None,
-            held_since: None,
-            held: Duration::ZERO,
         })
     }
 
@@ -123,11 +112,8 @@ impl RealWorld {
         Ok(signalled)
     }
 
-    /// Yields whether anything was ready, and whether `stream` was.
-    fn poll<'a>(&'a self, mut wake: Wake<'a>, stream: BorrowedFd, time: Option<Duration>) -> (bool, bool) {
-        self.signalled.iter().for_each(|pipe| wake.on_input(pipe.as_fd()));
-        let left = self.limit.map(|limit| limit.saturating_sub(self.start.elapsed()));
-        (wake.wait(time.into_iter().chain(left).min()), wake.is_ready(stream))
+    fn wake_on_signals<'a>(pipe: &'a Option<PipeReader>, wake: &mut Wake<'a>) {
+        pipe.iter().for_each(|pipe| wake.on_input(pipe.as_fd()));
     }
 }
 
@@ -137,12 +123,11 @@ impl World for RealWorld {
     }
 
     fn elapsed(&self) -> Duration {
-        let now = self.held_since.unwrap_or_else(Instant::now);
-        now.duration_since(self.start).saturating_sub(self.held).saturating_add(self.skipped)
+        self.clock.elapsed()
     }
 
     fn local_time(&self) -> ZonedDateTime {
-        self.set_clock.as_ref().map_or_else(ZonedDateTime::now, |start| start.saturating_add(self.elapsed()))
+        self.clock.local_time()
     }
 
     fn sleep(&mut self, wake: Wake, keys: bool, pace: Pace) -> Result<bool, Fault> {
@@ -152,15 +137,12 @@ impl World for RealWorld {
         if keys {
             wake.on_input(stdin());
         }
-        self.resized.iter().for_each(|pipe| wake.on_input(pipe.as_fd()));
+        RealWorld::wake_on_signals(&self.signalled, &mut wake);
+        RealWorld::wake_on_signals(&self.resized, &mut wake);
         self.interrupts.iter().for_each(|interrupts| wake.on_input(interrupts.alarm.as_fd()));
-        let time = wake.time.map(|time| time.saturating_sub(self.elapsed()));
-        let skip = time.filter(|_| pace == Pace::Skippable && self.set_clock.is_some());
-        let (any, typed) = self.poll(wake, stdin(), if skip.is_some() { Some(Duration::ZERO) } else { time });
+        self.clock.sleep(&mut wake, pace);
+        let typed = wake.is_ready(stdin());
         self.resized.iter().for_each(empty_pipe);
-        if let Some(skip) = skip.filter(|_| !any) {
-            self.skipped = self.skipped.saturating_add(skip);
-        }
         if let Some(interrupts) = &mut self.interrupts {
             // It is not an error that there is nothing to read.
             _ = interrupts.alarm.read(&mut [0; 64]);
@@ -179,12 +161,9 @@ impl World for RealWorld {
         {
             self.signal.store(SIGINT as usize, Ordering::Relaxed);
         }
-        match (self.signal.load(Ordering::Relaxed), self.limit) {
-            (0, Some(limit)) if self.start.elapsed() >= limit => {
-                Err(Fault::fatal(format!("the run passed its --timeout of {} s", limit.as_secs_f64())))
-            }
-            (0, _) => Ok(()),
-            (signal, _) => Err(Cause::Exit(128 + signal as i32).into()),
+        match self.signal.load(Ordering::Relaxed) {
+            0 => self.clock.check(),
+            signal => Err(Cause::Exit(128 + signal as i32).into()),
         }
     }
 
@@ -212,8 +191,7 @@ impl World for RealWorld {
     }
 
     fn hold_clock(&mut self, is_held: bool) {
-        self.held += self.held_since.map_or(Duration::ZERO, |since| since.elapsed());
-        self.held_since = is_held.then(Instant::now);
+        self.clock.hold(is_held);
     }
 
     fn read_keys(&mut self, into: &mut Vec<u8>) -> bool {
@@ -253,12 +231,14 @@ impl World for RealWorld {
         while !bytes.is_empty() {
             let mut wake = Wake::default();
             wake.on(stdout(), Interest { read: false, write: true });
-            if !self.poll(wake, stdout(), None).1 {
+            RealWorld::wake_on_signals(&self.signalled, &mut wake);
+            wake.wait(self.clock.left());
+            if !wake.is_ready(stdout()) {
                 self.check()?;
                 continue;
             }
             // With a limit on time, only as much as a pipe that is ready takes without blocking.
-            let most = if self.limit.is_some() { rustix::pipe::PIPE_BUF } else { usize::MAX };
+            let most = if self.clock.left().is_some() { rustix::pipe::PIPE_BUF } else { usize::MAX };
             match rustix::io::write(stdout(), &bytes[..bytes.len().min(most)]) {
                 Ok(count) => bytes = &bytes[count..],
                 Err(Errno::AGAIN | Errno::INTR) => {}
@@ -305,6 +285,11 @@ fn empty_pipe(pipe: &PipeReader) {
 
 /// Whether the hang-up signal was ignored when we started. Only Linux says so without unsafe code.
 fn under_nohup() -> bool {
+    if !cfg!(target_os = "linux") {
+        // A child inherits it, so a shell can try it on itself. `nohup` never leaves stdout on a terminal.
+        let survives = || std::process::Command::new("/bin/sh").args(["-c", "kill -HUP $$"]).status();
+        return !termios::isatty(stdout()) && survives().is_ok_and(|status| status.success());
+    }
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
     let ignored = status.lines().find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
     ignored.is_some_and(|mask| mask >> (SIGHUP - 1) & 1 != 0)

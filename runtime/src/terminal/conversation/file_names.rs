@@ -1,11 +1,12 @@
 //! The names of files as a person types them: with `~`, wild cards, and `\` before a space.
 
 use crate::files::{Files, base_name, join, matches_wildcard, parent};
+use crate::host::system;
 
 /// The resolved path for one name.
 pub fn resolve(files: &Files, typed: &[u8]) -> Result<Vec<u8>, String> {
     let mut name = unescaped(typed);
-    if let Some(home) = crate::host::system::variable(b"HOME").filter(|_| name.starts_with(b"~/")) {
+    if let Some(home) = system::variable(system::HOME).filter(|_| name.starts_with(b"~/")) {
         name.splice(..1, home);
     }
     files.native(&name, false).map_err(|error| format!("{}: {error}", String::from_utf8_lossy(typed)))

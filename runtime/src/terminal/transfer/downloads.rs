@@ -219,7 +219,7 @@ fn safe_name(name: &[u8]) -> Vec<u8> {
     if name.to_ascii_lowercase().ends_with(PART) {
         name.push(b'_');
     }
-    name
+    crate::host::system::storable_name(name)
 }
 
 #[cfg(test)]

@@ -1,6 +1,6 @@
 //! UUCP lock files, by which `cu`, minicom, Kermit and getty keep off each other's serial ports.
 
-use super::OpenError;
+use crate::line::OpenError;
 use rustix::io::Errno;
 use rustix::process::Pid;
 use std::fs::{self, File};

@@ -1,7 +1,7 @@
 //! A program on a pseudo-terminal.
 
-use super::stream::Stream;
-use super::{Interest, Line, OpenError, Profile, ProgramState, Status, Wake, Window};
+use crate::line::stream::Stream;
+use crate::line::{Interest, Line, OpenError, Profile, ProgramState, Status, Wake, Window};
 use pty_process::blocking::{Command, Pty};
 use rustix::process::{Pid, Signal, WaitId, WaitIdOptions};
 use std::os::unix::process::ExitStatusExt;
@@ -90,21 +90,26 @@ fn missing_program(command: &str) -> Option<&str> {
     shell.status().is_ok_and(|status| !status.success()).then_some(name)
 }
 
-/// A shell puts each job in a group of its own. Where there is no `/proc` to find those, only the leader's is reached.
+/// A shell puts each job in a group of its own, so the leader's group is not all of the session.
 fn signal_session(leader: Pid, signal: Signal) {
-    let entries = std::fs::read_dir("/proc").into_iter().flatten().flatten();
-    let processes = entries.filter_map(|entry| Pid::from_raw(entry.file_name().to_str()?.parse().ok()?));
+    let session_of = |process: Pid| nix::unistd::getsid(Some(nix::unistd::Pid::from_raw(process.as_raw_pid())));
+    let is_member = |process: &Pid| session_of(*process).is_ok_and(|session| session.as_raw() == leader.as_raw_pid());
     // A signal fails only if its process has gone already.
-    for member in processes.filter(|process| session_of(*process) == Some(leader.as_raw_pid())) {
+    for member in processes().into_iter().filter(is_member) {
         let _ = rustix::process::kill_process(member, signal);
     }
     let _ = rustix::process::kill_process_group(leader, signal);
 }
 
-/// The fourth field after the name, which is in brackets and may hold anything.
-fn session_of(process: Pid) -> Option<i32> {
-    let status = std::fs::read(format!("/proc/{}/stat", process.as_raw_pid())).ok()?;
-    String::from_utf8_lossy(&status).rsplit_once(')')?.1.split_whitespace().nth(3)?.parse().ok()
+/// Only Linux lists them in `/proc`.
+fn processes() -> Vec<Pid> {
+    let number = |text: &str| Pid::from_raw(text.parse().ok()?);
+    if cfg!(target_os = "linux") {
+        let entries = std::fs::read_dir("/proc").into_iter().flatten().flatten();
+        return entries.filter_map(|entry| number(entry.file_name().to_str()?)).collect();
+    }
+    let listing = std::process::Command::new("/bin/ps").args(["-A", "-o", "pid="]).output();
+    String::from_utf8_lossy(&listing.map_or(Vec::new(), |it| it.stdout)).split_whitespace().filter_map(number).collect()
 }
 
 impl Line for Program {
