@@ -40,7 +40,7 @@ impl OtherImplementation {
             return Verdict::Skipped("needs a simulated clock");
         }
         let is_ours = case.error.as_ref().is_some_and(|error| error.phase != Phase::Run) || case.warning.is_some();
-        if is_ours || case.options.iter().any(|flag| !matches!(flag, Flag::RealFiles | Flag::AllowExec)) {
+        if is_ours || case.options.iter().any(|flag| !matches!(flag, Flag::RealFiles | Flag::AllowExec | Flag::Unix)) {
             return Verdict::Skipped("is about polyscript's own messages or options");
         }
         let found = match self.observe(entry, extension) {

@@ -95,6 +95,8 @@ pub enum Flag {
     Declared,
     /// The files are in a temporary folder, and not in memory.
     RealFiles,
+    /// The script needs Unix's programs, owners or paths, so Windows skips the case.
+    Unix,
 }
 
 /// The error that a negative case must end with.

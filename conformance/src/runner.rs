@@ -32,6 +32,9 @@ pub fn run_case_with_warning(entry: &Entry, engine: &dyn Engine) -> (Verdict, Op
 }
 
 fn verdict(entry: &Entry, engine: &dyn Engine, ran_program: &Cell<bool>) -> Verdict {
+    if entry.case.has(Flag::Unix) && !cfg!(unix) {
+        return Verdict::Skipped("needs a Unix system");
+    }
     let is_for_check = entry.case.error.as_ref().is_some_and(|error| error.phase == Phase::Check);
     let attempt = |mode, with_trail| -> Result<Vec<Mismatch>, String> {
         let checked = entry.case.warning.as_ref().map(|_| observe(entry, engine, Mode::Check, false)).transpose()?;

@@ -87,7 +87,8 @@ pub fn connect(mut args: ConnectArgs) -> Result<u8, Problem> {
 
     let files = Files::real(root);
     if args.root.is_some() {
-        files.set_current_folder(std::env::current_dir().unwrap_or_default().as_os_str().as_bytes());
+        files
+            .set_current_folder(&polyscript_runtime::host::resolved_path(&std::env::current_dir().unwrap_or_default()));
     }
     let terminal_type = ["dumb", "ansi", "vt52", "vt102"][args.emulation as usize];
     let places = Places { files: &files, is_confined: false, read: args.learn.iter().cloned().collect() };
