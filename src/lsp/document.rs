@@ -4,10 +4,9 @@ use crate::Dialect;
 use crate::outline::Outline;
 use polyscript_common::Source;
 use polyscript_ir::CodePage;
+use polyscript_runtime::host::{resolved_path, system_path};
 use serde_json::{Value, json};
-use std::ffi::OsString;
 use std::ops::Range;
-use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::{Path, PathBuf};
 
 pub struct Document {
