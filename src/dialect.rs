@@ -1,6 +1,7 @@
 //! The one list of readers and writers.
 
 use polyscript_common::Reader;
+use polyscript_python::Python;
 use polyscript_scriptbasic::ScriptBasic;
 use polyscript_spectrum::Spectrum;
 use polyscript_telemate::Variant;
@@ -25,6 +26,7 @@ pub static LANGUAGES: &[Language] = &[
     Language::both(Dialect::VtKermit, "vtkermit", "VTKermit", "scr", &VtKermit),
     Language::both(Dialect::ScriptBasic, "scriptbasic", "ScriptBasic", "bas", &ScriptBasic),
     Language::both(Dialect::Spectrum, "spectrum", "Spectrum", "spectrum", &Spectrum),
+    Language { name: "python", title: "Python", extension: "py", writer: &Python, reader: None },
 ];
 
 impl Language {

@@ -18,6 +18,7 @@ use std::path::{Path, PathBuf};
 const EXAMPLES: &str = "\
 Examples:
   polyscript translate --to scriptbasic LOGON.SCR -o logon.bas
+  polyscript translate --to python LOGON.SCR -o logon.py
   polyscript translate --to spectrum --strict LOGON.SCR
   polyscript translate --to scriptbasic MAIN.SCR DIAL.SCR -o translated
   polyscript translate --to tmscript logon.bas --verify call.toml";
@@ -90,6 +91,7 @@ pub fn translate(args: &TranslateArgs) -> Result<u8, Problem> {
         );
     }
     outputs.iter().flatten().try_for_each(|path| output::spare_inputs(path, &read, "-o"))?;
+    let support = args.support(&translations, &outputs, &read)?;
     for (translation, output) in translations.iter().zip(&outputs) {
         match output {
             Some(path) => write_file(path, &translation.text, args.files.len() > 1)?,
@@ -97,6 +99,7 @@ pub fn translate(args: &TranslateArgs) -> Result<u8, Problem> {
             None => {}
         }
     }
+    support.map_or(Ok(()), |(path, text)| write_file(&path, &text, false))?;
     let Some(mut cases) = cases else { return Ok(0) };
     for entry in &mut cases {
         (entry.dialect, entry.script, entry.script_path) =
@@ -134,6 +137,32 @@ impl TranslateArgs {
             }
         }
         Ok(outputs)
+    }
+
+    /// The place and the text of the file that the translations need beside them.
+    fn support(
+        &self,
+        translations: &[Translation],
+        outputs: &[Option<PathBuf>],
+        read: &[PathBuf],
+    ) -> Result<Option<(PathBuf, Vec<u8>)>, Problem> {
+        let Some(support) = self.to.writer.support() else { return Ok(None) };
+        // What goes to a device or a pipe has no folder of its own.
+        let Some(first) = outputs.iter().flatten().next().filter(|path| path.is_file() || !path.exists()) else {
+            if self.verify.is_none() {
+                complain(&format!("note: this needs {}, which `-o FILE` writes beside it\n", support.file_name));
+            }
+            return Ok(None);
+        };
+        let path = first.with_file_name(support.file_name);
+        output::spare_inputs(&path, read, "-o")?;
+        if outputs.contains(&Some(path.clone())) {
+            return Err(Problem::usage(format!("{} is the name of the support module", support.file_name))
+                .hint("name another place with `-o`"));
+        }
+        let old = std::fs::read(&path).unwrap_or_default();
+        let users: Vec<&[u8]> = translations.iter().map(|it| &it.text[..]).chain([&old[..]]).collect();
+        Ok(Some((path, (support.text)(&users))))
     }
 
     /// With `--partial`, a hole is only a warning.

@@ -3,8 +3,9 @@
 use super::{Fidelity, Input, Language, Translation, translate};
 use crate::Problem;
 use crate::engine::{Polyscript, open};
-use polyscript_conformance::{Aspect, Entry, Flag, Mismatch, Mode, compare, observe};
+use polyscript_conformance::{Aspect, Entry, Flag, Mismatch, Mode, PythonProgram, compare, observe};
 use polyscript_runtime::files::Files;
+use polyscript_runtime::host::SimulatedLine;
 use polyscript_translate::{Change, Difference};
 
 pub struct Verified {
@@ -68,6 +69,9 @@ fn is_warned_of(translation: &Translation, aspect: Aspect) -> bool {
 fn differences(entry: &Entry, text: &[u8], to: &Language) -> Result<Vec<(Aspect, Mismatch)>, Problem> {
     let mut entry = entry.clone();
     entry.case.is_dry_run = true;
+    if to.dialect().is_none() {
+        return differences_in_python(entry, text, to);
+    }
     let entry = &entry;
     let mut translated = Entry { dialect: to.name.into(), script: text.to_vec(), script_path: None, ..entry.clone() };
     translated.case.options.retain(|flag| *flag != Flag::Declared);
@@ -75,4 +79,14 @@ fn differences(entry: &Entry, text: &[u8], to: &Language) -> Result<Vec<(Aspect,
     let original = run(entry, false)?;
     let agrees = compare(&original, &run(&translated, false)?).is_empty();
     Ok(if agrees { Vec::new() } else { compare(&original, &run(&translated, true)?) })
+}
+
+/// A program in Python lacks most of `run`'s options, so the source is run without them too.
+fn differences_in_python(mut entry: Entry, script: &[u8], to: &Language) -> Result<Vec<(Aspect, Mismatch)>, Problem> {
+    entry.case.options.retain(|flag| !matches!(flag, Flag::MatchPlain | Flag::AnsiScreen | Flag::Sandbox));
+    entry.case.line.take_if(|line| *line == SimulatedLine::Answer);
+    let original = observe(&entry, &Polyscript, Mode::Optimized, false).map_err(Problem::usage)?;
+    let support = to.writer.support().map(|support| (support.text)(&[script])).unwrap_or_default();
+    let program = PythonProgram { script, support: &support, simulator: polyscript_python::SIMULATOR };
+    Ok(compare(&original, &program.observe(&entry.case).map_err(Problem::usage)?))
 }

@@ -79,6 +79,7 @@ differences! {
     Handler "handler" [Flow] "A handler or an automatic reply interrupts the script in another way, or not at all.";
     Nesting "nesting" [Flow] "Another number of calls can be active at once.";
     OtherScript "other-script" [Flow] "Another script is found or started in another way.";
+    Program "program" [Flow] "A program is run without the permission that the source needs.";
     ComputedScript "computed-script" [Flow] "A value that the source reads as script is taken as data.";
 }
 

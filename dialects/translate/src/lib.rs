@@ -15,10 +15,11 @@ pub use analysis::{
 };
 pub use difference::{Change, Difference, reads_screen};
 pub use passes::assume::assume;
-pub use passes::flatten::is_harmless;
+pub use passes::flatten::{flatten, is_harmless};
+pub use passes::structure::structure;
 pub use passes::substitute::{Lack, as_restart};
 pub use passes::tidy::tidy;
-pub use target::{Control, Fitted, Subroutines, Target, Variables, Writer, Written, fit};
+pub use target::{Control, Fitted, Subroutines, Support, Target, Variables, Writer, Written, fit};
 pub use text::differences::{Differences, Refusal, finish_text, transcode};
 pub use text::lines::Lines;
 pub use text::modules::refuse_modules;

@@ -22,6 +22,18 @@ pub trait Writer: Sync {
 
     /// The program has been fitted to [`target`](Self::target).
     fn write(&self, program: Fitted) -> Written;
+
+    /// The file that translations need beside them, if there is one.
+    fn support(&self) -> Option<Support> {
+        None
+    }
+}
+
+/// A file of code that the translations in one folder share.
+pub struct Support {
+    pub file_name: &'static str,
+    /// Takes the translations, and the file that is there already.
+    pub text: fn(&[&[u8]]) -> Vec<u8>,
 }
 
 /// What a language has.
@@ -43,6 +55,9 @@ pub enum Control {
     Any,
     /// Blocks and procedures alone.
     Structured,
+    /// Blocks, procedures, exceptions, and expressions that skip an operand. The writer says what its handlers do, and
+    /// then has [`structure`] remove the jumps.
+    Exceptions,
     /// Labels and jumps alone. The writer goes on from a [`Linear`](crate::linear::Linear).
     Jumps(Subroutines),
 }
@@ -105,7 +120,7 @@ pub fn fit(mut program: Program, target: &Target) -> Fitted {
     }
     warnings.extend(substitute(&mut program, target.lacks));
     forward(&mut program);
-    if !matches!(target.control, Control::Jumps(_)) {
+    if !matches!(target.control, Control::Jumps(_) | Control::Exceptions) {
         flatten(&mut program);
     }
     let unset = read_unset(&mut program);

@@ -1,0 +1,230 @@
+"""Runs translated scripts in simulated worlds, for `polyscript translate --verify`.
+
+Each line of standard input is a job in JSON. A child runs it, with the support module's
+clock, keyboard, line and file names replaced, and one line of standard output says how
+it went. No time is really spent waiting, and nothing outside the job's folder is reached.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+import signal
+import sys
+import time
+import traceback
+import types
+from typing import Any
+
+MOST_SECONDS, MOST_SLEEPS, MOST_REAL_SECONDS = 7 * 24 * 3600, 1_000_000, 120
+
+
+class Host:
+    """The far end of the line, which follows a case's steps."""
+
+    def __init__(self, steps: list[dict[str, Any]]) -> None:
+        self.steps = steps
+        self.said = self.heard = ""
+        self.matched = self.breaks = 0
+        self.pause_ends: float | None = None
+        self.closed = False
+
+    def play(self, now: float) -> None:
+        present = now
+        while self.steps and not self.closed:
+            ((verb, value),) = self.steps[0].items()
+            if verb == "send":
+                self.said += value
+            elif verb == "expect":
+                at = self.heard.find(value, self.matched)
+                if at < 0:
+                    return
+                self.matched = at + len(value)
+            elif verb == "pause":
+                now = now + value if self.pause_ends is None else self.pause_ends
+                self.pause_ends = now if now > present else None
+                if now > present:
+                    return
+            else:
+                return
+            del self.steps[0]
+
+
+def simulate(support: Any, job: dict[str, Any], host: Host) -> Any:
+    """Puts the job's world in place of the real one, and returns its clock."""
+    system = support.system
+    world = types.SimpleNamespace(now=0.0, sleeps=0, keys=job["keys"], seed=job["seed"])
+
+    class ScriptedLine(support.Line):
+        online = property(lambda _: not host.closed)
+        dead = property(lambda _: host.closed)
+
+        def receive(self) -> str:
+            host.play(world.now)
+            text, host.said = host.said, ""
+            if not host.closed and host.steps and "close" in host.steps[0]:
+                del host.steps[0]
+                host.closed = True
+            return text
+
+        def send(self, text: str) -> None:
+            if not host.closed:
+                host.heard += text
+                host.play(world.now)
+
+        def wake_time(self) -> float | None:
+            is_waiting = not host.steps or "expect" in host.steps[0]
+            if host.closed or (is_waiting and not host.said):
+                return None
+            return 0 if host.said or host.pause_ends is None else host.pause_ends
+
+        def send_break(self) -> None:
+            host.breaks += 1
+
+        def hang_up(self) -> None:
+            if not host.closed:
+                host.closed, host.said, host.pause_ends = True, "", None
+                verbs = [next(iter(step)) for step in host.steps]
+                if "close" in verbs and "expect" not in verbs[: verbs.index("close")]:
+                    del host.steps[: verbs.index("close") + 1]
+
+    class Ringing(support.Line):
+        dead = False
+
+    def call(_: str) -> Any:
+        if job["line"] == "unanswered":
+            return Ringing()
+        if job["host"] is None or (host.closed and not host.steps):
+            raise OSError("nobody answers")
+        host.closed = False
+        return ScriptedLine()
+
+    def sleep(until: float | None, _: list[int], keys: bool) -> bool:
+        world.sleeps += 1
+        if keys and (world.keys or not job["open_keyboard"]):
+            return True
+        if until is None or until > MOST_SECONDS or world.sleeps > MOST_SLEEPS:
+            raise support.Stopped("still running at the simulation's limit")
+        world.now = max(world.now, until)
+        return False
+
+    def read_keys() -> str:
+        keys, world.keys = world.keys, ""
+        return str(keys)
+
+    def split_mix(most: int) -> int:
+        """The sequence that polyscript has for the seed."""
+        mixed = world.seed = (world.seed + 0x9E3779B97F4A7C15) % 2**64
+        mixed = (mixed ^ mixed >> 30) * 0xBF58476D1CE4E5B9 % 2**64
+        mixed = (mixed ^ mixed >> 27) * 0x94D049BB133111EB % 2**64
+        return int(((mixed ^ mixed >> 31) * max(most, 1) >> 64) + 1)
+
+    def connect() -> None:
+        system.arguments = job["arguments"]
+        if job["phone_book"]:
+            support.book.load(job["phone_book"])
+        if job["line"] != "direct":
+            support.link.plug_in(support.Modem())
+        elif job["host"] is not None:
+            support.link.plug_in(ScriptedLine())
+
+    system.has_keyboard = system.has_screen = False
+    system.elapsed, system.now = lambda: world.now, lambda: job["clock"] + world.now
+    system.sleep, system.read_keys, system.random = sleep, read_keys, split_mix
+    support.open_line, support._connect = call, connect
+    # Programs keep real time, so none is run, and a transfer fails at once.
+    support.transfers.converse = lambda *_: 1
+    support.shutil.which = lambda name: name
+    support.subprocess.run = lambda *_, **__: None
+    confine(support, os.getcwd(), job["is_rooted"])
+    return world
+
+
+def confine(support: Any, root: str, is_rooted: bool) -> None:
+    """With `is_rooted`, the job's folder stands for the root of the file system."""
+
+    def inside(path: str) -> str:
+        if is_rooted and path.startswith("/"):
+            path = root + path
+        if os.path.commonpath([root, os.path.realpath(path)]) != root:
+            raise PermissionError(13, "the path leads out of the root")
+        return path
+
+    def open_capture(path: str, append: bool) -> bool:
+        try:
+            return bool(real_open(path and inside(path), append))
+        except OSError:
+            return False
+
+    real_open, support.capture.open = support.capture.open, open_capture
+    support.transfers.download = lambda *_, **__: False
+    for name in {"save_settings", "load_settings"} & vars(support).keys():
+        real = getattr(support, name)
+        setattr(support, name, lambda path, real=real: real(inside(path)))
+    if hasattr(support, "files"):
+        real_path = support.files.path
+        support.files.path = lambda name: inside(real_path(name))
+    if is_rooted:
+        support.current_folder = lambda: os.getcwd()[len(root) :] or "/"
+
+
+def run_job(job: dict[str, Any], code: types.CodeType) -> dict[str, Any]:
+    os.chdir(job["folder"])
+    for folder, _, names in os.walk("."):
+        for name in [".", *names]:
+            os.utime(os.path.join(folder, name), (job["clock"], job["clock"]))
+    os.environ.clear()
+    os.environ.update(job["environment"], TZ="UTC")
+    time.tzset()
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    for number, name in (1, "screen"), (2, "errors"):
+        os.dup2(os.open(job[name], os.O_WRONLY | os.O_CREAT), number)
+    del os.environ["TZ"]
+    signal.alarm(MOST_REAL_SECONDS)
+    support = sys.modules["polyscript_support"] = types.ModuleType("polyscript_support")
+    exec(code, vars(support))  # noqa: S102
+    host, status = Host(job["host"] or []), 0
+    world = simulate(support, job, host)
+    try:
+        exec(compile(job["script"], "case.py", "exec"), {"__name__": "__main__"})  # noqa: S102
+    except SystemExit as ending:
+        status = int(ending.code or 0) & 255
+    except Exception:  # noqa: BLE001
+        traceback.print_exc(-3)
+        status = 250  # No script's own error is mistaken for this.
+    sys.stdout.flush()
+    sys.stderr.flush()
+    return {
+        "status": status,
+        "sent": host.heard,
+        "breaks": host.breaks,
+        "seconds": world.now,
+    }
+
+
+def main() -> None:
+    compiled: dict[str, types.CodeType] = {}
+    for line in sys.stdin.buffer:
+        job = json.loads(line)
+        if job["support"] not in compiled:
+            compiled[job["support"]] = compile(
+                job["support"], "polyscript_support.py", "exec"
+            )
+            # The children inherit the modules that it imports.
+            exec(compiled[job["support"]], {"__name__": "__main__"})  # noqa: S102
+        reading, writing = os.pipe()
+        child = os.fork()
+        if not child:
+            try:
+                with os.fdopen(writing, "w") as report:
+                    json.dump(run_job(job, compiled[job["support"]]), report)
+            finally:
+                os._exit(0)
+        os.close(writing)
+        with os.fdopen(reading) as report:
+            print(report.read() or "null", flush=True)
+        os.waitpid(child, 0)
+
+
+if __name__ == "__main__":
+    main()

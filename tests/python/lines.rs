@@ -1,0 +1,121 @@
+//! Translations on real lines.
+
+use super::{python, read, translated};
+use std::io::{Read, Write};
+use std::net::TcpListener;
+use std::process::{Child, Output, Stdio};
+use tempfile::TempDir;
+
+fn start(folder: &TempDir, arguments: &[&str]) -> Child {
+    let mut command = python();
+    command.arg("out.py").args(arguments).current_dir(folder);
+    command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
+}
+
+#[track_caller]
+fn screen(child: Child) -> String {
+    let Output { status, stdout, stderr } = child.wait_with_output().unwrap();
+    assert!(status.success(), "{}", String::from_utf8_lossy(&stderr));
+    String::from_utf8(stdout).unwrap()
+}
+
+#[test]
+#[ignore = "needs Python"]
+fn telnet_is_negotiated_and_kept_out_of_the_text() {
+    let folder = translated("a.scr", "WAITFOR \"login:\",60\nPUT \"ada\"");
+    let server = TcpListener::bind("127.0.0.1:0").unwrap();
+    let child = start(&folder, &["--line", &format!("telnet:{}", server.local_addr().unwrap())]);
+    let (mut host, mut heard) = (server.accept().unwrap().0, Vec::new());
+    // RFC 854: WILL ECHO is agreed to, DO LINEMODE is refused, and a bare return is followed by a zero.
+    b"log\xff\xfb\x01\xff\xfd\x22in:".chunks(1).for_each(|byte| host.write_all(byte).unwrap());
+    host.read_to_end(&mut heard).unwrap();
+    assert_eq!(heard, b"\xff\xfd\x01\xff\xfc\x22ada\r\0");
+    assert_eq!(screen(child), "login:");
+}
+
+#[test]
+#[ignore = "needs Python"]
+fn the_modem_dials_what_the_phone_book_lists() {
+    let folder = translated("a.scr", "DIAL \"1\"\nWAITFOR \"Name:\",60\nPUT \"^!\"");
+    let server = TcpListener::bind("127.0.0.1:0").unwrap();
+    let book = format!(
+        "[[entry]]\nnumber = \"555-0142\" # Night Owl\nuser = 'Ada'\nline = \"tcp:{}\"\n",
+        server.local_addr().unwrap()
+    );
+    std::fs::write(folder.path().join("book.toml"), book).unwrap();
+    let child = start(&folder, &["--line", "modem", "--phonebook", "book.toml"]);
+    let (mut host, mut heard) = (server.accept().unwrap().0, String::new());
+    host.write_all(b"Name:").unwrap();
+    host.read_to_string(&mut heard).unwrap();
+    assert_eq!(heard, "Ada\r");
+    assert!(screen(child).contains("CONNECT"));
+}
+
+#[test]
+#[ignore = "needs Python and pexpect"]
+fn a_program_is_a_line_and_has_a_status() {
+    let script = "import term.bas\nterm::Set \"ShowIncoming\", 0\nterm::Expect 60, \"up ([0-9]+) days\"\n\
+        print term::Group(1), \" \", term::ProgramStatus(60), \" \", command()";
+    let folder = translated("a.bas", script);
+    let child = start(&folder, &["--line", "exec:echo up 12 days; exit 3", "-v", "x"]);
+    assert_eq!(screen(child), "12 3 -v x");
+}
+
+#[test]
+#[ignore = "needs Python and pyserial"]
+fn a_serial_port_is_a_line() {
+    use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
+    let far_end = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY).unwrap();
+    grantpt(&far_end).and_then(|()| unlockpt(&far_end)).unwrap();
+    let port = ptsname(&far_end, Vec::new()).unwrap().into_string().unwrap();
+    // Reading the far end fails while nobody has the port open.
+    let _held = rustix::fs::open(&port, rustix::fs::OFlags::NOCTTY, rustix::fs::Mode::empty()).unwrap();
+    let folder = translated("a.scr", "PUT \"AT\"\nWAITFOR \"OK\",60\nPRINT FOUND");
+    let child = start(&folder, &["--line", &format!("serial:{port},2400,8N1")]);
+    let (mut far_end, mut heard) = (std::fs::File::from(far_end), [0; 3]);
+    far_end.read_exact(&mut heard).unwrap();
+    far_end.write_all(b"OK").unwrap();
+    assert_eq!((&heard, &*screen(child)), (b"AT\r", "OK1\n"));
+}
+
+#[test]
+#[ignore = "needs Python, pexpect, lrzsz and G-Kermit"]
+fn files_go_both_ways_and_replace_nothing() {
+    let peers = [
+        ("Z", "sz -bq", "rz -bq"),
+        ("B", "sz -bq --ymodem", "rz -bq --ymodem"),
+        ("K", "gkermit -XqiP -s", "gkermit -Xqi -r"),
+    ];
+    for (letter, sender, receiver) in peers {
+        let script = format!(
+            "SET zAutoDownload,off\nWAITFOR \"ready\",60\nRECEIVE \"{letter}\"\ngot = SUCCESS\n\
+             WAITFOR \"ready\",60\nSEND \"{letter}\",\"mail.qwk\"\nPRINT \"<\",got,SUCCESS,\">\""
+        );
+        let (folder, theirs) = (translated("a.scr", &script), "theirs\r\n\0\x11".repeat(3000));
+        ["out", "in"].iter().for_each(|name| std::fs::create_dir(folder.path().join(name)).unwrap());
+        std::fs::write(folder.path().join("mail.qwk"), "mine").unwrap();
+        std::fs::write(folder.path().join("out/mail.qwk"), &theirs).unwrap();
+        let line = format!(
+            "exec:stty raw -echo; printf ready; cd out; {sender} mail.qwk 2>/dev/null; sleep 1; printf ready; \
+             cd ../in; {receiver} 2>/dev/null; sleep 60"
+        );
+        assert!(screen(start(&folder, &["--line", &line])).contains("<11>"), "{letter}");
+        assert_eq!(
+            [read(&folder, "mail.qwk"), read(&folder, "mail.qwk.1"), read(&folder, "in/mail.qwk")],
+            ["mine", &theirs, "mine"]
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs Python and pexpect"]
+fn a_transfer_says_which_program_is_missing() {
+    let folder = translated("a.scr", "RECEIVE \"Z\"\nPRINT SUCCESS");
+    let interpreter = python().args(["-c", "import sys; print(end=sys.executable)"]).output().unwrap().stdout;
+    let server = TcpListener::bind("127.0.0.1:0").unwrap();
+    let mut command = std::process::Command::new(String::from_utf8(interpreter).unwrap());
+    command.args(["out.py", "--line", &format!("tcp:{}", server.local_addr().unwrap())]);
+    let done = command.current_dir(&folder).env("PATH", folder.path()).output().unwrap();
+    assert_eq!(done.stdout, b"0\n");
+    assert!(String::from_utf8_lossy(&done.stderr).contains("needs `rz`: install lrzsz"));
+}

@@ -1,0 +1,121 @@
+//! Translations into Python. The ignored tests need `$PYTHON` or `python3` with pexpect, pyserial and ruff, and lrzsz and
+//! G-Kermit.
+
+mod lines;
+
+use polyscript::translate::{Agreement, Language, verify};
+use polyscript_conformance::{built_in, in_parallel, report};
+use std::path::Path;
+use std::process::{Command, Output};
+use tempfile::TempDir;
+
+fn python() -> Command {
+    Command::new(std::env::var_os("PYTHON").unwrap_or("python3".into()))
+}
+
+fn polyscript(folder: &Path, arguments: &[&str]) -> Output {
+    Command::new(env!("CARGO_BIN_EXE_polyscript")).args(arguments).current_dir(folder).output().unwrap()
+}
+
+/// A folder that holds the script, its translation `out.py`, and the support module.
+fn translated(name: &str, script: &str) -> TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join(name), script).unwrap();
+    let dialect = if name.ends_with(".scr") { &["--dialect", "tmscript"][..] } else { &[] };
+    let done = polyscript(folder.path(), &[&["translate", "--to", "python", name, "-o", "out.py"], dialect].concat());
+    assert!(done.status.success(), "{}", String::from_utf8_lossy(&done.stderr));
+    folder
+}
+
+fn read(folder: &TempDir, name: &str) -> String {
+    std::fs::read_to_string(folder.path().join(name)).unwrap()
+}
+
+#[track_caller]
+fn assert_has(name: &str, script: &str, wanted: &str) {
+    let text = read(&translated(name, script), "out.py");
+    assert!(text.contains(wanted), "{text}");
+}
+
+#[test]
+fn the_docs_show_what_the_logon_becomes() {
+    let in_project = |name| std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(name)).unwrap();
+    let script = in_project("examples/night-owl.scr");
+    let (text, page) = (read(&translated("logon.scr", &script), "out.py"), in_project("docs/translation.md"));
+    assert!(page.contains(&script) && page.contains(&format!("```python\n{text}```")), "{text}");
+}
+
+#[test]
+fn a_wrap_is_imitated_only_where_a_value_can_meet_it() {
+    assert_has("a.scr", "REPEAT\nn = n + 1\nUNTIL n = 3\nPRINT n", "n += 1\n");
+    assert_has("a.scr", "INPUT s\nATOI s,n\nPRINT n * 7", "wrap32(n * 7)");
+    assert_has(
+        "a.bas",
+        "for i = 1 to 9\n  print i * i\nnext",
+        "    for i in range(1, 10):\n        write(str(i * i))\n",
+    );
+    assert_has("a.bas", "print never + 1", "add(None, 1)");
+}
+
+#[test]
+fn a_changed_parameter_is_returned_unless_a_script_could_tell() {
+    let double = "sub Double(n)\n  n = n * 2\n  print Seen\nend sub\nSeen = 1\nOther = 2\n";
+    assert_has("a.bas", &format!("{double}Double Other\nprint Other"), "    other = double(other)\n");
+    assert_has("a.bas", &format!("{double}Double Seen"), "seen = Cell()\n");
+}
+
+#[test]
+fn the_support_module_keeps_what_earlier_translations_need() {
+    let folder = translated("dates.bas", "print year()");
+    let parts = || ["def time_part(", "class Dos("].map(|it| read(&folder, "polyscript_support.py").contains(it));
+    assert_eq!(parts(), [true, false]);
+    std::fs::write(folder.path().join("b.tws"), "DELETE \"A.TXT\"").unwrap();
+    assert!(polyscript(folder.path(), &["translate", "--to", "python", "b.tws", "-o", "b.py"]).status.success());
+    assert_eq!(parts(), [true, true]);
+}
+
+#[test]
+fn what_python_cannot_take_is_refused_and_nothing_is_written() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("a.bas"), "print 1\nprint fork()").unwrap();
+    let done = polyscript(folder.path(), &["translate", "--to", "python", "a.bas", "-o", "a.py"]);
+    assert_eq!(done.status.code(), Some(2));
+    assert!(String::from_utf8_lossy(&done.stderr).contains("Python cannot express"));
+    assert_eq!(std::fs::read_dir(&folder).unwrap().count(), 1);
+}
+
+#[test]
+#[ignore = "needs Python and ruff"]
+fn most_cases_translate_and_all_of_those_agree_and_satisfy_ruff() {
+    let (entries, to, folder) = (built_in().unwrap(), Language::named("python").unwrap(), tempfile::tempdir().unwrap());
+    let results = in_parallel(&entries, |entry| {
+        let verified = verify(entry, to).unwrap();
+        let account = format!("{}: {}\n{}", entry.place, entry.case.name, report::indented(&verified.unwarned, "  "));
+        (verified.agreement(), account, verified.translation.text)
+    });
+    let having = |wanted: &'static [Agreement]| results.iter().filter(move |(it, ..)| wanted.contains(it));
+    let wrong: Vec<&str> = having(&[Agreement::Wrong]).map(|(_, account, _)| &**account).collect();
+    assert!(wrong.is_empty(), "{} are wrong:\n{}", wrong.len(), wrong.join("\n"));
+    let texts: Vec<&[u8]> = having(&[Agreement::Exact, Agreement::Warned]).map(|(.., text)| &text[..]).collect();
+    let refused = having(&[Agreement::Refused]).count();
+    assert!(texts.len() * 100 >= (texts.len() + refused) * 85, "{} translate, and {refused} do not", texts.len());
+
+    let support = to.writer.support().unwrap();
+    for (number, text) in texts.iter().enumerate() {
+        std::fs::write(folder.path().join(format!("case{number}.py")), text).unwrap();
+    }
+    std::fs::write(folder.path().join(support.file_name), (support.text)(&texts)).unwrap();
+    for job in [&["check"][..], &["format", "--diff"]] {
+        let options = ["--isolated", "--no-cache", "--target-version", "py39"];
+        let done = python().args(["-m", "ruff"]).args(job).args(options).current_dir(&folder).output().unwrap();
+        assert!(done.status.success(), "{}", String::from_utf8_lossy(&[done.stdout, done.stderr].concat()));
+    }
+}
+
+#[test]
+#[ignore = "needs Python"]
+fn verify_runs_a_script_against_a_case() {
+    let arguments = ["translate", "--to", "python", "night-owl.scr", "--verify", "night-owl.toml"];
+    let done = polyscript(&Path::new(env!("CARGO_MANIFEST_DIR")).join("examples"), &arguments);
+    assert!(String::from_utf8_lossy(&done.stdout).starts_with("the two scripts agree"), "{done:?}");
+}
