@@ -119,6 +119,10 @@ impl ConnectArgs {
         if extension.eq_ignore_ascii_case("toml") {
             return Err(Problem::usage("a .toml file is for the case").hint("name the script, as in --learn logon.bas"));
         }
+        let mut supports = LANGUAGES.iter().filter_map(|language| language.writer.support());
+        if supports.any(|support| path.ends_with(support.file_name)) {
+            return Err(Problem::usage(format!("{} is the name of a support module", path.display())));
+        }
         let by_extension = || LANGUAGES.iter().find(|language| extension.eq_ignore_ascii_case(language.extension));
         self.dialect.or_else(by_extension).ok_or_else(|| {
             let names: Vec<_> = LANGUAGES.iter().map(|it| format!("{} (.{})", it.name, it.extension)).collect();
@@ -216,13 +220,19 @@ fn save_lesson(path: &Path, language: &Language, emulation: Emulation, cx: &mut 
         return Ok(());
     };
     let case = path.with_extension("toml");
+    let unwritten = |path: &Path, error| Problem {
+        status: 1,
+        ..Problem::usage(format!("cannot write {}: {error}", path.display()))
+    };
     for (path, text) in [(path, &learnt.script[..]), (&case, learnt.case.as_bytes())] {
         let keep_old = || std::fs::copy(path, path.with_added_extension("old")).map(drop);
         let written = if path.is_file() { keep_old() } else { Ok(()) }.and_then(|()| output::write(path, text));
-        written.map_err(|error| Problem {
-            status: 1,
-            ..Problem::usage(format!("cannot write {}: {error}", path.display()))
-        })?;
+        written.map_err(|error| unwritten(path, error))?;
+    }
+    if let Some(support) = language.writer.support() {
+        let path = path.with_file_name(support.file_name);
+        let text = (support.text)(&[&learnt.script, &std::fs::read(&path).unwrap_or_default()]);
+        output::write(&path, &text).map_err(|error| unwritten(&path, error))?;
     }
     learnt.warnings.iter().for_each(|warning| complain(&format!("warning: {}\n", printable(warning))));
     complain(&format!("The script is in {}, and the call is in {}.\n", path.display(), case.display()));

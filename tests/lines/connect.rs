@@ -5,7 +5,7 @@ use rustix::process::{Pid, Signal, kill_process};
 use rustix::termios::{Winsize, tcsetwinsize};
 use std::fs::File;
 use std::net::TcpStream;
-use std::process::Child;
+use std::process::{Child, Command, Stdio};
 
 const MENU: &str = "\x14";
 
@@ -200,7 +200,7 @@ fn a_logon_to_telnetd_is_learnt_and_works_in_the_next_call() {
 stty -echo; printf 'Password: '; read word; stty echo
 [ "$word" = 'hoot^~7' ] || exit
 printf '\n[%s] %s> ' $$ "$name"; read command; echo "$name $command" >> calls; echo Goodbye; read last"#;
-    for name in ["owl.bas", "owl.scr", "owl.spectrum"] {
+    for name in ["owl.bas", "owl.scr", "owl.spectrum", "owl.py"] {
         let rig = Rig::new();
         rig.write("there/login", LOGIN);
         let serve = |socket: TcpStream| rig.peer("exec /usr/sbin/telnetd -h -E '/bin/sh login'", &socket);
@@ -226,6 +226,11 @@ printf '\n[%s] %s> ' $$ "$name"; read command; echo "$name $command" >> calls; e
         let (listener, port) = listen();
         rig.write("answers", "hoot^~7\n");
         let mut command = rig.polyscript(&["run", "--line", &format!("telnet:127.0.0.1:{port}"), name]);
+        if name.ends_with(".py") {
+            command = Command::new(std::env::var_os("PYTHON").unwrap_or("python3".into()));
+            command.args([name, "--line", &format!("telnet:127.0.0.1:{port}")]).current_dir(rig.path("here"));
+            command.stdout(Stdio::piped()).stderr(Stdio::piped());
+        }
         let child = command.stdin(File::open(rig.path("answers")).unwrap()).spawn().unwrap();
         let mut server = serve(accept(&listener));
         succeeds(child);
