@@ -68,6 +68,7 @@ pub fn execute(
         closing.map_or_else(|fault| Failure::of(&fault, link.last), |()| Ok(status))
     });
     cx.terminal.finish();
+    cx.files.show_apple_files(false);
     link.conclude(ended, cx)
 }
 

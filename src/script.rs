@@ -4,7 +4,7 @@ use crate::workspace::{Settings, Workspace};
 use crate::{Dialect, Problem};
 use polyscript_common::{Encoding, MAX_SOURCE, decode};
 use polyscript_ir::Severity;
-use polyscript_runtime::files::Files;
+use polyscript_runtime::files::{Files, apple};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
@@ -34,7 +34,7 @@ impl ScriptFile {
         std::fs::File::open(&real)
             .and_then(|file| file.take(most).read_to_end(&mut bytes))
             .map_err(|error| Problem::usage(format!("cannot read {}: {error}", path.display())))?;
-        let file = ScriptFile { name: real.display().to_string(), bytes, path: Some(real) };
+        let file = ScriptFile { name: real.display().to_string(), bytes: apple::data_fork(bytes), path: Some(real) };
         match file.extension().as_str() {
             "tms" | "twc" if file.bytes.iter().any(|byte| matches!(byte, 0..9 | 14..26)) => {
                 let source = if file.extension() == "tms" { ".SCR" } else { ".TWS" };
@@ -111,7 +111,7 @@ impl ScriptFile {
     }
 
     fn extension(&self) -> String {
-        Path::new(&self.name)
+        Path::new(&*String::from_utf8_lossy(&apple::plain_name(self.name.as_bytes())))
             .extension()
             .map(|extension| extension.to_string_lossy().to_lowercase())
             .unwrap_or_default()
@@ -121,9 +121,14 @@ impl ScriptFile {
 fn in_any_case(path: &Path) -> Option<PathBuf> {
     let (folder, name) = (path.parent()?, path.file_name()?);
     let entries = std::fs::read_dir(Path::new(".").join(folder)).ok()?;
+    let is_apple_file = |other: &[u8]| {
+        let (name, plain) = (name.as_encoded_bytes(), apple::plain_name(other));
+        let is_data = !other.rsplit(|byte| *byte == b'#').next().is_some_and(|suffix| suffix.get(6) == Some(&b'r'));
+        (is_data && plain.eq_ignore_ascii_case(name)) || other.eq_ignore_ascii_case(&[name, b".as"].concat())
+    };
     entries
         .flatten()
         .map(|entry| entry.file_name())
-        .find(|other| other.eq_ignore_ascii_case(name))
+        .find(|other| other.eq_ignore_ascii_case(name) || is_apple_file(other.as_encoded_bytes()))
         .map(|real| folder.join(real))
 }

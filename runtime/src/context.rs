@@ -2,7 +2,7 @@
 
 use crate::files::Files;
 use crate::library::State;
-use crate::terminal::Terminal;
+use crate::terminal::{ExternalProtocols, Terminal};
 use crate::{ErrorCode, Outside};
 
 /// What a script may do beyond its line and its root.
@@ -19,6 +19,7 @@ pub struct Context {
     pub files: Files,
     pub permissions: Permissions,
     pub outside: Outside,
+    pub external_protocols: ExternalProtocols,
     /// The script's command-line arguments.
     pub arguments: Vec<Vec<u8>>,
     /// The resolved path of the script file that is running.
@@ -36,6 +37,7 @@ impl Context {
             files,
             permissions: Permissions::default(),
             outside: Outside::default(),
+            external_protocols: ExternalProtocols::default(),
             arguments: Vec::new(),
             script: Vec::new(),
             error: None,
@@ -47,5 +49,10 @@ impl Context {
     pub fn forget_script(&mut self) {
         (self.error, self.state) = (None, State::default());
         self.arguments.clear();
+    }
+
+    /// Makes the folder at this resolved path DOS's current one.
+    pub fn start_in(&mut self, folder: &[u8]) {
+        self.state.dos.current = folder.to_vec();
     }
 }

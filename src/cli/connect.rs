@@ -44,6 +44,8 @@ pub struct ConnectArgs {
     code_page: Option<Characters>,
     #[command(flatten)]
     session: SessionArgs,
+    #[command(flatten)]
+    extras: super::extras::ExtraArgs,
     /// Where a script's DOS drives and GS/OS volumes live [default: the current folder]
     #[arg(long, value_name = "DIR")]
     root: Option<PathBuf>,
@@ -59,6 +61,7 @@ enum Emulation {
     Ansi,
     Vt52,
     Vt102,
+    Avatar = 5,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -90,10 +93,14 @@ pub fn connect(mut args: ConnectArgs) -> Result<u8, Problem> {
         files
             .set_current_folder(&polyscript_runtime::host::resolved_path(&std::env::current_dir().unwrap_or_default()));
     }
-    let terminal_type = ["dumb", "ansi", "vt52", "vt102"][args.emulation as usize];
+    let terminal_type = ["dumb", "ansi", "vt52", "vt102"].get(args.emulation as usize).copied().unwrap_or("ansi");
+    args.extras.spare_inputs(args.session.inputs().chain(args.learn.clone()))?;
+    let external_protocols = args.extras.protocols(false)?;
     let places = Places { files: &files, is_confined: false, read: args.learn.iter().cloned().collect() };
     let mut cx = Context::new(args.session.open(Purpose::Person { terminal_type }, &places)?, files);
     cx.permissions.allow_exec = args.allow_exec;
+    cx.external_protocols = external_protocols;
+    args.extras.answer_when_busy(&mut cx.terminal);
     args.set_up(&mut cx);
     let entry = cx.terminal.current_entry();
     let logon = entry.as_ref().and_then(|entry| script_path(&entry.script, book_path.as_deref()?));
@@ -106,6 +113,7 @@ pub fn connect(mut args: ConnectArgs) -> Result<u8, Problem> {
     if let (Some(path), Some(language)) = (&args.learn, language) {
         save_lesson(path, language, args.emulation, &mut cx)?;
     }
+    args.extras.save_screenshot(&cx.terminal)?;
     ended.map_or_else(status_of, |()| Ok(0))
 }
 

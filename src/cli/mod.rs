@@ -6,6 +6,7 @@ mod conform;
 mod connect;
 mod explain;
 mod man;
+mod extras;
 mod output;
 mod phone_book;
 mod reading;

@@ -35,6 +35,8 @@ pub struct RunArgs {
     /// Saves the call as a conformance case, with secrets masked
     #[arg(long, value_name = "FILE")]
     record: Option<PathBuf>,
+    #[command(flatten)]
+    extras: super::extras::ExtraArgs,
     /// Lets a terminal script run programs
     #[arg(long, conflicts_with = "sandbox")]
     allow_exec: bool,
@@ -76,10 +78,16 @@ pub fn run(mut args: RunArgs) -> Result<u8, Problem> {
     if args.reading.root.is_some() && !args.sandbox {
         files.set_current_folder(&resolved_path(&std::env::current_dir().unwrap_or_default()));
     }
+    args.extras.spare_inputs(super::output::source_paths(&workspace.sources).chain(args.session.inputs()))?;
+    let external_protocols = args.extras.protocols(args.sandbox)?;
+    let start = args.reading.root.as_deref().and_then(super::extras::current_folder_in);
     let (purpose, read) = (Purpose::Script { record: args.record.is_some() }, script.path.iter().cloned().collect());
     let terminal = args.session.open(purpose, &Places { files: &files, is_confined: args.sandbox, read })?;
     let mut cx = Context::new(terminal, if args.sandbox { files.confined() } else { files });
     cx.permissions = Permissions { allow_exec: args.allow_exec, sandbox: args.sandbox };
+    cx.external_protocols = external_protocols;
+    cx.start_in(&start.unwrap_or_default());
+    args.extras.answer_when_busy(&mut cx.terminal);
     cx.arguments = args.words.iter().map(|word| word.as_encoded_bytes().to_vec()).collect();
     printer.loaded = args.record.is_some().then(Vec::new);
     cx.outside.used = args.record.is_some().then(Used::default);
@@ -94,6 +102,9 @@ pub fn run(mut args: RunArgs) -> Result<u8, Problem> {
         failure.status
     });
     // A copy that the script forked comes here too.
+    if process == std::process::id() {
+        args.extras.save_screenshot(&cx.terminal)?;
+    }
     if let Some(path) = args.record.as_ref().filter(|_| process == std::process::id()) {
         let settings = Case {
             args: args.words.iter().map(|word| word.to_string_lossy().into()).collect(),

@@ -1,5 +1,6 @@
 //! The binary, as a user meets it.
 
+mod apple;
 mod conform;
 mod debugger;
 mod editor;

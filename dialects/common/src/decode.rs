@@ -1,5 +1,6 @@
 //! Turns a file, as people have it, into the bytes that a parser reads.
 
+use crate::packed::Packed;
 use polyscript_ir::CodePage;
 
 /// The largest source file, in bytes.
@@ -23,6 +24,7 @@ pub enum Encoding {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Undecodable {
     TooLarge,
+    Packed(Packed),
     /// A NUL stands at this offset, with more text after it.
     Binary(usize),
     /// The file stops being valid in this encoding at this offset.
@@ -95,7 +97,12 @@ impl std::fmt::Display for Undecodable {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
         match self {
             Undecodable::TooLarge => write!(out, "it is too large: a script may have {} MiB", MAX_SOURCE >> 20),
-            Undecodable::Binary(at) => write!(out, "it is a binary file, not a script's text (byte {at} is a NUL)"),
+            Undecodable::Packed(Packed { what, advice }) => write!(out, "it is {what}, not a script's text; {advice}"),
+            Undecodable::Binary(at) => write!(
+                out,
+                "it is a binary file, not a script's text (byte {at} is a NUL); if it is a compiled or compressed \
+                 script, give the source that it was made from"
+            ),
             Undecodable::Invalid(encoding, at) => {
                 let name = Encoding::NAMES.iter().find(|(_, known)| known == encoding).map_or("", |(name, _)| name);
                 write!(out, "it is not valid {name} at byte {at}; `--encoding` names another encoding")
@@ -108,6 +115,9 @@ impl std::fmt::Display for Undecodable {
 pub fn decode(bytes: &[u8], code_page: CodePage, stated: Option<Encoding>) -> Result<Decoded, Undecodable> {
     if bytes.len() > MAX_SOURCE {
         return Err(Undecodable::TooLarge);
+    }
+    if let Some(packed) = Packed::detect(bytes) {
+        return Err(Undecodable::Packed(packed));
     }
     let tidy = |bytes: &[u8]| tidy(bytes, code_page);
     let single = |page: CodePage| bytes.iter().map(|byte| page.decode(*byte)).collect::<String>();

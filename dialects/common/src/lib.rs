@@ -7,6 +7,7 @@ mod code;
 mod decode;
 mod dialect;
 mod guide;
+mod packed;
 mod source;
 mod suggest;
 

@@ -1,6 +1,6 @@
 //! The table of built-in replacement items.
 
-use crate::NO_DESKTOP;
+use crate::NO_MANAGER;
 use crate::commands::{USUAL_WIDTH, auto_save};
 use crate::keyword_index::KeywordIndex;
 use crate::lower::expressions::*;
@@ -76,17 +76,17 @@ static ITEMS: &[Item] = &[
     phrase("Version", |_, _| text("Spectrum 2.5.3")),
     phrase("UserName", |_, _| op(ReplaceOp::UserName, [])),
     number("FreeMem", |_, _| op(ReplaceOp::FreeMemory, [])),
-    phrase("FKey", |_, n| kept_nth("fkey_", n)).digit(),
+    phrase("FKey", |_, n| kept_nth(KEY_TEXT, n)).digit(),
     phrase("Signature", |_, _| kept("signature", "")),
     phrase("ReplyQuote", |_, _| kept("reply_quote", "> ")),
     phrase("EditorFile", |_, _| text("")).kept(NO_EDITOR),
     phrase("EditorDirty", |_, _| text("")).kept(NO_EDITOR),
     phrase("DoHangup", |_, _| text("")).kept(NO_BOXES),
     phrase("DoReturn", |_, _| text("")).kept(NO_BOXES),
-    phrase("MenuFile", |_, _| text("")).unavailable(NO_DESKTOP),
-    phrase("FrontmostApp", |_, _| text(":Spectrum")).unavailable(NO_DESKTOP),
-    number("Hit", |l, _| l.get(State::Hit)).unavailable(NO_DESKTOP),
-    number("Update", |l, _| l.get(State::Update)).unavailable(NO_DESKTOP),
+    phrase("MenuFile", |_, _| spell(kept(MENU_FILE, ""), Spelling::LastPart)),
+    phrase("FrontmostApp", |_, _| text(":Spectrum")).unavailable(NO_MANAGER),
+    number("Hit", |_, _| op(CanvasOp::Hit, [])),
+    number("Update", |_, _| bit(op(CanvasOp::Spoiled, []))),
     // The display.
     phrase("OnlineDisplay", |_, _| kept("display", "Spectrum Text")),
     word("DisplayVersion", |_, _| text("2.5.3")),
@@ -134,7 +134,10 @@ static ITEMS: &[Item] = &[
     word("Boot", |_, _| text(":")),
     word("SpectrumPath", |_, _| text(":")),
     word("SpectrumFile", |_, _| text("Spectrum")),
-    phrase("MenuPath", |_, _| spell(op(GsosOp::ScriptPath, []), Spelling::Parent)),
+    phrase("MenuPath", |_, _| {
+        let menu = kept(MENU_FILE, "");
+        spell(choose(is_empty(menu.clone()), op(GsosOp::ScriptPath, []), menu), Spelling::Parent)
+    }),
     phrase("ScriptPath", |_, _| spell(op(GsosOp::ScriptPath, []), Spelling::Parent)),
     phrase("ScriptFile", |_, _| spell(op(GsosOp::ScriptPath, []), Spelling::LastPart)),
     phrase("SFPrefix", |_, _| spell(op(GsosOp::Prefix, [int(8)]), Spelling::AsFolder)),
@@ -247,6 +250,11 @@ impl Item {
 
     pub fn is_one_word(&self) -> bool {
         self.form != Form::Text
+    }
+
+    /// Why the item cannot tell here what it did on the IIGS.
+    pub fn unavailable_because(&self) -> Option<&'static str> {
+        if let Support::Unavailable(reason) = self.support { Some(reason) } else { None }
     }
 
     const fn digit(self) -> Item {

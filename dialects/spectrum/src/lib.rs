@@ -29,8 +29,8 @@ const LONGEST_STRING: i64 = 256;
 /// How many Gosubs can be active.
 const GOSUB_LIMIT: u32 = 16;
 
-/// Why some commands and items are not available.
-const NO_DESKTOP: &str = "there is no IIGS desktop";
+/// Why a command and an item are not available.
+const NO_MANAGER: &str = "no other IIGS programs run beside this one";
 
 pub struct Spectrum;
 

@@ -78,16 +78,10 @@ pub fn features(variant: Variant) -> Vec<Feature> {
         };
         add(&format!("{verb} {}", option.name), "option", support);
     }
-    for (protocol, _, name) in Protocol::MENU.iter().filter(|(protocol, ..)| variant.has_protocol(*protocol)) {
-        let is_missing =
-            matches!(protocol, Protocol::Telink | Protocol::Sealink | Protocol::Modem7 | Protocol::CompuServeB);
-        add(
-            name,
-            "protocol",
-            if is_missing { Support::Unavailable("the transfer fails, and says why") } else { Support::Working },
-        );
+    for (.., name) in Protocol::MENU.iter().filter(|(protocol, ..)| variant.has_protocol(*protocol)) {
+        add(name, "protocol", Support::Working);
     }
-    add("external protocol", "protocol", Support::Unavailable("there is no menu of DOS programs; the transfer fails"));
+    add("external protocol", "protocol", Support::Working);
     features
 }
 

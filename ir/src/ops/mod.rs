@@ -87,6 +87,7 @@ groups! {
     Transfer(TransferOp),
     Clock(ClockOp),
     Calendar(CalendarOp),
+    Canvas(CanvasOp),
     Dialog(DialogOp),
     Dos(DosOp),
     Editor(EditorOp),

@@ -1,5 +1,12 @@
 //! The terminal's settings, which outlive the script that changes them.
 
+/// The terminal's menu offers what is kept under these names. This is the resolved path of a list of scripts.
+pub const MENU_FILE: &str = "menu_file";
+/// With a digit after it, the text that this key of the menu types.
+pub const KEY_TEXT: &str = "fkey_";
+/// With a digit after it, what that key does instead: `upload` or `download`, a space, and a protocol's name.
+pub const KEY_ACTION: &str = "fkey_action_";
+
 choice! {
     /// A setting that holds a number. A switch is 0 or 1, and a time is in milliseconds.
     pub enum Setting {
@@ -12,7 +19,7 @@ choice! {
         XonXoff,
         /// The line counts as connected whatever its carrier signal says.
         AssumeCarrier,
-        /// 0 plain text, 1 ANSI, 2 VT52, 3 VT102, 4 the Apple II display's control codes.
+        /// 0 plain text, 1 ANSI, 2 VT52, 3 VT102, 4 the Apple II display's control codes, 5 Avatar.
         Emulation,
         /// What arrives is shown.
         ShowIncoming,
@@ -88,6 +95,14 @@ choice! {
         TextFoldWidth,
         /// In a text upload: the text is shown as it goes.
         TextShown,
+        /// A download loses its Binary II wrapper.
+        UnwrapBinary2,
+        /// A download loses its MacBinary wrapper.
+        UnwrapMacBinary,
+        /// What an upload is wrapped in: 0 nothing, 1 Binary II, 2 MacBinary.
+        UploadWrapper,
+        /// MacBinary carries the resource fork.
+        SendResourceFork,
     }
 }
 
@@ -96,7 +111,7 @@ impl Setting {
     pub fn value_names(self) -> &'static [&'static str] {
         match self {
             Setting::Parity => &["None", "Odd", "Even", "Space", "Mark"],
-            Setting::Emulation => &["TTY", "ANSI", "VT52", "VT102", "Apple"],
+            Setting::Emulation => &["TTY", "ANSI", "VT52", "VT102", "Apple", "Avatar"],
             _ => &[],
         }
     }

@@ -16,15 +16,11 @@ choice! {
         Text,
         /// For receiving: whichever of the XMODEM and YMODEM family the sender uses.
         Detect,
-        /// Not available.
         Telink,
-        /// Not available.
         Sealink,
-        /// Not available.
         Modem7,
-        /// Not available.
         CompuServeB,
-        /// A program of the user's, or a name that nobody knows. Not available.
+        /// A name that is none of these. It may be in the user's table of programs.
         External,
     }
 }

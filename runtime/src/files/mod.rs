@@ -4,6 +4,7 @@
 //! resolved path is bytes with `/` between its parts, relative to the root, which is the empty path. Only
 //! [`Files::native`] without confinement yields an absolute one.
 
+pub mod apple;
 mod confined;
 mod path;
 mod wildcard;
@@ -13,7 +14,7 @@ pub use wildcard::{matches_dos_wildcard, matches_wildcard};
 
 use crate::host::{MemoryFiles, system::RealFiles};
 use crate::memory as limit;
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::io::{self, ErrorKind, Read, Seek, Write};
 use std::ops::Deref;
 use std::path::{Path, PathBuf};
@@ -29,6 +30,8 @@ pub struct Files {
     system: Rc<dyn FileSystem>,
     /// The resolved path that native relative names start from.
     current: Rc<RefCell<Vec<u8>>>,
+    /// The same files as an Apple would see them, and whether that is how they are seen now.
+    apple: Rc<(apple::View, Cell<bool>)>,
 }
 
 /// Writes the whole contents of a file.
@@ -144,7 +147,9 @@ impl Files {
     }
 
     pub fn new(system: impl FileSystem + 'static) -> Files {
-        Files { system: Rc::new(system), current: Rc::default() }
+        let system: Rc<dyn FileSystem> = Rc::new(system);
+        let apple = Rc::new((apple::View(Rc::clone(&system)), Cell::new(false)));
+        Files { system, current: Rc::default(), apple }
     }
 
     /// The same files, for a script that could make up a resolved path of its own: each one is checked again.
@@ -234,6 +239,6 @@ impl Deref for Files {
     type Target = dyn FileSystem;
 
     fn deref(&self) -> &Self::Target {
-        &*self.system
+        if self.apple.1.get() { &self.apple.0 } else { &*self.system }
     }
 }

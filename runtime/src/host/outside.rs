@@ -92,6 +92,11 @@ impl Outside {
         Ok(Some(FIRST_PRETENDED + self.statuses.len() as i64 - 1))
     }
 
+    /// Whether this is the next of the programs that a case lists.
+    pub(crate) fn is_listed_next(&self, command: &[u8]) -> bool {
+        matches!(&self.programs, Programs::Listed(runs) if runs.front().is_some_and(|run| run.command.as_bytes() == command))
+    }
+
     /// The status of a process that was pretended, if there is such a process.
     pub(crate) fn pretended(&mut self, process: i64) -> Option<&mut Option<i64>> {
         self.statuses.get_mut(usize::try_from(process.checked_sub(FIRST_PRETENDED)?).ok()?)

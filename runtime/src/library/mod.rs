@@ -22,7 +22,7 @@ pub(crate) mod transfer;
 pub use arguments::Arguments;
 
 use crate::modules::{
-    calendar, dialog, dos, editor, format, gsos, named, native, pattern, process, prose, replace, socket,
+    calendar, canvas, dialog, dos, editor, format, gsos, named, native, pattern, process, prose, replace, socket,
 };
 use crate::{Context, Fault, Value};
 use polyscript_ir::Op;
@@ -56,6 +56,7 @@ library! {
     Text => text,
     Transfer => transfer,
     Calendar => calendar,
+    Canvas => canvas,
     Dialog => dialog,
     Dos => dos,
     Editor => editor,
@@ -84,6 +85,7 @@ pub(crate) struct State {
     pub file: file::State,
     pub setting: setting::State,
     pub math: math::State,
+    pub canvas: canvas::State,
     pub dos: dos::State,
     pub gsos: gsos::State,
     pub named: named::State,

@@ -3,6 +3,7 @@
 #![expect(clippy::unit_arg, reason = "`act().into()` is how an arm acts and yields nothing")]
 
 pub(crate) mod calendar;
+pub(crate) mod canvas;
 pub(crate) mod dialog;
 pub(crate) mod dos;
 pub(crate) mod editor;

@@ -108,12 +108,19 @@ impl Console {
 
     pub fn flush(&mut self) -> Result<(), Fault> {
         self.screen.settle();
+        if self.screen.layers.are_painted() {
+            self.flushed = self.world.elapsed();
+        }
         self.write_pending()
     }
 
     /// A person sees everything at once.
     #[inline]
     pub fn flush_if_due(&mut self) -> Result<(), Fault> {
+        if self.screen.layers.are_painted() {
+            // A picture is drawn by many statements, and is costly to send.
+            return self.flush_if_stale();
+        }
         if self.kind.ansi_screen || self.screen.pending().len() >= OUTPUT_BATCH { self.flush() } else { Ok(()) }
     }
 
@@ -129,16 +136,18 @@ impl Console {
 
     /// Brings stdout up to date, and on a terminal starts a new row.
     pub fn make_room_for_stderr(&mut self) {
-        if self.kind.ansi_screen && self.screen.cursor().column > 0 {
+        if self.kind.ansi_screen && self.screen.cursor().column > 0 && !self.screen.layers.are_painted() {
             self.screen.show_local(b"\r\n");
         }
         // Trouble with stdout will be met again by the next write.
         let _ = self.flush();
+        self.screen.step_aside();
+        let _ = self.write_pending();
     }
 
     pub fn flush_if_stale(&mut self) -> Result<(), Fault> {
-        let is_stale =
-            !self.screen.pending().is_empty() && self.world.elapsed() >= self.flushed.saturating_add(OUTPUT_DELAY);
+        let may_be_stale = !self.screen.pending().is_empty() || self.screen.layers.are_painted();
+        let is_stale = may_be_stale && self.world.elapsed() >= self.flushed.saturating_add(OUTPUT_DELAY);
         if is_stale { self.flush() } else { Ok(()) }
     }
 }

@@ -65,6 +65,14 @@ impl Dialler {
         self.current
     }
 
+    /// The count lasts for the run: the user's phone book is never written.
+    pub fn count_call(&mut self, index: usize) {
+        if let Some(entry) = self.book.entries.get_mut(index) {
+            let calls = String::from_utf8_lossy(entry.calls.as_bytes()).trim().parse().unwrap_or(0u32);
+            entry.calls = Field::Text(calls.saturating_add(1).to_string());
+        }
+    }
+
     pub fn entries(&self) -> &[Entry] {
         &self.book.entries
     }

@@ -44,6 +44,9 @@ impl Terminal {
         let number = self.entry_field(index, EntryField::Number);
         let connected = self.dial_number(&number)?;
         self.dialler.current = Some(index);
+        if connected {
+            self.dialler.count_call(index);
+        }
         Ok(connected)
     }
 

@@ -58,6 +58,22 @@ impl Keyboard {
         self.taken += count;
     }
 
+    /// Passes over the second half of a pipe's CR LF.
+    pub fn skip_line_feed(&mut self) {
+        if self.unread().first() == Some(&b'\n') && std::mem::take(&mut self.after_return) {
+            self.taken += 1;
+        }
+    }
+
+    /// Takes a terminal's answer out from among the keys, and yields what stands between its start and its end.
+    pub fn take_between(&mut self, start: &[u8], end: &[u8]) -> Option<String> {
+        let from = self.taken + memchr::memmem::find(self.unread(), start)?;
+        let to = from + start.len() + memchr::memmem::find(&self.bytes[from + start.len()..], end)?;
+        let answer = String::from_utf8_lossy(&self.bytes[from + start.len()..to]).into_owned();
+        self.bytes.drain(from..to + end.len());
+        Some(answer)
+    }
+
     /// Drops all but the first `count` unread bytes.
     pub fn truncate(&mut self, count: usize) {
         self.bytes.truncate(self.taken + count);

@@ -15,13 +15,16 @@ mod conversation;
 mod dialler;
 mod dialling;
 mod expecting;
+mod hitzones;
 mod input_filter;
 mod journal;
+mod key_codes;
 mod keyboard;
 mod link;
 mod log;
 mod matcher;
 mod outbox;
+mod panels;
 mod patterns;
 mod pausing;
 mod polling;
@@ -45,9 +48,14 @@ pub use log::Log;
 pub use polyscript_transports::line::{HostStep, Line, Window};
 pub use screen::{Parser as EscapeParser, Token as EscapeToken};
 pub use sockets::Socket;
+pub use transfer::ExternalProtocols;
 
 pub(crate) use capture::CaptureSwitches;
 pub(crate) use console::OutputRoute;
+pub(crate) use hitzones::Zones;
+pub(crate) use key_codes::Key;
+pub(crate) use panels::Gesture;
+pub(crate) use screen::layers;
 pub(crate) use screen::{COLUMNS, ROWS};
 pub(crate) use settings::Settings;
 pub(crate) use waiting::{Excess, Limit};
@@ -117,6 +125,7 @@ pub struct Terminal {
     pub(crate) dialler: dialler::Dialler,
     pub(crate) transfers: transfer::Transfers,
     pub(crate) debugging: Option<Box<pausing::Debugging>>,
+    pub(crate) hitzones: hitzones::Hitzones,
     keyboard: keyboard::Keyboard,
     conversation: conversation::Conversation,
     log: Option<Log>,
@@ -156,6 +165,7 @@ impl Terminal {
             dialler,
             transfers: Default::default(),
             debugging: None,
+            hitzones: Default::default(),
             keyboard: Default::default(),
             conversation: Default::default(),
             log: options.log,
@@ -201,6 +211,11 @@ impl Terminal {
         self.dialler.current_entry().and_then(|index| self.dialler.entries().get(index).cloned())
     }
 
+    /// A caller who finds the line in use is sent this, and is not kept waiting.
+    pub fn set_busy_message(&mut self, message: &[u8]) {
+        self.link.line.iter_mut().for_each(|line| line.set_busy_message(message));
+    }
+
     pub fn is_simulated(&self) -> bool {
         self.console.kind.simulated
     }
@@ -235,7 +250,9 @@ impl Terminal {
     pub fn release_console(&mut self) -> Result<(), Fault> {
         self.console.world.set_key_mode(KeyMode::Lines);
         self.flush_capture();
-        self.flush()
+        self.flush()?;
+        self.console.screen.step_aside();
+        self.console.write_pending()
     }
 
     /// The local date and time.

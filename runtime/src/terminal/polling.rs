@@ -111,16 +111,30 @@ impl Terminal {
     pub(crate) fn poll_key(&mut self) -> Result<Option<u8>, Fault> {
         self.keyboard.held = true;
         self.await_pipe()?;
-        let mut key = self.next_key()?;
+        let is_pc = self.console.screen.code_page == polyscript_ir::CodePage::Ibm437;
+        let next = if is_pc { Terminal::next_pc_key } else { Terminal::next_key };
+        let mut key = next(self)?;
         if key.is_none() {
             self.poll(true)?;
-            key = self.next_key()?;
+            key = next(self)?;
         }
         match key {
             Some(_) => self.polls.note_activity(),
             None => self.give_up_polling(Source::Keys, "a key")?,
         }
         Ok(key)
+    }
+
+    /// The zone that was clicked last. The next click waits until the script has cleared that.
+    pub(crate) fn poll_hit(&mut self) -> Result<i64, Fault> {
+        if self.hitzones.hit == 0 && self.console.screen.layers.is_clickable {
+            self.await_pipe()?;
+            if !self.take_click()? {
+                self.poll(false)?;
+                self.give_up_polling(Source::Keys, "a click")?;
+            }
+        }
+        Ok(self.hitzones.hit)
     }
 
     /// Lets an operation that does its own polling, such as of a socket, share the rule against spinning.

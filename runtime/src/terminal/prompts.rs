@@ -6,7 +6,7 @@ use super::screen::ESC;
 use super::waiting::{Limit, LineReader, Source};
 use super::{Pace, Terminal};
 use crate::{Fault, memory};
-use polyscript_ir::ops::{Arrivals, Echo};
+use polyscript_ir::ops::{Arrivals, Echo, HitAction};
 use polyscript_ir::{CodePage, Event};
 use polyscript_transports::line::Wake;
 use std::time::Duration;
@@ -128,7 +128,7 @@ impl Terminal {
     pub(super) fn should_read_keys(&self, wanted: bool) -> bool {
         let matter = self.link.line.is_some() || self.keyboard.held || self.escape_matters();
         let unasked = self.console.kind.live_keyboard && matter && self.keyboard.has_room();
-        !self.keyboard.ended && (wanted || unasked)
+        !self.keyboard.ended && (wanted || unasked || self.may_be_clicked())
     }
 
     /// Keys in a pipe count as typed ahead, so the first poll must not outrun the program that writes them.
@@ -147,16 +147,17 @@ impl Terminal {
     /// Whether a key could still reach the script, stop it, or make a modem dial.
     pub(super) fn keys_may_change_things(&self) -> bool {
         let unasked = self.console.kind.live_keyboard && (self.link.has_modem() || self.escape_matters());
-        !self.keyboard.has_ended() && (self.keyboard.held || unasked)
+        !self.keyboard.has_ended() && (self.keyboard.held || unasked || self.may_be_clicked())
     }
 
     /// Reads what the keyboard has, and passes it to the host unless the script wants it.
     pub(super) fn take_typed(&mut self, wanted: bool) -> Result<(), Fault> {
         let typed_ahead = self.keyboard.unread().len();
         self.fill_keyboard();
-        if wanted {
+        if wanted || !self.console.kind.live_keyboard {
             return Ok(());
         }
+        let typed_ahead = if self.take_click()? { 0 } else { typed_ahead.min(self.keyboard.unread().len()) };
         // A key that cancels a transfer does so even while keys are kept for the script, and is not kept.
         if self.transfers.running && matches!(self.keyboard.unread()[typed_ahead..], [ESC] | [CANCEL | INTERRUPT, ..]) {
             self.transfers.abandoned = true;
@@ -171,7 +172,7 @@ impl Terminal {
         // In a conversation the keys wait for it, since some of them are the terminal's own.
         if self.keyboard.interacting && self.transfers.running {
             self.keyboard.truncate(0);
-        } else if self.keys_go_to_host() && !self.keyboard.interacting {
+        } else if self.keys_go_to_host() && !self.keyboard.interacting && !self.keyboard.has_pressed() {
             let keys: Vec<u8> = std::iter::from_fn(|| self.pop_key()).collect();
             self.type_at_host(keys);
         }
@@ -180,24 +181,49 @@ impl Terminal {
 
     /// The next key for the script.
     pub(super) fn next_key(&mut self) -> Result<Option<u8>, Fault> {
-        let typed = !self.keyboard.has_pressed();
+        let (typed, clicks) = (!self.keyboard.has_pressed(), self.hitzones.actions);
         let key = self.key_or_escape()?;
+        let typed = typed && clicks == self.hitzones.actions;
         self.record_keys(key.filter(|_| typed).as_slice());
         Ok(key)
     }
 
+    /// The same, but a named key or one with Alt comes as a PC's does: a zero, and then its scan code.
+    pub(super) fn next_pc_key(&mut self) -> Result<Option<u8>, Fault> {
+        if !self.keyboard.has_pressed()
+            && let Some((key, length)) = super::key_codes::decode(self.keyboard.unread())
+            && let Some(code) = key.scan_code()
+        {
+            self.record_keys(&self.keyboard.unread()[..length]);
+            self.keyboard.skip(length);
+            self.keyboard.press(&[0, code]);
+        }
+        self.next_key()
+    }
+
+    /// Fails if the script has a handler for Escape, or is stopped by it.
+    pub(crate) fn escape_pressed(&mut self) -> Result<(), Fault> {
+        self.raise(Event::Escape, true)?;
+        if self.settings.keys.escape_stops {
+            return Err(Fault::fatal("the script was stopped with the Escape key"));
+        }
+        Ok(())
+    }
+
     fn key_or_escape(&mut self) -> Result<Option<u8>, Fault> {
+        while !self.keyboard.has_pressed() && self.take_click()? {
+            if self.link.queue.len() > 0 && self.zones().action >= HitAction::PostReturn {
+                return Ok(None);
+            }
+        }
         let key = self.pop_key();
         if key == Some(ESC) && (!self.console.kind.live_keyboard || self.keyboard.unread().is_empty()) {
-            self.raise(Event::Escape, true)?;
-            if self.settings.keys.escape_stops {
-                return Err(Fault::fatal("the script was stopped with the Escape key"));
-            }
+            self.escape_pressed()?;
         }
         Ok(key)
     }
 
-    fn pop_key(&mut self) -> Option<u8> {
+    pub(super) fn pop_key(&mut self) -> Option<u8> {
         let key = self.keyboard.pop(self.console.screen.characters(), self.console.kind.live_keyboard)?;
         let is_backspace = key == DELETE && self.console.kind.live_keyboard && self.settings.keys.delete_is_backspace;
         Some(if is_backspace { BACKSPACE } else { key })

@@ -199,6 +199,18 @@ impl Line for Tap {
         taken
     }
 
+    fn note_wait(&mut self, texts: &[&[u8]]) {
+        self.line.note_wait(texts);
+    }
+
+    fn note_modem_macro(&mut self) {
+        self.line.note_modem_macro();
+    }
+
+    fn set_busy_message(&mut self, message: &[u8]) {
+        self.line.set_busy_message(message);
+    }
+
     /// The pause keeps a replay from closing before the script has hung up.
     fn hang_up(&mut self, now: Duration) {
         self.line.hang_up(now);

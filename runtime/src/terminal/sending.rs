@@ -219,7 +219,7 @@ impl Terminal {
             b'$' => self.queue_field(EntryField::Memo, manner),
             b'&' => self.queue_field(EntryField::Password, Manner { echo: false, ..manner }),
             // A host must not be sent what was meant for a modem.
-            _ if !self.link.has_modem() => {}
+            _ if !self.link.has_modem() => self.link.line.iter_mut().for_each(|line| line.note_modem_macro()),
             _ => {
                 let command = if name == b'(' { self.init_command() } else { b"ATS0=1\r".to_vec() };
                 self.link.outbox.items.extend([Item::ModemCommand(command), Item::Pause(self.link.signal_time())]);

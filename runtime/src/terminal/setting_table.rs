@@ -1,14 +1,15 @@
 //! The numeric settings as the terminal reads them: a typed field for each, grouped by the part that it steers.
 
 use super::screen::Emulation;
+use crate::files::apple::Wrapper;
 use polyscript_ir::ops::Setting;
 use polyscript_transports::line::{Flow, Parity, PortSettings};
 use std::time::Duration;
 
 /// In the order of the numbers that stand for them.
 pub const PARITIES: [Parity; 5] = [Parity::None, Parity::Odd, Parity::Even, Parity::Space, Parity::Mark];
-const EMULATIONS: [Emulation; 5] =
-    [Emulation::Teletype, Emulation::Ansi, Emulation::Vt52, Emulation::Vt102, Emulation::Apple];
+const EMULATIONS: [Emulation; 6] =
+    [Emulation::Teletype, Emulation::Ansi, Emulation::Vt52, Emulation::Vt102, Emulation::Apple, Emulation::Avatar];
 
 /// A row is `Setting = default => field: Type`. The default is a number as a script would give it, and 0 if left out.
 macro_rules! table {
@@ -98,6 +99,10 @@ table! {
         SendAhead = 1 => send_ahead: bool,
         ShowProgress = 1 => show_progress: bool,
         GuessFile = 1 => guess_file: bool,
+        UnwrapBinary2 => unwrap_binary_2: bool,
+        UnwrapMacBinary => unwrap_mac_binary: bool,
+        UploadWrapper => wrapper: Option<Wrapper>,
+        SendResourceFork => send_resource_fork: bool,
     }
     /// Uploads of plain text.
     text_upload: TextUploadSettings {
@@ -161,5 +166,6 @@ from_number! { n:
     Option<usize> => (n > 0).then_some(n as usize),
     Option<Duration> => (n > 0).then(|| Duration::from_millis(n as u64)),
     Option<Parity> => PARITIES.get(n as usize).copied(),
+    Option<Wrapper> => [None, Some(Wrapper::Binary2), Some(Wrapper::MacBinary)].get(n as usize).copied().flatten(),
     Emulation => EMULATIONS.get(n as usize).copied().unwrap_or(Emulation::Ansi),
 }

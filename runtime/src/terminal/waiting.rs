@@ -169,6 +169,7 @@ impl Terminal {
             if quoted.is_empty() { "nothing".into() } else { quoted.join(" or ") }
         };
         self.trace_wait(limit, wanted);
+        self.link.line.iter_mut().for_each(|line| line.note_wait(texts));
         let attempt = |terminal: &mut Terminal| {
             terminal.waits.last.found = attempt(terminal)?;
             Ok(terminal.waits.last.found.is_some())
@@ -302,10 +303,15 @@ impl Terminal {
         let reads_keys = matches!(source, Source::Keys | Source::Either) || limit == Limit::Key;
         let silence = self.settings.input.idle_limit.filter(|_| reads_line);
         let pace = if source == Source::Time { Pace::Skippable } else { Pace::Real };
-        let mut has_slept = false;
+        let (mut has_slept, mut was_clicked, clicks) = (false, false, self.hitzones.actions);
         loop {
             if attempt(self)? {
                 return Ok(Some(Ending::Complete));
+            } else if self.hitzones.actions != clicks && reads_line {
+                return Ok(Some(if attempt(self)? { Ending::Complete } else { Ending::Other }));
+            } else if !was_clicked && self.take_click()? {
+                was_clicked = true;
+                continue;
             }
             // No text follows a caller who has left, and the next caller must not be taken for the same one.
             let caller_left = self.link.lost_carrier && !self.link.has_modem() && self.link.status() == Status::Offline;
@@ -318,7 +324,7 @@ impl Terminal {
             let deadline = if let Limit::Time(time) = limit { Some(start.saturating_add(time)) } else { None };
             let silent_until = silence.map(|silence| start.max(self.link.last_received).saturating_add(silence));
             let exhausted = (!reads_line || self.link.is_drained()) && (!reads_keys || self.keyboard.has_ended());
-            if exhausted && source != Source::Time {
+            if exhausted && source != Source::Time && (reads_keys || !self.may_be_clicked()) {
                 return Ok(silence.map(|_| Ending::Idle));
             } else if has_slept && deadline.is_some_and(|deadline| now >= deadline) {
                 return Ok(Some(Ending::TimedOut));

@@ -1,9 +1,11 @@
 //! A port that takes callers, one after another.
 
+use super::answering::Answering;
 use super::{Endpoint, Framing, Interest, Line, OpenError, Status, Wake, socket};
 use crate::telnet::{BinaryMode, Role};
 use rustix::fd::AsFd;
-use std::net::TcpListener;
+use std::io::{Read, Write};
+use std::net::{Shutdown, TcpListener, TcpStream};
 use std::time::Duration;
 
 /// Between two callers the line stays offline this long, so that a script sees one go before the next comes.
@@ -13,6 +15,10 @@ pub struct Listener {
     listener: TcpListener,
     framing: Framing,
     call: Call,
+    answering: Answering,
+    busy_message: Option<Vec<u8>>,
+    /// The last few who were told that. To close at once could reset the connection before they had read it.
+    turned_away: Vec<TcpStream>,
 }
 
 enum Call {
@@ -28,7 +34,26 @@ impl Listener {
         let listener = TcpListener::bind((endpoint.host.as_str(), endpoint.port))
             .and_then(|listener| listener.set_nonblocking(true).map(|()| listener))
             .map_err(|error| OpenError::new(format_args!("listen on {endpoint}"), error))?;
-        Ok(Listener { listener, framing: endpoint.framing, call: Call::First })
+        let (framing, answering) = (endpoint.framing, Answering::default());
+        Ok(Listener { listener, framing, call: Call::First, answering, busy_message: None, turned_away: Vec::new() })
+    }
+
+    fn turn_away_callers(&mut self) {
+        const KEPT: usize = 8;
+        while let Some(message) = &self.busy_message
+            && let Ok((mut stream, _)) = self.listener.accept()
+        {
+            // The caller may have gone already, and that is no concern of the call in progress.
+            let _ = stream.set_nonblocking(true).and_then(|()| stream.write_all(message));
+            let _ = (stream.read(&mut [0; 256]), stream.shutdown(Shutdown::Write));
+            self.turned_away.insert(0, stream);
+            self.turned_away.truncate(KEPT);
+        }
+    }
+
+    fn end_call(&mut self, now: Duration) {
+        self.call = Call::RestingUntil(now + REST);
+        self.answering.note_end_of_call();
     }
 
     fn caller(&mut self) -> Option<&mut Box<dyn Line>> {
@@ -38,12 +63,14 @@ impl Listener {
 
 impl Line for Listener {
     fn receive(&mut self, now: Duration, into: &mut Vec<u8>) {
+        if self.status() == Status::Online {
+            self.answering.announce();
+        }
+        into.append(&mut self.answering.results);
         match &mut self.call {
             Call::Up(line) => {
                 line.receive(now, into);
-                if line.status() == Status::Dead {
-                    self.call = Call::RestingUntil(now + REST);
-                }
+                if line.status() == Status::Dead { self.end_call(now) } else { self.turn_away_callers() }
             }
             Call::RestingUntil(time) if now < *time => {}
             Call::RestingUntil(_) => self.call = Call::Next,
@@ -59,9 +86,22 @@ impl Line for Listener {
     }
 
     fn send(&mut self, now: Duration, bytes: &[u8]) -> usize {
+        if let taken @ 1.. = self.answering.take(bytes) {
+            if std::mem::take(&mut self.answering.hangs_up) {
+                self.hang_up(now);
+            }
+            return taken;
+        }
         match &mut self.call {
             Call::First => 0,
-            Call::Up(line) => line.send(now, bytes),
+            Call::Up(line) => {
+                self.answering.note_talk();
+                // A few bytes, to a connection that has been sent nothing, are always taken.
+                if !self.answering.released.is_empty() {
+                    line.send(now, &std::mem::take(&mut self.answering.released));
+                }
+                line.send(now, bytes)
+            }
             Call::RestingUntil(_) | Call::Next => bytes.len(),
         }
     }
@@ -71,6 +111,13 @@ impl Line for Listener {
     }
 
     fn watch<'a>(&'a self, interest: Interest, wake: &mut Wake<'a>) {
+        let is_up = self.status() == Status::Online;
+        if interest.read && (!self.answering.results.is_empty() || (is_up && self.answering.owes_announcement())) {
+            wake.at_once();
+        }
+        if interest.read && is_up && self.busy_message.is_some() {
+            wake.on_input(self.listener.as_fd());
+        }
         match &self.call {
             Call::Up(line) => line.watch(interest, wake),
             Call::RestingUntil(time) if interest.read => wake.by(*time),
@@ -82,8 +129,20 @@ impl Line for Listener {
     fn hang_up(&mut self, now: Duration) {
         if let Some(line) = self.caller() {
             line.hang_up(now);
-            self.call = Call::RestingUntil(now + REST);
+            self.end_call(now);
         }
+    }
+
+    fn note_wait(&mut self, texts: &[&[u8]]) {
+        self.answering.note_wait(texts);
+    }
+
+    fn note_modem_macro(&mut self) {
+        self.answering.note_macro();
+    }
+
+    fn set_busy_message(&mut self, message: &[u8]) {
+        self.busy_message = Some(message.into());
     }
 
     fn set_break(&mut self, on: bool) {
@@ -95,6 +154,9 @@ impl Line for Listener {
     }
 
     fn set_transferring(&mut self, on: bool) {
+        if self.status() == Status::Online {
+            self.answering.note_talk();
+        }
         self.caller().into_iter().for_each(|line| line.set_transferring(on));
     }
 

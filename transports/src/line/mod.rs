@@ -1,6 +1,7 @@
 //! The connection to the host: one trait, and a file for each kind of line.
 
 mod address;
+mod answering;
 mod listener;
 mod reconnect;
 mod remote_port;
@@ -75,6 +76,15 @@ pub trait Line {
     fn has_modem(&self) -> bool {
         false
     }
+
+    /// The script is about to wait for these texts, which may be a modem's results.
+    fn note_wait(&mut self, _texts: &[&[u8]]) {}
+
+    /// A macro that sets up a modem has been left out, since there is none.
+    fn note_modem_macro(&mut self) {}
+
+    /// On a line that takes callers: one who calls during another's call is sent this, and is not kept waiting.
+    fn set_busy_message(&mut self, _message: &[u8]) {}
 
     /// A file transfer begins, and needs a path that alters no byte; or it has ended.
     fn set_transferring(&mut self, _on: bool) {}

@@ -2,7 +2,7 @@
 //!
 //! [`Hayes`] is the modem's mind, and does no I/O. [`Modem`] is the line that joins it to real calls.
 
-mod command;
+pub(crate) mod command;
 mod hayes;
 
 pub use hayes::{Hayes, Request};
@@ -183,6 +183,10 @@ impl Line for Modem {
 
     fn set_window(&mut self, window: Window) {
         self.outgoing.iter_mut().for_each(|line| line.set_window(window));
+    }
+
+    fn set_busy_message(&mut self, message: &[u8]) {
+        self.incoming.iter_mut().for_each(|line| line.set_busy_message(message));
     }
 
     fn set_transferring(&mut self, on: bool) {

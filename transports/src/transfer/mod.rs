@@ -1,6 +1,8 @@
 //! File-transfer protocols. A [`Transfer`] is handed what arrives and the time, and says what to send.
 
+mod b_plus;
 mod backlog;
+mod fido;
 mod file_header;
 mod kermit;
 mod session;
@@ -25,6 +27,20 @@ pub enum Protocol {
     Zmodem,
     /// The check is the one asked for when sending.
     Kermit(BlockCheck),
+    Fido(Fido),
+    /// CompuServe's B, Quick B and B Plus, whichever the other end has.
+    BPlus,
+}
+
+/// The ways in which FidoNet sends a batch over XMODEM's blocks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fido {
+    /// Each file's name is spelled out first.
+    Modem7,
+    /// The same, and then a header with the size and the date.
+    Telink,
+    /// A header, numbered answers, and several blocks on their way at once.
+    Sealink,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -52,7 +68,7 @@ pub struct Options {
     pub escape_controls: bool,
     /// ZMODEM marks what it sends as text.
     pub as_text: bool,
-    /// Kermit's dates are in local time, which is this many seconds ahead of UTC.
+    /// Kermit's and FidoNet's dates are in local time, which is this many seconds ahead of UTC.
     pub utc_offset: i32,
 }
 
@@ -164,6 +180,9 @@ impl<'a> Transfer<'a> {
             Protocol::Ymodem | Protocol::YmodemG => Box::new(xmodem::Sender::batch(source)),
             Protocol::Zmodem => Box::new(zmodem::Sender::new(source)),
             Protocol::Kermit(check) => Box::new(kermit::Sender::new(check, source)),
+            Protocol::Fido(Fido::Sealink) => Box::new(fido::SealinkSender::new(source)),
+            Protocol::Fido(kind) => Box::new(fido::NamingSender::new(kind, source)),
+            Protocol::BPlus => Box::new(b_plus::End::sending(source)),
         };
         Transfer { machine, session: Session::new(options, now), started: false, is_sender: true }
     }
@@ -175,6 +194,9 @@ impl<'a> Transfer<'a> {
             }
             Protocol::Zmodem => Box::new(zmodem::Receiver::new(sink)),
             Protocol::Kermit(_) => Box::new(kermit::Receiver::new(sink)),
+            Protocol::Fido(Fido::Sealink) => Box::new(fido::SealinkReceiver::new(sink)),
+            Protocol::Fido(_) => Box::new(fido::NamingReceiver::new(sink)),
+            Protocol::BPlus => Box::new(b_plus::End::receiving(sink)),
         };
         Transfer { machine, session: Session::new(options, now), started: false, is_sender: false }
     }

@@ -183,6 +183,11 @@ impl Session {
         self.wake_in(LINGER);
     }
 
+    /// Takes back a successful [`Session::finish`], for a protocol that runs another one for each file.
+    pub fn reopen(&mut self) -> bool {
+        self.outcome.take_if(|outcome| outcome.is_ok()).is_some()
+    }
+
     pub fn fail(&mut self, failure: Failure) {
         let text = std::mem::take(&mut self.text);
         self.finish(if failure == Failure::Cancelled { CANCEL } else { &[] });

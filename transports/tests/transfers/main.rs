@@ -7,7 +7,7 @@ mod speeds;
 mod wire;
 
 use bench::{Conditions, Dice, Files, Inbox, Outbox, file, run};
-use polyscript_transports::transfer::{BlockCheck, BlockSize, Failure, Options, Protocol, Transfer};
+use polyscript_transports::transfer::{BlockCheck, BlockSize, Failure, Fido, Options, Protocol, Transfer};
 use std::time::Duration;
 
 const XMODEM: Protocol = Protocol::Xmodem(BlockSize::Short);
@@ -45,6 +45,27 @@ fn a_batch_arrives_with_its_names_sizes_and_dates() {
     for protocol in BATCH {
         let (arrived, _) = deliver(protocol, awkward_files(), Inbox::default(), Conditions::default());
         assert!(arrived == awkward_files(), "{protocol:?}");
+    }
+}
+
+#[test]
+fn each_older_protocol_carries_what_its_header_has_room_for() {
+    let sent = awkward_files();
+    let expected = [
+        (Protocol::Fido(Fido::Modem7), "LONG_NAM", 128, None),
+        // DOS counts seconds in twos.
+        (Protocol::Fido(Fido::Telink), "long name long n", 1, Some(763_074_308)),
+        (Protocol::Fido(Fido::Sealink), "long name long n", 1, Some(763_074_309)),
+        (Protocol::BPlus, &"long name ".repeat(15), 1, None),
+    ];
+    for (protocol, name, unit, modified) in expected {
+        let (arrived, _) = deliver(protocol, sent.clone(), Inbox::default(), Conditions::default());
+        let last = &arrived[sent.len() - 1].0;
+        assert_eq!((&*String::from_utf8_lossy(&last.name), last.modified), (name, modified), "{protocol:?}");
+        for ((_, got), (_, mut bytes)) in arrived.iter().zip(sent.clone()) {
+            bytes.resize(bytes.len().next_multiple_of(unit), 0x1a);
+            assert!(*got == bytes, "{protocol:?}, {} bytes", bytes.len());
+        }
     }
 }
 

@@ -1,7 +1,7 @@
 //! A thousand seeded runs a protocol: half with mild noise, a quarter with heavy noise, a quarter cut off.
 
 use crate::bench::{Conditions, Dice, Files, Inbox, Outbox, file, run};
-use polyscript_transports::transfer::{BlockCheck, BlockSize, Protocol};
+use polyscript_transports::transfer::{BlockCheck, BlockSize, Fido, Protocol};
 
 const RUNS: u64 = 1000;
 
@@ -15,9 +15,9 @@ fn losses(protocol: Protocol) -> usize {
                 let size = 128 * (1 + dice.below(80));
                 file("", dice.bytes(size))
             }],
-            _ => ["one", "two"]
+            _ => ["ONE", "TWO"]
                 .map(|name| {
-                    let size = dice.below(5000);
+                    let size = dice.below(5000) & if protocol == Protocol::Fido(Fido::Modem7) { !127 } else { !0 };
                     file(name, dice.bytes(size))
                 })
                 .into(),
@@ -75,4 +75,24 @@ fn zmodem() {
 #[test]
 fn kermit() {
     assert_eq!(losses(Protocol::Kermit(BlockCheck::Crc16)), 0);
+}
+
+#[test]
+fn modem7() {
+    assert_eq!(losses(Protocol::Fido(Fido::Modem7)), 0);
+}
+
+#[test]
+fn telink() {
+    assert_eq!(losses(Protocol::Fido(Fido::Telink)), 0);
+}
+
+#[test]
+fn sealink() {
+    assert_eq!(losses(Protocol::Fido(Fido::Sealink)), 0);
+}
+
+#[test]
+fn b_plus() {
+    assert_eq!(losses(Protocol::BPlus), 0);
 }

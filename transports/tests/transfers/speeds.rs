@@ -2,7 +2,7 @@
 
 use crate::bench::{Conditions, Dice, Inbox, Outbox, Run, file, run};
 use crate::wire::Medium;
-use polyscript_transports::transfer::{BlockCheck, BlockSize, Options, Protocol};
+use polyscript_transports::transfer::{BlockCheck, BlockSize, Fido, Options, Protocol};
 
 const SPEEDS: [u32; 4] = [300, 2400, 9600, 115_200];
 
@@ -71,6 +71,26 @@ fn zmodem() {
 #[test]
 fn kermit() {
     at_every_speed(Protocol::Kermit(BlockCheck::Crc16));
+}
+
+#[test]
+fn modem7() {
+    at_every_speed(Protocol::Fido(Fido::Modem7));
+}
+
+#[test]
+fn telink() {
+    at_every_speed(Protocol::Fido(Fido::Telink));
+}
+
+#[test]
+fn sealink() {
+    at_every_speed(Protocol::Fido(Fido::Sealink));
+}
+
+#[test]
+fn b_plus() {
+    at_every_speed(Protocol::BPlus);
 }
 
 #[test]

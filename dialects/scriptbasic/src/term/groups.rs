@@ -101,7 +101,7 @@ pub static GROUPS: &[Group] = &[
     group!("volume", Gsos(GsosOp):
         Locate LocateAll Spell ScriptPath LastUsed Prefix SetPrefix Space Describe KindOf SetType Listing LegalName
         NextInSeries ReadAll WriteAll OpenFile CloseFile Seek Search Mark OpenCatalog ReadCatalog CloseCatalog
-        CloseCatalogs TroubleCode NextScript CaptureTo;
+        CloseCatalogs TroubleCode NextScript CaptureTo MacType SetMacType CopyForks;
         ("Exists", file(FileOp::Exists, &[GSOS])),
         ("Delete", file(FileOp::Delete, &[GSOS, Argument, CHOSEN])),
         ("Rename", file(FileOp::Rename, &[GSOS, Argument, Argument, CHOSEN])),
@@ -122,7 +122,12 @@ pub static GROUPS: &[Group] = &[
         ServiceAddress
     ),
     group!("dialog", Dialog(DialogOp):
-        Ask PickFile PickFiles NameFile Notice Frame Launch
+        Ask PickFile PickFiles NameFile Notice Frame Launch ShowWindow CloseWindow
+    ),
+    group!("canvas", Canvas(CanvasOp):
+        Line Rectangle Oval Letter DrawResource OpenResources CloseResources Load Image HasDrawing Reset Spoiled
+        SetSpoiled DefineZone DeleteZone DeleteZones FlashZone EnableZones SetHitAction StoreZones RestoreZones Hit
+        SetHit Pointer
     ),
     group!("replace", Replace(ReplaceOp):
         IsWord Name Escape Note Noted RunStopwatch ClearStopwatch Stopwatch FreeMemory UserName SetTracing

@@ -2,7 +2,7 @@
 
 use super::prelude::*;
 use super::{Action, test};
-use crate::NO_DESKTOP;
+use crate::NO_MANAGER;
 
 pub const COMMANDS: &[Command] = &[
     test("If Equal", &[TEXT, TEXT], |l, a| l.same(a.at(0), a.at(1))),
@@ -22,8 +22,8 @@ pub const COMMANDS: &[Command] = &[
     }),
     test("If CarrierDetect", &[], |_, _| op(LineOp::Connected, [])).idle(false),
     test("If Debug", &[], |_, _| is_tracing()),
-    test("If TheManager", &[], |_, _| truth(false)).unavailable(NO_DESKTOP),
-    test("If Desktop", &[], |_, _| truth(false)).unavailable(NO_DESKTOP),
+    test("If TheManager", &[], |_, _| truth(false)).unavailable(NO_MANAGER),
+    test("If Desktop", &[], |l, _| l.get(State::DisplayClosed).or(super::screen::is_graphic(l))),
     Command::new("Else", &[], crate::parse::Form::Else, Action::Else),
     command("Set Failed", &[], |l, _| l.fails_if(truth(true))),
     command("Clear Failed", &[], |l, _| l.fails_if(truth(false))),

@@ -8,6 +8,7 @@ use polyscript_ir::StmtKind;
 const COUNT: Parameter = number(1, LONGEST_STRING).optional();
 /// In the order of `Pickable`.
 const FILE_KIND: Parameter = number(0, 4);
+const DATA_FORK: i64 = 1;
 const RESOURCE_FORK: i64 = 2;
 const CURRENT_PREFIXES: [i64; 2] = [8, 0];
 
@@ -39,6 +40,11 @@ pub const COMMANDS: &[Command] = &[
     command("Get FileInfo", &[TEXT, OUTPUT], |l, a| ask(l, a, op(GsosOp::Describe, [a.at(0), truth(false)]))),
     command("Get FileInfo2", &[TEXT, OUTPUT], |l, a| ask(l, a, op(GsosOp::Describe, [a.at(0), truth(true)]))),
     command("Set FileInfo", &[TEXT, TEXT], |l, a| act(l, GsosOp::SetType, [a.at(0), a.at(1)])),
+    command("Get MacFileInfo", &[TEXT, OUTPUT], |l, a| {
+        picked(l, a, op(GsosOp::MacType, [a.at(0)]));
+        or_trouble(l);
+    }),
+    command("Set MacFileInfo", &[TEXT, TEXT], |l, a| act(l, GsosOp::SetMacType, [a.at(0), a.at(1)])),
     command("JudgeName", &[TEXT, OUTPUT], |l, a| ask(l, a, op(GsosOp::LegalName, [a.at(0)]))),
     command("Show Catalog", &[TEXT], |l, a| then_on_disk(l, op(GsosOp::Listing, [a.at(0)]), show)),
     command("Record Catalog", &[TEXT], |l, a| {
@@ -114,13 +120,10 @@ fn close(l: &mut Lowering, a: &Arguments, one: GsosOp, all: Expr) {
     }
 }
 
-/// Files here have no resource fork, so copying only that checks the two names and changes nothing.
 fn copy(l: &mut Lowering, a: &Arguments) {
     let Some(forks) = a.given(2) else { return l.emit(StmtKind::Do(on_file(FileOp::Copy, [a.at(0), a.at(1)]))) };
-    for name in [a.at(0), a.at(1)] {
-        l.act(GsosOp::Locate, [name, pick(Located::File)]);
-    }
-    l.when(is_not(forks, RESOURCE_FORK), |l| l.emit(StmtKind::Do(on_file(FileOp::Copy, [a.at(0), a.at(1)]))));
+    let forks = l.hold("forks", forks);
+    l.act(GsosOp::CopyForks, [a.at(0), a.at(1), is_not(forks.clone(), RESOURCE_FORK), is_not(forks, DATA_FORK)]);
 }
 
 fn picked(l: &mut Lowering, a: &Arguments, name: Expr) {

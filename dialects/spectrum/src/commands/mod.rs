@@ -8,6 +8,7 @@ mod conditions;
 mod desktop;
 mod dialing;
 mod disk;
+mod drawing;
 mod editor;
 mod files;
 mod input;
@@ -29,7 +30,7 @@ use std::sync::LazyLock;
 
 pub static TABLE: LazyLock<Table> = LazyLock::new(|| Table::of(&SUBJECTS));
 
-static SUBJECTS: [&[Command]; 14] = [
+static SUBJECTS: [&[Command]; 15] = [
     variables::COMMANDS,
     conditions::COMMANDS,
     branching::COMMANDS,
@@ -43,6 +44,7 @@ static SUBJECTS: [&[Command]; 14] = [
     editor::COMMANDS,
     transfers::COMMANDS,
     network::COMMANDS,
+    drawing::COMMANDS,
     desktop::COMMANDS,
 ];
 

@@ -7,11 +7,13 @@ use crate::lower::NATIVE_DISPLAY;
 const COLUMN: Parameter = number(0, 79);
 const ROW: Parameter = number(0, 23);
 
+const GRAPHIC: &str = "Spectrum SHR";
+
 /// What a script may call each display, what `$OnlineDisplay` calls it, and its `Emulation` setting.
 const DISPLAYS: [(&str, &str, i64); 7] = [
-    ("Spectrum SHR", "Spectrum SHR", NATIVE_DISPLAY),
-    ("Spectrum SHR Fast", "Spectrum SHR", NATIVE_DISPLAY),
-    ("Spectrum SHR Normal", "Spectrum SHR", NATIVE_DISPLAY),
+    ("Spectrum SHR", GRAPHIC, NATIVE_DISPLAY),
+    ("Spectrum SHR Fast", GRAPHIC, NATIVE_DISPLAY),
+    ("Spectrum SHR Normal", GRAPHIC, NATIVE_DISPLAY),
     ("Spectrum Text", "Spectrum Text", NATIVE_DISPLAY),
     ("ANSI", "ANSI", 1),
     ("VT100", "VT100", 3),
@@ -47,12 +49,9 @@ pub const COMMANDS: &[Command] = &[
     command("Restore Screen", &[], |l, _| {
         l.fails_if(l.get(State::DisplayClosed).or(op(ScreenOp::Restore, []).negated()))
     }),
-    command("Save Screen", &[], |l, _| {
-        let name = spell(op(GsosOp::NextInSeries, [locate(text("Screen."), Located::Place)]), Spelling::AsFile);
-        on_disk(l, |l| l.act(GsosOp::WriteAll, [name, op(ScreenOp::Image, [text("\r")]), truth(false)]));
-    }),
-    command("Show Window", &[TEXT], |l, a| l.act(DialogOp::Notice, [a.at(0)])),
-    command("Close Window", &[], |_, _| {}).kept("the message is a line of the screen, and scrolls away"),
+    command("Save Screen", &[], save_screen),
+    command("Show Window", &[TEXT], |l, a| l.act(DialogOp::ShowWindow, [a.at(0)])),
+    command("Close Window", &[], |l, _| l.act(DialogOp::CloseWindow, [])),
     command("Set OnlineDisplay", &[TEXT], select_display),
     command("Close OnlineDisplay", &[], close_display),
     command("Offline", &[], close_display),
@@ -78,9 +77,27 @@ pub fn open_display(l: &mut Lowering) {
     });
 }
 
-fn close_display(l: &mut Lowering, _: &Arguments) {
+pub fn close_display(l: &mut Lowering, _: &Arguments) {
     l.note(Usage::ClosedDisplay);
     l.set(State::DisplayClosed, truth(true));
+}
+
+/// Whether the display is the one with graphics, and is open.
+pub fn is_graphic(l: &Lowering) -> Expr {
+    is_word(kept("display", ""), GRAPHIC).and(l.get(State::DisplayClosed).negated())
+}
+
+fn save_screen(l: &mut Lowering, _: &Arguments) {
+    let name = spell(op(GsosOp::NextInSeries, [locate(text("Screen."), Located::Place)]), Spelling::AsFile);
+    on_disk(l, |l| {
+        let name = l.hold("name", name);
+        let write = |l: &mut Lowering, image| l.act(GsosOp::WriteAll, [name.clone(), image, truth(false)]);
+        let as_picture = |l: &mut Lowering| {
+            write(l, op(CanvasOp::Image, [pick(ImageFormat::Screen)]));
+            l.act(GsosOp::SetType, [name.clone(), text("C1/0000")]);
+        };
+        l.branch(is_graphic(l), as_picture, |l| write(l, op(ScreenOp::Image, [text("\r")])));
+    });
 }
 
 fn display(l: &mut Lowering, shown: Expr) {
@@ -95,6 +112,7 @@ fn select_display(l: &mut Lowering, a: &Arguments) {
         l.when(is_word(wanted.clone(), alias), |l| {
             l.configure(Setting::Emulation, int(emulation));
             l.keep("display", text(name));
+            l.if_used(Usage::Canvas, |l| l.act(CanvasOp::Reset, []));
             l.fails_if(truth(false));
             open_display(l);
         });

@@ -9,6 +9,7 @@ const DEFAULT_RATE: i64 = 9600;
 /// In this order, arithmetic on the position gives the data bits, the parity and the stop bits.
 const FORMATS: &str = "7N1 7O1 7E1 7N2 7O2 7E2 8N1 8O1 8E1 8N2 8O2 8E2";
 const SETTINGS_FILE: &str = ":Spectrum.Prefs";
+const NO_EDITOR: &str = "there is no editor window";
 const NO_FILTERS: &str = "filter tables were made with a IIGS program";
 
 pub const COMMANDS: &[Command] = &[
@@ -57,15 +58,15 @@ pub const COMMANDS: &[Command] = &[
     command("Set NullStrip", &[SWITCH], |l, a| l.configure(Setting::StripNulls, a.at(0))),
     command("Set RemoveLFs", &[SWITCH], |l, a| l.configure(Setting::RemoveLineFeeds, a.at(0))),
     command("Set Sound", &[SWITCH], |l, a| l.configure(Setting::Bell, a.at(0))),
-    command("Set FKey", &[DIGIT, TEXT], |l, a| l.act(SettingOp::Keep, [join([text("fkey_"), a.at(0)]), a.at(1)])),
-    command("Set Signature", &[TEXT], |l, a| l.keep("signature", a.at(0))),
+    command("Set Signature", &[TEXT], |l, a| l.keep("signature", a.at(0))).kept(NO_EDITOR),
     command("Set ReplyQuote", &[TEXT], |l, a| {
         let length = length(a.at(0));
         let is_wrong = is(length.clone(), 0).or(less(int(16), length));
         l.when(is_wrong, |l| l.raise(text("a reply quote has from 1 to 16 characters")));
         l.keep("reply_quote", a.at(0));
-    }),
-    command("Set SmartPaste", &[SWITCH], |l, a| l.keep("smart_paste", a.at(0))).kept("there is no editor window"),
+    })
+    .kept(NO_EDITOR),
+    command("Set SmartPaste", &[SWITCH], |l, a| l.keep("smart_paste", a.at(0))).kept(NO_EDITOR),
     command("Set ScriptKeys", &[SWITCH], |l, a| l.keep("script_keys", a.at(0)))
         .kept("a terminal does not report the Option key"),
     command("Set KeyTranslation", &[choice("None Standard")], |l, a| l.keep("key_translation", a.at(0)))

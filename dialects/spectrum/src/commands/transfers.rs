@@ -8,8 +8,7 @@ const SENT: &[Parameter] = &[TEXT, choice("Text ProDOS Xmodem 1KXmodem 4KXmodem 
 /// The width that `Set SendLines On` folds paragraphs at.
 pub const USUAL_WIDTH: i64 = 73;
 const BINARY_2: &[Parameter] = &[choice("Off On Downloads Uploads Down Up")];
-const NO_TYPES: &str = "a file's type is told from what it holds";
-const NO_WRAPPERS: &str = "files here have no IIGS or Macintosh attributes to wrap";
+const NO_TYPES: &str = "the type of a file that comes without one is told from what it holds";
 
 pub const COMMANDS: &[Command] = &[
     command("Send File", SENT, send),
@@ -45,12 +44,42 @@ pub const COMMANDS: &[Command] = &[
     command("Set XferStatus", &[SWITCH], |l, a| l.configure(Setting::ShowProgress, a.at(0))),
     command("Set ReceiveFType", &[BYTE], |l, a| l.keep("receive_file_type", a.at(0))).kept(NO_TYPES),
     command("Set ReceiveAType", &[SHORT], |l, a| l.keep("receive_aux_type", a.at(0))).kept(NO_TYPES),
-    command("Set BinaryII", BINARY_2, |l, a| l.keep("binary_2", a.at(0))).kept(NO_WRAPPERS),
-    command("Set Binary2", BINARY_2, |l, a| l.keep("binary_2", a.at(0))).kept(NO_WRAPPERS),
-    command("Set MacBinary", &[choice("Off On Downloads Rez NoRez Down")], |l, a| l.keep("mac_binary", a.at(0)))
-        .kept(NO_WRAPPERS),
-    command("Set ProDOSX", &[SWITCH], |l, a| l.keep("prodos_xmodem", a.at(0))).kept(NO_WRAPPERS),
+    command("Set BinaryII", BINARY_2, binary_2),
+    command("Set Binary2", BINARY_2, binary_2),
+    command("Set MacBinary", &[choice("Off On Downloads Rez NoRez Down")], mac_binary),
+    command("Set ProDOSX", &[SWITCH], |l, a| l.keep("prodos_xmodem", a.at(0)))
+        .kept("ProDOS XMODEM's extra block is not sent; Binary II carries the same facts"),
 ];
+
+/// Each row has the value of a setting for each of the command's words, or `None` where that word leaves it alone.
+fn set_by_word(l: &mut Lowering, word: &Expr, rows: &[(Setting, [Option<i64>; 6])]) {
+    for (changed, values) in rows {
+        l.configure(*changed, select(word.clone(), values.map(|value| value.map_or(setting(*changed), int))));
+    }
+}
+
+fn binary_2(l: &mut Lowering, a: &Arguments) {
+    let word = l.hold("word", a.at(0));
+    let rows = [
+        (Setting::UnwrapBinary2, [Some(0), Some(1), Some(1), None, Some(1), None]),
+        (Setting::UploadWrapper, [Some(0), Some(1), None, Some(1), None, Some(1)]),
+    ];
+    set_by_word(l, &word, &rows);
+    l.keep("binary_2", word);
+}
+
+fn mac_binary(l: &mut Lowering, a: &Arguments) {
+    let word = l.hold("word", a.at(0));
+    // Off stops MacBinary's own wrapping, and leaves Binary II's.
+    let others = modulo(setting(Setting::UploadWrapper), 2);
+    l.configure(Setting::UploadWrapper, select(word.clone(), [others, int(2), setting(Setting::UploadWrapper)]));
+    let rows = [
+        (Setting::UnwrapMacBinary, [Some(0), Some(1), Some(1), None, None, Some(1)]),
+        (Setting::SendResourceFork, [Some(0), Some(1), None, Some(1), Some(0), None]),
+    ];
+    set_by_word(l, &word, &rows);
+    l.keep("mac_binary", word);
+}
 
 fn ymodem(l: &Lowering) -> Expr {
     choose(l.get(State::Turbo), pick(Protocol::YmodemG), pick(Protocol::YmodemBatch))

@@ -59,6 +59,8 @@ pub enum Usage {
     Triggers,
     /// The script, or one that it runs, can ask about the phone-book entry that was used last.
     PhoneItems,
+    /// The script draws on the graphic screen.
+    Canvas,
 }
 
 /// What a variable is ever given.

@@ -125,9 +125,28 @@ impl Lowering {
         }
     }
 
+    /// Tells `check` of each command and item that cannot work here.
+    fn warn_of_unavailable(&mut self, step: Step) {
+        let of_command = step.command().and_then(|it| Some((it.name.to_owned(), it.unavailable_because()?, self.span)));
+        let mut found: Vec<_> = of_command.into_iter().collect();
+        for word in &step.statement.words[step.clause.words.clone()] {
+            for piece in self.marks.pieces(word.text) {
+                if let crate::parse::Piece::Item(item, _) = piece
+                    && let Some(reason) = item.unavailable_because()
+                {
+                    found.push((format!("${}", item.name), reason, self.source.span(word.range.clone())));
+                }
+            }
+        }
+        self.diagnostics.extend(found.into_iter().map(|(name, reason, span)| {
+            Diagnostic::new(Severity::Advice, span, format!("`{name}` is not available: {reason}"))
+        }));
+    }
+
     /// Lowers a command. For a test, yields the condition under which the rest of the line runs.
     fn step(&mut self, step: Step) -> Option<Expr> {
         let words = &step.statement.words;
+        self.warn_of_unavailable(step);
         let (command, negated, given) = match &step.clause.kind {
             ClauseKind::Command { command, negated, arguments } => (*command, *negated, arguments),
             ClauseKind::Built { pinned } => {

@@ -30,8 +30,6 @@ pub enum State {
     Rate,
     Turbo,
     DisplayClosed,
-    Hit,
-    Update,
     StoredX,
     StoredY,
     /// What Store Variables saved of a numbered variable.
@@ -115,8 +113,6 @@ impl State {
             State::Rate => ("rate", Type::Int64),
             State::Turbo => ("turbo_on", Type::Bool),
             State::DisplayClosed => ("display_closed", Type::Bool),
-            State::Hit => ("hit", Type::Int64),
-            State::Update => ("update", Type::Int64),
             State::StoredX => ("stored_x", Type::Int32),
             State::StoredY => ("stored_y", Type::Int32),
             State::Stored(digit) => return (format!("stored_{digit}"), Type::Dynamic),

@@ -44,6 +44,7 @@ pub fn subject(op: Op) -> &'static str {
         Op::Module(_) => "a call into a module",
         Op::Editor(_) => "a script editor",
         Op::Socket(_) => "a second connection",
+        Op::Canvas(_) => "the graphic screen",
         Op::Dialog(_) => "this dialog",
         Op::Replace(_) => "what the source's own program keeps track of here",
     }

@@ -1,4 +1,4 @@
-//! Questions for the person at the keyboard, put as prompts on the screen.
+//! Questions for the person at the keyboard, put as boxes on a terminal and as prompts anywhere else.
 
 choice! {
     /// The files that a person may pick from.
@@ -26,6 +26,10 @@ operations! {
         NameFile(prompt: Text, suggestion: Text) -> Text, Waits, Foreign;
         /// Shows a message on a line of its own.
         Notice(message: Text) -> Nothing, Acts, Foreign;
+        /// Shows a message in a box until it is closed, or where there are no boxes on a line of its own.
+        ShowWindow(message: Text) -> Nothing, Acts, Foreign;
+        /// Puts back what that box covered.
+        CloseWindow() -> Nothing, Acts, Foreign;
         /// Draws an empty frame, and leaves the cursor where it was.
         Frame(left: Int64, right: Int64, top: Int64, bottom: Int64) -> Nothing, Acts, Foreign;
         /// Runs the program at a resolved path, if programs are allowed.

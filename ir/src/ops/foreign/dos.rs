@@ -44,7 +44,7 @@ operations! {
         SendFiles(protocol: Text, patterns: Text) -> Bool, Waits, Foreign;
         /// Downloads, under this name if the protocol carries none. The protocol is a letter or a name.
         ReceiveFiles(protocol: Text, name: Text) -> Bool, Waits, Foreign;
-        /// Runs a command of the system's shell in the current folder, or the shell itself. Needs `--allow-exec`.
+        /// Does one of COMMAND.COM's own commands or a batch file. The system's shell gets any other, under `--allow-exec`.
         Shell(command: Text) -> Nothing, Acts, Foreign;
         /// Whether the program's folder has this file.
         HasProgramFile(name: Text, extension: Text) -> Bool, Reads, Derived;

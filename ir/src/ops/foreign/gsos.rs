@@ -72,8 +72,14 @@ operations! {
         Describe(name: Text, long_years: Bool) -> Text, Acts, Foreign;
         /// What kind of file it is.
         KindOf(name: Text) -> FileKind, Acts, Foreign;
-        /// Gives a file the hexadecimal type `TT` or `TT/AAAA` until the run ends.
+        /// Gives a file the hexadecimal type `TT` or `TT/AAAA`. A plain file keeps it until the run ends.
         SetType(name: Text, types: Text) -> Nothing, Acts, Foreign;
+        /// The Macintosh type and creator of a file, as eight characters; empty text if it has none.
+        MacType(name: Text) -> Text, Acts, Foreign;
+        /// Changes those, in a file that has them.
+        SetMacType(name: Text, types: Text) -> Nothing, Acts, Foreign;
+        /// Copies the data fork, the resource fork or both onto a file that exists.
+        CopyForks(name: Text, target: Text, data: Bool, resources: Bool) -> Nothing, Acts, Foreign;
         /// A line that describes each entry of a folder, each ended by a carriage return.
         Listing(name: Text) -> Text, Acts, Foreign;
         /// The full name, with its last part made legal for ProDOS.

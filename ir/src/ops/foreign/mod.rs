@@ -1,6 +1,7 @@
 //! The groups that have no core operation. The IR knows only the signature and the effect of what is foreign.
 
 mod calendar;
+mod canvas;
 mod dialog;
 mod dos;
 mod editor;
@@ -15,6 +16,7 @@ mod replace;
 mod socket;
 
 pub use calendar::*;
+pub use canvas::*;
 pub use dialog::*;
 pub use dos::*;
 pub use editor::*;

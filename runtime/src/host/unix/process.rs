@@ -1,10 +1,13 @@
 //! Other programs and processes.
 
+use polyscript_transports::line::{Line, adopt};
 use rustix::process::{Pid, Signal, WaitOptions, kill_process, waitpid};
 use std::collections::BTreeMap;
 use std::ffi::OsStr;
 use std::io;
+use std::os::fd::OwnedFd;
 use std::os::unix::ffi::OsStrExt;
+use std::os::unix::net::UnixStream;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -39,6 +42,14 @@ impl Program {
 
     pub fn start(mut self) -> io::Result<Process> {
         self.0.spawn().map(|child| Process(Pid::from_child(&child)))
+    }
+
+    /// Starts it with a socket as its stdin and stdout, and yields the other end too.
+    pub fn start_on_line(mut self) -> io::Result<(Process, Box<dyn Line>)> {
+        let (ours, theirs) = UnixStream::pair()?;
+        self.0.stdin(OwnedFd::from(theirs.try_clone()?)).stdout(OwnedFd::from(theirs));
+        let line = adopt(ours.into())?;
+        Ok((self.start()?, line))
     }
 
     /// Runs it to its end on the console.

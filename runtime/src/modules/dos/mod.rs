@@ -1,5 +1,6 @@
 //! DOS's names, and a terminal program's folders, logs and shell.
 
+mod command;
 mod logs;
 mod shell;
 mod transfers;
@@ -16,7 +17,7 @@ use std::io::{self, ErrorKind};
 #[derive(Default)]
 pub struct State {
     /// The resolved path of the current folder.
-    current: Vec<u8>,
+    pub current: Vec<u8>,
     /// By [`FolderKind`], as the script gave them.
     folders: [Vec<u8>; FolderKind::ALL.len()],
     logs: logs::State,
@@ -97,7 +98,7 @@ pub fn call(op: DosOp, cx: &mut Context, arguments: Arguments) -> Yield {
         DosOp::LogUsage => logs::note_usage(cx, name).into(),
         DosOp::SendFiles => transfers::send(cx, name, arguments.text(1))?,
         DosOp::ReceiveFiles => transfers::receive(cx, name, arguments.text(1))?,
-        DosOp::Shell => shell::run(cx, name)?.into(),
+        DosOp::Shell => command::run(cx, name)?.into(),
     })
 }
 

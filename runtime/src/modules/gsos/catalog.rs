@@ -1,6 +1,7 @@
 //! Files as a GS/OS catalog describes them.
 
 use super::misuse;
+use crate::files::apple::Attributes;
 use crate::files::{Files, Link, OpenMode, base_name, join};
 use crate::library::file::Failure;
 use crate::{Context, Fault};
@@ -91,13 +92,16 @@ pub(super) fn set_type(cx: &mut Context, path: Vec<u8>, given: &[u8]) -> Result<
     let both = file_type.zip(parts.next().unwrap_or_else(|| Some(types(cx, &path).1)));
     let both =
         both.ok_or_else(|| misuse(format!("expected a hexadecimal type such as `04` or `04/0000`, found `{given}`")))?;
-    cx.state.gsos.types.insert(path, both);
-    Ok(())
+    let Some(old) = cx.files.apple_attributes(&path) else { return Ok(cx.state.gsos.types.extend([(path, both)])) };
+    cx.state.gsos.types.remove(&path);
+    let kept = cx.files.set_apple_attributes(&path, &Attributes { prodos_type: Some(both), ..old });
+    kept.map_err(|error| super::trouble(cx, &error, &path))
 }
 
 fn types(cx: &Context, path: &[u8]) -> (u8, u16) {
     let guessed = || (if holds_text(&cx.files, path) { TEXT } else { BINARY }, 0);
-    cx.state.gsos.types.get(path).copied().unwrap_or_else(guessed)
+    let kept = || cx.files.apple_attributes(path)?.types();
+    cx.state.gsos.types.get(path).copied().or_else(kept).unwrap_or_else(guessed)
 }
 
 fn holds_text(files: &Files, path: &[u8]) -> bool {

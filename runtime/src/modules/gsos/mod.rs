@@ -4,11 +4,11 @@ mod catalog;
 mod names;
 
 pub(super) use catalog::kind_of;
-pub(super) use names::{locate, spell};
+pub(super) use names::{locate, locate_in, spell};
 
 use super::line::size;
 use super::{Arguments, Yield};
-use crate::files::{OpenMode, parent};
+use crate::files::{OpenMode, apple, base_name, join, parent};
 use crate::library::file::{Failure, Names, Numbered, attempt};
 use crate::library::in_prelude;
 use crate::library::text::find;
@@ -94,6 +94,11 @@ impl Names for GsosNames {
     fn copy(&self, cx: &mut Context, name: &[u8], new: &[u8]) -> Result<(), Failure> {
         let (from, to) = (path(cx, name, Located::File)?, path(cx, new, Located::Place)?);
         cx.files.copy(&from, &to, cx.terminal.ending()).map_err(Failure::about(new))?;
+        if let Some(attributes) =
+            cx.files.apple_attributes(&from).or(cx.files.apple_attributes(&to).map(|_| <_>::default()))
+        {
+            cx.files.set_apple_attributes(&to, &attributes).map_err(Failure::about(new))?;
+        }
         let types = &mut cx.state.gsos.types;
         Ok(types.extend(types.get(&from).map(|kept| (to, *kept))))
     }
@@ -113,7 +118,7 @@ pub fn call(op: GsosOp, cx: &mut Context, arguments: Arguments) -> Yield {
     let (state, number) = (&mut cx.state.gsos, arguments.int(0));
     Ok(match op {
         Spell => spell(arguments.text(0), arguments.choice(1)?).into(),
-        ScriptPath => Value::text(&cx.script),
+        ScriptPath => join(parent(&cx.script), &apple::plain_name(base_name(&cx.script))).into(),
         LastUsed => Value::text(&state.last_used),
         Prefix => Value::text(state.prefix(number)?),
         CloseCatalog => drop(state.catalogs.remove(number)).into(),
@@ -161,6 +166,21 @@ fn with_disk(op: GsosOp, cx: &mut Context, arguments: Arguments) -> Result<Value
             let path = path(cx, 0, Located::File)?;
             catalog::set_type(cx, path, arguments.text(1))?.into()
         }
+        GsosOp::MacType => {
+            let attributes = cx.files.apple_attributes(&path(cx, 0, Located::File)?);
+            attributes.and_then(|it| it.extended_type()).map_or(Vec::new(), Vec::from).into()
+        }
+        GsosOp::SetMacType => {
+            let wrong = |_| misuse("a Macintosh type and creator are eight characters, such as `TEXTttxt`".into());
+            let (path, mac_type) = (path(cx, 0, Located::File)?, Some(arguments.text(1).try_into().map_err(wrong)?));
+            let old = cx.files.apple_attributes(&path).filter(|it| it.extended_type().is_some());
+            let set = |old| cx.files.set_apple_attributes(&path, &apple::Attributes { mac_type, ..old });
+            old.map_or(Ok(()), set).map_err(about(0))?.into()
+        }
+        GsosOp::CopyForks => {
+            let (from, to) = (path(cx, 0, Located::File)?, path(cx, 1, Located::File)?);
+            copy_forks(cx, &from, &to, arguments.bool(2), arguments.bool(3)).map_err(about(1))?.into()
+        }
         GsosOp::Listing => {
             let folder = path(cx, 0, Located::Folder)?;
             catalog::listing(cx, &folder).map_err(about(0))?.into()
@@ -190,6 +210,17 @@ fn with_disk(op: GsosOp, cx: &mut Context, arguments: Arguments) -> Result<Value
 
 fn path(cx: &Context, name: &[u8], what: Located) -> Result<Vec<u8>, Failure> {
     locate(cx, name, what).map_err(Failure::about(name))
+}
+
+fn copy_forks(cx: &Context, from: &[u8], to: &[u8], data: bool, resources: bool) -> io::Result<()> {
+    if data {
+        cx.files.copy(from, to, cx.terminal.ending())?;
+    }
+    let [source, target] = [from, to].map(|path| cx.files.apple_attributes(path).unwrap_or_default());
+    if resources && source.resource_fork != target.resource_fork {
+        cx.files.set_apple_attributes(to, &apple::Attributes { resource_fork: source.resource_fork, ..target })?;
+    }
+    Ok(())
 }
 
 /// Stays where it is unless the text is found.

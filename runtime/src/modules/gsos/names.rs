@@ -10,10 +10,14 @@ const LONGEST_PRODOS_NAME: usize = 15;
 const LAST_IN_SERIES: i64 = 99;
 
 pub fn locate(cx: &Context, name: &[u8], what: Located) -> io::Result<Vec<u8>> {
+    locate_in(cx, cx.state.gsos.current_folder(), name, what)
+}
+
+pub fn locate_in(cx: &Context, folder: &[u8], name: &[u8], what: Located) -> io::Result<Vec<u8>> {
     if name.is_empty() {
         return if what == Located::Enclosing { Ok(Vec::new()) } else { Err(ErrorKind::InvalidFilename.into()) };
     }
-    let path = resolve(cx, cx.state.gsos.current_folder(), name)?;
+    let path = resolve(cx, folder, name)?;
     let is_folder = cx.files.is_folder(&path);
     match what {
         Located::File if is_folder => Err(ErrorKind::IsADirectory.into()),
@@ -81,6 +85,7 @@ pub(super) fn next_in_series(cx: &Context, path: &[u8]) -> Result<Vec<u8>, Fault
 
 /// name = (prefix | "*") ":" part* | ":" part* | part*
 fn resolve(cx: &Context, folder: &[u8], name: &[u8]) -> io::Result<Vec<u8>> {
+    cx.files.show_apple_files(true);
     let head = name.iter().position(separates).map(|at| (&name[..at], &name[at + 1..]));
     let prefix = |digits: &[u8]| cx.state.gsos.prefixes.get(usize::try_from(natural(digits)?).ok()?);
     let (folder, rest) = match head {

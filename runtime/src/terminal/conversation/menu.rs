@@ -55,7 +55,7 @@ impl Entry {
 
 impl Terminal {
     pub(super) fn open_menu(&mut self) -> Outcome {
-        self.pick("polyscript (Esc closes)", self.menu())
+        self.pick("polyscript (Esc closes)", self.menu().into_iter().chain(self.shortcuts()).collect())
     }
 
     /// Shows entries in a box, and does what the chosen one says. An entry may call this for a menu of its own.

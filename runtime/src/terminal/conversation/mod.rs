@@ -5,6 +5,7 @@ mod file_names;
 mod keys;
 mod lesson;
 mod menu;
+mod shortcuts;
 mod transfers;
 
 pub use lesson::{Direction, Happening, LearntTransfer, Lesson};
@@ -67,6 +68,7 @@ impl Terminal {
         let settings = FOR_A_PERSON.map(|(setting, _)| (setting, self.setting(setting)));
         FOR_A_PERSON.into_iter().for_each(|(setting, value)| self.change_setting(setting, value.into()));
         self.set_trace_place(None);
+        self.put_away_drawing();
         self.keyboard.interacting = true;
         let parting = self.greet().and_then(|()| self.converse());
         (self.keyboard.interacting, self.reactions.armed) = (false, armed);

@@ -32,12 +32,33 @@ const PROTOCOLS: &[(u8, &str, Protocol, Names)] = &[
     (b'1', "XMODEM-1K", Protocol::Xmodem1k, Names::NotSent),
     (b'4', "XMODEM-4K", Protocol::Xmodem4k, Names::NotSent),
     (b'k', "Kermit", Protocol::Kermit, Names::Sent),
+    (b's', "SEAlink", Protocol::Sealink, Names::Sent),
+    (b't', "Telink", Protocol::Telink, Names::Sent),
+    (b'm', "Modem7", Protocol::Modem7, Names::Sent),
+    (b'c', "CompuServe B+", Protocol::CompuServeB, Names::Sent),
     (b'a', "ASCII text", Protocol::Text, Names::NotSent),
 ];
 
+/// What the menu calls a protocol, if it has that one.
+pub fn name_of(protocol: Protocol) -> Option<&'static str> {
+    described(protocol).map(|(name, _)| name)
+}
+
+fn described(protocol: Protocol) -> Option<(&'static str, Names)> {
+    PROTOCOLS.iter().find(|row| row.2 == protocol).map(|row| (row.1, row.3))
+}
+
 impl Terminal {
     pub(super) fn upload_by_hand(&mut self) -> Result<(), Fault> {
-        let Some((name, protocol, names)) = self.pick_protocol("Upload by")? else { return Ok(()) };
+        self.pick_protocol("Upload by")?.map_or(Ok(()), |protocol| self.upload_by(protocol))
+    }
+
+    pub(super) fn download_by_hand(&mut self) -> Result<(), Fault> {
+        self.pick_protocol("Download by")?.map_or(Ok(()), |protocol| self.download_by(protocol))
+    }
+
+    pub(super) fn upload_by(&mut self, protocol: Protocol) -> Result<(), Fault> {
+        let Some((name, names)) = described(protocol) else { return Ok(()) };
         let Some(paths) = self.pick_files(&format!("Upload by {name}"), names)? else { return Ok(()) };
         // The receiver may have asked before the menu opened, and would not ask again for some seconds.
         let asked = self.link.recent.bytes().last().copied().filter(|byte| XMODEM_READY.contains(byte));
@@ -47,8 +68,8 @@ impl Terminal {
         self.upload(protocol, &paths.iter().map(Vec::as_slice).collect::<Vec<_>>()).map(drop)
     }
 
-    pub(super) fn download_by_hand(&mut self) -> Result<(), Fault> {
-        let Some((name, protocol, names)) = self.pick_protocol("Download by")? else { return Ok(()) };
+    pub(super) fn download_by(&mut self, protocol: Protocol) -> Result<(), Fault> {
+        let Some((name, names)) = described(protocol) else { return Ok(()) };
         let guess = String::from_utf8_lossy(&self.guessed_name()).into_owned();
         let (title, help) = (&format!("Download by {name} to"), "Tab completes a name.");
         let free = |terminal: &mut Terminal, typed: &[u8]| {
@@ -108,9 +129,9 @@ impl Terminal {
         tidy.unwrap_or_else(|| String::from_utf8_lossy(path).into())
     }
 
-    fn pick_protocol(&mut self, title: &str) -> Result<Option<(&'static str, Protocol, Names)>, Fault> {
+    fn pick_protocol(&mut self, title: &str) -> Result<Option<Protocol>, Fault> {
         let items: Vec<_> = PROTOCOLS.iter().map(|(key, name, ..)| (*key, name.to_string())).collect();
-        Ok(self.choose(title, &items)?.map(|index| PROTOCOLS[index]).map(|(_, name, it, names)| (name, it, names)))
+        Ok(self.choose(title, &items)?.map(|index| PROTOCOLS[index].2))
     }
 
     fn pick_files(&mut self, title: &str, names: Names) -> Result<Option<Vec<Vec<u8>>>, Fault> {

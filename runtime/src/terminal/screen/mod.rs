@@ -1,7 +1,10 @@
 //! The screen model: what a terminal would show, and what stdout gets for it.
 
+mod avatar;
 mod controls;
 mod grid;
+pub mod layers;
+mod music;
 mod output;
 mod overlay;
 mod parser;
@@ -33,6 +36,8 @@ pub enum Emulation {
     Vt102,
     /// The control codes of the Apple II's displays, and ANSI besides.
     Apple,
+    /// Avatar's codes, and ANSI besides.
+    Avatar,
 }
 
 #[derive(Clone)]
@@ -72,6 +77,10 @@ pub struct Screen {
     /// The first bytes of a UTF-8 character.
     partial: Vec<u8>,
     output: Output,
+    pub layers: layers::Layers,
+    /// The start of an Avatar code.
+    avatar: Vec<u8>,
+    tune: Option<music::Tune>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -130,12 +139,16 @@ impl Screen {
             is_local: false,
             partial: Vec::new(),
             output: Output::new(ansi),
+            layers: Default::default(),
+            avatar: Vec::new(),
+            tune: None,
         }
     }
 
     pub fn set_modes(&mut self, modes: Modes) {
         if std::mem::replace(&mut self.modes, modes) != modes {
             (self.emulation, self.wrap) = (modes.emulation, modes.wrap);
+            self.avatar.clear();
         }
     }
 
@@ -151,7 +164,7 @@ impl Screen {
     pub fn terminal_type(&self) -> &'static str {
         match self.modes.emulation {
             Emulation::Teletype => "dumb",
-            Emulation::Ansi | Emulation::Apple => polyscript_transports::telnet::TERMINAL_TYPE,
+            Emulation::Ansi | Emulation::Apple | Emulation::Avatar => polyscript_transports::telnet::TERMINAL_TYPE,
             Emulation::Vt52 => "vt52",
             Emulation::Vt102 => "vt102",
         }
@@ -204,6 +217,7 @@ impl Screen {
 
     /// Shows text of our own, which must not become part of a sequence that the host has left unfinished.
     pub fn show_local(&mut self, bytes: &[u8]) {
+        self.give_up_music();
         let (parser, replies) = (self.parser, self.replies.len());
         (self.parser, self.is_local) = (self.local_parser, true);
         self.show(bytes);
@@ -264,6 +278,7 @@ impl Screen {
         self.grid.resize(columns, rows, 0);
         self.keep_cursor_inside();
         self.output.touch(0..self.rows());
+        self.layers.spoil();
         true
     }
 
@@ -275,16 +290,22 @@ impl Screen {
 
     /// Makes [`Screen::pending`] cover every change so far.
     pub fn settle(&mut self) {
+        if !self.settle_layers() {
         self.output.settle(&self.grid, self.covered.map_or(self.cursor.place, |covered| covered.cursor));
+}
     }
 
     pub fn finish(&mut self) {
         self.set_reversed(false);
-        self.output.finish(&self.grid, self.cursor.place);
+        self.give_up_music();
+        if !self.finish_layers() {
+            self.output.finish(&self.grid, self.cursor.place);
+        }
     }
 
     fn takes_ascii_as_it_is(&self) -> bool {
-        self.parser.is_idle() && self.glyphs() == Glyphs::Letters && !self.inserting && self.partial.is_empty()
+        let is_in_code = !self.parser.is_idle() || !self.avatar.is_empty() || self.tune.is_some();
+        !is_in_code && self.glyphs() == Glyphs::Letters && !self.inserting && self.partial.is_empty()
     }
 
     fn glyphs(&self) -> Glyphs {
@@ -292,6 +313,12 @@ impl Screen {
     }
 
     fn feed(&mut self, byte: u8) {
+        if !self.take_music(byte) && !(self.emulation == Emulation::Avatar && self.take_avatar(byte)) {
+            self.feed_ansi(byte);
+        }
+    }
+
+    fn feed_ansi(&mut self, byte: u8) {
         if byte == ESC && self.modes.show_controls {
             return self.control(ESC);
         }
@@ -306,7 +333,10 @@ impl Screen {
             Some(_) if self.emulation == Emulation::Teletype => {}
             Some(Token::Escape { last, .. }) if self.emulation == Emulation::Vt52 => self.vt52_escape(last),
             Some(Token::Escape { intermediate, last }) => self.escape(intermediate, last),
-            Some(Token::Sequence { marker, last }) => self.sequence(marker, last),
+            Some(Token::Sequence { marker, last }) => {
+                self.listen_for_music(marker, last);
+                self.sequence(marker, last);
+            }
             Some(Token::Address(column, row)) if self.emulation != Emulation::Vt52 => self.move_to(column, row),
             Some(Token::Address(row, column)) => self.move_to(column, row),
             None => {}
@@ -460,6 +490,7 @@ impl Screen {
                 rows => self.output.touch(rows),
             }
             self.grid.recycle(top, self.region.end - 1);
+            self.layers.scroll();
         }
     }
 
@@ -476,6 +507,7 @@ impl Screen {
 
     fn erase_all(&mut self) {
         self.output.clear();
+        self.layers.erase_drawing();
         self.erase(0..self.rows(), 0..self.columns());
     }
 

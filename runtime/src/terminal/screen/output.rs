@@ -14,6 +14,10 @@ pub struct Output {
 enum Form {
     Plain(Line),
     Ansi(Painter),
+    /// The layers paint the terminal, and the painter waits for them to go.
+    Covered(Painter),
+    /// The run has ended, and left its last picture on the terminal.
+    Closed,
 }
 
 /// Where plain text stands in its line.
@@ -43,6 +47,7 @@ impl Output {
             }
             Form::Ansi(painter) if painter.stale[at.row] => {}
             Form::Ansi(painter) => painter.write(at, style, text, width, &mut self.bytes),
+            Form::Covered(_) | Form::Closed => {}
         }
     }
 
@@ -73,9 +78,30 @@ impl Output {
 
     /// Writes one of our own sequences, such as a bell, if there is a terminal to act on it.
     pub fn signal(&mut self, sequence: &[u8]) {
-        if let Form::Ansi(painter) = &mut self.form {
+        if let Form::Ansi(painter) | Form::Covered(painter) = &mut self.form {
             painter.used = true;
             self.bytes.extend_from_slice(sequence);
+        }
+    }
+
+    /// Clears the terminal and leaves it to the layers. False if there is no terminal.
+    pub fn cover(&mut self) -> bool {
+        self.clear();
+        if let Form::Ansi(painter) = &mut self.form {
+            self.form = Form::Covered(std::mem::take(painter));
+        }
+        matches!(self.form, Form::Covered(_))
+    }
+
+    pub fn uncover(&mut self) {
+        if let Form::Covered(painter) = &mut self.form {
+            self.form = Form::Ansi(std::mem::take(painter));
+        }
+    }
+
+    pub fn close_cover(&mut self) {
+        if matches!(self.form, Form::Covered(_)) {
+            self.form = Form::Closed;
         }
     }
 
@@ -87,7 +113,7 @@ impl Output {
     }
 
     pub fn resize(&mut self, width: usize, height: usize) {
-        if let Form::Ansi(painter) = &mut self.form {
+        if let Form::Ansi(painter) | Form::Covered(painter) = &mut self.form {
             painter.width = width;
             painter.stale.resize(height, false);
         }

@@ -21,6 +21,16 @@ impl Style {
         Style { background: self.background, ..Style::PLAIN }
     }
 
+    /// The foreground and the background, where they are set.
+    pub fn colours(self) -> (Option<u8>, Option<u8>) {
+        (self.foreground, self.background)
+    }
+
+    /// Whether the attribute that this number turns on is on.
+    pub fn has(self, number: u16) -> bool {
+        self.attributes & 1 << number != 0
+    }
+
     pub fn set_inverse(&mut self, on: bool) {
         self.apply(&[if on { INVERSE } else { 20 + INVERSE }]);
     }

@@ -1,6 +1,8 @@
 //! Where a download goes. The host chooses no folder and replaces no file, and only a whole file has its own name.
 
 use super::uploads::about;
+use super::wrapping::Unwrapping;
+use crate::files::apple::Member;
 use crate::files::{Change, Files, Lock, OpenFile, OpenMode, base_name, join, parent};
 use crate::host::Progress;
 use polyscript_transports::transfer::{FileInfo, Remnant, Sink};
@@ -23,6 +25,7 @@ pub struct Destination {
     /// For a protocol that carries no name. It comes from the host's text, so it is trusted no more than one.
     pub guessed_name: Vec<u8>,
     pub resume: bool,
+    pub unwrapping: Unwrapping,
 }
 
 pub struct Downloads {
@@ -118,6 +121,12 @@ impl Downloads {
         act(download).map_err(|error| about(&download.part, error))
     }
 
+    /// Stores a file from a wrapper as if it had been sent on its own.
+    fn keep(&mut self, info: &FileInfo, member: &Member) -> io::Result<()> {
+        self.open(info).and_then(|_| self.write(&member.data)).and_then(|()| self.commit())?;
+        self.committed.iter().try_for_each(|path| self.files.set_apple_attributes(path, &member.attributes))
+    }
+
     /// Lets go of a file that is not whole. Its part stays, unless that is empty.
     fn abandon(&mut self) {
         if let Some(mut download) = self.current.take()
@@ -191,6 +200,15 @@ impl Sink for Downloads {
         let Some(Download { path, named_by_host, modified, part, writer: _locked, .. }) = self.current.take() else {
             return Ok(());
         };
+        if let Some(members) = self.destination.unwrapping.members(&self.files, &part) {
+            // What a wrapper holds is kept as it is, even if it is another wrapper.
+            let unwrapping = std::mem::take(&mut self.destination.unwrapping);
+            self.destination.path = (!named_by_host).then_some(path);
+            let kept =
+                self.files.remove(&part).and_then(|()| members.iter().try_for_each(|it| self.keep(&it.0, &it.1)));
+            self.destination.unwrapping = unwrapping;
+            return kept;
+        }
         if let Some(time) = modified {
             // The file is good whether or not it can have the sender's date.
             let _ = self.files.change(&part, Change::Modified(time));
@@ -227,8 +245,13 @@ mod tests {
     use super::*;
 
     fn downloads(files: &Files, path: Option<&[u8]>) -> Downloads {
-        let destination =
-            Destination { path: path.map(Vec::from), folder: b"in".into(), guessed_name: Vec::new(), resume: true };
+        let destination = Destination {
+            path: path.map(Vec::from),
+            folder: b"in".into(),
+            guessed_name: Vec::new(),
+            resume: true,
+            unwrapping: Unwrapping::default(),
+        };
         Downloads::new(files.clone(), destination, Progress::new(false))
     }
 

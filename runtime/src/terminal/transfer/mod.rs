@@ -1,9 +1,13 @@
 //! Runs a file transfer on the line.
 
 mod downloads;
+mod external;
 mod telnet;
 mod text;
 mod uploads;
+mod wrapping;
+
+pub use external::ExternalProtocols;
 
 use super::outbox::Manner;
 use super::pump::Nap;
@@ -15,7 +19,7 @@ use crate::host::Progress;
 use downloads::{Destination, Downloads};
 use polyscript_ir::ops::{Choice, Protocol, Setting, TextSetting};
 use polyscript_transports::line::{ProgramState, Status, Wake};
-use polyscript_transports::transfer::{self as wire, BlockCheck, BlockSize, Closing, Failure, Options, Transfer};
+use polyscript_transports::transfer::{self as wire, BlockCheck, BlockSize, Closing, Failure, Fido, Options, Transfer};
 use std::time::Duration;
 use uploads::Uploads;
 
@@ -136,7 +140,9 @@ impl Terminal {
             let on_wire = on_wire(protocol)?;
             let single = matches!(on_wire, Some(wire::Protocol::Xmodem(_)));
             let paths = &paths[..if single { paths.len().min(1) } else { paths.len() }];
-            let uploads = Uploads::new(terminal.transfers.files.clone(), paths, terminal.progress())?;
+            let files = if on_wire.is_some() { terminal.wrapped(paths) } else { Ok(terminal.transfers.files.clone()) };
+            let files = files.map_err(|error| error.to_string())?;
+            let uploads = Uploads::new(files, paths, terminal.progress())?;
             terminal.link.check_line().map(|()| (on_wire, uploads))
         };
         let (on_wire, mut uploads) = match ready(self) {
@@ -164,6 +170,7 @@ impl Terminal {
             folder: self.settings.text(TextSetting::DownloadFolder).into(),
             guessed_name: self.guessed_name(),
             resume: protocol == Protocol::Zmodem && self.settings.transfer.resume,
+            unwrapping: self.unwrapping(),
         };
         let mut downloads = Downloads::new(self.transfers.files.clone(), destination, self.progress());
         let options = self.transfer_options(protocol, limit);
@@ -204,7 +211,7 @@ impl Terminal {
         self.link.line.iter_mut().for_each(|line| line.set_transferring(true));
         // XMODEM's blocks hold the flow-control bytes as data.
         let flow_control = self.setting(Setting::XonXoff);
-        let is_xmodem = !matches!(protocol, wire::Protocol::Zmodem | wire::Protocol::Kermit(_));
+        let is_xmodem = !matches!(protocol, wire::Protocol::Zmodem | wire::Protocol::Kermit(_) | wire::Protocol::BPlus);
         if is_xmodem {
             self.change_setting(Setting::XonXoff, 0);
         }
@@ -291,7 +298,6 @@ impl Terminal {
 
 /// `None` for plain text.
 fn on_wire(protocol: Protocol) -> Result<Option<wire::Protocol>, String> {
-    let missing = |name| Err(format!("{name} is not supported; use ZMODEM, YMODEM, XMODEM or Kermit"));
     Ok(Some(match protocol {
         Protocol::Xmodem | Protocol::XmodemCrc | Protocol::XmodemRelaxed | Protocol::Detect => {
             wire::Protocol::Xmodem(BlockSize::Short)
@@ -303,10 +309,12 @@ fn on_wire(protocol: Protocol) -> Result<Option<wire::Protocol>, String> {
         Protocol::Zmodem => wire::Protocol::Zmodem,
         Protocol::Kermit => wire::Protocol::Kermit(BlockCheck::Crc16),
         Protocol::Text => return Ok(None),
-        Protocol::Telink => return missing("Telink"),
-        Protocol::Sealink => return missing("SEAlink"),
-        Protocol::Modem7 => return missing("Modem7"),
-        Protocol::CompuServeB => return missing("CompuServe B"),
-        Protocol::External => return missing("an external or unknown protocol"),
+        Protocol::Telink => wire::Protocol::Fido(Fido::Telink),
+        Protocol::Sealink => wire::Protocol::Fido(Fido::Sealink),
+        Protocol::Modem7 => wire::Protocol::Fido(Fido::Modem7),
+        Protocol::CompuServeB => wire::Protocol::BPlus,
+        Protocol::External => {
+            return Err("an external or unknown protocol is not supported unless `--protocols` has it".into());
+        }
     }))
 }

@@ -1,8 +1,8 @@
 //! Receives XMODEM or YMODEM, whichever the first block turns out to be.
 
-use super::{ACK, Check, EOT, NAK, START_BYTES, WANT_CRC, WANT_STREAM, XOFF, XON};
+use super::{ACK, Check, EOT, NAK, START_BYTES, SYN, WANT_CRC, WANT_STREAM, XOFF, XON};
 use crate::transfer::session::{CAN, Machine, Session, Standing, Step, is_prompt, is_text};
-use crate::transfer::{Failure, FileInfo, Protocol, Sink, file_header};
+use crate::transfer::{Failure, Fido, FileInfo, Protocol, Sink, fido, file_header};
 use std::time::Duration;
 
 const INVITATION_INTERVAL: Duration = Duration::from_secs(3);
@@ -27,6 +27,8 @@ const FLOOD: usize = 64 * 1024;
 
 pub struct Receiver<'a> {
     sink: &'a mut dyn Sink,
+    /// What another protocol has said of the file. Telink's header may follow it.
+    named: Option<FileInfo>,
     streaming: bool,
     may_use_sum: bool,
     /// An end of file with no block before it is an empty file.
@@ -63,6 +65,7 @@ impl<'a> Receiver<'a> {
     pub fn new(protocol: Protocol, sink: &'a mut dyn Sink) -> Receiver<'a> {
         Receiver {
             sink,
+            named: None,
             streaming: protocol == Protocol::YmodemG,
             may_use_sum: matches!(protocol, Protocol::Xmodem(_)),
             may_be_empty: matches!(protocol, Protocol::Xmodem(_)),
@@ -80,6 +83,13 @@ impl<'a> Receiver<'a> {
             said: Vec::new(),
             false_starts: 0,
         }
+    }
+
+    /// Gets ready for a file whose name has come by another protocol.
+    pub fn restart(&mut self, file: FileInfo) {
+        (self.named, self.check, self.invitations) = (Some(file), None, 0);
+        (self.may_use_sum, self.may_be_empty, self.owed, self.files_done) = (true, true, false, 0);
+        (self.block, self.noise, self.heard_end) = (Vec::new(), 0, false);
     }
 
     fn say(&mut self, session: &mut Session, words: &[u8]) {
@@ -120,6 +130,9 @@ impl<'a> Receiver<'a> {
 
     /// The length of the block that has begun, with this check.
     fn length(&self, check: Check) -> Option<usize> {
+        if self.block.first() == Some(&SYN) {
+            return Some(3 + 128 + 1);
+        }
         let (_, size) = START_BYTES.iter().find(|(start, _)| self.block.first() == Some(start))?;
         Some(3 + *size as usize + if check == Check::Crc { 2 } else { 1 })
     }
@@ -149,6 +162,7 @@ impl<'a> Receiver<'a> {
                     self.heard_end = true;
                     return Ok(());
                 }
+                SYN if may_start && self.named.is_some() && self.check.is_none() => self.block.push(byte),
                 _ if may_start && START_BYTES.iter().any(|(start, _)| *start == byte) => self.block.push(byte),
                 _ => self.noise += 1,
             }
@@ -159,7 +173,7 @@ impl<'a> Receiver<'a> {
             return if self.heard_end && self.noise > END_TEXT { self.end_file(session) } else { Ok(()) };
         }
         self.block.push(byte);
-        let check = self.check.unwrap_or(Check::Crc);
+        let check = if self.block[0] == SYN { Check::Sum } else { self.check.unwrap_or(Check::Crc) };
         if let [_, number, complement] = self.block[..]
             && (number != !complement || (number > 1 && !session.has_begun()))
         {
@@ -194,10 +208,16 @@ impl<'a> Receiver<'a> {
     fn take_block(&mut self, session: &mut Session, check: Check) -> Step {
         let block = std::mem::take(&mut self.block);
         let (number, data) = (block[1], &block[3..3 + (block.len() - 3) / 128 * 128]);
-        let first = self.check.replace(check).is_none();
         self.owed = false;
-        if first && number == 1 && !self.streaming {
-            self.open(&FileInfo::default())?;
+        if block[0] == SYN {
+            session.progress();
+            self.open(&fido::read_header(Fido::Telink, data, session.options.utc_offset))?;
+            self.say(session, &[ACK]);
+            return Ok(());
+        }
+        let first = self.check.replace(check).is_none();
+        if first && number == 1 && !self.streaming && self.file.is_none() {
+            self.open(&self.named.clone().unwrap_or_default())?;
         }
         let acknowledgement: &[u8] = if self.streaming { &[] } else { &[ACK] };
         match &mut self.file {
@@ -245,7 +265,7 @@ impl<'a> Receiver<'a> {
 
     fn end_file(&mut self, session: &mut Session) -> Step {
         if self.may_be_empty {
-            self.open(&FileInfo::default())?;
+            self.open(&self.named.clone().unwrap_or_default())?;
         } else if !session.has_begun() {
             return self.ask_again(session);
         }

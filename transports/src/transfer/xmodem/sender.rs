@@ -1,7 +1,7 @@
 //! Sends XMODEM or YMODEM, with the check that the receiver asks for.
 
 use super::echo::Echo;
-use super::{ACK, Check, EOT, NAK, START_BYTES, WANT_CRC, WANT_STREAM};
+use super::{ACK, Check, EOT, NAK, START_BYTES, SYN, WANT_CRC, WANT_STREAM};
 use crate::transfer::backlog::byte_time;
 use crate::transfer::session::{CAN, Machine, Session, Standing, Step, is_prompt};
 use crate::transfer::{BlockSize, Failure, Source, file_header};
@@ -19,6 +19,9 @@ const SETTLING: Duration = Duration::from_millis(250);
 /// A difference in timing smaller than this means nothing.
 const JITTER: Duration = Duration::from_millis(2);
 
+/// A receiver that refuses Telink's header this often does not know it. Noise alone must not cost a file its size.
+const HEADER_TRIES: u32 = 7;
+
 /// What fills the last block.
 const PADDING: u8 = 0x1a;
 
@@ -26,7 +29,11 @@ const PADDING: u8 = 0x1a;
 const BURST: usize = 32 * 1024;
 
 pub struct Sender<'a> {
-    source: &'a mut dyn Source,
+    pub source: &'a mut dyn Source,
+    /// Another protocol has opened the file.
+    is_opened: bool,
+    /// Telink's, until it has been acknowledged or given up.
+    header: Option<Vec<u8>>,
     batch: bool,
     largest: BlockSize,
     check: Check,
@@ -86,6 +93,8 @@ impl<'a> Sender<'a> {
     pub fn single(largest: BlockSize, source: &'a mut dyn Source) -> Sender<'a> {
         Sender {
             source,
+            is_opened: false,
+            header: None,
             batch: false,
             largest,
             check: Check::Crc,
@@ -109,6 +118,13 @@ impl<'a> Sender<'a> {
         Sender { batch: true, ..Sender::single(BlockSize::OneK, source) }
     }
 
+    /// Starts again, on the file that the source has open.
+    pub fn restart(&mut self, session: &mut Session, header: Option<Vec<u8>>) {
+        (self.is_opened, self.header, self.acknowledged_any) = (true, header, false);
+        (self.state, self.settling, self.previous) = (State::Uninvited { candidate: None }, None, 0);
+        session.await_answer_for(session.options.start_time);
+    }
+
     fn transmit_new(&mut self, session: &mut Session) {
         self.copies = Copies { first_sent: session.now, ..Copies::default() };
         self.transmit(session);
@@ -118,6 +134,9 @@ impl<'a> Sender<'a> {
     fn transmit(&mut self, session: &mut Session) {
         let start = session.wire.len();
         match START_BYTES.iter().find(|(_, size)| *size as usize == self.data.len()) {
+            Some(_) if self.header.is_some() => {
+                session.wire.extend([SYN, 0, !0].iter().chain(&self.data).chain(&Check::Sum.of(&self.data)));
+            }
             Some((start, _)) => {
                 session.wire.extend([*start, self.number, !self.number]);
                 session.wire.extend(&self.data);
@@ -132,9 +151,13 @@ impl<'a> Sender<'a> {
     }
 
     fn next_file(&mut self, session: &mut Session) -> Step {
-        let file = self.source.next_file()?;
+        let file = if self.is_opened { None } else { self.source.next_file()? };
         (self.number, self.offset) = (0, 0);
-        if !self.batch {
+        if let Some(header) = &self.header {
+            (self.state, self.data) = (State::Data, header.clone());
+            self.transmit_new(session);
+            return Ok(());
+        } else if !self.batch {
             return self.next_block(session);
         }
         self.state = if file.is_some() { State::Header } else { State::LastHeader };
@@ -149,6 +172,8 @@ impl<'a> Sender<'a> {
 
     /// Short blocks carry the end of a file, so that it gains less than 128 bytes of padding.
     fn next_block(&mut self, session: &mut Session) -> Step {
+        // The header's acknowledgement does not show which check the receiver wants.
+        self.acknowledged_any &= self.header.take().is_none();
         let largest = if self.check == Check::Sum { BlockSize::Short } else { self.largest };
         let data = self.source.read_at(self.offset, largest as usize)?;
         let mut sizes = START_BYTES.iter().rev().map(|(_, size)| *size as usize);
@@ -164,6 +189,10 @@ impl<'a> Sender<'a> {
     /// `asked` is what the receiver said, if it said anything.
     fn repeat(&mut self, session: &mut Session, asked: Option<u8>) -> Step {
         session.stumble()?;
+        if self.header.is_some() && session.errors() > HEADER_TRIES {
+            session.progress();
+            return self.next_block(session);
+        }
         // Until a block is accepted, what we took for an invitation may have been text.
         if !self.acknowledged_any && self.state != State::End {
             match asked {

@@ -1,4 +1,6 @@
-//! Questions for the person at the keyboard, put as prompts on the screen.
+//! Questions for the person at the keyboard: boxes on a terminal, and prompts anywhere else.
+
+mod boxes;
 
 use super::gsos::{self, spell};
 use super::line::{size, time};
@@ -6,6 +8,7 @@ use super::{Arguments, Yield};
 use crate::files::{base_name, join};
 use crate::host::system::Program;
 use crate::{Context, ErrorCode, Fault};
+use boxes::Purpose;
 use polyscript_ir::ops::{Arrivals, DialogOp, Echo, Ending, FileKind, Located, Pickable, Spelling, natural};
 use std::time::Duration;
 
@@ -18,6 +21,22 @@ pub fn call(op: DialogOp, cx: &mut Context, arguments: Arguments) -> Yield {
         DialogOp::Ask => {
             let buttons: Vec<&[u8]> = arguments.from(2).map(|button| button.as_text().unwrap_or_default()).collect();
             ask(cx, arguments.text(0), time(arguments.int(1)), &buttons)?.into()
+        }
+        DialogOp::PickFile | DialogOp::NameFile if cx.terminal.has_boxes() => {
+            let purpose = if op == DialogOp::PickFile {
+                Purpose::Open(arguments.choice(1)?)
+            } else {
+                Purpose::Save(arguments.text(1))
+            };
+            let path = boxes::pick_file(cx, arguments.text(0), purpose)?;
+            chosen(cx, path).into()
+        }
+        DialogOp::PickFiles if cx.terminal.has_boxes() => {
+            let (kind, mut names) = (arguments.choice(1)?, Vec::new());
+            while let Some(path) = boxes::pick_file(cx, arguments.text(0), Purpose::OpenMore(kind, names.len()))? {
+                names.push([spell(&path, Spelling::AsFile), b"\r".into()].concat());
+            }
+            names.concat().into()
         }
         DialogOp::PickFile => {
             say(cx, arguments.text(0))?;
@@ -38,6 +57,11 @@ pub fn call(op: DialogOp, cx: &mut Context, arguments: Arguments) -> Yield {
             chosen(cx, path).into()
         }
         DialogOp::Notice => say(cx, arguments.text(0))?.into(),
+        DialogOp::ShowWindow => {
+            let window = boxes::saying(cx, arguments.text(0));
+            if cx.terminal.show_window(Some(window))? { Ok(()) } else { say(cx, arguments.text(0)) }?.into()
+        }
+        DialogOp::CloseWindow => cx.terminal.show_window(None).map(drop)?.into(),
         DialogOp::Frame => frame(cx, [0, 1, 2, 3].map(|position| size(arguments.int(position))))?.into(),
         DialogOp::Launch => launch(cx, arguments.text(0))?.into(),
     })
@@ -71,10 +95,14 @@ fn ask(cx: &mut Context, question: &[u8], limit: Option<Duration>, buttons: &[&[
         prompt.extend(if default == Some(index) { &b" (default)"[..] } else { b"" });
     }
     prompt.extend(b": ");
-    say(cx, &worded(question))?;
     let initial = |name: &Vec<u8>| name.first().map(u8::to_ascii_lowercase);
     let stands_out = |name: &Vec<u8>| names.iter().filter(|other| initial(other) == initial(name)).count() == 1;
     let at_limit = default.or_else(|| names.iter().position(stands_out));
+    if cx.terminal.has_boxes() {
+        let chosen = boxes::ask(cx, &worded(question), &names, default, at_limit.and(limit))?;
+        return Ok(chosen.or(at_limit).unwrap_or(0) + 1);
+    }
+    say(cx, &worded(question))?;
     loop {
         let Some(typed) = answer(cx, &prompt, at_limit.and(limit))? else {
             return Ok(at_limit.unwrap_or(0) + 1);
@@ -106,21 +134,24 @@ fn worded(mut text: &[u8]) -> Vec<u8> {
     }
 }
 
-/// A wrong answer brings the files that there are to choose from.
-fn pick_file(cx: &mut Context, kind: Pickable, prompt: &[u8]) -> Result<Option<Vec<u8>>, Fault> {
-    let fits = |cx: &Context, path: &[u8]| match kind {
+fn fits(cx: &Context, path: &[u8], kind: Pickable) -> bool {
+    match kind {
         Pickable::Text => gsos::kind_of(cx, path) == FileKind::Text,
         Pickable::TextOrTeach => matches!(gsos::kind_of(cx, path), FileKind::Text | FileKind::Teach),
         Pickable::Documents => gsos::kind_of(cx, path) != FileKind::Other,
         Pickable::Any | Pickable::Programs => !cx.files.is_folder(path),
-    };
+    }
+}
+
+/// A wrong answer brings the files that there are to choose from.
+fn pick_file(cx: &mut Context, kind: Pickable, prompt: &[u8]) -> Result<Option<Vec<u8>>, Fault> {
     while let Some(name) = answer(cx, prompt, None)?.filter(|name| !name.is_empty()) {
-        if let Some(path) = gsos::locate(cx, &name, Located::File).ok().filter(|path| fits(cx, path)) {
+        if let Some(path) = gsos::locate(cx, &name, Located::File).ok().filter(|path| fits(cx, path, kind)) {
             return Ok(Some(path));
         }
         let folder = cx.state.gsos.current_folder();
         let mut names = cx.files.list(folder).unwrap_or_default();
-        names.retain(|name| gsos::locate(cx, name, Located::File).is_ok() && fits(cx, &join(folder, name)));
+        names.retain(|name| gsos::locate(cx, name, Located::File).is_ok() && fits(cx, &join(folder, name), kind));
         say(cx, &[b"No such file. Here are: ", &names.join(&b", "[..])[..]].concat())?;
     }
     Ok(None)
