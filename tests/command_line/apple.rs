@@ -60,7 +60,10 @@ fn macutils_reads_our_mac_binary_and_we_read_its() {
     let folder = Folder::new().with("Note#040000", "tide").with("Note#040000r", "fork").with("out/Word", "gull");
     spectrum(&folder, "exec:cd out && rz -q", "Set MacBinary On; Send File Note Zmodem");
     shell(&folder, "cd out && macsave -3 < Note && macstream -d -t WORD -c ward Word > word.bin");
-    assert_eq!([folder.read("out/Note.data"), folder.read("out/Note.rsrc")], [Some("tide".into()), Some("fork".into())]);
+    assert_eq!(
+        [folder.read("out/Note.data"), folder.read("out/Note.rsrc")],
+        [Some("tide".into()), Some("fork".into())]
+    );
     let script = "Set MacBinary On; Set AutoReceive Off; Receive File Zmodem; Get MacFileInfo Word T; Display \"<$T>\"";
     assert!(spectrum(&folder, "exec:sz -q out/word.bin", script).contains("<WORDward>"));
     assert_eq!(folder.read("Word").as_deref(), Some("gull"));

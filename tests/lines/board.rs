@@ -59,7 +59,8 @@ fn a_script_that_waits_for_a_ring_answers_it() {
 
 #[test]
 fn a_second_caller_is_told_that_the_line_is_busy() {
-    let (child, port) = start(&Rig::new(), &["--busy=Try later"], "PRINT \"ready\"\nPUT \"Name?\"\nGET name\nPUT name\n");
+    let (child, port) =
+        start(&Rig::new(), &["--busy=Try later"], "PRINT \"ready\"\nPUT \"Name?\"\nGET name\nPUT name\n");
     let mut first = call(port);
     expect(&mut first, "Name?\r");
     assert_eq!(all_of(call(port)), "Try later\r\n");
@@ -72,7 +73,10 @@ fn a_second_caller_is_told_that_the_line_is_busy() {
 fn an_external_protocol_has_the_line_and_the_files() {
     let (rig, (listener, port)) = (Rig::new(), listen());
     rig.write("here/A B;.TXT", "up");
-    rig.write("table.toml", "[[protocol]]\nkey = 'h'\nsend = 'cat \"$@\"'\nreceive = 'printf go; head -c 4 > \"$1\"'\n");
+    rig.write(
+        "table.toml",
+        "[[protocol]]\nkey = 'h'\nsend = 'cat \"$@\"'\nreceive = 'printf go; head -c 4 > \"$1\"'\n",
+    );
     let (line, table) = (format!("tcp:127.0.0.1:{port}"), rig.path("table.toml"));
     let script = "SEND \"H\",\"*.TXT\"\nRECEIVE \"H\",\"GOT\"\nPUT SUCCESS\n";
     let child = rig.command_for("x.scr", &["--line", &line, "--protocols", table.to_str().unwrap()], script).spawn();

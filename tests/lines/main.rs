@@ -1,7 +1,7 @@
 //! Each kind of line, for real. The tests in `peers` need Debian's packages, and run with `--ignored`.
 
-mod connect;
 mod board;
+mod connect;
 mod console;
 mod graphics;
 mod options;

@@ -1,4 +1,4 @@
-//! QuickDraw II's pictures, which are lists of drawing commands. Apple IIGS Technical Note 46 describes them.
+//! QuickDraw II's pictures, which are lists of drawing commands, numbered as the Macintosh's are.
 //!
 //! Pixel images, lines, rectangles, ovals and text are drawn. A pattern counts as its first colour. Arcs, polygons,
 //! regions, clipping and transfer modes are passed over.
@@ -141,8 +141,17 @@ impl Port<'_> {
 
     /// The pixels are never packed, whatever the command's name says.
     fn image(&mut self, code: u16) -> Option<()> {
-        let (mode, _black_and_white, row_bytes) =
-            (self.input.word()?, self.input.long()?, usize::from(self.input.word()?));
+        let mode = self.input.word()?;
+        // The colours for a monochrome image come next. Their size is told from what follows: the bytes in a
+        // row, which must be about what the bounds need.
+        let pixels_in_byte = if mode & 0x80 == 0 { 2 } else { 4 };
+        let fits = |skipped: &usize| {
+            let word = |at: usize| Reader(self.input.0.get(skipped + at..)?).word().map(|word| i32::from(word as i16));
+            let spare = || Some(word(0)? * pixels_in_byte - (word(8)? - word(4)?));
+            word(0) > Some(0) && spare().is_some_and(|spare| (0..16 * pixels_in_byte).contains(&spare))
+        };
+        self.input.bytes([4, 2].into_iter().find(fits).unwrap_or(4))?;
+        let row_bytes = usize::from(self.input.word()?);
         let (bounds, source, target, _transfer) = (self.area()?, self.area()?, self.area()?, self.input.word()?);
         if code & 1 != 0 {
             self.skip_region()?;

@@ -1,4 +1,4 @@
-//! Avatar, the compact colour and cursor codes of FidoNet's boards: level 0 (FSC-0025) and 0+ (FSC-0037).
+//! Avatar, the compact colour and cursor codes of FidoNet's boards: levels 0 and 0+.
 
 use super::{Cell, Place, Screen, Style};
 

@@ -291,8 +291,8 @@ impl Screen {
     /// Makes [`Screen::pending`] cover every change so far.
     pub fn settle(&mut self) {
         if !self.settle_layers() {
-        self.output.settle(&self.grid, self.covered.map_or(self.cursor.place, |covered| covered.cursor));
-}
+            self.output.settle(&self.grid, self.covered.map_or(self.cursor.place, |covered| covered.cursor));
+        }
     }
 
     pub fn finish(&mut self) {

@@ -124,7 +124,7 @@ impl Downloads {
     /// Stores a file from a wrapper as if it had been sent on its own.
     fn keep(&mut self, info: &FileInfo, member: &Member) -> io::Result<()> {
         self.open(info).and_then(|_| self.write(&member.data)).and_then(|()| self.commit())?;
-        self.committed.iter().try_for_each(|path| self.files.set_apple_attributes(path, &member.attributes))
+        self.committed.last().map_or(Ok(()), |path| self.files.set_apple_attributes(path, &member.attributes))
     }
 
     /// Lets go of a file that is not whole. Its part stays, unless that is empty.

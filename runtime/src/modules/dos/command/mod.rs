@@ -44,8 +44,11 @@ const COMMANDS: &[(&[&str], Internal)] = &[
     (&["BREAK", "VERIFY"], |_, _| Ok(Flow::Next)),
 ];
 
+/// Where programs may run, a command that Unix has too goes to its shell if it is spelled in Unix's way.
 pub fn run(cx: &mut Context, line: &[u8]) -> Result<(), Fault> {
-    if line.trim_ascii().is_empty() || cx.outside.is_listed_next(line) {
+    let is_shared = ["echo ", "mkdir ", "rmdir "].iter().any(|name| line.starts_with(name.as_bytes()));
+    let is_unix = is_shared && cx.permissions.allow_exec && !line.contains(&b'\\');
+    if is_unix || line.trim_ascii().is_empty() || cx.outside.is_listed_next(line) {
         return shell::run(cx, line).map(drop);
     }
     cx.terminal.flush_capture();
