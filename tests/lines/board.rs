@@ -27,6 +27,8 @@ fn all_of(mut caller: TcpStream) -> String {
 #[test]
 fn a_script_for_a_modem_gets_its_answers_and_callers_get_none_of_its_commands() {
     let script = r#"
+        PUT "^M",
+        PUT "ATZ^M"
         PUT "^("
         PRINT "ready"
         WHILE calls < 2
@@ -36,6 +38,8 @@ fn a_script_for_a_modem_gets_its_answers_and_callers_get_none_of_its_commands() 
           PUT "^)"
           WHILE NOT CONNECTED
           ENDWHILE
+          DELAY 1
+          CLEAR COM
           WAITFOR "CONNECT 1200","CONNECT 2400"
           PUT "ATTENTION ",FOUND
           PUT "+++",

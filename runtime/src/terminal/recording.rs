@@ -199,8 +199,8 @@ impl Line for Tap {
         taken
     }
 
-    fn note_wait(&mut self, texts: &[&[u8]]) {
-        self.line.note_wait(texts);
+    fn note_wait(&mut self, texts: &[&[u8]], unread: &[u8]) {
+        self.line.note_wait(texts, unread);
     }
 
     fn note_modem_macro(&mut self) {

@@ -169,7 +169,8 @@ impl Terminal {
             if quoted.is_empty() { "nothing".into() } else { quoted.join(" or ") }
         };
         self.trace_wait(limit, wanted);
-        self.link.line.iter_mut().for_each(|line| line.note_wait(texts));
+        let unread = self.link.queue.between(self.link.queue.head(), self.link.queue.end());
+        self.link.line.iter_mut().for_each(|line| line.note_wait(texts, unread));
         let attempt = |terminal: &mut Terminal| {
             terminal.waits.last.found = attempt(terminal)?;
             Ok(terminal.waits.last.found.is_some())

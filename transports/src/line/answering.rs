@@ -21,7 +21,7 @@ pub struct Answering {
     /// The start of a command.
     command: Vec<u8>,
     expects_modem: bool,
-    /// A macro for the modem has been left out, and the return after it goes too.
+    /// The last thing sent was for the modem, so a bare return after it is too.
     follows_macro: bool,
     awaits_ring: bool,
     call: Progress,
@@ -59,6 +59,7 @@ impl Answering {
                 self.command = if is_whole { Vec::new() } else { line.clone() };
                 if is_whole {
                     self.obey(&parse(rest));
+                    (self.follows_macro, self.released) = (true, Vec::new());
                 }
             }
             _ => {
@@ -74,11 +75,18 @@ impl Answering {
         self.call = Progress::Talking;
     }
 
+    /// Holds back a return that comes before any caller has, since it may only clear a modem's command line.
+    pub fn hold_return(&mut self, bytes: &[u8]) -> bool {
+        let is_held = bytes == b"\r" && self.released.is_empty();
+        self.released.extend(bytes.iter().filter(|_| is_held));
+        is_held
+    }
+
     pub fn note_macro(&mut self) {
         self.follows_macro = true;
     }
 
-    pub fn note_wait(&mut self, texts: &[&[u8]]) {
+    pub fn note_wait(&mut self, texts: &[&[u8]], unread: &[u8]) {
         let is_awaited = |word: &[u8]| {
             let first_word =
                 |text: &&[u8]| text.trim_ascii().split(|byte| *byte == b' ').next().map(<[u8]>::to_ascii_uppercase);
@@ -87,7 +95,10 @@ impl Answering {
         if self.call != Progress::Talking {
             self.awaits_ring = is_awaited(b"RING");
             self.expects_modem |= self.awaits_ring || is_awaited(b"CONNECT");
-            if self.call == Progress::Ringing && is_awaited(b"CONNECT") {
+            // A script that was still setting up may have thrown the first announcement away.
+            let is_lost =
+                || [unread, &self.results].iter().all(|text| memchr::memmem::find(text, b"CONNECT").is_none());
+            if is_awaited(b"CONNECT") && self.call <= Progress::Announced && is_lost() {
                 self.call = Progress::Unannounced;
             }
         }

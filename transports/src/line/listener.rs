@@ -61,6 +61,13 @@ impl Listener {
     }
 }
 
+/// A few bytes, to a connection that has been sent nothing, are always taken.
+fn release(answering: &mut Answering, caller: &mut dyn Line, now: Duration) {
+    if !answering.released.is_empty() {
+        caller.send(now, &std::mem::take(&mut answering.released));
+    }
+}
+
 impl Line for Listener {
     fn receive(&mut self, now: Duration, into: &mut Vec<u8>) {
         if self.status() == Status::Online {
@@ -69,6 +76,7 @@ impl Line for Listener {
         into.append(&mut self.answering.results);
         match &mut self.call {
             Call::Up(line) => {
+                release(&mut self.answering, line.as_mut(), now);
                 line.receive(now, into);
                 if line.status() == Status::Dead { self.end_call(now) } else { self.turn_away_callers() }
             }
@@ -93,13 +101,10 @@ impl Line for Listener {
             return taken;
         }
         match &mut self.call {
-            Call::First => 0,
+            Call::First => self.answering.hold_return(bytes).into(),
             Call::Up(line) => {
                 self.answering.note_talk();
-                // A few bytes, to a connection that has been sent nothing, are always taken.
-                if !self.answering.released.is_empty() {
-                    line.send(now, &std::mem::take(&mut self.answering.released));
-                }
+                release(&mut self.answering, line.as_mut(), now);
                 line.send(now, bytes)
             }
             Call::RestingUntil(_) | Call::Next => bytes.len(),
@@ -112,7 +117,8 @@ impl Line for Listener {
 
     fn watch<'a>(&'a self, interest: Interest, wake: &mut Wake<'a>) {
         let is_up = self.status() == Status::Online;
-        if interest.read && (!self.answering.results.is_empty() || (is_up && self.answering.owes_announcement())) {
+        let is_due = self.answering.owes_announcement() || !self.answering.released.is_empty();
+        if interest.read && (!self.answering.results.is_empty() || (is_up && is_due)) {
             wake.at_once();
         }
         if interest.read && is_up && self.busy_message.is_some() {
@@ -133,8 +139,8 @@ impl Line for Listener {
         }
     }
 
-    fn note_wait(&mut self, texts: &[&[u8]]) {
-        self.answering.note_wait(texts);
+    fn note_wait(&mut self, texts: &[&[u8]], unread: &[u8]) {
+        self.answering.note_wait(texts, unread);
     }
 
     fn note_modem_macro(&mut self) {

@@ -77,8 +77,8 @@ pub trait Line {
         false
     }
 
-    /// The script is about to wait for these texts, which may be a modem's results.
-    fn note_wait(&mut self, _texts: &[&[u8]]) {}
+    /// The script is about to wait for these texts, which may be a modem's results, and has this still to read.
+    fn note_wait(&mut self, _texts: &[&[u8]], _unread: &[u8]) {}
 
     /// A macro that sets up a modem has been left out, since there is none.
     fn note_modem_macro(&mut self) {}

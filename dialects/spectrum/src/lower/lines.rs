@@ -139,14 +139,16 @@ impl Lowering {
             }
         }
         self.diagnostics.extend(found.into_iter().map(|(name, reason, span)| {
-            Diagnostic::new(Severity::Advice, span, format!("`{name}` is not available: {reason}"))
+            Code::Unavailable.advice(span, format!("`{name}` is not available: {reason}"))
         }));
     }
 
     /// Lowers a command. For a test, yields the condition under which the rest of the line runs.
     fn step(&mut self, step: Step) -> Option<Expr> {
         let words = &step.statement.words;
-        self.warn_of_unavailable(step);
+        if !self.known.surveying {
+            self.warn_of_unavailable(step);
+        }
         let (command, negated, given) = match &step.clause.kind {
             ClauseKind::Command { command, negated, arguments } => (*command, *negated, arguments),
             ClauseKind::Built { pinned } => {
