@@ -306,7 +306,7 @@ impl Machine for End<'_> {
 
     fn standing(&self) -> Standing {
         let is_clear = self.is_at_rest && self.damage.is_none() && self.decoder.is_idle() && !self.is_owed;
-        if is_clear && self.files_done > 0 { Standing::LastWordMissing } else { Standing::Midway }
+        if is_clear && self.files_done > 0 { Standing::Confirmed } else { Standing::Midway }
     }
 
     fn cancel(&mut self, session: &mut Session, reason: &Failure) {
