@@ -123,7 +123,7 @@ fn in_any_case(path: &Path) -> Option<PathBuf> {
     let entries = std::fs::read_dir(Path::new(".").join(folder)).ok()?;
     let is_apple_file = |other: &[u8]| {
         let (name, plain) = (name.as_encoded_bytes(), apple::plain_name(other));
-        let is_data = !other.rsplit(|byte| *byte == b'#').next().is_some_and(|suffix| suffix.get(6) == Some(&b'r'));
+        let is_data = other.rsplit(|byte| *byte == b'#').next().is_none_or(|suffix| suffix.get(6) != Some(&b'r'));
         (is_data && plain.eq_ignore_ascii_case(name)) || other.eq_ignore_ascii_case(&[name, b".as"].concat())
     };
     entries

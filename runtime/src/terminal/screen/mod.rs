@@ -313,7 +313,8 @@ impl Screen {
     }
 
     fn feed(&mut self, byte: u8) {
-        if !self.take_music(byte) && !(self.emulation == Emulation::Avatar && self.take_avatar(byte)) {
+        let is_taken = self.take_music(byte) || (self.emulation == Emulation::Avatar && self.take_avatar(byte));
+        if !is_taken {
             self.feed_ansi(byte);
         }
     }

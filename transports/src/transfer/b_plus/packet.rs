@@ -62,8 +62,9 @@ impl Terms {
         if self.has_crc && covered.get(1) != Some(&TERMS) {
             return CRC_16.checksum(covered).to_be_bytes().into();
         }
-        let add = |sum: u8, byte: &u8| match sum.rotate_left(1).overflowing_add(*byte) {
-            (sum, carried) => sum + u8::from(carried),
+        let add = |sum: u8, byte: &u8| {
+            let (sum, carried) = sum.rotate_left(1).overflowing_add(*byte);
+            sum + u8::from(carried)
         };
         vec![covered.iter().fold(0, add)]
     }
