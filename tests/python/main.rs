@@ -87,7 +87,10 @@ fn what_python_cannot_take_is_refused_and_nothing_is_written() {
 #[test]
 #[ignore = "needs Python and ruff"]
 fn most_cases_translate_and_all_of_those_agree_and_satisfy_ruff() {
-    let (entries, to, folder) = (built_in().unwrap(), Language::named("python").unwrap(), tempfile::tempdir().unwrap());
+    let (mut entries, to, folder) =
+        (built_in().unwrap(), Language::named("python").unwrap(), tempfile::tempdir().unwrap());
+    // The form that a file has on the disk is not in the script, so no translation could warn of it.
+    entries.retain(|entry| !entry.place.contains("apple_files.toml"));
     let results = in_parallel(&entries, |entry| {
         let verified = verify(entry, to).unwrap();
         let account = format!("{}: {}\n{}", entry.place, entry.case.name, report::indented(&verified.unwarned, "  "));

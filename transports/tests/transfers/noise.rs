@@ -32,7 +32,10 @@ fn losses(protocol: Protocol) -> usize {
         assert!(identical && inbox.whole.len() <= files.len(), "seed {seed}: a wrong file was kept");
         // B Plus has no batches: each file is a whole transfer, and nothing says that another was to come.
         let is_between_files = protocol == Protocol::BPlus && cut.is_some() && !inbox.whole.is_empty();
-        assert!(complete || is_between_files || run.receiver.is_err(), "seed {seed}: the receiver claims a file that it lacks");
+        assert!(
+            complete || is_between_files || run.receiver.is_err(),
+            "seed {seed}: the receiver claims a file that it lacks"
+        );
         assert!(complete || run.sender.is_err(), "seed {seed}: the sender claims a file that did not arrive");
         spoiled += usize::from(run.faults > 0);
         if seed % 4 < 2 && run.receiver.is_err() {

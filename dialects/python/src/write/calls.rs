@@ -20,7 +20,10 @@ impl Translator<'_> {
                 Difference::Transfer,
                 "lrzsz or G-Kermit makes this transfer, with its own limits, and no file's name is guessed",
             ),
-            Op::Dos(DosOp::Shell) => (Difference::Program, "this command runs without `--allow-exec`"),
+            Op::Dos(DosOp::Shell) => (
+                Difference::Program,
+                "the system's shell gets this command, even one of DOS's own, without `--allow-exec`",
+            ),
             _ => return Ok(()),
         };
         self.differences.warn(kind, span, message);
@@ -32,7 +35,8 @@ impl Translator<'_> {
         use Setting::*;
         let setting =
             operands[0].as_int().and_then(Setting::from_number).ok_or("a setting whose name the run decides")?;
-        if matches!(setting, XonXoff | RedialOnCarrierLoss | DropOtherLines | TextFoldWidth)
+        let is_wrapper = matches!(setting, UnwrapBinary2 | UnwrapMacBinary | UploadWrapper);
+        if (is_wrapper || matches!(setting, XonXoff | RedialOnCarrierLoss | DropOtherLines | TextFoldWidth))
             && operands[1].as_int() != Some(0)
         {
             let message = if setting == XonXoff {
@@ -48,6 +52,9 @@ impl Translator<'_> {
                 operands[1].span,
                 "`rz` makes the downloads that start by themselves, with its own limits",
             );
+        }
+        if setting == Emulation && operands[1].as_int() == Some(5) {
+            self.differences.warn(Difference::Setting, operands[1].span, "Avatar's own codes are not obeyed");
         }
         let value = match (setting, operands[1].as_int()) {
             (Emulation, Some(number @ 0..5)) => {

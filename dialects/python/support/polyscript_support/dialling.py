@@ -52,6 +52,11 @@ class Phone:
             return False
         is_connected = self.dial(book.field(entry, "number"))
         book.current = entry
+        if is_connected and book.has(entry):
+            calls = book.field(entry, "calls").strip()
+            book.entries[entry - 1]["calls"] = str(
+                int(calls) + 1 if calls.isdigit() else 1
+            )
         return is_connected
 
     def dial_list(self, entries: str | None = None) -> int:

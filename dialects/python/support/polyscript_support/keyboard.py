@@ -2,8 +2,19 @@
 
 from __future__ import annotations
 
+import re
+
 from .screen import screen
 from .system import system
+
+_ALT_ROWS = (
+    ("qwertyuiop", 16),
+    ("asdfghjkl", 30),
+    ("zxcvbnm", 44),
+    ("1234567890-=", 120),
+)
+_FUNCTION_KEYS = [*"PQRS", "15", "17", "18", "19", "20", "21", "11", "12", "13", "14"]
+_NAMED_KEYS = dict(zip("ABCDHF123456", b"HPMKGOGRSOIQ"))
 
 
 class Keyboard:
@@ -22,6 +33,28 @@ class Keyboard:
         keys = system.read_keys()
         self.unread += keys
         self.closed = not keys
+
+    def spell_as_pc(self) -> None:
+        """Turns a named key, or one with Alt, into a zero and its scan code."""
+        found = re.match(
+            r"\x1b(?:[\[O](\d*)(?:;(\d))?([A-DFHP-S~])|([\w=-]))", self.unread
+        )
+        if not found or self.pressed or screen.code_page != "cp437":
+            return
+        number, modifiers, last, letter = found.groups("")
+        name = number if last == "~" else last
+        codes = [
+            at + row.find(letter.lower())
+            for row, at in _ALT_ROWS
+            if letter and letter.lower() in row
+        ]
+        if name in _FUNCTION_KEYS:
+            first = {"2": 84, "5": 94, "3": 104}.get(modifiers, 59)
+            codes = [first + _FUNCTION_KEYS.index(name) % 10]
+        elif name in _NAMED_KEYS:
+            codes = [_NAMED_KEYS[name]]
+        if codes:
+            self.unread, self.pressed = self.unread[found.end() :], "\0" + chr(codes[0])
 
     def pop(self) -> str:
         """The next key in the script's code page, or nothing. Any line end is Enter."""

@@ -50,9 +50,11 @@ class Prompts:
         if is_first and system.sleep(system.elapsed() + 0.3, [], True):
             keyboard.fill()
         self._has_polled = True
+        keyboard.spell_as_pc()
         key = link.next_key()
         if not key:
             term.poll(keys=True)
+            keyboard.spell_as_pc()
             key = link.next_key()
         if key:
             link.idle_polls = 0

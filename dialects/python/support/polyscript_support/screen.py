@@ -9,7 +9,7 @@ import re
 import sys
 from collections.abc import Callable
 
-from .settings import ANSI, APPLE_II, TELETYPE, VT52, VT102, settings
+from .settings import ANSI, APPLE_II, AVATAR, TELETYPE, VT52, VT102, settings
 from .system import system
 
 COLUMNS, ROWS = 80, 24
@@ -19,6 +19,7 @@ ESCAPE_SEQUENCE = (
 UNFINISHED_SEQUENCE = re.compile(
     r"\x1b(?:\[[ -?]{0,99}|[ -/]{0,9}|[\]PX^_][ -~]{0,999})\Z"
 )
+_TUNE = r"\x1b\[[MN][A-GL-PSTa-gl-pst0-9#+.<>; -]{1,2048}"
 _PIECE = re.compile(rf"{ESCAPE_SEQUENCE}|[\0-\x1f\x7f]|[^\0-\x1f\x7f]+")
 _VT52_PIECE = re.compile(rf"\x1bY..|{_PIECE.pattern}")
 _APPLE_PIECE = re.compile(rf"(?s)\x1e..|{_PIECE.pattern}")
@@ -60,6 +61,9 @@ class Screen:
         """Shows a message on a line of its own."""
         self.print_line("\r\n" + text if self.column else text)
 
+    def end_notice(self) -> None:
+        """A notice is a line that scrolls away, so there is nothing to put back."""
+
     def clear(self) -> None:
         self._place(0, 0)
         self._signal("\x1b[0m\x1b[H\x1b[2J")
@@ -71,7 +75,11 @@ class Screen:
     def show(self, text: str, source: str, visible: bool = True) -> str:
         """Returns the answers to the queries in the text."""
         text, answers = self._unfinished[source] + text, ""
-        rest = UNFINISHED_SEQUENCE.search(text)
+        rest = None
+        if source == "host" and settings["emulation"] in (ANSI, AVATAR):
+            text = re.sub(_TUNE + "\x0e", "", text)
+            rest = re.search(_TUNE + r"\Z|\x1b\[[MN]\Z", text)
+        rest = rest or UNFINISHED_SEQUENCE.search(text)
         if not rest and self.code_page == "utf-8":
             rest = _UNFINISHED_UTF8.search(text, max(len(text) - 3, 0))
         end = rest.start() if rest else len(text)

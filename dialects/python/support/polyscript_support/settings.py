@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 # The values of the setting `emulation`.
-TELETYPE, ANSI, VT52, VT102, APPLE_II = range(5)
+TELETYPE, ANSI, VT52, VT102, APPLE_II, AVATAR = range(6)
 
 settings = {
     "baud": 9600,
@@ -55,6 +55,10 @@ settings = {
     "text_pad_blank_lines": 0,
     "text_fold_width": 0,
     "text_shown": 1,
+    "unwrap_binary2": 0,
+    "unwrap_mac_binary": 0,
+    "upload_wrapper": 0,
+    "send_resource_fork": 0,
 }
 text_settings = dict.fromkeys(
     ["dial_list", "init_string", "download_folder", "upload_folder", "socket_line_end"],
