@@ -120,7 +120,12 @@ impl TranslateArgs {
     /// `None` is standard output.
     fn outputs(&self) -> Result<Vec<Option<PathBuf>>, Problem> {
         let in_folder = |file: &PathBuf| {
-            let name = Path::new(file.file_name().unwrap_or_default()).with_extension(self.to.extension);
+            let mut name = Path::new(file.file_name().unwrap_or_default()).to_owned();
+            // In `Owl.Logon`, what follows the dot is part of the name.
+            if name.extension().is_some_and(is_script_extension) {
+                name.set_extension("");
+            }
+            name.add_extension(self.to.extension);
             Some(self.output.clone().unwrap_or_default().join(name))
         };
         let outputs: Vec<_> = match (&self.files[..], &self.output) {
@@ -186,6 +191,11 @@ impl TranslateArgs {
             complain(&format!("warning: {} more warnings are not shown\n", warnings - MAX_ERRORS));
         }
     }
+}
+
+fn is_script_extension(extension: &std::ffi::OsStr) -> bool {
+    let others = ["txt", "sb"].into_iter();
+    crate::dialect::LANGUAGES.iter().map(|it| it.extension).chain(others).any(|it| extension.eq_ignore_ascii_case(it))
 }
 
 fn write_file(path: &Path, text: &[u8], makes_folder: bool) -> Result<(), Problem> {

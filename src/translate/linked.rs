@@ -3,9 +3,8 @@
 //! Each dialect finds a file in its own way, so a name is known by where it stands: it is a text constant in the
 //! source statement that loads a file.
 
-use polyscript_ir::ops::Effect;
 use polyscript_ir::{
-    Diagnostic, Expr, ExprKind, Origin, Owner, Program, ScriptSource, Span, StmtKind, Transfer, Variable, walk_mut,
+    Diagnostic, Expr, ExprKind, Origin, Owner, ProcId, Program, ScriptSource, Span, StmtKind, Transfer, walk_mut,
 };
 use polyscript_translate::Difference;
 use std::collections::HashSet;
@@ -14,15 +13,20 @@ use std::path::Path;
 /// The name of each script that is being translated, and of its translation.
 pub type Names = [(String, String)];
 
-/// Which of the scripts this program runs with its own globals.
+/// Which of the scripts this program can run with its own globals. A name that the run decides can be any.
 pub fn sharing_globals(program: &Program, names: &Names) -> Vec<usize> {
     let (loads, mut found) = (loads(program), Vec::new());
+    let mut is_named = vec![false; loads.len()];
     program.walk(&mut |stmt| {
-        if at(&loads, stmt.span).is_some_and(|at| loads[at].1 != Transfer::Restart) {
+        if let Some(load) = at(&loads, stmt.span).filter(|at| loads[*at].1 != Transfer::Restart) {
+            let before = found.len();
             stmt.walk_expressions(&mut |expr| found.extend(named(expr, names)));
+            is_named[load] |= found.len() > before;
         }
     });
-    found
+    let is_computed =
+        loads.iter().zip(is_named).any(|((_, transfer), is_named)| *transfer != Transfer::Restart && !is_named);
+    if is_computed { (0..names.len()).collect() } else { found }
 }
 
 /// Points each load at the translation. A script that is left in the old dialect gets a warning.
@@ -49,41 +53,37 @@ pub fn rename(program: &mut Program, names: &Names, is_new_dialect: bool) -> Vec
     loads.iter().zip(is_renamed).filter(|(_, is_renamed)| !is_renamed).map(|((span, _), _)| warning(*span)).collect()
 }
 
-/// A language keeps state for the sake of whatever script it may run. If these are all that can run, what none of them
-/// reads need not be kept.
-pub fn drop_unread_state(programs: &mut [&mut Program], names: &Names) {
-    let (mut read, mut is_whole) = (HashSet::new(), true);
+/// A language keeps state for the sake of whatever script it may run. What no other of these scripts has a use for
+/// becomes the script's own, and then goes unless the script itself reads it.
+pub fn unshare_state(programs: &mut [&mut Program]) {
+    let mut mentions = Vec::new();
     for program in programs.iter() {
-        let (mut named_spans, mut load_spans) = (HashSet::new(), Vec::new());
+        let (mut read, mut written, mut builds_code) = (HashSet::new(), HashSet::new(), false);
         program.walk(&mut |stmt| {
-            if let StmtKind::Load(load) = &stmt.kind {
-                is_whole &= matches!(load.source, ScriptSource::File { .. });
-                load_spans.push(stmt.span);
-            }
+            builds_code |= matches!(&stmt.kind, StmtKind::Load(load) if matches!(load.source, ScriptSource::Text(_)));
+            stmt.places(&mut |place| _ = written.insert(program[place.variable].name.clone()));
             stmt.walk_expressions(&mut |expr| {
-                named_spans.extend(named(expr, names).map(|_| stmt.span));
-                match &expr.kind {
-                    ExprKind::Read(place) => _ = read.insert(program[place.variable].name.clone()),
-                    ExprKind::Op(op, _) => is_whole &= op.signature().effect != Effect::Reflects,
-                    _ => {}
+                if let ExprKind::Read(place) = &expr.kind {
+                    read.insert(program[place.variable].name.clone());
                 }
             });
         });
-        is_whole &= load_spans.iter().all(|span| named_spans.contains(span));
+        mentions.push((read, written, builds_code));
     }
-    for program in programs.iter_mut().filter(|_| is_whole) {
-        let is_unread =
-            |it: &Variable| (it.origin, it.owner) == (Origin::Hidden, Owner::Global) && !read.contains(&it.name);
-        for procedure in &mut program.procedures {
-            walk_mut(&mut procedure.body, &mut |stmt| {
-                if let StmtKind::Assign(place, value) = &stmt.kind
-                    && is_unread(&program.variables[place.variable.index()])
-                    && value.as_constant().is_some()
-                {
-                    stmt.kind = StmtKind::Group(Vec::new());
-                }
-            });
+    for (at, program) in programs.iter_mut().enumerate() {
+        let (own_reads, _, builds_code) = &mentions[at];
+        if *builds_code || program.procedures.len() > 1 {
+            continue;
         }
+        // A script that is run by another can run itself, too.
+        let others = || mentions.iter().enumerate().filter(|(other, _)| *other != at || (at > 0 && mentions.len() > 1));
+        let is_shared = |name: &String| {
+            others().any(|(_, (read, written, _))| {
+                read.contains(name) || (written.contains(name) && own_reads.contains(name))
+            })
+        };
+        let own = program.variables.iter_mut().filter(|it| it.origin == Origin::Hidden && !is_shared(&it.name));
+        own.for_each(|variable| variable.owner = Owner::Local(ProcId::MAIN));
     }
 }
 

@@ -12,7 +12,6 @@ use crate::{Dialect, Problem};
 use polyscript_common::{Code, Role, Sources};
 use polyscript_ir::{Diagnostic, Program, Severity, Span};
 use polyscript_runtime::files::Files;
-use polyscript_translate::Difference;
 use std::collections::BTreeSet;
 
 /// A script to translate, and the name that its translation will have.
@@ -59,9 +58,7 @@ pub fn translate(mut inputs: Vec<Input>, to: &Language) -> Result<Vec<Translatio
     for at in (1..inputs.len()).filter(|at| called.contains(at)) {
         lowered[at] = lower(&mut inputs[at], Role::Called)?;
     }
-    if names.len() > 1 {
-        linked::drop_unread_state(&mut lowered.iter_mut().map(|it| &mut it.program).collect::<Vec<_>>(), &names);
-    }
+    linked::unshare_state(&mut lowered.iter_mut().map(|it| &mut it.program).collect::<Vec<_>>());
     let each = |(input, mut lowered): (Input, polyscript_common::Lowered)| {
         let (sources, mut diagnostics) = (input.workspace.sources, std::mem::take(&mut lowered.diagnostics));
         diagnostics.retain(|problem| problem.severity != Severity::Advice);
@@ -92,17 +89,14 @@ pub(crate) fn write(
     sources: Sources,
 ) -> Translation {
     let writer = to.writer;
-    let reads_screen = polyscript_translate::reads_screen(&program);
     let modules =
         if writer.calls_modules() { Vec::new() } else { polyscript_translate::refuse_modules(&program, to.title) };
-    let mut written = writer.write(polyscript_translate::fit(program, writer.target()));
+    let mut written = polyscript_translate::translate(program, writer, &mut polyscript_runtime::folder());
     // The writer's own account of such a call is vaguer.
     written.diagnostics.retain(|problem| modules.iter().all(|call| call.span != problem.span));
     diagnostics.extend(modules);
-    diagnostics.extend(written.diagnostics.into_iter().map(|it| match Difference::of(&it) {
-        Some(Difference::Display) if reads_screen => Difference::Cursor.at(it.span, it.title),
-        _ => Diagnostic { code: it.code.or(Some(Code::CannotExpress.name())), ..it },
-    }));
+    let coded = |it: Diagnostic| Diagnostic { code: it.code.or(Some(Code::CannotExpress.name())), ..it };
+    diagnostics.extend(written.diagnostics.into_iter().map(coded));
     diagnostics.sort_by(|a, b| (a.span, &a.title).cmp(&(b.span, &b.title)));
     diagnostics.dedup_by(|a, b| (a.span, &a.title) == (b.span, &b.title));
     // How a statement would differ is beside the point if it cannot be written.

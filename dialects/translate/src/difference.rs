@@ -68,7 +68,8 @@ differences! {
     TextToNumber "text-to-number" [Flow] "Text that is not a plain whole number is read in another way.";
     NumberRange "number-range" [Flow] "A number can be outside the target's range, or be divided by zero.";
     Undefined "undefined" [Flow] "An undefined value becomes 0 or empty text.";
-    ArraySize "array-size" [Flow] "An array has room for a limited number of elements.";
+    ArraySize "array-size" [Flow] "An array has limited room, and no undefined elements.";
+    Clock "clock" [Flow] "Dates and times have another zone, range or precision, or random numbers another sequence.";
     HostText "host-text" [Flow] "A wait or a read sees other text from the host.";
     Keyboard "keyboard" [Flow] "An answer is asked for or read in another way.";
     Setting "setting" [Flow] "The target lacks a setting, which stays as it is.";

@@ -5,8 +5,10 @@
 
 mod analysis;
 mod difference;
+mod fit;
 pub mod linear;
 mod passes;
+mod support;
 mod target;
 mod text;
 
@@ -14,12 +16,15 @@ pub use analysis::{
     Bytes, ValueRange, ValueRanges, has_open_globals, has_stray_return, on_dos_file, parameters, read_unset, resumes,
 };
 pub use difference::{Change, Difference, reads_screen};
+pub use fit::{fit, translate};
+pub use passes::arrays::as_stored;
 pub use passes::assume::assume;
 pub use passes::flatten::{flatten, is_harmless};
 pub use passes::structure::structure;
-pub use passes::substitute::{Lack, as_restart};
+pub use passes::substitute::{as_restart, left_out};
 pub use passes::tidy::tidy;
-pub use target::{Control, Fitted, Subroutines, Support, Target, Variables, Writer, Written, fit};
+pub use support::callee;
+pub use target::{Control, Fitted, Lack, Subroutines, Support, Target, Variables, Writer, Written};
 pub use text::differences::{Differences, Refusal, finish_text, transcode};
 pub use text::lines::Lines;
 pub use text::modules::refuse_modules;

@@ -1,15 +1,8 @@
-//! What a target language declares, and the order of the passes that follows from it.
+//! What a target language declares.
 
-use crate::analysis::lost_gosub_limit;
-use crate::passes::flatten::flatten;
-use crate::passes::forward::forward;
-use crate::passes::structure::structure;
-use crate::passes::substitute::{has_substitute, substitute};
-use crate::passes::timer::freeze_timer;
-use crate::passes::typing::{has_static_form, infer_types};
-use crate::{Lack, ValueRanges, read_unset, tidy};
-use polyscript_ir::passes::lift_nested;
-use polyscript_ir::{Diagnostic, Op, Origin, Program, VariableRole, prelude};
+use crate::ValueRanges;
+use polyscript_ir::ops::LetterCase;
+use polyscript_ir::{Diagnostic, Event, Expr, Op, Program, VariableRole};
 
 /// A language that can be written.
 pub trait Writer: Sync {
@@ -46,6 +39,49 @@ pub struct Target {
     /// The variables that the language keeps by itself.
     pub roles: &'static [VariableRole],
     pub lacks: &'static [Lack],
+}
+
+/// What a target does not have. Each is made up for by one pass.
+#[derive(Clone, Copy, Debug)]
+pub enum Lack {
+    /// One timer that several waits count down.
+    Timer,
+    /// A read that can end without its answer, or that hears both the keyboard and the line.
+    TimedReads,
+    /// A question with buttons, a notice, or a list of files to pick from.
+    Dialogs,
+    /// A handler for the Escape key.
+    Escape,
+    /// Handlers for these events.
+    Handlers(&'static [Event]),
+    /// A command that dials a number which is not in the phone book. The target's waits have this rule.
+    Dialling(LetterCase),
+    /// Macros in text that is sent, and the phone-book fields that they stand for.
+    Macros,
+    /// Passwords that are stored with the settings.
+    Passwords,
+    /// A way to ask for a setting, except for the values that pass this test.
+    Queries(fn(&Expr) -> bool),
+    /// GS/OS names, script editors, capture files and the capture buffer.
+    Volumes,
+    /// Any files but DOS's, which report their failures, and more of them open than this.
+    Files(usize),
+    /// Any way to run a script but in place of all others.
+    NestedScripts,
+    /// Arrays. A variable holds `room` bytes, and perhaps its name can be computed.
+    Arrays {
+        room: i64,
+        computes_names: bool,
+    },
+    /// Any way to cut or search text, so that no support routine could be written.
+    TextFunctions,
+    /// The codes of characters, and so the order of texts.
+    CharacterCodes,
+    /// A way to read a number from text that has more after it.
+    LeadingNumbers,
+    RandomNumbers,
+    /// Any layout of the date and time but these.
+    ClockLayouts(&'static [&'static str]),
 }
 
 /// How a language says what runs next.
@@ -93,40 +129,4 @@ pub struct Fitted {
 pub struct Written {
     pub text: Vec<u8>,
     pub diagnostics: Vec<Diagnostic>,
-}
-
-/// The program has been through [`assume`](crate::assume).
-pub fn fit(mut program: Program, target: &Target) -> Fitted {
-    let mut warnings = Vec::new();
-    // A variable that the target keeps too stays as it is, as the author's own do.
-    let is_shared = |role| target.roles.contains(&role);
-    program.variables.iter_mut().filter(|it| it.role.is_some_and(is_shared)).for_each(|it| it.origin = Origin::Named);
-    let is_typed_later = |op| target.variables == Variables::Static && has_static_form(op);
-    prelude::expand(&mut program, &|op| {
-        !(target.has_idiom)(op) && !is_typed_later(op) && !has_substitute(op, target.lacks)
-    });
-    if !matches!(target.control, Control::Jumps(_)) {
-        warnings.extend(lost_gosub_limit(&mut program));
-    }
-    if !target.has_nested_procedures && !matches!(target.control, Control::Jumps(_)) {
-        lift_nested(&mut program);
-    }
-    if target.lacks.contains(&Lack::Timer) {
-        warnings.extend(freeze_timer(&mut program));
-    }
-    match target.variables {
-        Variables::Static => warnings.extend(infer_types(&mut program)),
-        Variables::Dynamic => tidy(&mut program),
-    }
-    warnings.extend(substitute(&mut program, target.lacks));
-    forward(&mut program);
-    if !matches!(target.control, Control::Jumps(_) | Control::Exceptions) {
-        flatten(&mut program);
-    }
-    let unset = read_unset(&mut program);
-    let (ranges, known) = (ValueRanges::of(&program, &unset), program.variables.len());
-    if target.control == Control::Structured {
-        structure(&mut program);
-    }
-    Fitted { ranges: ranges.with_more(&program.variables[known..]), program, warnings }
 }

@@ -9,6 +9,14 @@ choice! {
         IsSet,
         /// No other script changes how this one is read, or sets up anything that this one must allow for.
         Undisturbed,
+        /// A value that stands for a variable's name is one. The translation warns of this one.
+        IsName,
+        /// A text that is expanded names only the script's own variables. The translation warns of this one.
+        OwnVariables,
+        /// The marks are those that the lines above have set. The translation warns of this one.
+        MarksInOrder,
+        /// A chained script leaves this one's handlers as they were. The translation warns of this one.
+        OwnHandlers,
         /// The shortcut is not taken. Both ways give the same result.
         NoShortcut,
     }

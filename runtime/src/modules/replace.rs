@@ -24,6 +24,7 @@ pub struct State {
 pub fn call(op: ReplaceOp, cx: &mut Context, arguments: Arguments) -> Yield {
     let state = &mut cx.state.replace;
     Ok(match op {
+        ReplaceOp::Expanded => return Err(crate::library::in_prelude(op)),
         ReplaceOp::IsWord => {
             let ends_word = |byte: &u8| separates_words(*byte) || *byte == b';' || arguments.text(1).contains(byte);
             (!matches!(arguments.text(0), b"" | b"#") && !arguments.text(0).iter().any(ends_word)).into()

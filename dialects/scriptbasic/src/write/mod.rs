@@ -270,7 +270,7 @@ impl<'a> Writer<'a> {
     }
 
     /// Yields code that raises an error.
-    fn refuse(&mut self, span: Span, what: &str) -> Code {
+    fn refuse(&mut self, span: Span, what: impl std::fmt::Display) -> Code {
         self.refusal_count += 1;
         self.diagnostics.push(Diagnostic::error(span, format!("ScriptBasic cannot express {what}")));
         Code::call("icall", [Code::atom("undef")])

@@ -171,7 +171,7 @@ impl Lowering {
         let start = if let Some(Piece::Text(start)) = self.marks.pieces(word.text).next() { start } else { b"" };
         // Each word keeps its own, since a handler may run other statements before it resumes this one.
         let name = self.hold_nth("name", word.range.start + 1, self.vetted_name(self.expanded(word), start));
-        guards.push(is_empty(name.clone()).negated());
+        guards.push(assumed(Assumption::IsName, is_empty(name.clone()).negated()));
         Variable::Computed(name)
     }
 

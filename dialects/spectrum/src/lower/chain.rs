@@ -7,7 +7,7 @@ use super::expressions::*;
 use super::loader::Signal;
 use super::state::element;
 use super::{Lowering, State};
-use polyscript_ir::ops::{GsosOp, IntOp};
+use polyscript_ir::ops::{Assumption, GsosOp, IntOp};
 use polyscript_ir::{Event, Expr, Handler, Load, Place, ScriptSource, StmtKind, Transfer};
 
 /// How many scripts can wait for a Chainback. One more makes the oldest be forgotten.
@@ -19,6 +19,31 @@ const MOST_NESTED: i64 = 900;
 impl Lowering {
     pub fn chain(&mut self, path: Expr, entry: Expr) {
         self.found.get_mut().chains = true;
+        if self.is_fragment {
+            return self.chain_by_routine(path, entry);
+        }
+        let assumption = if self.known.has_handlers { Assumption::OwnHandlers } else { Assumption::Undisturbed };
+        let (own_path, own_entry) = (path.clone(), entry.clone());
+        self.branch(
+            assumed(assumption, truth(false)),
+            |l| l.chain_plainly(own_path, own_entry),
+            |l| l.chain_by_routine(path, entry),
+        );
+    }
+
+    /// What a translation keeps: a call, in its own place.
+    fn chain_plainly(&mut self, path: Expr, entry: Expr) {
+        let depth = self.hold("own_depth", self.get(State::ChainDepth));
+        self.set(State::ChainDepth, plus(depth.clone(), 1));
+        if !self.known.loops.gosubs.is_empty() {
+            self.emit(StmtKind::GosubPopAll);
+        }
+        let source = ScriptSource::File { path, entry };
+        self.emit(StmtKind::Load(Box::new(Load { source, transfer: Transfer::Call, is_optional: false })));
+        self.when(less(self.get(State::ChainDepth), depth), |l| l.emit(StmtKind::Return));
+    }
+
+    fn chain_by_routine(&mut self, path: Expr, entry: Expr) {
         self.set(State::ChainPath, path);
         self.set(State::ChainEntry, entry);
         if self.is_fragment {
@@ -30,11 +55,13 @@ impl Lowering {
     }
 
     pub fn chain_back(&mut self) {
-        self.when(is(self.chain_level(), 0), Lowering::stop);
-        if self.known.is_open() {
-            self.pop_chains(int(1));
-            self.control(Signal::Chainback);
+        // A translation of a script that stands alone may yet be chained to, and a return also ends a run.
+        if !self.known.is_open() {
+            return self.emit(StmtKind::Return);
         }
+        self.when(is(self.chain_level(), 0), Lowering::stop);
+        self.pop_chains(int(1));
+        self.control(Signal::Chainback);
     }
 
     pub fn pop_chains(&mut self, most: Expr) {
@@ -77,10 +104,8 @@ impl Lowering {
     /// What a script does on getting control from another.
     pub(super) fn take_over(&mut self) {
         self.publish_labels();
-        self.when(
-            if self.known.has_handlers { truth(true) } else { disturbed(truth(true)) },
-            Lowering::inherit_handlers,
-        );
+        let assumption = if self.known.has_handlers { Assumption::OwnHandlers } else { Assumption::Undisturbed };
+        self.when(assumed(assumption, truth(false)).negated(), Lowering::inherit_handlers);
         (0..10).for_each(|number| self.clear_loop(number));
     }
 

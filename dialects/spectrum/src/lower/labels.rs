@@ -121,7 +121,9 @@ impl Lowering {
         match self.target(&name, search) {
             Target::Known(label) if self.known.loads() || (event == Event::Trigger && self.may_read(State::Failed)) => {
                 let relay = self.routine(Routine::Entry(event, label));
-                self.emit(StmtKind::On(event, Handler::Goto(relay)));
+                let on = |label| move |l: &mut Lowering| l.emit(StmtKind::On(event, Handler::Goto(label)));
+                let is_relayed = if event == Event::Trigger { truth(true) } else { disturbed(truth(true)) };
+                self.branch(is_relayed, on(relay), on(label));
             }
             Target::Known(label) => self.emit(StmtKind::On(event, Handler::Goto(label))),
             Target::Missing(problem) => {

@@ -9,7 +9,7 @@ use super::{Lowering, State, Usage};
 use crate::parse::ClauseKind;
 use crate::parse::parameter::Kind;
 use polyscript_common::{Code, MAX_NESTING, TOO_DEEP};
-use polyscript_ir::ops::{ControlOp, ReplaceOp};
+use polyscript_ir::ops::{Assumption, ControlOp, ReplaceOp};
 use polyscript_ir::{Diagnostic, Expr, LabelId, StmtKind};
 use std::ops::Range;
 
@@ -116,7 +116,8 @@ impl Lowering {
             // Another script may have begun a trace, and the loader sees to that too.
             let differ = self.marks_differ();
             let differ = if self.traces_ahead() { differ } else { differ.or(is_tracing()) };
-            self.when(if self.known.changes_marks { differ } else { disturbed(differ) }, |l| {
+            let assumption = if self.known.changes_marks { Assumption::MarksInOrder } else { Assumption::Undisturbed };
+            self.when(assumed(assumption, differ.negated()).negated(), |l| {
                 l.poll_if_idle();
                 l.load(rest, Reach::RestOfLine);
                 l.skip_line();

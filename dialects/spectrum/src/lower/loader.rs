@@ -10,7 +10,7 @@ use super::facts::Openness;
 use super::state::element;
 use super::{GOSUB_LIMIT, Lowering, Routine, State, Usage};
 use crate::parse::{Marks, Quoting, Word, first_statement};
-use polyscript_ir::ops::{ControlOp, ReplaceOp, TextOp};
+use polyscript_ir::ops::{Assumption, ControlOp, ReplaceOp, TextOp};
 use polyscript_ir::{Event, Expr, Handler, LabelId, Load, Place, Resume, ScriptSource, StmtKind, Transfer, Type};
 
 /// Loads and Chains are numbered from here, clear of the sites that are a `For`'s place in the file.
@@ -84,18 +84,22 @@ impl Lowering {
         self.note(Usage::Capture);
         self.note(Usage::PhoneItems);
         let escaped = op(ReplaceOp::Escape, [value.clone(), text([self.marks.token])]);
-        let load = |l: &mut Lowering| l.load_text(join([text([EXPANSION]), text(l.marks.bytes()), escaped]));
+        let load = |l: &mut Lowering| l.load_text(join([text([EXPANSION]), text(l.marks.bytes()), escaped.clone()]));
+        let by_run = |l: &mut Lowering| {
+            // One variable on its own is how a script reads an array, and needs no compiling.
+            let name = l.hold("name", l.vetted_name(tail(value.clone(), int(2)), b""));
+            let is_variable = begins_with(value.clone(), "$").and(is_empty(name.clone()).negated());
+            l.branch(
+                is_variable,
+                |l| l.set(State::Expansion, op(ControlOp::LongestGlobal, [name, value.clone()])),
+                load,
+            );
+        };
         if self.marks != Marks::USUAL {
             load(self);
         } else {
-            // One variable on its own is how a script reads an array, and needs no compiling.
-            let name = self.hold("name", self.vetted_name(tail(value.clone(), int(2)), b""));
-            let is_variable = begins_with(value.clone(), "$").and(is_empty(name.clone()).negated());
-            self.branch(
-                shortcut(is_variable),
-                |l| l.set(State::Expansion, op(ControlOp::LongestGlobal, [name, value])),
-                load,
-            );
+            let plainly = |l: &mut Lowering| l.set(State::Expansion, op(ReplaceOp::Expanded, [value.clone()]));
+            self.branch(assumed(Assumption::OwnVariables, truth(false)), plainly, by_run);
         }
         self.get(State::Expansion)
     }
@@ -112,12 +116,14 @@ impl Lowering {
             return self.set(State::Signal, int(signal.number()));
         }
         if matches!(signal, Signal::Resume | Signal::ResumeNext) && self.known.loads() {
-            for (state, name) in INTERRUPTED {
-                let copy = self.latest_interruption(name);
-                let copy = self.read(copy);
-                self.set(state, if state == State::Site { to_int(copy) } else { to_text(copy) });
-            }
-            self.count_interruption(-1);
+            self.when(disturbed(truth(true)), |l| {
+                for (state, name) in INTERRUPTED {
+                    let copy = l.latest_interruption(name);
+                    let copy = l.read(copy);
+                    l.set(state, if state == State::Site { to_int(copy) } else { to_text(copy) });
+                }
+                l.count_interruption(-1);
+            });
         }
         let kind = match signal {
             Signal::Skip => StmtKind::Goto(self.line_end()),
@@ -254,11 +260,13 @@ impl Lowering {
     /// A handler may load statements of its own before it resumes one that was loaded.
     pub(super) fn note_interruption(&mut self) {
         if self.known.loads() {
-            self.count_interruption(1);
-            for (state, name) in INTERRUPTED {
-                let copy = self.latest_interruption(name);
-                self.emit(StmtKind::Assign(copy, self.get(state)));
-            }
+            self.when(disturbed(truth(true)), |l| {
+                l.count_interruption(1);
+                for (state, name) in INTERRUPTED {
+                    let copy = l.latest_interruption(name);
+                    l.emit(StmtKind::Assign(copy, l.get(state)));
+                }
+            });
         }
     }
 

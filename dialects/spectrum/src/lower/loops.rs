@@ -96,6 +96,14 @@ impl Lowering {
                 let body = l.loop_body(head.start);
                 l.emit(StmtKind::Goto(body));
             }
+            // Unless another script or a loaded statement has begun this loop, its only `For` has.
+            None if let [only] = l.known.loops.loops[usize::from(number)].heads[..]
+                && l.known.is_open()
+                && !l.is_fragment =>
+            {
+                let body = l.loop_body(only.start);
+                l.branch(disturbed(truth(true)), |l| l.repeat_latest(number), |l| l.emit(StmtKind::Goto(body)));
+            }
             None => l.repeat_latest(number),
         });
         self.set(part(Step), int(0));

@@ -136,14 +136,13 @@ impl Lowering {
                 let variable = self.variable(name);
                 let shorter = op(ControlOp::LongestGlobal, [text(name), stays("", name)]);
                 let searched = choose(is_undefined(self.held(&variable)), shorter, self.contents(&variable));
-                if self.known.computes_names {
+                if self.known.computes_names || !self.known.variables.contains_key(&Key::of(name)) {
                     return searched;
                 }
-                choose(
-                    disturbed(truth(true)),
-                    searched,
-                    self.longest_defined(name, stays("", name), |contents| contents),
-                )
+                // A translation takes a name that the script sets to be one of its own.
+                let is_own = |length: &usize| self.known.variables.contains_key(&Key::of(&name[..*length]));
+                let own = self.longest_of(name, (1..=name.len()).filter(is_own), stays("", name), |contents| contents);
+                choose(disturbed(truth(true)), searched, own)
             }
             Piece::Value(name) => self.longest_defined(name, stays("", name), |contents| contents),
             Piece::Length(name) => self.longest_defined(name, stays(items::LENGTH, name), length),
@@ -238,7 +237,18 @@ impl Lowering {
                 || self.known.has_unseen_variables()
                 || self.known.variables.contains_key(&Key::of(&name[..*length]))
         };
-        (1..=name.len()).filter(may_exist).fold(otherwise, |shorter, length| {
+        self.longest_of(name, (1..=name.len()).filter(may_exist), otherwise, show)
+    }
+
+    /// The same among the starts of the name that have these lengths.
+    fn longest_of(
+        &self,
+        name: &[u8],
+        lengths: impl Iterator<Item = usize>,
+        otherwise: Expr,
+        show: fn(Expr) -> Expr,
+    ) -> Expr {
+        lengths.fold(otherwise, |shorter, length| {
             let variable = self.variable(&name[..length]);
             let shown = spelled(show(self.contents(&variable)));
             let shown = if length == name.len() { shown } else { join([shown, text(&name[length..])]) };

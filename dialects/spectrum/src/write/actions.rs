@@ -6,7 +6,7 @@ use super::{Done, Writer};
 use crate::LONGEST_STRING;
 use polyscript_ir::ops::*;
 use polyscript_ir::{Expr, ExprKind, Op, Type};
-use polyscript_translate::{Difference, Refusal, transcode};
+use polyscript_translate::{Difference, Refusal, left_out, transcode};
 
 const MOST_WAIT_TEXTS: usize = 8;
 const TRIGGERS: usize = 16;
@@ -57,8 +57,9 @@ impl Writer<'_> {
             (Op::Line(LineOp::ForgetWatches), _) => self.command("Delete Triggers"),
             (Op::Line(LineOp::Connected), _) | (Op::Keys(KeysOp::ReleaseKeys), _) => {}
             (Op::Control(ControlOp::Warn), _) => {}
-            (Op::Setting(op), _) => self.setting(op, operands).ok_or_else(|| Refusal::of_value(done))??,
+            (Op::Setting(op), _) if let Some(done) = self.setting(op, operands) => done?,
             _ if let Some(attempted) = self.attempt(*op, operands) => drop(attempted?),
+            _ if let Some((kind, difference)) = left_out(*op) => self.warn(kind, difference),
             _ if done.ty == Type::Nothing || done.ty == Type::Bool => return Err(Refusal::of_value(done)),
             _ => drop(self.held(done)?),
         }
@@ -98,9 +99,18 @@ impl Writer<'_> {
                 ("Read Line", None, time, Some(limit))
             }
             (Op::Line(LineOp::ReadByte), [time]) => ("Read Char", None, time, None),
+            (Op::Line(LineOp::PollByte) | Op::Keys(KeysOp::PollKey), _) => {
+                self.warn(Difference::TimeLimit, "Spectrum cannot poll, so this waits for up to a second");
+                let (second, keep) = (Expr::int(1000, self.span), Expr::choice(Arrivals::Keep, self.span));
+                return match op {
+                    Op::Line(_) => self.input(LineOp::ReadByte.into(), &[second], target),
+                    _ => self.input(KeysOp::InputKey.into(), &[keep, second], target),
+                };
+            }
             _ => return self.read_file(op, operands, target),
         };
-        if limit.is_some_and(|limit| limit.as_int() != Some(LONGEST_STRING)) {
+        let shorter = limit.and_then(Expr::as_int).filter(|limit| *limit < LONGEST_STRING && arrivals.is_some());
+        if shorter.is_none() && limit.is_some_and(|limit| limit.as_int() != Some(LONGEST_STRING)) {
             self.warn(
                 Difference::LongText,
                 format!("the longest line that this reads is {LONGEST_STRING} characters in Spectrum"),
@@ -114,6 +124,10 @@ impl Writer<'_> {
             self.hidden_line(target)
         } else {
             self.command(format!("{command} {target}"))
+        }
+        if let Some(limit) = shorter {
+            self.warn(Difference::Display, format!("the answer is cut to {limit} characters, but all of it is shown"));
+            self.command(format!("Substring \"${target}\" 1 {limit} {target}"));
         }
         self.needs.follows_input = Some(self.listing.lines.len());
         Some(modes)

@@ -4,7 +4,7 @@ use super::listing::Test;
 use super::{Done, Writer};
 use polyscript_ir::ops::{Choice, Ending, IntOp, LetterCase, LineOp, LogicOp, Relation, TextOp};
 use polyscript_ir::{Expr, ExprKind, Op};
-use polyscript_translate::{Difference, Refusal};
+use polyscript_translate::{Difference, Refusal, left_out};
 
 impl Writer<'_> {
     /// Writes any commands that the test needs first.
@@ -29,6 +29,10 @@ impl Writer<'_> {
                 self.equal(case, &Expr::op(TextOp::Slice, [text.clone(), Expr::int(1, span), length], span), part)
             }
             (Op::Line(LineOp::Connected), _) => Ok(Test::new("CarrierDetect")),
+            _ if let Some((kind, difference)) = left_out(*op) => {
+                self.warn(kind, difference);
+                Ok(Test::new("True 1"))
+            }
             _ => self.attempt(*op, operands).unwrap_or(Err(Refusal::of_value(condition))),
         }
     }

@@ -4,6 +4,7 @@
 //! folds the jumps over short blocks back into `If ... Then` lines.
 
 mod actions;
+mod arrays;
 mod conditions;
 mod files;
 mod listing;
@@ -29,6 +30,17 @@ use signs::Signs;
 
 const SUBROUTINES: Subroutines = Subroutines::Gosub(crate::GOSUB_LIMIT as usize);
 
+const LACKS: [Lack; 8] = [
+    Lack::Timer,
+    Lack::NestedScripts,
+    Lack::Macros,
+    Lack::Queries(|_| false),
+    Lack::Handlers(&[Event::Error]),
+    Lack::Files(10),
+    Lack::Arrays { room: crate::LONGEST_STRING, computes_names: true },
+    Lack::LeadingNumbers,
+];
+
 impl polyscript_translate::Writer for crate::Spectrum {
     fn target(&self) -> &Target {
         &Target {
@@ -37,7 +49,7 @@ impl polyscript_translate::Writer for crate::Spectrum {
             has_nested_procedures: false,
             has_idiom,
             roles: &[],
-            lacks: &[Lack::Timer, Lack::NestedScripts],
+            lacks: &LACKS,
         }
     }
 

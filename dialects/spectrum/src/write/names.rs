@@ -14,6 +14,8 @@ const LONGEST_STEM: usize = 24;
 const SPARE: &str = "Spare";
 
 pub struct Names {
+    /// What the name of each element of an array begins with. No other name begins as it does.
+    pub element_stem: String,
     variables: FxHashMap<VarId, String>,
     variable_namer: Namer,
     /// Every name that can follow a `$`, in small letters.
@@ -25,6 +27,7 @@ pub struct Names {
 impl Names {
     pub fn new(linear: &Linear) -> Names {
         let mut names = Names {
+            element_stem: String::new(),
             variables: [(linear.matched, "Matched".to_owned())].into_iter().collect(),
             variable_namer: Namer::new(|_| false),
             items: items::names().chain([SPARE]).map(str::to_ascii_lowercase).collect(),
@@ -35,6 +38,13 @@ impl Names {
             let name = names.new_variable(&linear.program[id].name);
             names.variables.insert(id, name);
         }
+        let is_free = |stem: &String| {
+            let stem = stem.to_ascii_lowercase();
+            names.items.iter().all(|name| !name.starts_with(&stem) && !stem.starts_with(name))
+        };
+        let stems =
+            ["The", "Our", "Its"].map(str::to_owned).into_iter().chain(('A'..='Z').rev().map(|it| format!("{it}z")));
+        names.element_stem = stems.into_iter().find(is_free).unwrap_or("Zz9".into());
         // The author's labels come first, so that they keep their names.
         (0..).map(LabelId).take_while(|label| !linear.is_made(*label)).for_each(|label| _ = names.label(linear, label));
         names

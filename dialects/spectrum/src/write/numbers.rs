@@ -2,7 +2,7 @@
 
 use super::listing::Test;
 use super::{Done, Writer};
-use polyscript_ir::ops::{ClockOp, DialOp, IntOp, LARGEST_NATURAL, LineOp, Relation, ScreenOp, TextOp};
+use polyscript_ir::ops::{ClockOp, DialOp, DosOp, IntOp, LARGEST_NATURAL, LineOp, Relation, ScreenOp, TextOp};
 use polyscript_ir::{Expr, ExprKind, Op, Type};
 use polyscript_translate::{Difference, Refusal};
 
@@ -54,6 +54,11 @@ impl Writer<'_> {
 
     pub(super) fn compute_number(&mut self, value: &Expr, target: &str) -> Done {
         let command = match &value.kind {
+            ExprKind::Op(Op::Dos(DosOp::LogState), _) => return Err("asking whether a log is open".into()),
+            ExprKind::Op(Op::Line(LineOp::Unsent), _) => {
+                self.warn(Difference::Setting, "Spectrum waits until everything is sent, so this is 0");
+                format!("Set Var {target} 0")
+            }
             ExprKind::Op(Op::Int(op), operands) if value.ty != Type::Bool => {
                 return self.arithmetic(*op, value, operands, target);
             }
@@ -85,6 +90,13 @@ impl Writer<'_> {
     fn arithmetic(&mut self, op: IntOp, whole: &Expr, operands: &[Expr], target: &str) -> Done {
         use IntOp::*;
         let (left, right) = match operands {
+            [value, otherwise] if op == OrElse => {
+                let (number, otherwise) = (self.held(value)?, self.number(otherwise)?);
+                let is_negative = format!("Contains \"${number}\" \"-\"");
+                self.guarded(&Test::new(&is_negative), &format!("Set Var {target} {otherwise}"));
+                self.guarded(&Test::new(is_negative).polar(false), &format!("Set Var {target} ${number}"));
+                return Ok(());
+            }
             [left, right] => (left, right),
             [value, ..] => {
                 if self.values.range(whole).is_none() {

@@ -5,7 +5,7 @@ use crate::CODE_PAGE;
 use crate::lower::NATIVE_DISPLAY;
 use polyscript_ir::ops::{Choice, Setting, SettingOp, TextSetting};
 use polyscript_ir::{CodePage, Expr, Span};
-use polyscript_translate::{Difference, is_harmless};
+use polyscript_translate::{Difference, Refusal, is_harmless};
 
 /// The terminal's own display, where a language names no other.
 const ANSI: i64 = 1;
@@ -93,6 +93,7 @@ impl Writer<'_> {
                 TextSetting::DialList => self.dial_list = Some(value.as_text()?.to_vec()),
                 _ => return None,
             },
+            (SettingOp::Keep, [name, value]) if let Some(done) = self.set_element(name, value) => return Some(done),
             // It has no effect of its own, and what would read it back is refused.
             (SettingOp::Keep, _) if operands.iter().all(is_harmless) => {}
             (SettingOp::StoreSettings, _) => self.command("Store Settings"),
@@ -106,7 +107,7 @@ impl Writer<'_> {
         let command = match (setting, self.values.constant(value)) {
             (Setting::IdleLimit, _) => Some(format!("Set IdleTimer {}", self.seconds(value)?)),
             (Setting::DialTime, Some(1000..=999_000)) => Some(format!("Set ConnectWait {}", self.seconds(value)?)),
-            (_, None) => return Err("a setting whose value the run decides".into()),
+            (_, None) => return Err(Refusal(format!("a value for `{}` that the run decides", setting.name()))),
             (Setting::StopOnCarrierLoss, Some(0)) => return Ok(()),
             (Setting::Baud, Some(rate)) => RATES.contains(&rate).then(|| format!("Set Baud {rate}")),
             (Setting::Emulation, Some(emulation)) => {

@@ -2,7 +2,7 @@
 
 use super::listing::Test;
 use super::{Done, Writer};
-use polyscript_ir::ops::{IntOp, TextOp};
+use polyscript_ir::ops::{FileOp, IntOp, SettingOp, TextOp};
 use polyscript_ir::{Expr, ExprKind, Op, StmtKind, VarId};
 use polyscript_translate::Difference;
 use polyscript_translate::linear::{Linear, Step, Values};
@@ -15,25 +15,35 @@ const PASSES: usize = 16;
 const DEEPEST_SUM: usize = 3;
 
 /// The variables that can be negative, as long as no sum overflows. That has a warning of its own.
-pub struct Signs(FxHashSet<VarId>);
+pub struct Signs {
+    variables: FxHashSet<VarId>,
+    /// Whether an element of an array can be.
+    elements: bool,
+}
 
 impl Signs {
     pub fn of(linear: &Linear) -> Signs {
-        let mut signs = Signs(FxHashSet::default());
+        let mut signs = Signs { variables: FxHashSet::default(), elements: false };
         for _ in 0..PASSES {
-            let before = signs.0.len();
+            let before = (signs.variables.len(), signs.elements);
             for Step { stmt, values } in &linear.steps {
+                if let StmtKind::Do(done) = &stmt.kind
+                    && let Some([_, kept]) = done.as_op(SettingOp::Keep)
+                {
+                    let is_negative = |number: &[Expr]| signs.may_be_negative(linear, values, &number[0]);
+                    signs.elements |= kept.as_op(TextOp::Decimal).is_some_and(is_negative) || has_sign(kept);
+                }
                 if let StmtKind::Assign(place, value) = &stmt.kind
                     && signs.may_be_negative(linear, values, value)
                 {
-                    signs.0.insert(place.variable);
+                    signs.variables.insert(place.variable);
                 }
             }
-            if signs.0.len() == before {
+            if (signs.variables.len(), signs.elements) == before {
                 return signs;
             }
         }
-        Signs(linear.variables().into_iter().collect())
+        Signs { variables: linear.variables().into_iter().collect(), elements: true }
     }
 
     fn may_be_negative(&self, linear: &Linear, values: &Values, value: &Expr) -> bool {
@@ -45,13 +55,21 @@ impl Signs {
         }
         let negative = |operand: &Expr| self.may_be_negative(linear, values, operand);
         match &value.kind {
-            ExprKind::Read(place) => self.0.contains(&place.variable),
+            ExprKind::Read(place) => self.variables.contains(&place.variable),
             ExprKind::Op(Op::Int(Subtract | Subtract32) | Op::Text(TextOp::Order), _) => true,
             ExprKind::Op(Op::Int(Max), operands) => operands.iter().all(negative),
             ExprKind::Op(Op::Int(_), operands) => operands.iter().any(negative),
+            ExprKind::Op(Op::File(FileOp::Size), _) => true,
+            ExprKind::Op(Op::Text(TextOp::LeadingNumber), text) => {
+                text[0].as_op(SettingOp::Kept).is_some_and(|kept| self.elements || has_sign(&kept[1]))
+            }
             _ => false,
         }
     }
+}
+
+fn has_sign(text: &Expr) -> bool {
+    text.as_text().is_some_and(|text| text.starts_with(b"-"))
 }
 
 impl Writer<'_> {

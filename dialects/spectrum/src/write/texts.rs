@@ -3,7 +3,7 @@
 use super::listing::{Line, Mode, Test};
 use super::{Done, Writer};
 use crate::{CODE_PAGE, LONGEST_STRING};
-use polyscript_ir::ops::{Choice, ClockOp, IntOp, LetterCase, TextOp};
+use polyscript_ir::ops::{Choice, ClockOp, IntOp, LetterCase, ScreenOp, TextOp};
 use polyscript_ir::{Expr, ExprKind, Op};
 use polyscript_translate::{Difference, Refusal};
 
@@ -89,6 +89,9 @@ impl Writer<'_> {
     }
 
     pub(super) fn compute_text(&mut self, value: &Expr, target: &str) -> Done {
+        if let Some(done) = self.get_element(value, target) {
+            return done;
+        }
         let (op, operands) = match &value.kind {
             ExprKind::Op(op, operands) => (Some(*op), &operands[..]),
             ExprKind::Constant(_) | ExprKind::Read(_) => (None, &[][..]),
@@ -170,13 +173,13 @@ impl Writer<'_> {
                 self.command(format!("Make ASCII {target}"));
                 self.guarded(&Test::new("Failed"), &format!("Set Var {target} 0"));
             }
+            (Op::Text(TextOp::LeadingNumber), [text]) if let Some(done) = self.get_element(text, target) => done?,
+            (Op::File(_), _) if let Some(done) = self.measure_file(op, operands, target) => done?,
+            (Op::Screen(op @ (ScreenOp::Width | ScreenOp::Height)), _) => {
+                self.warn(Difference::Setting, "the screen is taken to have 80 columns and 24 rows");
+                self.command(format!("Set Var {target} {}", if op == ScreenOp::Width { 80 } else { 24 }));
+            }
             (Op::Text(TextOp::LeadingNumber) | Op::Text(TextOp::Number), [text]) => {
-                if op == TextOp::LeadingNumber.into() {
-                    self.warn(
-                        Difference::TextToNumber,
-                        "Spectrum reads a number only from text that is nothing else; any other is an error",
-                    );
-                }
                 let text = self.string(text)?;
                 self.command(format!("Add {text} 0 {target}"));
             }

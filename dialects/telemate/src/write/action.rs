@@ -10,7 +10,7 @@ use crate::builtin::{Builtin, Slot};
 use crate::options::Entry;
 use polyscript_ir::ops::*;
 use polyscript_ir::{ErrorStatus, Expr, ExprKind, Stmt, StmtKind, Type};
-use polyscript_translate::{Difference, is_harmless, on_dos_file, subject};
+use polyscript_translate::{Difference, is_harmless, left_out, on_dos_file, subject};
 
 /// The emulation in which a carriage return alone starts a new line.
 const APPLE_DISPLAY: i64 = 4;
@@ -75,6 +75,10 @@ impl Writer<'_> {
                 self.call(if paused { Builtin::LogPause } else { Builtin::LogResume }, Vec::new());
             }
             (Op::Control(ControlOp::Fail), [code, message]) => self.fail(code, message),
+            (Op::Line(LineOp::DropDtr), _) => {
+                self.warn(Difference::Dialling, "this hangs up, however long DTR was to be low");
+                self.lines.add("PUT \"^#\",");
+            }
             (Op::Control(ControlOp::Warn), [message]) => {
                 self.lines.add(self.comment(message.as_text().unwrap_or_default()))
             }
@@ -99,6 +103,10 @@ impl Writer<'_> {
                 );
                 self.action(value);
             }
+            _ if let Some((kind, difference)) = left_out(op) => {
+                self.warn(kind, difference);
+                operands.iter().for_each(|it| self.action(it));
+            }
             _ => self.refuse(subject(op)),
         }
     }
@@ -108,7 +116,13 @@ impl Writer<'_> {
         let operands = if matches!(op, Op::File(_)) { on_dos_file(op, operands)?.1 } else { operands };
         match (op, operands) {
             (Op::File(FileOp::Write), [text]) => self.output(Builtin::Write, parts(text), b"\r\n"),
-            (Op::File(FileOp::Reopen), [_, access]) => {
+            (Op::File(FileOp::Open | FileOp::Reopen), [name, access]) if is(access, Access::Update) => {
+                let name = self.operand(name);
+                self.call(Builtin::Open, vec![name.clone()]);
+                self.when(Code::atom("SUCCESS").not(), format!("CREATE {name}"));
+            }
+            (Op::File(FileOp::Exists), _) => return None,
+            (Op::File(FileOp::Open | FileOp::Reopen), [_, access]) => {
                 let builtin = [Builtin::Open, Builtin::Create, Builtin::Append].get(access.as_int()? as usize)?;
                 self.call_on(*builtin, &operands[..1]);
             }
@@ -163,7 +177,7 @@ impl Writer<'_> {
         if builtin.manuals().include(self.variant) {
             self.lines.add(format!("{name} {}", list(arguments)).trim_end());
         } else {
-            self.refuse(&format!("what {name} does"));
+            self.refuse(format!("what {name} does"));
         }
     }
 

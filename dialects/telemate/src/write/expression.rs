@@ -8,7 +8,7 @@ use crate::Variant;
 use crate::builtin::Builtin;
 use polyscript_ir::ops::{DialOp, DosOp, Effect, FileOp, IntOp, LineOp, LogicOp, ScreenOp, TextOp};
 use polyscript_ir::{Argument, Call, Callee, Constant, Expr, ExprKind, Op, Origin, Type, VarId, Variable};
-use polyscript_translate::Difference;
+use polyscript_translate::{Difference, left_out};
 
 impl Writer<'_> {
     pub(super) fn operand(&mut self, expr: &Expr) -> Code {
@@ -58,7 +58,7 @@ impl Writer<'_> {
     pub(super) fn refuse_variable(&mut self, id: VarId) {
         let Variable { name, origin, .. } = &self.program[id];
         let what = if *origin == Origin::Named { format!("`{name}`, which") } else { "a value that".into() };
-        self.refuse(&format!("{what} is not always a whole number, or always text"));
+        self.refuse(format!("{what} can be a real number, a reference, or both an array and one value"));
     }
 
     /// Whether the statements for this can change a variable, `FOUND` and `SUCCESS` among them.
@@ -182,6 +182,19 @@ impl Writer<'_> {
                     )],
                 );
                 Code::atom("CONNECTED").binary("<>", Code::int(0))
+            }
+            (Op::Dial(DialOp::InitModem), _) => {
+                self.warn(Difference::Dialling, "Telemate sends its own init string, and that is taken to work");
+                self.lines.add("PUT \"^(\",");
+                Code::int(1)
+            }
+            (Op::Line(LineOp::LastEnding), _) => {
+                self.warn(Difference::TimeLimit, "a wait that finds nothing is taken to have timed out");
+                Code::atom("FOUND").not()
+            }
+            _ if let Some((kind, difference)) = left_out(op).filter(|_| expr.ty == Type::Bool) => {
+                self.warn(kind, difference);
+                Code::int(1)
             }
             (Op::Dial(DialOp::DialList), _) => {
                 self.call(Builtin::Dial, Vec::new());

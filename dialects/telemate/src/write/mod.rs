@@ -14,12 +14,12 @@ mod toolbox;
 mod value;
 
 use crate::builtin::Builtin;
-use crate::{CODE_PAGE, Variant};
+use crate::{CODE_PAGE, LONGEST_STRING, Variant};
 use names::{Names, Temporaries};
 use polyscript_ir::ops::{DialOp, FileOp, LetterCase, SettingOp, TextOp};
-use polyscript_ir::{Diagnostic, Expr, Op, ProcId, Program, Span, Stmt, StmtKind, Type, VarId, VariableRole};
+use polyscript_ir::{Diagnostic, Event, Expr, Op, ProcId, Program, Span, Stmt, StmtKind, Type, VarId, VariableRole};
 use polyscript_translate::{Control, Difference, Fitted, Target, Variables};
-use polyscript_translate::{Lack, Lines, ValueRanges, Written, parameters};
+use polyscript_translate::{Lack, Lines, ValueRanges, Written, callee, parameters};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
 use text::Helper;
@@ -29,27 +29,44 @@ const LINE_END: &str = "\r\n";
 
 const ROLES: [VariableRole; 3] = [VariableRole::WaitResult, VariableRole::Outcome, VariableRole::WaitSeconds];
 
-const LACKS: [Lack; 8] = [
-    Lack::Timer,
-    Lack::Passwords,
-    Lack::Escape,
-    Lack::Dialogs,
-    Lack::TimedReads,
-    Lack::Dialling(LetterCase::Ignore),
-    Lack::Volumes,
-    Lack::NestedScripts,
-];
+const fn lacks(can_ask: fn(&Expr) -> bool) -> [Lack; 15] {
+    [
+        Lack::Timer,
+        Lack::Passwords,
+        Lack::Escape,
+        Lack::Dialogs,
+        Lack::TimedReads,
+        Lack::Dialling(LetterCase::Ignore),
+        Lack::Volumes,
+        Lack::NestedScripts,
+        Lack::Queries(can_ask),
+        Lack::Handlers(&[Event::Error, Event::Trigger, Event::CarrierLoss]),
+        Lack::Files(1),
+        Lack::Arrays { room: LONGEST_STRING as i64, computes_names: false },
+        Lack::CharacterCodes,
+        Lack::RandomNumbers,
+        Lack::ClockLayouts(&["%H:%M:%S", "%H", "%M", "%S", "%m-%d-%y", "%m-%d-%Y", "%m", "%d", "%y"]),
+    ]
+}
+
+const fn target(lacks: &'static [Lack]) -> Target {
+    Target {
+        control: Control::Structured,
+        variables: Variables::Static,
+        has_nested_procedures: true,
+        has_idiom,
+        roles: &ROLES,
+        lacks,
+    }
+}
+
+static DOS: Target = target(&lacks(|value| option::queried(value).is_some()));
+static WINDOWS: Target =
+    target(&lacks(|value| option::queried(value).is_some_and(|option| option.manuals().include(Variant::Windows))));
 
 impl polyscript_translate::Writer for Variant {
     fn target(&self) -> &Target {
-        &Target {
-            control: Control::Structured,
-            variables: Variables::Static,
-            has_nested_procedures: true,
-            has_idiom,
-            roles: &ROLES,
-            lacks: &LACKS,
-        }
+        if *self == Variant::Dos { &DOS } else { &WINDOWS }
     }
 
     fn write(&self, fitted: Fitted) -> Written {
@@ -59,9 +76,8 @@ impl polyscript_translate::Writer for Variant {
 
 fn has_idiom(op: Op) -> bool {
     use TextOp::*;
-    let is_text_idiom = |op| {
-        matches!(op, AddLineFeeds | Identical | Relate | Rewritten | Same | ScanCodes | StartsWith | TwoDigits | Type)
-    };
+    let is_text_idiom =
+        |op| matches!(op, AddLineFeeds | Identical | Relate | Same | ScanCodes | StartsWith | TwoDigits | Type);
     match op {
         Op::Text(op) if is_text_idiom(op) => true,
         Op::Int(_) | Op::Setting(_) | Op::Dial(DialOp::DialThese) | Op::File(FileOp::WasRead) => true,
@@ -176,10 +192,24 @@ impl Writer<'_> {
         });
         for id in self.names.inner_procedures(self.procedure).to_vec() {
             if !placed.contains(&id) && !self.toolboxes.has(self.program[id].span) {
-                self.definition(id);
+                self.definition_after_callees(id, &placed, &mut FxHashSet::default());
             }
         }
         self.block(body);
+    }
+
+    /// A procedure must stand above its first call.
+    fn definition_after_callees(&mut self, id: ProcId, placed: &FxHashSet<ProcId>, seen: &mut FxHashSet<ProcId>) {
+        let (procedure, mut callees) = (&self.program[id], Vec::new());
+        if procedure.name.is_empty() || self.defined.contains(&id) || !seen.insert(id) {
+            return;
+        }
+        polyscript_ir::walk(&procedure.body, &mut |stmt| {
+            stmt.walk_expressions(&mut |expr| callees.extend(callee(expr)))
+        });
+        callees.retain(|it| !placed.contains(it) && self.program[*it].parent == procedure.parent);
+        callees.into_iter().for_each(|callee| self.definition_after_callees(callee, placed, seen));
+        self.definition(id);
     }
 
     fn definition(&mut self, id: ProcId) {
@@ -224,7 +254,7 @@ impl Writer<'_> {
         self.diagnostics.push(kind.at(self.span, difference));
     }
 
-    fn refuse(&mut self, what: &str) {
+    fn refuse(&mut self, what: impl std::fmt::Display) {
         let title = if self.variant == Variant::Dos { "TMScript" } else { "TWScript" };
         self.refusal_count += 1;
         self.diagnostics.push(Diagnostic::error(self.span, format!("{title} cannot express {what}")));

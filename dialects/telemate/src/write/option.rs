@@ -66,7 +66,7 @@ impl Writer<'_> {
                 self.warn(Difference::Setting, format!("TWScript has no option {}, so it stays as it is", option.name));
                 self.lines.add(format!("; SET {},{argument}", option.name));
             }
-            _ => self.refuse(&format!("the option {}", option.name)),
+            _ => self.refuse(format!("the option {}", option.name)),
         }
     }
 }

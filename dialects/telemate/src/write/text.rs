@@ -7,7 +7,7 @@ use super::option::is;
 use super::value::Target;
 use crate::LONGEST_STRING;
 use crate::builtin::Builtin;
-use polyscript_ir::ops::{Choice, LetterCase, Relation, Rewrite, TextOp};
+use polyscript_ir::ops::{Choice, LetterCase, Relation, TextOp};
 use polyscript_ir::{Expr, ExprKind, Op, Type};
 use polyscript_translate::Difference;
 
@@ -91,11 +91,6 @@ impl Writer<'_> {
             _ => return None,
         }
         Some(())
-    }
-
-    pub(super) fn rewritten(&mut self, target: &Target, change: &Expr, text: &Expr) -> Option<()> {
-        (is(change, Rewrite::Upper) || is(change, Rewrite::Lower))
-            .then(|| self.change_case(target, text, is(change, Rewrite::Upper)))
     }
 
     /// Builds the text in the variable itself, unless a later part could read that.

@@ -120,7 +120,6 @@ impl Writer<'_> {
                 self.when(number.binary("<", Code::int(10)), format!("STRINS {},\"0\",1", target.name));
                 Some(())
             }
-            (TextOp::Rewritten, [change, text]) => self.rewritten(target, change, text),
             _ => None,
         }
     }

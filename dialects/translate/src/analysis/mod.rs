@@ -12,6 +12,7 @@ pub(crate) use definitions::Definitions;
 pub use files::on_dos_file;
 pub use gosub::has_stray_return;
 pub(crate) use gosub::{deepest_gosub, lost_gosub_limit, stray_returns};
+pub(crate) use unset::read_before_set;
 pub use unset::read_unset;
 pub use value_range::{ValueRange, ValueRanges};
 

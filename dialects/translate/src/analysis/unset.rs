@@ -8,6 +8,13 @@ use std::rc::Rc;
 
 /// The variables that may be read while they still hold their initial value. It may name too many, never too few.
 pub fn read_unset(program: &mut Program) -> FxHashSet<VarId> {
+    let (mut unset, is_open) = (read_before_set(program), has_open_globals(program));
+    unset.extend(program.variable_ids().filter(|id| is_open && program[*id].owner == Owner::Global));
+    unset
+}
+
+/// The same, by what this program does alone.
+pub fn read_before_set(program: &mut Program) -> FxHashSet<VarId> {
     let nothing = Assigned(vec![0; program.variables.len().div_ceil(64)].into());
     let mut search = Search::default();
     // The top level comes first, since the other procedures start from what holds at its calls.
@@ -19,9 +26,7 @@ pub fn read_unset(program: &mut Program) -> FxHashSet<VarId> {
         let entry = graph.entry;
         forward(&mut graph, &mut search, &[entry], &first);
     }
-    let is_open = has_open_globals(program);
-    let is_unknown = |id: &VarId| search.skips || (is_open && program[*id].owner == Owner::Global);
-    program.variable_ids().filter(is_unknown).chain(search.unset.iter().copied()).collect()
+    if search.skips { program.variable_ids().collect() } else { search.unset }
 }
 
 /// A bit for each variable that is sure to have been assigned.

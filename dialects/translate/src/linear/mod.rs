@@ -3,6 +3,7 @@
 mod hoist;
 mod jumps;
 mod liveness;
+mod stack;
 mod subroutines;
 mod unnest;
 mod values;

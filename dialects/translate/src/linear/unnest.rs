@@ -1,9 +1,10 @@
 //! Blocks become labels and jumps, and procedures become subroutines after the end of the script.
 
+use super::stack::Stack;
 use super::{branch, retarget};
 use crate::Subroutines;
 use indexmap::IndexMap;
-use polyscript_ir::ops::LogicOp;
+use polyscript_ir::ops::{IntOp, LogicOp};
 use polyscript_ir::{
     Argument, Block, Call, Callee, Constant, Expr, ExprKind, LabelId, Owner, Passing, ProcId, Program,
 };
@@ -16,12 +17,19 @@ pub const DEEPEST_COPY: usize = 32;
 /// A procedure can be needed in many versions, each of which needs many of others.
 const MOST_VERSIONS: usize = 4096;
 
+/// What each of these can reach is found by a search of its own.
+const MOST_STACKED: usize = 1024;
+
 pub fn unnest(program: &mut Program, subroutines: Subroutines) -> Block {
     let bodies: Vec<Block> =
         program.procedures.iter_mut().map(|procedure| std::mem::take(&mut procedure.body)).collect();
     let deepest = if let Subroutines::Gosub(limit) = subroutines { limit } else { DEEPEST_COPY };
+    let stack = (subroutines != Subroutines::Copied).then(|| Stack::new(program));
     let mut unnester = Unnester {
-        reach: reach(&bodies, deepest),
+        reach: reach(&bodies, deepest, stack.is_some()),
+        stack,
+        returns: Vec::new(),
+        go_back: None,
         program,
         out: Vec::new(),
         versions: IndexMap::new(),
@@ -37,6 +45,7 @@ pub fn unnest(program: &mut Program, subroutines: Subroutines) -> Block {
         unnester.subroutine(&version, entry, bodies[version.procedure.index()].clone());
         next += 1;
     }
+    unnester.go_back();
     let out = unnester.out;
     for variable in &mut program.variables {
         variable.owner = Owner::Global;
@@ -50,6 +59,10 @@ struct Unnester<'a> {
     /// By procedure. `None` for one that cannot be a subroutine.
     reach: Vec<Option<Reach>>,
     out: Block,
+    stack: Option<Stack>,
+    /// The label after each call that is on the stack, and the one before the code that picks among them.
+    returns: Vec<LabelId>,
+    go_back: Option<(LabelId, Span)>,
     /// The subroutines that are called for, and where each begins.
     versions: IndexMap<Version, LabelId>,
     procedure: ProcId,
@@ -71,9 +84,13 @@ struct Reach {
     named: FxHashSet<VarId>,
     changed: FxHashSet<VarId>,
     depth: usize,
+    /// Its calls go on the stack, since it can recurse or nests too deep for gosubs.
+    is_stacked: bool,
+    /// The procedures that it can come to, if it is stacked.
+    callees: FxHashSet<ProcId>,
 }
 
-fn reach(bodies: &[Block], deepest: usize) -> Vec<Option<Reach>> {
+fn reach(bodies: &[Block], deepest: usize, has_stack: bool) -> Vec<Option<Reach>> {
     let own = |body: &Block| {
         let (mut reach, mut callees) = (Reach::default(), FxHashSet::default());
         walk(body, &mut |stmt| {
@@ -110,6 +127,17 @@ fn reach(bodies: &[Block], deepest: usize) -> Vec<Option<Reach>> {
             }
         }
     }
+    let left: Vec<usize> = (1..bodies.len()).filter(|index| has_stack && found[*index].is_none()).collect();
+    for index in left.iter().copied().filter(|_| left.len() <= MOST_STACKED) {
+        let (mut whole, mut pending) = (Reach { is_stacked: true, ..Reach::default() }, vec![index]);
+        while let Some(next) = pending.pop() {
+            let (reach, callees) = &own[next];
+            whole.named.extend(&reach.named);
+            whole.changed.extend(&reach.changed);
+            pending.extend(callees.iter().filter(|id| whole.callees.insert(**id)).map(|id| id.index()));
+        }
+        found[index] = (!has_gosubs[index] && whole.callees.iter().all(|id| !has_gosubs[id.index()])).then_some(whole);
+    }
     found
 }
 
@@ -138,7 +166,92 @@ impl Unnester<'_> {
         locals.sort_unstable();
         self.out.extend(locals.into_iter().map(|local| Stmt::assign(local, initial(self.program[local].ty), nowhere)));
         self.block(body);
-        self.out.push(StmtKind::GosubReturn.at(span));
+        self.leave(span);
+    }
+
+    fn is_stacked(&self, id: ProcId) -> bool {
+        self.reach[id.index()].as_ref().is_some_and(|reach| reach.is_stacked)
+    }
+
+    fn leave(&mut self, span: Span) {
+        if !self.is_stacked(self.procedure) {
+            return self.out.push(StmtKind::GosubReturn.at(span));
+        }
+        let (label, _) = *self.go_back.get_or_insert_with(|| (self.program.add_label("return"), span));
+        self.out.push(StmtKind::Goto(label).at(span));
+    }
+
+    /// Goes on after the latest call that is on the stack.
+    fn go_back(&mut self) {
+        let (Some((label, span)), Some(stack), Some(last)) = (self.go_back, self.stack, self.returns.pop()) else {
+            return;
+        };
+        let site = self.program.add_temporary("site", Type::Int32, ProcId::MAIN);
+        self.out.extend([StmtKind::Blank.at(span), StmtKind::Label(label).at(span)]);
+        self.out.push(Stmt::assign(site, stack.get(self.program, 0, Type::Int32, span), span));
+        for (number, back) in (0..).zip(&self.returns) {
+            let is_it = Expr::op(IntOp::Equal, [Expr::read(self.program, site, span), Expr::int(number, span)], span);
+            self.out.push(branch(is_it, *back, span));
+        }
+        self.out.push(StmtKind::Goto(last).at(span));
+    }
+
+    /// Saves the caller's own variables if the callee can come to the caller again. References are copied in and out.
+    fn stacked_call(&mut self, id: ProcId, call: Call, stack: Stack, span: Span) -> Option<VarId> {
+        let (caller, reach) = (self.procedure, self.reach[id.index()].clone()?);
+        let is_saved = |it: &VarId| self.program[*it].owner == Owner::Local(caller) && reach.named.contains(it);
+        let saved: Vec<VarId> =
+            self.program.variable_ids().filter(|it| reach.callees.contains(&caller) && is_saved(it)).collect();
+        let read = |program: &Program, id: VarId| Expr::read(program, id, span);
+        let hold = |this: &mut Self, value: Expr| {
+            let held = this.program.add_variable("held", value.ty, Owner::Global, polyscript_ir::Origin::Hidden, span);
+            this.stmt(Stmt::assign(held, value, span));
+            held
+        };
+        self.out.push(stack.deepen(self.program, IntOp::AddNatural, span));
+        self.out.push(stack.put(self.program, 0, Expr::int(self.returns.len() as i64, span), span));
+        self.out
+            .extend((1..).zip(&saved).map(|(place, it)| stack.put(self.program, place, read(self.program, *it), span)));
+        let (mut arguments, mut given, mut changed) = (call.arguments.into_iter(), Vec::new(), Vec::new());
+        let parameters = self.program[id].parameters.clone();
+        for parameter in &parameters {
+            let value = match arguments.next() {
+                Some(Argument::Value(value)) => value,
+                Some(Argument::Reference(place)) => {
+                    changed.extend(
+                        reach.changed.contains(&parameter.variable).then_some((place.variable, parameter.variable)),
+                    );
+                    read(self.program, place.variable)
+                }
+                None => initial(self.program[parameter.variable].ty),
+            };
+            // A later argument may read an earlier parameter.
+            let is_safe = parameters.len() == 1 || caller != id || value.as_constant().is_some();
+            given.push((
+                parameter.variable,
+                if is_safe {
+                    value
+                } else {
+                    let held = hold(self, value);
+                    read(self.program, held)
+                },
+            ));
+        }
+        given.into_iter().for_each(|(parameter, value)| self.stmt(Stmt::assign(parameter, value, span)));
+        let (name, back) = (self.program[id].name.clone(), self.program.add_label("back"));
+        let version = Version { procedure: id, shared: Vec::new() };
+        let entry = *self.versions.entry(version).or_insert_with(|| self.program.add_label(name));
+        self.returns.push(back);
+        self.out.extend([StmtKind::Goto(entry).at(span), StmtKind::Label(back).at(span)]);
+        let keep = |this: &mut Self, it: VarId| if saved.is_empty() { it } else { hold(this, read(this.program, it)) };
+        let result = self.program[id].result.map(|result| keep(self, result));
+        let changed: Vec<_> = changed.into_iter().map(|(to, parameter)| (to, keep(self, parameter))).collect();
+        for (place, it) in (1..).zip(&saved) {
+            self.stmt(Stmt::assign(*it, stack.get(self.program, place, self.program[*it].ty, span), Span::default()));
+        }
+        self.out.push(stack.deepen(self.program, IntOp::SubtractNatural, span));
+        changed.into_iter().for_each(|(to, from)| self.stmt(Stmt::assign(to, read(self.program, from), span)));
+        result
     }
 
     fn block(&mut self, block: Block) {
@@ -164,7 +277,7 @@ impl Unnester<'_> {
             StmtKind::Return if self.procedure == ProcId::MAIN => {
                 self.out.push(StmtKind::Exit(Expr::int(0, span)).at(span))
             }
-            StmtKind::Return => self.out.push(StmtKind::GosubReturn.at(span)),
+            StmtKind::Return => self.leave(span),
             StmtKind::Assign(place, value) if value.ty == Type::Bool && value.as_bool().is_none() => {
                 let set = |truth| vec![Stmt::assign(place.clone(), Expr::bool(truth, span), span)];
                 self.choose([(vec![value], set(true))].into_iter(), set(false), span);
@@ -260,6 +373,8 @@ impl Unnester<'_> {
             && call.arguments.iter().all(is_plain)
             && self.versions.len() < MOST_VERSIONS
             && (self.shared(id, call).is_empty() || !has_nested())
+            && !(self.is_stacked(id)
+                && self.shared(id, call).iter().any(|(_, it)| self.program[*it].owner == Owner::Global))
     }
 
     /// The references that the callee can also reach by another name.
@@ -275,6 +390,9 @@ impl Unnester<'_> {
     /// Yields the variable that holds the result.
     fn call(&mut self, call: Call, span: Span) -> Option<VarId> {
         let Callee::Procedure(id) = call.callee else { return None };
+        if let Some(stack) = self.stack.filter(|_| self.is_stacked(id)) {
+            return self.stacked_call(id, call, stack, span);
+        }
         let (shared, mut after) = (self.shared(id, &call), Vec::new());
         let mut arguments = call.arguments.into_iter();
         for parameter in self.program[id].parameters.clone() {

@@ -1,25 +1,25 @@
 //! Takes for granted what a run would look at, and leaves out the code for the other case.
 
+use super::rewrite::{Work, uses};
 use super::tidy::tidy_block;
 use crate::Difference;
+use crate::analysis::read_before_set;
 use polyscript_ir::flow::{Analysis, Edge, Graph, Node, Step, forward};
-use polyscript_ir::ops::{Assumption, Choice, ControlOp};
-use polyscript_ir::{Diagnostic, Expr, Program, StmtKind, walk_mut};
+use polyscript_ir::ops::{Assumption, Choice, ControlOp, DynamicOp};
+use polyscript_ir::{Constant, LabelId, Span, Stmt, Type};
+use polyscript_ir::{Diagnostic, Expr, ExprKind, Program, StmtKind, walk_mut};
+use rustc_hash::FxHashSet;
 
 /// Yields a warning for each assumption that an ordinary script could break.
 pub fn assume(program: &mut Program) -> Vec<Diagnostic> {
-    let mut warnings = Vec::new();
+    let (mut warnings, mut is_changed) = (Vec::new(), false);
     for procedure in &mut program.procedures {
         let before = reached(&mut Graph::of(&mut procedure.body));
-        let mut has_assumed = false;
+        let (mut has_assumed, named_before) = (false, targets(&procedure.body));
         let mut take = |expr: &mut Expr| {
             let Some([assumption, _]) = expr.as_op(ControlOp::Assumed) else { return };
-            if assumption.as_int() == Some(Assumption::OneParameter.number()) {
-                let title = "this value is taken as one parameter, where the original would read it as script";
-                let hint =
-                    "that differs only if it is empty or has a space, a quote or a `;`; put it in quotes to be sure";
-                warnings.push(Difference::ComputedScript.at(expr.span, title).hint(hint));
-            }
+            warnings
+                .extend(assumption.as_int().and_then(Assumption::from_number).and_then(|it| warning(it, expr.span)));
             (*expr, has_assumed) = (Expr::bool(true, expr.span), true);
         };
         walk_mut(&mut procedure.body, &mut |stmt| stmt.expressions_mut(&mut |expr| expr.walk_mut(&mut take)));
@@ -29,9 +29,68 @@ pub fn assume(program: &mut Program) -> Vec<Diagnostic> {
             });
             drop_newly_unreached(Graph::of(&mut procedure.body), &before);
             tidy_block(&mut procedure.body);
+            let named = targets(&procedure.body);
+            walk_mut(&mut procedure.body, &mut |stmt| match stmt.kind {
+                StmtKind::Label(label) if named_before.contains(&label) && !named.contains(&label) => {
+                    stmt.kind = StmtKind::Group(Vec::new())
+                }
+                _ => {}
+            });
+            tidy_block(&mut procedure.body);
+            is_changed = true;
         }
     }
+    if is_changed {
+        trust_assignments(program);
+    }
     warnings
+}
+
+/// No other script is taken to delete a variable, so one that is sure to have been set is defined.
+fn trust_assignments(program: &mut Program) {
+    let mut doubtful = read_before_set(program);
+    program.walk(&mut |stmt| match &stmt.kind {
+        StmtKind::Assign(_, value)
+            if !value.any(&|it| it.as_constant() == Some(&Constant::Undef))
+                && value.as_variable().is_none_or(|_| value.ty != Type::Dynamic) => {}
+        _ => stmt.places(&mut |place| _ = doubtful.insert(place.variable)),
+    });
+    if uses(program, |op| op == ControlOp::SetGlobal.into()) {
+        return;
+    }
+    let mut trust = |expr: &mut Expr| {
+        if expr.as_op(DynamicOp::IsUndef).and_then(|it| it[0].as_variable()).is_some_and(|id| !doubtful.contains(&id)) {
+            *expr = Expr::bool(false, expr.span);
+        }
+        super::tidy::simplify(expr);
+    };
+    for procedure in &mut program.procedures {
+        walk_mut(&mut procedure.body, &mut |stmt| stmt.expressions_mut(&mut |expr| expr.walk_mut(&mut trust)));
+    }
+}
+
+fn warning(assumption: Assumption, span: Span) -> Option<Diagnostic> {
+    let at = |title| Difference::ComputedScript.at(span, title);
+    Some(match assumption {
+        Assumption::OneParameter => {
+            at("this value is taken as one parameter, where the original would read it as script")
+                .hint("that differs only if it is empty or has a space, a quote or a `;`; put it in quotes to be sure")
+        }
+        Assumption::IsName => at("this value is taken as a variable's name, and is not checked"),
+        Assumption::OwnVariables => at("only the script's own variables are expanded, and no built-in item or `^`"),
+        Assumption::MarksInOrder => at("this line is read with the marks that the lines above it set, whichever ran"),
+        Assumption::OwnHandlers => {
+            Difference::Handler.at(span, "the two scripts do not take over each other's handlers")
+        }
+        Assumption::IsSet | Assumption::Undisturbed | Assumption::NoShortcut => return None,
+    })
+}
+
+/// The labels that something jumps to.
+fn targets(body: &[Stmt]) -> FxHashSet<LabelId> {
+    let mut targets = FxHashSet::default();
+    polyscript_ir::walk(body, &mut |stmt| targets.extend(stmt.target()));
+    targets
 }
 
 /// Code that the author left unreachable stays, and so do the labels that it jumps to.
@@ -76,4 +135,22 @@ impl Analysis for Reach {
     fn join(&mut self, _: &mut (), _: &()) -> bool {
         false
     }
+}
+
+/// A call in place of each choice between a variable's text and what stands for it while it has never been set.
+pub fn shorten_unset_values(work: &mut Work) {
+    work.each_body(|work, body| {
+        let mut shorten = |expr: &mut Expr| {
+            if let ExprKind::Choose(three) = &expr.kind
+                && let (Some([tested]), Some([read])) =
+                    (three[0].as_op(DynamicOp::IsUndef), three[2].as_op(DynamicOp::ToText))
+                && tested.same_as(read)
+                && three[1].as_text().is_some()
+                && work.program[work.procedure].name != "ValueOr"
+            {
+                *expr = work.call("ValueOr", [tested.clone(), three[1].clone()], expr.span);
+            }
+        };
+        walk_mut(body, &mut |stmt| stmt.expressions_mut(&mut |expr| expr.walk_mut(&mut shorten)));
+    });
 }

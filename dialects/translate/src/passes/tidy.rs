@@ -4,12 +4,12 @@ use crate::analysis::Definitions;
 use crate::is_harmless;
 use polyscript_ir::ops::{DynamicOp, Effect, IntOp, LogicOp, TextOp};
 use polyscript_ir::{
-    Arm, Block, Constant, Expr, ExprKind, Kinds, Op, Origin, Program, Stmt, StmtKind, Type, Variable, contains,
+    Arm, Block, Constant, Expr, ExprKind, Kinds, Op, Origin, Program, Stmt, StmtKind, Switch, Type, Variable, contains,
     walk_mut,
 };
 
 /// Each pass can only follow one more link from a hidden variable to another.
-const PASSES: usize = 6;
+const PASSES: usize = 10;
 
 /// Puts the value for each read of a hidden variable that can have only one, drops the assignments of lowering's own
 /// that nothing sees, gives each read the narrowest type that it can have, and folds what that leaves.
@@ -78,6 +78,8 @@ pub(super) fn tidy_block(block: &mut Block) {
         match stmt.kind {
             StmtKind::If(arms, otherwise) => branches(arms, otherwise, stmt.span, block),
             StmtKind::Group(inner) if inner.is_empty() => {}
+            StmtKind::Do(value) if value.as_constant().is_some() || value.as_variable().is_some() => {}
+            StmtKind::Switch(switch) if let Some(taken) = decided_case(&switch) => block.extend(taken),
             StmtKind::Switch(switch)
                 if switch.otherwise.is_empty() && switch.cases.iter().all(|it| it.body.is_empty()) =>
             {
@@ -88,8 +90,22 @@ pub(super) fn tidy_block(block: &mut Block) {
     }
 }
 
+/// The block that a switch on a constant runs, unless a jump can enter another.
+fn decided_case(switch: &Switch) -> Option<Block> {
+    let (subject, mut taken) = (switch.subject.as_int()?, &switch.otherwise);
+    for case in switch.cases.iter().rev() {
+        let values = case.values.iter().map(Expr::as_int).collect::<Option<Vec<_>>>()?;
+        taken = if values.contains(&subject) { &case.body } else { taken };
+    }
+    let has_labels = switch.cases.iter().map(|case| &case.body).chain([&switch.otherwise]).any(has_label);
+    (switch.subject.span.range().is_empty() && !has_labels).then(|| taken.clone())
+}
+
+fn has_label(block: &Block) -> bool {
+    contains(block, |kind| matches!(kind, StmtKind::Label(_) | StmtKind::Define(_)))
+}
+
 fn branches(mut arms: Vec<Arm>, mut otherwise: Block, span: polyscript_ir::Span, out: &mut Block) {
-    let has_label = |block: &Block| contains(block, |kind| matches!(kind, StmtKind::Label(_) | StmtKind::Define(_)));
     arms.retain(|arm| arm.condition.as_bool() != Some(false) || has_label(&arm.body));
     if let Some(taken) = arms.iter().position(|arm| arm.condition.as_bool() == Some(true))
         && !arms[taken + 1..].iter().map(|arm| &arm.body).chain([&otherwise]).any(has_label)
@@ -124,6 +140,7 @@ pub(super) fn simplify(expr: &mut Expr) {
         ExprKind::And(pair) if pair[1].as_bool() == Some(true) => Some(pair[0].clone()),
         ExprKind::Or(pair) if pair[1].as_bool() == Some(false) => Some(pair[0].clone()),
         ExprKind::And(pair) if pair[1].as_bool() == Some(false) && is_harmless(&pair[0]) => Some(pair[1].clone()),
+        ExprKind::Or(pair) if pair[1].as_bool() == Some(true) && is_harmless(&pair[0]) => Some(pair[1].clone()),
         ExprKind::And(pair) => pair[0].as_bool().map(|holds| pair[usize::from(holds)].clone()),
         ExprKind::Or(pair) => pair[0].as_bool().map(|holds| pair[usize::from(!holds)].clone()),
         ExprKind::Op(Op::Text(TextOp::Concat), parts) => Some(Expr::concat(std::mem::take(parts), span)),
@@ -164,6 +181,9 @@ fn fold(op: Op, operands: &[Expr]) -> Option<Expr> {
         Op::Dynamic(DynamicOp::ToInt) if first.ty.is_int() => first.clone(),
         Op::Dynamic(DynamicOp::IsUndef) => Expr::bool(*first.as_constant()? == Constant::Undef, span),
         Op::Dynamic(DynamicOp::IsInt) => Expr::bool(matches!(first.as_constant()?, Constant::Int(_)), span),
+        Op::Text(TextOp::LeadingNumber) => {
+            first.as_op(TextOp::Decimal).filter(|it| it[0].ty == Type::Int32)?[0].clone()
+        }
         Op::Text(TextOp::Byte) => Expr::text([u8::try_from(left?).ok()?], span),
         Op::Dynamic(DynamicOp::ToText) | Op::Text(TextOp::Decimal) => Expr::text(left?.to_string(), span),
         _ => return None,

@@ -18,7 +18,7 @@ pub struct Differences {
 impl Refusal {
     pub fn of_value(value: &Expr) -> Refusal {
         Refusal(match &value.kind {
-            ExprKind::Op(op, _) => subject(*op).into(),
+            ExprKind::Op(op, _) => subject(*op),
             ExprKind::Call(_) => {
                 "a call that recurses or passes part of an array, or a procedure with gosubs or handlers".into()
             }
@@ -30,7 +30,7 @@ impl Refusal {
     pub fn of_statement(stmt: &Stmt) -> Refusal {
         Refusal::from(match stmt.kind {
             StmtKind::Assign(..) | StmtKind::Clear(_) | StmtKind::Swap(..) => {
-                "a variable that holds more than one kind of value"
+                "a variable that holds a real number, or that is used both as an array and as one value"
             }
             StmtKind::Alias(..) | StmtKind::Detach(_) => "a second name for a variable",
             StmtKind::For(_) => "a loop over anything but whole numbers, by a constant step",
@@ -38,6 +38,12 @@ impl Refusal {
             StmtKind::Load(_) => "running other code this way",
             _ => "a subroutine that recurses, or does not return to its caller",
         })
+    }
+}
+
+impl From<String> for Refusal {
+    fn from(what: String) -> Refusal {
+        Refusal(what)
     }
 }
 

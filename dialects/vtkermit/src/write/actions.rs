@@ -116,6 +116,7 @@ impl Writer<'_> {
                     .and_then(|pieces| self.in_parts("WRITE", &pieces, LONGEST_PART))?;
             }
             _ if let Some((FileOp::Close, _)) = on_file => self.command("CLOSE"),
+            _ if let Some((kind, difference)) = polyscript_translate::left_out(*op) => self.warn(kind, difference),
             _ => return Err(Refusal::of_value(done)),
         }
         Ok(())
@@ -256,7 +257,11 @@ impl Writer<'_> {
                 }
                 (_, Some([inner])) => pieces.extend(self.pieces(inner)?),
                 _ => {
-                    has_lone_return |= self.may_hold(part, |byte| byte == b'\r');
+                    let has_returns = self.may_hold(part, |byte| byte == b'\r');
+                    has_lone_return |= has_returns;
+                    if has_returns && lone_return.is_none() && self.may_hold(part, |byte| byte == b'\n') {
+                        self.warn(Difference::Display, "a return and a line feed in this variable end two lines");
+                    }
                     pieces.extend(self.pieces(part)?);
                 }
             }

@@ -19,7 +19,11 @@ use polyscript_translate::{Lack, Namer, Written, as_restart};
 use rustc_hash::{FxHashMap, FxHashSet};
 use texts::delimited;
 
-const LACKS: [Lack; 7] = [
+const LACKS: [Lack; 11] = [
+    Lack::TextFunctions,
+    Lack::Macros,
+    Lack::Queries(|_| false),
+    Lack::Handlers(&[polyscript_ir::Event::Error]),
     Lack::Timer,
     Lack::Passwords,
     Lack::Escape,

@@ -19,6 +19,8 @@ operations! {
         /// The text, if it is a letter and then letters and digits, `longest` in all at most, and does not begin with a
         /// word of `reserved` in any letter case; else empty text. Those words run together, and each has one capital.
         Name(text: Text, longest: Int64, reserved: Text) -> Text, Pure, Foreign;
+        /// The text with the value of each defined global that it names after a `$`.
+        Expanded(text: Text) -> Text, Reflects, Derived;
         /// The text with each byte of `marks` doubled.
         Escape(text: Text, marks: Text) -> Text, Pure, Foreign;
         /// Keeps a value under a name until the run ends. It is not one of the settings.

@@ -6,6 +6,7 @@
 mod blocks;
 mod nest;
 
+use super::gosubs::NO_GOSUB;
 use blocks::{Blocks, Exit};
 use indexmap::IndexMap;
 use nest::Nester;
@@ -14,9 +15,6 @@ use polyscript_ir::ops::{ControlOp, IntOp};
 use polyscript_ir::{
     Block, Callee, Case, Expr, LabelId, ProcId, Program, Span, Stmt, StmtKind, Switch, Type, contains, walk_mut,
 };
-
-/// The number of the error for a return with no gosub.
-const NO_GOSUB: i64 = 38;
 
 /// Afterwards there is no `Label`, `Goto`, `Gosub` or `GosubReturn`.
 pub fn structure(program: &mut Program) {

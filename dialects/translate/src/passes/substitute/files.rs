@@ -2,8 +2,8 @@
 
 use super::{Work, done};
 use crate::{Difference, is_harmless};
-use polyscript_ir::ops::{CaptureOp, DosOp, FileOp, GsosOp, OnFailure, PathStyle};
-use polyscript_ir::{Block, Expr, Span, Stmt};
+use polyscript_ir::ops::*;
+use polyscript_ir::{Block, Expr, ExprKind, Op, Span, Stmt};
 
 impl Work<'_> {
     pub(super) fn use_disk(&mut self, block: Block) -> Block {
@@ -30,12 +30,11 @@ impl Work<'_> {
             }
             stmt.expressions_mut(&mut |expr| {
                 expr.walk_mut(&mut |part| {
-                    let name = match (part.as_op(GsosOp::Locate), part.as_op(GsosOp::LocateAll)) {
-                        (Some([name, _]), _) | (_, Some([_, name])) => name,
-                        _ => return,
-                    };
-                    self.warn(Difference::FileError, span, "a file that is missing is not an error here");
-                    *part = self.dos_name(name, span);
+                    if let ExprKind::Op(op, operands) = &part.kind
+                        && let Some(value) = self.without_volumes(*op, operands, span)
+                    {
+                        *part = value;
+                    }
                 });
             });
             out.push(stmt);
@@ -43,8 +42,35 @@ impl Work<'_> {
         out
     }
 
+    /// A resolved path becomes the DOS name itself.
+    fn without_volumes(&mut self, op: Op, operands: &[Expr], span: Span) -> Option<Expr> {
+        let nothing = Expr::text("", span);
+        let value = match (op, operands) {
+            (Op::Gsos(GsosOp::Locate), [name, _]) | (Op::Gsos(GsosOp::LocateAll), [_, name]) => {
+                self.warn(Difference::FileError, span, "a file that is missing is not an error here");
+                return Some(self.dos_name(name, span));
+            }
+            (Op::Gsos(GsosOp::KindOf), _) => return Some(Expr::choice(FileKind::Text, span)),
+            (Op::Gsos(GsosOp::TroubleCode), _) => Expr::text("$0046", span),
+            (Op::Gsos(GsosOp::Spell), [path, spelling]) => match Spelling::from_number(spelling.as_int()?)? {
+                Spelling::Parent => nothing,
+                _ => path.clone(),
+            },
+            (Op::Gsos(GsosOp::LegalName | GsosOp::NextInSeries), [name]) => name.clone(),
+            (Op::Gsos(GsosOp::ScriptPath | GsosOp::LastUsed | GsosOp::Prefix), _) => nothing,
+            (Op::Transfer(TransferOp::LastTransferred), _) => nothing,
+            _ => return None,
+        };
+        self.warn(
+            Difference::FileName,
+            span,
+            "there are no GS/OS paths, so this is the name as it was given, or empty",
+        );
+        Some(value)
+    }
+
     /// Several names are given one to a line, and DOS parts them with spaces.
-    pub(super) fn dos_name(&mut self, name: &Expr, span: Span) -> Expr {
+    pub(crate) fn dos_name(&mut self, name: &Expr, span: Span) -> Expr {
         let Some(bytes) = name.as_text() else {
             self.warn(Difference::FileName, span, "this is read as a DOS name, with backslashes between its folders");
             return name.clone();

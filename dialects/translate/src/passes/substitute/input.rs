@@ -7,6 +7,9 @@ use polyscript_ir::{Block, Event, Expr, ExprKind, Op, Span, Stmt, StmtKind, Type
 
 const LONGEST_ANSWER: i64 = 256;
 
+/// What `#0` to `#6` stand for.
+const USUAL_BUTTONS: [&str; 7] = ["OK", "Cancel", "Yes", "No", "Try Again", "Quit", "Continue"];
+
 impl Work<'_> {
     /// Yields whether the last thing that waited, at the end of the block, is sure to have been a read.
     pub(super) fn complete_reads(&mut self, block: &mut Block, mut has_read: bool) -> bool {
@@ -68,6 +71,24 @@ impl Work<'_> {
         let mut out = Vec::new();
         for mut stmt in block {
             let span = stmt.span;
+            if let Some([message]) = super::done(&stmt, DialogOp::Notice) {
+                self.warn(Difference::Display, span, "this message is printed as a plain line");
+                stmt =
+                    Stmt::op(ScreenOp::Print, [Expr::concat([message.clone(), Expr::text("\r\n", span)], span)], span);
+            }
+            for op in [DialogOp::PickFile, DialogOp::NameFile] {
+                if let Some(asking) = leading(&mut stmt, op)
+                    && let Some([prompt, _]) = asking.as_op(op)
+                {
+                    self.warn(Difference::Keyboard, span, "the file's name is typed, and is taken as it is");
+                    out.push(Stmt::op(
+                        ScreenOp::Print,
+                        [Expr::concat([prompt.clone(), Expr::text(" ", span)], span)],
+                        span,
+                    ));
+                    *asking = typed_answer(span);
+                }
+            }
             if let Some(asking) = leading(&mut stmt, DialogOp::Ask)
                 && let Some([question, _, buttons @ ..]) = asking.as_op(DialogOp::Ask)
                 && let Some(names) = buttons.iter().map(plain_name).collect::<Option<Vec<_>>>()
@@ -80,15 +101,9 @@ impl Work<'_> {
                 let listed = (1..).zip(&names).map(|(nth, name)| [format!("[{nth}] ").as_bytes(), name].concat());
                 let menu = [b"\r\n", &listed.collect::<Vec<_>>().join(&b"  "[..])[..], b": "].concat();
                 let prompt = Expr::concat([question.clone(), Expr::text(menu, span)], span);
-                let terms = [
-                    Expr::choice(Echo::Shown, span),
-                    Expr::choice(Arrivals::Keep, span),
-                    Expr::int(0, span),
-                    Expr::int(LONGEST_ANSWER, span),
-                ];
                 let answer = self.program.add_temporary("answer", Type::Text, self.procedure);
                 out.push(Stmt::op(ScreenOp::Print, [prompt], span));
-                out.push(Stmt::assign(answer, Expr::op(KeysOp::InputLine, terms, span), span));
+                out.push(Stmt::assign(answer, typed_answer(span), span));
                 *asking = (2..=names.len() as i64).fold(Expr::int(1, span), |otherwise, nth| {
                     let sides = [Expr::read(self.program, answer, span), Expr::text(nth.to_string(), span)];
                     Expr::choose(Expr::op(TextOp::Identical, sides, span), Expr::int(nth, span), otherwise)
@@ -100,8 +115,16 @@ impl Work<'_> {
     }
 }
 
-/// What a button says, if that is known and has no code in it but the mark of the default.
+fn typed_answer(span: Span) -> Expr {
+    let (echo, arrivals) = (Expr::choice(Echo::Shown, span), Expr::choice(Arrivals::Keep, span));
+    Expr::op(KeysOp::InputLine, [echo, arrivals, Expr::int(0, span), Expr::int(LONGEST_ANSWER, span)], span)
+}
+
+/// What a button says, if that is known.
 fn plain_name(button: &Expr) -> Option<Vec<u8>> {
-    let name = button.as_text().filter(|name| !name.iter().any(|byte| b"#*".contains(byte)))?;
-    Some(name.strip_prefix(b"^").unwrap_or(name).to_vec())
+    let name = button.as_text()?;
+    Some(match name.strip_prefix(b"^").unwrap_or(name) {
+        [b'#', digit @ b'0'..=b'6'] => USUAL_BUTTONS[usize::from(digit - b'0')].into(),
+        name => name.to_vec(),
+    })
 }

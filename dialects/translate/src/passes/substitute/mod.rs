@@ -1,37 +1,22 @@
 //! Does with what a target has what a person would do by hand, where it lacks the very thing.
 
+pub mod clock;
 mod dialling;
+pub mod editors;
 mod files;
 mod input;
-mod passwords;
+pub mod macros;
+pub mod passwords;
 mod scripts;
+pub mod settings;
+pub mod text;
 
 pub use scripts::as_restart;
 
-use crate::{Difference, tidy};
-use polyscript_ir::ops::{DialOp, DosOp, Effect, GsosOp, LetterCase};
-use polyscript_ir::{Block, Diagnostic, Expr, ExprKind, Op, ProcId, Program, Span, Stmt, StmtKind};
-
-/// What a target does not have.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Lack {
-    /// One timer that several waits count down.
-    Timer,
-    /// A read that can end without its answer, or that hears both the keyboard and the line.
-    TimedReads,
-    /// A question with buttons.
-    Dialogs,
-    /// A handler for the Escape key.
-    Escape,
-    /// A command that dials a number which is not in the phone book. The target's waits have this rule.
-    Dialling(LetterCase),
-    /// Passwords that are stored with the settings.
-    Passwords,
-    /// GS/OS names and capture files.
-    Volumes,
-    /// Any way to run a script but in place of all others.
-    NestedScripts,
-}
+use super::rewrite::Work;
+use crate::{Difference, Lack};
+use polyscript_ir::ops::*;
+use polyscript_ir::{Block, Expr, ExprKind, Op, Stmt, StmtKind};
 
 /// Whether a substitute for this derived operation is plainer than its definition.
 pub fn has_substitute(op: Op, lacks: &[Lack]) -> bool {
@@ -43,52 +28,62 @@ pub fn has_substitute(op: Op, lacks: &[Lack]) -> bool {
     })
 }
 
-/// For a program that has static types. Yields the differences.
-pub fn substitute(program: &mut Program, lacks: &[Lack]) -> Vec<Diagnostic> {
-    let before = program.procedures.clone();
-    let mut warnings = Vec::new();
-    if lacks.contains(&Lack::Passwords) {
-        passwords::hold_in_variables(program);
-    }
-    for procedure in program.procedure_ids() {
-        let mut body = std::mem::take(&mut program[procedure].body);
-        let mut work = Work { program, procedure, warnings: &mut warnings };
+/// For an operation that a script's job can go on without: the warning that it is left out.
+pub fn left_out(op: Op) -> Option<(Difference, &'static str)> {
+    use {CaptureOp as Capture, ReplaceOp as Replace, SettingOp as Settings};
+    Some(match op {
+        Op::Setting(Settings::SaveSettings | Settings::LoadSettings) => {
+            (Difference::Setting, "a script cannot save or load the settings, so this is left out")
+        }
+        Op::Setting(Settings::StoreSettings | Settings::RestoreSettings) => {
+            (Difference::Setting, "a script cannot store or restore the settings, so this is left out")
+        }
+        Op::Setting(Settings::SetText) | Op::Dos(DosOp::SetLogSwitch) | Op::Line(LineOp::SetRts) => {
+            (Difference::Setting, "there is no such setting, so this is left out")
+        }
+        Op::Dos(DosOp::SetFolder) | Op::Gsos(GsosOp::SetPrefix) => {
+            (Difference::FileName, "files are looked for in the current folder, so this is left out")
+        }
+        Op::Replace(Replace::SetTracing | Replace::SetTraceTimes | Replace::Trace) => {
+            (Difference::Setting, "statements are not listed as they run")
+        }
+        Op::Capture(Capture::SetCapture | Capture::SetOverflow | Capture::ClearScrollback | Capture::ClearCaptured)
+        | Op::Capture(Capture::Record | Capture::SetCaptured)
+        | Op::Dos(DosOp::PauseLog) => (Difference::FileError, "this change to what is recorded is left out"),
+        Op::Dos(DosOp::LogUsage) => (Difference::FileError, "there is no usage log, so this is left out"),
+        Op::Gsos(GsosOp::SetType) => (Difference::FileContents, "files have no types, so this is left out"),
+        Op::Dialog(DialogOp::Frame) => (Difference::Display, "this frame is not drawn"),
+        Op::Screen(ScreenOp::Store | ScreenOp::Restore) => {
+            (Difference::Display, "the screen is not stored or restored")
+        }
+        _ => return None,
+    })
+}
+
+/// For a program that has static types.
+pub fn substitute(work: &mut Work, lacks: &[Lack]) {
+    work.each_body(|work, body| {
         // A script's name is read before file names change.
-        if lacks.contains(&Lack::NestedScripts) {
-            work.each_block(&mut body, &Work::restart_scripts);
+        if lacks.iter().any(|lack| matches!(lack, Lack::NestedScripts)) {
+            work.each_block(body, &Work::restart_scripts);
         }
         for lack in lacks {
             match lack {
-                Lack::TimedReads => _ = work.complete_reads(&mut body, false),
-                Lack::Dialogs => work.each_block(&mut body, &Work::ask_in_text),
-                Lack::Dialling(case) => work.each_block(&mut body, &|work, block| work.dial_by_hand(block, *case)),
-                Lack::Escape => work.each_block(&mut body, &Work::ignore_escape),
-                Lack::Volumes => work.each_block(&mut body, &Work::use_disk),
-                Lack::Timer | Lack::Passwords | Lack::NestedScripts => {}
+                Lack::TimedReads => _ = work.complete_reads(body, false),
+                Lack::Dialogs => work.each_block(body, &Work::ask_in_text),
+                Lack::Dialling(case) => work.each_block(body, &|work, block| work.dial_by_hand(block, *case)),
+                Lack::Escape => work.each_block(body, &Work::ignore_escape),
+                Lack::Volumes => work.each_block(body, &Work::use_disk),
+                _ => {}
             }
         }
-        program[procedure].body = body;
-    }
-    if program.procedures != before {
-        tidy(program);
-    }
-    warnings
-}
-
-struct Work<'a> {
-    program: &'a mut Program,
-    procedure: ProcId,
-    warnings: &'a mut Vec<Diagnostic>,
+    });
 }
 
 impl Work<'_> {
     fn each_block(&mut self, block: &mut Block, change: &impl Fn(&mut Self, Block) -> Block) {
         block.iter_mut().for_each(|stmt| stmt.blocks_mut(&mut |inner| self.each_block(inner, change)));
         *block = change(self, std::mem::take(block));
-    }
-
-    fn warn(&mut self, kind: Difference, span: Span, difference: &str) {
-        self.warnings.push(kind.at(span, difference));
     }
 }
 

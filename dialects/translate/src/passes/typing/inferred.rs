@@ -1,8 +1,9 @@
 //! What each dynamic variable holds, over the whole program.
 
 use crate::parameters;
+use crate::passes::arrays::Elements;
 use polyscript_ir::ops::{DynamicOp, LogicOp, MathOp, TextOp};
-use polyscript_ir::{Argument, Callee, Constant, Expr, ExprKind, Kinds, Op, Program, StmtKind, Type, VarId};
+use polyscript_ir::{Argument, Callee, Constant, Expr, ExprKind, Kinds, Op, Place, Program, StmtKind, Type, VarId};
 use rustc_hash::FxHashSet;
 
 /// A chain of copies longer than this leaves its variables dynamic.
@@ -28,6 +29,7 @@ pub enum InferredType {
 
 pub struct Inference<'a> {
     program: &'a Program,
+    elements: &'a Elements,
     variables: Vec<InferredType>,
     may_be_undefined: Vec<bool>,
 }
@@ -67,10 +69,11 @@ impl InferredType {
 }
 
 impl<'a> Inference<'a> {
-    pub fn of(program: &'a Program, unset: &FxHashSet<VarId>) -> Inference<'a> {
+    pub fn of(program: &'a Program, unset: &FxHashSet<VarId>, elements: &'a Elements) -> Inference<'a> {
         let is_dynamic = |id: VarId| program[id].ty == Type::Dynamic;
         let mut types = Inference {
             program,
+            elements,
             variables: program
                 .variable_ids()
                 .map(|id| {
@@ -79,6 +82,10 @@ impl<'a> Inference<'a> {
                 .collect(),
             may_be_undefined: program.variable_ids().map(|id| is_dynamic(id) && unset.contains(&id)).collect(),
         };
+        for (id, is_split_into) in elements {
+            types.may_be_undefined[id.index()] = false;
+            types.variables[id.index()] = if *is_split_into { InferredType::Text } else { InferredType::Nothing };
+        }
         if (0..MOST_PASSES).all(|_| types.pass()) {
             program
                 .variable_ids()
@@ -86,6 +93,11 @@ impl<'a> Inference<'a> {
                 .for_each(|id| types.variables[id.index()] = InferredType::Other);
         }
         types
+    }
+
+    /// Whether this is a whole variable, or an element of an array that has a translation.
+    fn is_followed(&self, place: &Place) -> bool {
+        place.path.is_empty() || self.elements.contains_key(&place.variable)
     }
 
     pub fn variable(&self, id: VarId) -> InferredType {
@@ -105,7 +117,7 @@ impl<'a> Inference<'a> {
         match &expr.kind {
             ExprKind::Constant(Constant::Undef) => InferredType::Nothing,
             ExprKind::Constant(Constant::Int(-1 | 0)) => InferredType::Mask,
-            ExprKind::Read(place) if place.path.is_empty() => match (self.variable(place.variable), expr.ty) {
+            ExprKind::Read(place) if self.is_followed(place) => match (self.variable(place.variable), expr.ty) {
                 (InferredType::Mixed, narrowed) => {
                     InferredType::of_kinds(narrowed.kinds() & (Kinds::INT | Kinds::TEXT))
                 }
@@ -140,13 +152,16 @@ impl<'a> Inference<'a> {
             }
             Op::Dynamic(Copy) => self.expr(&operands[0]),
             Op::Dynamic(
-                Add | Subtract | Multiply | Quotient | Increase | Decrease | Advance | OrZero | Negate | ToNumber,
+                Add | Subtract | Multiply | Quotient | Increase | Decrease | Advance | OrZero | Negate | ToNumber
+                | Scale | Power,
             ) => whole(),
             Op::Math(MathOp::Floor | MathOp::Truncate) if let Some(parts) = operands[0].as_op(Divide) => {
                 self.operation(Quotient.into(), parts)
             }
             Op::Math(MathOp::Abs | MathOp::Floor | MathOp::Truncate | MathOp::Max | MathOp::Min) => whole(),
-            Op::Text(TextOp::Position) => InferredType::Position,
+            Op::Math(MathOp::Round) => whole(),
+            Op::Math(MathOp::Random) => InferredType::Int,
+            Op::Text(TextOp::Position | TextOp::LastPosition) => InferredType::Position,
             _ => InferredType::of_kinds(op.signature().result.kinds),
         }
     }
@@ -170,7 +185,9 @@ impl<'a> Inference<'a> {
         let of_variable = |id: VarId, from: VarId| (id, self.variable(from), self.may_be_undefined(from));
         program.walk(&mut |stmt| {
             match &stmt.kind {
-                StmtKind::Assign(place, value) if place.path.is_empty() => given.push(of_value(place.variable, value)),
+                StmtKind::Assign(place, value) if self.is_followed(place) => {
+                    given.push(of_value(place.variable, value))
+                }
                 // To clear a parameter is also to part it from its argument.
                 StmtKind::Clear(place) if place.path.is_empty() && !parameters.contains(&place.variable) => {
                     given.push((place.variable, InferredType::Nothing, true))
@@ -189,7 +206,7 @@ impl<'a> Inference<'a> {
                 _ => stmt.places(&mut |place| given.push((place.variable, InferredType::Other, true))),
             }
             stmt.walk_expressions(&mut |expr| match &expr.kind {
-                ExprKind::Read(place) if !place.path.is_empty() => {
+                ExprKind::Read(place) if !self.is_followed(place) => {
                     given.push((place.variable, InferredType::Other, true))
                 }
                 ExprKind::Steps(id, steps) => given.extend(steps.iter().map(|step| (*id, self.expr(step), false))),

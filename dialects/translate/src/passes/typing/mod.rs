@@ -3,16 +3,18 @@
 mod inferred;
 mod lines;
 mod operation;
+mod routines;
 
+use super::arrays::Elements;
+use super::rewrite::Work;
 use crate::Difference;
 use crate::analysis::Definitions;
+use crate::support::{Support, callee};
 use crate::{ValueRanges, is_harmless, read_unset, tidy};
 use inferred::{Inference, InferredType};
 pub use operation::has_static_form;
-use polyscript_ir::ops::{DynamicOp, IntOp, TextOp};
-use polyscript_ir::{
-    Argument, Block, Callee, Constant, Diagnostic, Expr, ExprKind, For, Kinds, Origin, Passing, Program,
-};
+use polyscript_ir::ops::{DynamicOp, IntOp, SettingOp, TextOp};
+use polyscript_ir::{Argument, Block, Callee, Constant, Expr, ExprKind, For, Kinds, Origin, Passing, Program};
 use polyscript_ir::{Span, Stmt, StmtKind, Type, VarId, walk_mut};
 use rustc_hash::FxHashMap;
 
@@ -20,14 +22,16 @@ use rustc_hash::FxHashMap;
 /// on dynamic values those of the groups `logic`, `int`, `text`, `screen` and `keys`. A call has the type of its
 /// procedure's result. Whatever cannot be typed stays as it was, for the writer to refuse.
 ///
-/// It tidies the program before and after, and yields the differences that the script can meet. That integers have
+/// It tidies the program before and after, and warns of the differences that the script can meet. That integers have
 /// 64 bits here and fewer in the target is for the writer to say.
-pub fn infer_types(program: &mut Program) -> Vec<Diagnostic> {
+pub fn infer_types(Work { program, support, warnings: all_warnings, .. }: &mut Work, elements: &Elements) {
+    let program = &mut **program;
+    add_results(program);
     pass_by_value(program);
     lines::chomp_early(program);
     tidy(program);
     let (definitions, unset) = (Definitions::of(program), read_unset(program));
-    let (types, mut typed) = (Inference::of(program, &unset), program.clone());
+    let (types, mut typed) = (Inference::of(program, &unset, elements), program.clone());
     program
         .variable_ids()
         .filter(|id| program[*id].ty == Type::Dynamic)
@@ -41,11 +45,20 @@ pub fn infer_types(program: &mut Program) -> Vec<Diagnostic> {
             tested.extend(test.and_then(|operands| operands[0].as_variable()));
         });
     });
-    let mut typer =
-        Typer { source: program, definitions, types, typed, flags: <_>::default(), has_options, doubts: Vec::new() };
+    let mut typer = Typer {
+        support,
+        source: program,
+        definitions,
+        types,
+        typed,
+        flags: <_>::default(),
+        has_options,
+        doubts: Vec::new(),
+    };
     tested.into_iter().for_each(|id| typer.add_flag(id));
     for id in program.procedure_ids() {
-        typer.typed[id].body = typer.block(&program[id].body);
+        let body = typer.block(&program[id].body);
+        typer.typed[id].body = body;
     }
     let Typer { mut typed, doubts, .. } = typer;
     let unset = read_unset(&mut typed);
@@ -58,10 +71,25 @@ pub fn infer_types(program: &mut Program) -> Vec<Diagnostic> {
     warnings.dedup();
     *program = typed;
     tidy(program);
-    warnings
+    all_warnings.extend(warnings);
+}
+
+/// Gives a result to each procedure whose value is used, though it never sets one.
+fn add_results(program: &mut Program) {
+    let mut used = Vec::new();
+    program.walk(&mut |stmt| match &stmt.kind {
+        StmtKind::Do(action) => action.operands(&mut |operand| operand.walk(&mut |it| used.extend(callee(it)))),
+        _ => stmt.walk_expressions(&mut |it| used.extend(callee(it))),
+    });
+    for id in used {
+        if program[id].result.is_none() {
+            program[id].result = Some(program.add_temporary("result", Type::Dynamic, id));
+        }
+    }
 }
 
 struct Typer<'a> {
+    support: &'a mut Support,
     source: &'a Program,
     definitions: Definitions,
     types: Inference<'a>,
@@ -181,6 +209,11 @@ impl Typer<'_> {
         let (span, is_typed) =
             (stmt.span, |place: &polyscript_ir::Place| self.typed[place.variable].ty != Type::Dynamic);
         match &stmt.kind {
+            StmtKind::Assign(place, value) if is_typed(place) && !place.path.is_empty() => {
+                let (name, value) = (self.stored(&place.path[0].value), self.fitted(value, place.variable));
+                let text = if value.ty.is_int() { Expr::op(TextOp::Decimal, [value], span) } else { value };
+                out.push(Stmt::op(SettingOp::Keep, [name, text], span));
+            }
             StmtKind::Assign(place, value) if is_typed(place) => self.assign(place.variable, value, span, out),
             StmtKind::Clear(place) if is_typed(place) => self.assign(place.variable, &Expr::undef(span), span, out),
             StmtKind::Swap(left, right) if is_typed(left) => {
@@ -233,16 +266,19 @@ impl Typer<'_> {
         }
     }
 
-    /// The counter of a loop whose step is a constant.
+    /// The counter of a loop over whole numbers.
     fn plain_counter(&self, counted: &For) -> Option<VarId> {
-        let is_plain = counted.step.as_int().is_some_and(|step| step != 0)
-            && self.types.expr(&counted.limit) != InferredType::Other;
+        let is_plain = !counted.step.may_assign();
+        let is_plain =
+            is_plain && [&counted.limit, &counted.step].iter().all(|it| self.types.expr(it) != InferredType::Other);
         counted.counter.whole().filter(|id| is_plain && self.types.variable(*id).is_int())
     }
 
     fn count(&mut self, counter: VarId, counted: &For, span: Span, out: &mut Block) {
-        let (start, limit, step) =
-            (self.int(&counted.start), self.int(&counted.limit), counted.step.as_int().unwrap_or(1));
+        let (start, limit) = (self.int(&counted.start), self.int(&counted.limit));
+        let Some(step) = counted.step.as_int().filter(|step| *step != 0) else {
+            return self.count_by_any_step(counter, [start, limit], counted, span, out);
+        };
         let (within, advance) =
             if step > 0 { (IntOp::LessEqual, IntOp::Add) } else { (IntOp::GreaterEqual, IntOp::Subtract) };
         let (read, mut body) = (Expr::read(&self.typed, counter, span), self.block(&counted.body));
@@ -269,6 +305,35 @@ impl Typer<'_> {
         ]);
     }
 
+    fn count_by_any_step(
+        &mut self,
+        counter: VarId,
+        [start, limit]: [Expr; 2],
+        counted: &For,
+        span: Span,
+        out: &mut Block,
+    ) {
+        self.doubt(
+            Difference::Undefined,
+            span,
+            "the counter gets its first value even if the loop runs no round",
+            None,
+        );
+        let (read, step, mut body) =
+            (Expr::read(&self.typed, counter, span), self.int(&counted.step), self.block(&counted.body));
+        body.push(Stmt::assign(counter, Expr::op(IntOp::Add, [read.clone(), step.clone()], span), span));
+        let going = |sign, within| {
+            Expr::op(sign, [step.clone(), Expr::int(0, span)], span).and(Expr::op(
+                within,
+                [read.clone(), limit.clone()],
+                span,
+            ))
+        };
+        let goes_on = going(IntOp::Greater, IntOp::LessEqual).or(going(IntOp::Less, IntOp::GreaterEqual));
+        let goes_on = goes_on.or(Expr::op(IntOp::Equal, [step, Expr::int(0, span)], span));
+        out.extend([Stmt::assign(counter, start, span), StmtKind::While(goes_on, body).at(span)]);
+    }
+
     fn is_read_outside_its_loops(&self, counter: VarId) -> bool {
         fn reads(block: &[Stmt], counter: VarId) -> bool {
             block.iter().any(|stmt| {
@@ -287,6 +352,7 @@ impl Typer<'_> {
         match &value.kind {
             _ if value.ty != Type::Dynamic => false,
             _ if matches!(self.types.expr(value), InferredType::Nothing | InferredType::Position) => true,
+            ExprKind::Read(place) if !place.path.is_empty() => false,
             ExprKind::Read(place) => {
                 self.types.may_be_undefined(place.variable)
                     && self.definitions.known(value).is_none_or(|known| known.kinds.may_be(Kinds::UNDEF))
@@ -327,6 +393,12 @@ impl Typer<'_> {
                     read
                 }
             }
+            ExprKind::Read(place) if self.typed[place.variable].ty != Type::Dynamic => {
+                let is_number = self.typed[place.variable].ty.is_int();
+                let operands = [self.stored(&place.path[0].value), Expr::text(if is_number { "0" } else { "" }, span)];
+                let text = Expr::op(SettingOp::Kept, operands, span);
+                if is_number { Expr::op(TextOp::LeadingNumber, [text], span) } else { text }
+            }
             ExprKind::Op(op, operands) => self.operation(*op, operands, span).unwrap_or_else(|| Expr {
                 kind: ExprKind::Op(*op, operands.iter().map(|operand| self.stored(operand)).collect()),
                 ty: expr.ty,
@@ -350,6 +422,13 @@ impl Typer<'_> {
             _ => {
                 let (mut typed, mut operands) = (expr.clone(), Vec::new());
                 expr.operands(&mut |operand| operands.push(self.stored(operand)));
+                if let (ExprKind::Choose(_), [_, then, otherwise]) = (&expr.kind, &mut operands[..])
+                    && then.ty.is_int() != otherwise.ty.is_int()
+                    && [then.ty, otherwise.ty].contains(&Type::Text)
+                {
+                    let number = if then.ty.is_int() { then } else { otherwise };
+                    *number = Expr::op(TextOp::Decimal, [number.clone()], span);
+                }
                 typed.ty = match (&expr.kind, &operands[..]) {
                     (ExprKind::Choose(_), [_, then, otherwise]) => then.ty.join(otherwise.ty),
                     (ExprKind::Steps(id, _), _) => self.typed[*id].ty,
@@ -364,6 +443,10 @@ impl Typer<'_> {
 
     /// A number is taken as it is if the variable holds one, and else read from its text. Only one way is left.
     fn shortcut(&mut self, [test, as_it_is, from_text]: &[Expr; 3]) -> Option<Expr> {
+        if let Some([tested]) = test.as_op(DynamicOp::IsText) {
+            // Here the second is for text, and the third for a number or nothing.
+            return Some(self.stored(if self.types.expr(tested).is_int() { from_text } else { as_it_is }));
+        }
         let tested = &test.as_op(DynamicOp::IsInt)?[0];
         Some(if self.types.expr(tested).is_int() {
             self.require_defined(tested);

@@ -29,6 +29,14 @@ pub fn has_static_form(op: Op) -> bool {
                 | Spaces
                 | Repeat
                 | Number
+                | TrimStart
+                | TrimEnd
+                | Reverse
+                | LastPosition
+                | Replace
+                | Hexadecimal
+                | Octal
+                | Binary
         ),
         _ => matches!(op, Op::Logic(_) | Op::Int(_) | Op::Dynamic(_) | Op::Math(_)) && op != IntOp::OrElse.into(),
     }
@@ -37,6 +45,13 @@ pub fn has_static_form(op: Op) -> bool {
 impl Typer<'_> {
     /// `None` leaves the operation as it is.
     pub(super) fn operation(&mut self, op: Op, operands: &[Expr], span: Span) -> Option<Expr> {
+        let is_typed = operands.iter().all(|it| it.ty == Type::Bool || self.types.expr(it) != InferredType::Other);
+        let is_changed = self.has_options && op.signature().effect == Effect::Modal;
+        self.directly(op, operands, span)
+            .or_else(|| (is_typed && !is_changed).then(|| self.by_routine(op, operands, span))?)
+    }
+
+    fn directly(&mut self, op: Op, operands: &[Expr], span: Span) -> Option<Expr> {
         let divided = operands.first().and_then(|first| first.as_op(DynamicOp::Divide));
         match (op, operands) {
             (Op::Calendar(CalendarOp::Milliseconds), [seconds]) => self.milliseconds(seconds),
@@ -63,6 +78,12 @@ impl Typer<'_> {
             }
             (Op::Math(op), _) => self.math(op, operands, span),
             (Op::File(FileOp::Print), _) => Some(self.print(operands, span)),
+            (Op::File(FileOp::PrintTo), [number, values @ ..]) => {
+                let (number, parts): (_, Vec<_>) =
+                    (self.stored(number), values.iter().map(|it| self.defined_text(it)).collect());
+                let (style, failure) = (Expr::choice(PathStyle::Native, span), Expr::choice(OnFailure::Report, span));
+                Some(Expr::op(FileOp::Write, [style, number, Expr::concat(parts, span), failure], span))
+            }
             (Op::File(FileOp::InputLine), _) => {
                 Some(Expr::concat([self.typed_line(span), Expr::text("\n", span)], span))
             }
@@ -114,7 +135,7 @@ impl Typer<'_> {
     }
 
     /// Undefined is empty text.
-    fn text(&mut self, operand: &Expr) -> Expr {
+    pub(super) fn text(&mut self, operand: &Expr) -> Expr {
         let value = self.stored(operand);
         if value.ty.is_int() {
             self.require_defined(operand);
@@ -123,7 +144,7 @@ impl Typer<'_> {
         if value.as_constant() == Some(&Constant::Undef) { Expr::text("", operand.span) } else { value }
     }
 
-    fn defined_text(&mut self, operand: &Expr) -> Expr {
+    pub(super) fn defined_text(&mut self, operand: &Expr) -> Expr {
         self.require_defined(operand);
         self.text(operand)
     }
@@ -159,8 +180,16 @@ impl Typer<'_> {
         match operand.as_variable().and_then(|id| self.flags.get(&id)) {
             Some(flag) => Some(Expr::read(&self.typed, *flag, span).negated()),
             None if self.types.expr(operand) == InferredType::Position => self.truth(operand).map(Expr::negated),
+            None if operand.as_variable().is_some() && !self.may_be_undefined(operand) => Some(Expr::bool(false, span)),
             None => {
-                (operand.as_variable().is_some() && !self.may_be_undefined(operand)).then(|| Expr::bool(false, span))
+                self.doubt(Difference::Undefined, span, "0 or empty text counts as undefined here", None);
+                let value = self.stored(operand);
+                let is_number = value.ty.is_int();
+                Some(if is_number {
+                    Expr::op(IntOp::Equal, [value, Expr::int(0, span)], span)
+                } else {
+                    is_empty(self.text(operand))
+                })
             }
         }
     }
@@ -174,6 +203,17 @@ impl Typer<'_> {
             (Subtract, [a, b]) => Expr::op(IntOp::Subtract, [self.int(a), self.int(b)], span),
             (Multiply, [a, b]) => Expr::op(IntOp::Multiply, [self.int(a), self.int(b)], span),
             (Increase | Advance, [a, b]) => Expr::op(IntOp::Add, [self.or_zero(a), self.or_zero(b)], span),
+            (Scale, [a, b]) => Expr::op(IntOp::Multiply, [self.or_zero(a), self.or_zero(b)], span),
+            (IsInt | IsNumber | IsText | IsReal | IsArray | Kind, _)
+                if is_harmless(first) && self.types.expr(first) != InferredType::Mixed =>
+            {
+                self.require_defined(first);
+                let kind = if self.types.expr(first).is_int() { [IsInt, IsNumber] } else { [IsText; 2] };
+                match op {
+                    Kind => Expr::int(if kind[0] == IsInt { 3 } else { 1 }, span),
+                    _ => Expr::bool(kind.contains(&op), span),
+                }
+            }
             (Decrease, [a, b]) => Expr::op(IntOp::Subtract, [self.or_zero(a), self.or_zero(b)], span),
             (Quotient | Remainder, [a, b]) => {
                 let (a, b) = (self.int(a), self.int(b));
@@ -226,7 +266,8 @@ impl Typer<'_> {
             return Some(Expr::op(IntOp::comparing(relation), [left, self.value(right)], span));
         }
         if !is_equality && !types.contains(&InferredType::Text) {
-            return None;
+            self.doubt(Difference::TextToNumber, span, "these are compared as numbers, even if one is text", None);
+            return Some(Expr::op(IntOp::comparing(relation), [self.int(left), self.int(right)], span));
         }
         let (left, right) = (self.defined_text(left), self.defined_text(right));
         if is_equality {
@@ -247,12 +288,14 @@ impl Typer<'_> {
             |test| mask(Expr::op(test, [Expr::op(IntOp::Remainder, [first.clone(), int(2)], span), int(0)], span));
         Some(match op {
             Floor | Truncate => first,
+            Round if numbers[1].as_int().is_some_and(|decimals| decimals >= 0) => first,
             Odd => remainder(IntOp::NotEqual),
             Even => remainder(IntOp::Equal),
             Abs if let Some(truth) = first.as_op(LogicOp::ToMask) => Expr::op(LogicOp::ToInt, truth, span),
             Abs if is_harmless(&first) => {
                 Expr::op(IntOp::Max, [first.clone(), Expr::op(IntOp::Subtract, [int(0), first], span)], span)
             }
+            Abs => self.call("Size", [first], span),
             Sign => Expr::op(IntOp::Max, [Expr::op(IntOp::Min, [first, int(1)], span), int(-1)], span),
             Max | Min => numbers
                 .into_iter()

@@ -1,0 +1,42 @@
+//! A stack for calls that recurse, or that nest deeper than the target's gosubs can. It is kept as an array is.
+
+use crate::passes::arrays::stored_name;
+use polyscript_ir::ops::{IntOp, LogicOp, SettingOp, TextOp};
+use polyscript_ir::{Expr, Origin, Owner, Program, Span, Stmt, Type, VarId};
+
+#[derive(Clone, Copy)]
+pub struct Stack {
+    /// How many calls have not returned. Each has its own places, which are numbered.
+    depth: VarId,
+}
+
+impl Stack {
+    pub fn new(program: &mut Program) -> Stack {
+        Stack { depth: program.add_variable("depth", Type::Int64, Owner::Global, Origin::Hidden, Span::default()) }
+    }
+
+    pub fn deepen(self, program: &Program, by: IntOp, span: Span) -> Stmt {
+        Stmt::assign(self.depth, Expr::op(by, [Expr::read(program, self.depth, span), Expr::int(1, span)], span), span)
+    }
+
+    pub fn put(self, program: &Program, place: usize, value: Expr, span: Span) -> Stmt {
+        let text = if value.ty == Type::Text { value } else { Expr::op(TextOp::Decimal, [value], span) };
+        Stmt::op(SettingOp::Keep, [self.name(program, place, span), text], span)
+    }
+
+    pub fn get(self, program: &Program, place: usize, ty: Type, span: Span) -> Expr {
+        let usual = Expr::text(if ty == Type::Text { "" } else { "0" }, span);
+        let text = Expr::op(SettingOp::Kept, [self.name(program, place, span), usual], span);
+        let number = Expr::op(TextOp::LeadingNumber, [text.clone()], span);
+        match ty {
+            Type::Text => text,
+            Type::Bool => Expr::op(LogicOp::Not, [Expr::op(IntOp::Equal, [number, Expr::int(0, span)], span)], span),
+            _ => number,
+        }
+    }
+
+    fn name(self, program: &Program, place: usize, span: Span) -> Expr {
+        let depth = Expr::op(TextOp::Decimal, [Expr::read(program, self.depth, span)], span);
+        stored_name([Expr::text(format!("stack{place}x"), span), depth, Expr::text("x", span)], span)
+    }
+}
