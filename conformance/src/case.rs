@@ -19,6 +19,9 @@ pub struct Case {
     /// No program runs and no file outside its folder is reached, whatever the options say.
     #[serde(skip)]
     pub is_dry_run: bool,
+    /// The run fails after this much work, in place of the simulation's usual limit.
+    #[serde(skip)]
+    pub most_checkpoints: Option<u64>,
     /// Where it differs from the file's.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub dialect: Option<String>,
@@ -148,6 +151,7 @@ impl Case {
             match_plain: self.has(Flag::MatchPlain),
             ansi_screen: self.has(Flag::AnsiScreen),
             open_keyboard: self.has(Flag::OpenKeyboard),
+            checkpoint_limit: self.most_checkpoints.unwrap_or(standard.checkpoint_limit),
             ..standard
         }
     }

@@ -62,6 +62,8 @@ pub struct Observation {
     pub files: BTreeMap<String, Vec<u8>>,
     pub folders: Vec<String>,
     pub elapsed: Duration,
+    /// A measure of the work that the run did.
+    pub checkpoints: u64,
     /// What the host was still expecting at the end.
     pub unmet: Option<Vec<u8>>,
     /// Each statement that acted, and how much had been sent and shown after it. Only where it was asked for.
@@ -98,6 +100,7 @@ pub fn observe(entry: &Entry, engine: &dyn Engine, mode: Mode, with_trail: bool)
         Observation { outcome, screen, sent, breaks, port, elapsed, unmet, trail, ..Observation::default() };
     (observation.masked_screen, observation.masked_sent, observation.ran_program) =
         (masked_screen, masked_sent, ran_program);
+    observation.checkpoints = observer.checkpoints();
     observation.gather(&files, b"");
     Ok(observation)
 }

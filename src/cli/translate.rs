@@ -8,7 +8,7 @@ use crate::execute::Listener;
 use crate::problem::REFUSED;
 use crate::report::printable;
 use crate::script::ScriptFile;
-use crate::translate::{Agreement, Fidelity, Input, Translation, Verified, verify};
+use crate::translate::{Agreement, Fidelity, Input, Reach, Translation, Verified, made_hosts, verify};
 use polyscript_common::MAX_ERRORS;
 use polyscript_conformance::{Entry, in_parallel, report};
 use polyscript_ir::Severity;
@@ -21,7 +21,8 @@ Examples:
   polyscript translate --to python LOGON.SCR -o logon.py
   polyscript translate --to spectrum --strict LOGON.SCR
   polyscript translate --to scriptbasic MAIN.SCR DIAL.SCR -o translated
-  polyscript translate --to tmscript logon.bas --verify call.toml";
+  polyscript translate --to tmscript logon.bas --verify call.toml
+  polyscript translate --to vtkermit LOGON.SCR --verify";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -40,16 +41,22 @@ pub struct TranslateArgs {
     /// Writes what can be translated, and marks each hole with a comment and a statement that stops the script
     #[arg(long)]
     partial: bool,
-    /// Runs both scripts against each case's host and reports the first difference; without FILE, the cases' own
+    /// Runs both scripts against each case's host and reports the first difference; without CASE, against hosts made
+    /// from the script's own waits; without FILE, the cases' own scripts
     #[arg(long, value_name = "CASE")]
-    verify: Option<PathBuf>,
+    verify: Option<Option<PathBuf>>,
     /// The script, and then those that it runs; `-` is standard input
     #[arg(value_name = "FILE", required_unless_present = "verify")]
     files: Vec<PathBuf>,
 }
 
 pub fn translate(args: &TranslateArgs) -> Result<u8, Problem> {
-    let cases = args.verify.as_ref().map(|path| super::conform::load(std::slice::from_ref(path))).transpose()?;
+    let case_file = args.verify.as_ref().and_then(Option::as_ref);
+    if args.files.is_empty() && case_file.is_none_or(|it| it.is_file() && it.extension().is_none_or(|it| it != "toml"))
+    {
+        return Err(Problem::usage("there is no script to translate").hint("name the script before `--verify`"));
+    }
+    let cases = case_file.map(|path| super::conform::load(std::slice::from_ref(path))).transpose()?;
     if cases.as_ref().is_some_and(Vec::is_empty) {
         return Err(Problem::usage("`--verify` found no case"));
     }
@@ -83,7 +90,7 @@ pub fn translate(args: &TranslateArgs) -> Result<u8, Problem> {
         Some(_) => return Ok(REFUSED),
         None => {}
     }
-    let mut read: Vec<PathBuf> = args.files.iter().chain(&args.verify).cloned().collect();
+    let mut read: Vec<PathBuf> = args.files.iter().chain(case_file).cloned().collect();
     read.extend(translations.iter().flat_map(|translation| output::source_paths(&translation.sources)));
     for entry in cases.iter().flatten() {
         read.extend(
@@ -95,25 +102,51 @@ pub fn translate(args: &TranslateArgs) -> Result<u8, Problem> {
     for (translation, output) in translations.iter().zip(&outputs) {
         match output {
             Some(path) => write_file(path, &translation.text, args.files.len() > 1)?,
-            None if cases.is_none() => print(&translation.text)?,
+            None if args.verify.is_none() => print(&translation.text)?,
             None => {}
         }
     }
     support.map_or(Ok(()), |(path, text)| write_file(&path, &text, false))?;
-    let Some(mut cases) = cases else { return Ok(0) };
-    for entry in &mut cases {
-        (entry.dialect, entry.script, entry.script_path) =
-            (dialect.name().into(), first.bytes.clone(), first.path.clone());
-        if let Some(difference) = verify(entry, args.to)?.differences.first() {
+    if args.verify.is_none() {
+        return Ok(0);
+    }
+    let with_script = |case, place| Entry {
+        case,
+        place,
+        dialect: dialect.name().into(),
+        script: first.bytes.clone(),
+        script_path: first.path.clone(),
+    };
+    match cases {
+        Some(cases) => {
+            verify_in(&cases.into_iter().map(|it| with_script(it.case, it.place)).collect::<Vec<_>>(), args.to, false)
+        }
+        None => verify_in(&made_hosts(&with_script(<_>::default(), "made from its waits".into()))?, args.to, true),
+    }
+}
+
+/// Fails at the first difference. With `allows_warned`, one that a warning accounts for is only shown.
+fn verify_in(cases: &[Entry], to: &'static Language, allows_warned: bool) -> Result<u8, Problem> {
+    let (mut reach, mut agreed) = (Reach::default(), 0);
+    for entry in cases {
+        let Verified { differences, unwarned, .. } = verify(entry, to)?;
+        let is_warned = unwarned.is_empty();
+        if let Some(difference) = unwarned.first().or(differences.first()) {
             let difference = printable(&report::indented(std::slice::from_ref(difference), "  "));
+            let word = if is_warned && allows_warned { "note" } else { "error" };
+            let how = if is_warned { ", as a warning said it could" } else { ", and no warning said so" };
             complain(&format!(
-                "error: the translation differs in `{}` ({})\n{difference}\n",
+                "{word}: the translation differs in `{}` ({}){how}\n{difference}\n",
                 entry.case.name, entry.place
             ));
-            return Ok(1);
+            if word == "error" {
+                return Ok(1);
+            }
         }
+        agreed += usize::from(differences.is_empty());
+        reach.add(entry)?;
     }
-    print(format!("the two scripts agree in {} of {0} cases\n", cases.len())).map(|()| 0)
+    print(format!("the two scripts agree in {agreed} of {} cases\n{reach}\n", cases.len())).map(|()| 0)
 }
 
 impl TranslateArgs {

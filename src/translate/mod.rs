@@ -1,9 +1,11 @@
 //! From one dialect to another, through the IR. Nothing here is specific to a pair.
 
 mod linked;
+mod reach;
 mod verify;
 
 pub use crate::dialect::Language;
+pub use reach::{Reach, made_hosts};
 pub use verify::{Agreement, Verified, verify};
 
 use crate::script::ScriptFile;
@@ -131,4 +133,14 @@ fn fault_in(text: &[u8], dialect: Dialect) -> Option<String> {
             .map(|problem| problem.title),
         Err(problem) => Some(problem.message),
     }
+}
+
+/// What a text has that its dialect's manual does not, though polyscript would run it.
+pub fn beyond_manual(text: &[u8], dialect: Dialect) -> Vec<Diagnostic> {
+    let mut workspace = Workspace::new(Settings::new(dialect), Files::in_memory());
+    let lowered = crate::execute::with_deep_stack(|| workspace.lower_main(&ScriptFile::from_text("script", text)));
+    let mut faults = lowered.map(|it| it.diagnostics).unwrap_or_default();
+    faults.retain(|problem| problem.severity >= Severity::Deferred);
+    faults.extend(workspace.sources.get(<_>::default()).into_iter().flat_map(|it| dialect.reader().beyond_manual(it)));
+    faults
 }

@@ -8,6 +8,10 @@ use polyscript_runtime::files::Files;
 use polyscript_runtime::host::SimulatedLine;
 use polyscript_translate::{Change, Difference};
 
+/// A translation that does this many times the work of its source, and this much more, has run away.
+const MOST_SLOWDOWN: u64 = 100;
+const SPARE_WORK: u64 = 300;
+
 pub struct Verified {
     pub translation: Translation,
     /// Empty if the two agree, or there is no whole translation to run.
@@ -75,8 +79,10 @@ fn differences(entry: &Entry, text: &[u8], to: &Language) -> Result<Vec<(Aspect,
     let entry = &entry;
     let mut translated = Entry { dialect: to.name.into(), script: text.to_vec(), script_path: None, ..entry.clone() };
     translated.case.options.retain(|flag| *flag != Flag::Declared);
-    let run = |entry, with_trail| observe(entry, &Polyscript, Mode::Optimized, with_trail).map_err(Problem::usage);
+    let run =
+        |entry: &Entry, with_trail| observe(entry, &Polyscript, Mode::Optimized, with_trail).map_err(Problem::usage);
     let original = run(entry, false)?;
+    translated.case.most_checkpoints = Some(SPARE_WORK + original.checkpoints * MOST_SLOWDOWN);
     let agrees = compare(&original, &run(&translated, false)?).is_empty();
     Ok(if agrees { Vec::new() } else { compare(&original, &run(&translated, true)?) })
 }

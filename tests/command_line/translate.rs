@@ -67,3 +67,19 @@ fn a_script_that_is_run_in_place_of_all_others_translates_to_every_dialect() {
         folder.run(&format!("--dialect {to} --root {to} {to}/{main}")).prints("ab");
     }
 }
+
+#[test]
+fn verify_makes_hosts_and_says_which_statements_ran() {
+    let script = "WAITFOR \"1?\",\"2?\",5\nIF FOUND = 2\n  PUT \"b\"\nELSEIF FOUND = 3\n  PUT \"c\"\nENDIF\n";
+    let ran = Folder::new().with("a.scr", script).run("translate --to scriptbasic a.scr --verify");
+    ran.prints("the two scripts agree in 3 of 3 cases\n3 of 4 statements ran; the others are on lines 5\n");
+}
+
+#[test]
+fn a_computed_chain_is_warned_of_and_comes_back() {
+    let main = "Chain \"Owl.Logon\"\nSet Var N \"Owl.Mail.bas\"\nChain \"$N\"\nDisplay \"c\"";
+    let folder = Folder::new().with("Main", main);
+    let folder = folder.with("Owl.Logon", "Display \"a\"; Chainback").with("Owl.Mail", "Display \"b\"; Chainback");
+    folder.run("translate --dialect spectrum --to scriptbasic Main Owl.Logon Owl.Mail -o new").fails(0, &["Main:3:"]);
+    folder.run("--root new new/Main.bas").prints("abc");
+}

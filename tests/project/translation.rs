@@ -1,7 +1,8 @@
 use polyscript::Dialect;
 use polyscript::engine::Polyscript;
-use polyscript::translate::{Agreement, verify};
+use polyscript::translate::{Agreement, beyond_manual, verify};
 use polyscript_conformance::{Case, Entry, Verdict, built_in, in_parallel, load, report, run_case};
+use polyscript_translate::Difference;
 use std::fmt::Write;
 
 fn others(dialect: &str) -> impl Iterator<Item = Dialect> {
@@ -21,7 +22,12 @@ fn no_case_translates_wrongly_in_silence() {
         let verified = verify(entry, *to).unwrap();
         let account =
             || format!("{} as {to}: {}\n{}", entry.place, entry.case.name, report::indented(&verified.unwarned, "  "));
-        (verified.agreement(), (verified.agreement() == Agreement::Wrong).then(account))
+        // A script with a bad command of its own may keep it.
+        let is_sound = || beyond_manual(&entry.script, entry.dialect.parse().unwrap()).is_empty();
+        let faults = beyond_manual(&verified.translation.text, *to);
+        let fault = faults.first().filter(|_| verified.agreement() <= Agreement::Warned && is_sound());
+        let fault = fault.map(|it| format!("{} as {to} is beyond the manual: {}", entry.place, it.title));
+        (verified.agreement(), (verified.agreement() == Agreement::Wrong).then(account).or(fault))
     });
     let wrong: Vec<_> = results.iter().filter_map(|(_, account)| account.clone()).collect();
     assert!(wrong.is_empty(), "{} are wrong:\n{}", wrong.len(), wrong.join("\n"));
@@ -130,4 +136,39 @@ fn the_table_of_what_each_target_takes_is_current() {
         _ = writeln!(table, "| {construct} | {} |", Dialect::ALL.iter().map(word).collect::<Vec<_>>().join(" | "));
     }
     super::assert_generated("docs/translation.md", "constructs", &table);
+}
+
+#[test]
+fn the_table_of_warnings_is_current() {
+    let row = |it: &Difference| format!("| `{}` | {} | {} |\n", it.code(), it.changes_in_words(), it.summary());
+    let rows: String = Difference::ALL.iter().map(row).collect();
+    super::assert_generated(
+        "docs/translation.md",
+        "warnings",
+        &format!("| code | can change | meaning |\n|---|---|---|\n{rows}"),
+    );
+}
+
+#[test]
+fn ordinary_programs_do_the_same_in_every_dialect_that_computes() {
+    for program in load(&super::in_project("tests/project/programs.toml")).unwrap() {
+        assert!(matches!(run_case(&program, &Polyscript), Verdict::Passed), "{}", program.case.name);
+        for to in others(&program.dialect).filter(|to| *to != Dialect::VtKermit) {
+            let verified = verify(&program, to).unwrap();
+            let titles: Vec<_> = verified.translation.diagnostics.iter().map(|it| &it.title).collect();
+            assert!(verified.agreement() <= Agreement::Warned, "{} as {to}: {titles:?}", program.case.name);
+            assert_eq!(verified.differences, [], "{} as {to}", program.case.name);
+        }
+    }
+}
+
+#[test]
+fn the_strict_mode_refuses_what_only_polyscript_takes() {
+    let telemate = ["my_name = 1", "PRINT \"a^\"", "n = 2147483647", "n = 2 * -3"].map(|it| (Dialect::TmScript, it));
+    let others =
+        [(Dialect::TwScript, "AT 1,1"), (Dialect::Spectrum, "If Failed Stop Script"), (Dialect::VtKermit, "LEAP")];
+    for (dialect, script) in telemate.into_iter().chain(others) {
+        assert_eq!(beyond_manual(script.as_bytes(), dialect).len(), 1, "{script}");
+    }
+    assert_eq!(beyond_manual(b"n = -1\nPUT \"^^\",2 * (-n)", Dialect::TmScript), []);
 }

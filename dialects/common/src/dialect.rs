@@ -13,6 +13,12 @@ pub trait Reader: Guide + Sync {
 
     fn lower(&self, request: Request) -> Lowered;
 
+    /// The strict mode: an error for each thing that [`lower`](Self::lower) lets pass, though the manual does not have
+    /// it or the original refuses it.
+    fn beyond_manual(&self, _source: &Source) -> Vec<Diagnostic> {
+        Vec::new()
+    }
+
     /// Finds the passwords that a script spells out, so that no diagnostic shows them.
     fn secret_finder(&self) -> Option<FindSecrets> {
         None

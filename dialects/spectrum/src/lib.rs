@@ -51,6 +51,10 @@ impl Reader for Spectrum {
         Some(secrets::secrets)
     }
 
+    fn beyond_manual(&self, source: &polyscript_common::Source) -> Vec<polyscript_ir::Diagnostic> {
+        parse::beyond_manual(&commands::TABLE, source)
+    }
+
     fn features(&self) -> Vec<Feature> {
         commands::TABLE.features().chain(items::features()).collect()
     }

@@ -61,6 +61,10 @@ impl Reader for Variant {
         lower::lower(*self, request)
     }
 
+    fn beyond_manual(&self, source: &polyscript_common::Source) -> Vec<polyscript_ir::Diagnostic> {
+        parse::strict::beyond_manual(*self, source)
+    }
+
     fn features(&self) -> Vec<Feature> {
         features::features(*self)
     }

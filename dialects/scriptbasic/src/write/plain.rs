@@ -55,7 +55,15 @@ impl Writer<'_> {
             None if part.any(&|it| self.facts.ranges.expr(it).kinds.may_be(Kinds::UNDEF)) => Some(self.value(part)),
             None => Some(self.loose(part)),
         };
-        parts.iter().filter(|part| part.as_text() != Some(b"")).map(item).collect()
+        let items: Vec<Code> =
+            parts.iter().filter(|part| part.as_text() != Some(b"")).map(item).collect::<Option<_>>()?;
+        // `PRINT` shows each item before it works out the next, which may fail.
+        let is_one = !parts.iter().skip(1).all(polyscript_translate::is_harmless);
+        Some(if is_one {
+            items.into_iter().reduce(|all, next| all.binary("&", next)).into_iter().collect()
+        } else {
+            items
+        })
     }
 
     /// What the screen shows for this text, unless it has a control character that is not a line end.

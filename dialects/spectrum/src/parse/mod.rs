@@ -14,6 +14,8 @@ pub use command::{Command, Form, Table};
 pub use marks::{Key, LONGEST_NAME, Mark, Marks, Piece, character};
 pub use words::{Quoting, Word};
 
+use polyscript_common::Source;
+use polyscript_ir::Diagnostic;
 use polyscript_ir::ops::separates_words;
 use std::ops::Range;
 use words::Stop;
@@ -56,6 +58,32 @@ pub fn first_statement<'a, A: Copy>(
     mut marks: Marks,
 ) -> Option<Statement<'a, A>> {
     line(table, text, range, &mut marks, 1).statements.pop()
+}
+
+/// What the reader takes and the manual does not: a longer line, or a `Then` or a `File` that is left out.
+pub fn beyond_manual<A: Copy>(table: &'static Table<A>, source: &Source) -> Vec<Diagnostic> {
+    const LONGEST_LINE: usize = 636;
+    let mut faults = Vec::new();
+    let mut fault = |range: &Range<usize>, title| faults.push(Diagnostic::error(source.span(range.clone()), title));
+    for line in script(table, &source.text) {
+        if line.range.len() > LONGEST_LINE && !line.statements.is_empty() {
+            fault(&line.range, "Spectrum reads only the first 636 characters of a line");
+        }
+        for Statement { words, clauses, .. } in &line.statements {
+            for (at, clause) in clauses.iter().enumerate() {
+                let (first, next) = (&words[clause.words.start], clauses.get(at + 1).map(|it| it.words.start));
+                if first.is("If") && next.is_some_and(|next| !words[next - 1].is("Then")) {
+                    fault(&first.range, "`Then` is left out");
+                }
+                let is_short =
+                    |name| matches!(clause.kind, ClauseKind::Command { command, .. } if command.name == name);
+                if ["Delete", "Rename", "Send"].into_iter().any(is_short) {
+                    fault(&first.range, "`File` is left out");
+                }
+            }
+        }
+    }
+    faults
 }
 
 /// Points for content that looks like a Spectrum script.

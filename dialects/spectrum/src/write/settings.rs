@@ -114,7 +114,10 @@ impl Writer<'_> {
                 self.needs.shows_controls = true;
                 display(emulation)
             }
-            (_, Some(value)) => switch(setting, value),
+            (_, Some(value)) => {
+                self.needs.shows_controls |= setting == Setting::LocalEcho && value != 0;
+                switch(setting, value)
+            }
         };
         match command {
             Some(command) => self.command(command),

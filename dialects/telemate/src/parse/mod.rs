@@ -3,6 +3,7 @@
 mod blocks;
 mod line;
 pub mod token;
+pub mod strict;
 
 pub use token::WORDS;
 

@@ -121,7 +121,6 @@ impl Writer<'_> {
                 self.call(Builtin::Open, vec![name.clone()]);
                 self.when(Code::atom("SUCCESS").not(), format!("CREATE {name}"));
             }
-            (Op::File(FileOp::Exists), _) => return None,
             (Op::File(FileOp::Open | FileOp::Reopen), [_, access]) => {
                 let builtin = [Builtin::Open, Builtin::Create, Builtin::Append].get(access.as_int()? as usize)?;
                 self.call_on(*builtin, &operands[..1]);

@@ -1,7 +1,11 @@
 //! Pieces of source text: literals, and expressions that know when they need brackets.
 
 use crate::CODE_PAGE;
+use crate::parse::strict::LARGEST_LITERAL;
 use std::fmt;
+
+/// The variable that holds a caret, which no literal can end with.
+pub const CARET: &str = "Caret";
 
 /// A literal has at most this many bytes, so that a line stays readable in an editor of the time.
 const LONGEST_LITERAL: usize = 160;
@@ -30,6 +34,10 @@ impl Code {
     }
 
     pub fn int(n: i64) -> Code {
+        if n.abs() > LARGEST_LITERAL {
+            let most = Code::int(n.signum() * LARGEST_LITERAL);
+            return most.binary(if n < 0 { "-" } else { "+" }, Code::int(n.abs() - LARGEST_LITERAL));
+        }
         Code { text: n.to_string(), level: if n < 0 { Level::Sign } else { Level::Atom } }
     }
 
@@ -44,6 +52,8 @@ impl Code {
         let is_mixed = level == Level::Logic
             && ["AND", "OR", "XOR"].iter().any(|it| *it != mark && self.text.contains(&format!(" {it} ")));
         let left = self.at_least(if is_mixed || level == Level::Comparison { tighter } else { level });
+        // A sign cannot follow another operator of arithmetic.
+        let tighter = if level >= Level::Sum && right.text.starts_with('-') { Level::Atom } else { tighter };
         Code { text: format!("{left} {mark} {}", right.at_least(tighter)), level }
     }
 
@@ -81,14 +91,14 @@ impl fmt::Display for Code {
 
 /// The literals that together have these bytes. There is at least one.
 ///
-/// A caret cannot be escaped, so a literal ends after one that the next character would make a control character of.
+/// A caret cannot be escaped, so a literal ends before one that the next character would make a control character of.
 pub fn literals(bytes: &[u8]) -> Vec<Code> {
     let (mut literals, mut text, mut has_open_caret) = (Vec::new(), String::new(), false);
     for byte in bytes.iter().copied() {
         let is_control = byte <= 0x1b;
-        let would_combine = has_open_caret && (is_control || matches!(byte, b'@'..=b'[' | b'a'..=b'z'));
+        let would_combine = has_open_caret && (is_control || matches!(byte, b'"' | b'@'..=b'[' | b'a'..=b'z'));
         if would_combine || (text.len() >= LONGEST_LITERAL && !has_open_caret) {
-            literals.push(Code::atom(format!("\"{}\"", std::mem::take(&mut text))));
+            literals.extend(closed(std::mem::take(&mut text), has_open_caret));
             has_open_caret = false;
         }
         match byte {
@@ -98,8 +108,14 @@ pub fn literals(bytes: &[u8]) -> Vec<Code> {
         }
         has_open_caret = byte == b'^' && !has_open_caret;
     }
-    literals.push(Code::atom(format!("\"{text}\"")));
+    literals.extend(closed(text, has_open_caret));
     literals
+}
+
+fn closed(mut text: String, has_open_caret: bool) -> impl Iterator<Item = Code> {
+    text.truncate(text.len() - usize::from(has_open_caret));
+    let literal = (!has_open_caret || !text.is_empty()).then(|| Code::atom(format!("\"{text}\"")));
+    literal.into_iter().chain(has_open_caret.then(|| Code::atom(CARET)))
 }
 
 pub fn list(items: impl IntoIterator<Item = Code>) -> String {

@@ -16,7 +16,7 @@ mod value;
 use crate::builtin::Builtin;
 use crate::{CODE_PAGE, LONGEST_STRING, Variant};
 use names::{Names, Temporaries};
-use polyscript_ir::ops::{DialOp, FileOp, LetterCase, SettingOp, TextOp};
+use polyscript_ir::ops::{DialOp, FileOp, LetterCase, Setting, SettingOp, TextOp};
 use polyscript_ir::{Diagnostic, Event, Expr, Op, ProcId, Program, Span, Stmt, StmtKind, Type, VarId, VariableRole};
 use polyscript_translate::{Control, Difference, Fitted, Target, Variables};
 use polyscript_translate::{Lack, Lines, ValueRanges, Written, callee, parameters};
@@ -104,7 +104,12 @@ fn write(variant: Variant, Fitted { program, ranges, warnings: diagnostics }: Fi
         temporaries: Temporaries::default(),
         defined: [ProcId::MAIN].into_iter().collect(),
         helpers: BTreeSet::new(),
-        screen: output::Screen::default(),
+        screen: output::Screen {
+            echoes: has(&program, |expr| {
+                expr.as_op(SettingOp::Set).is_some_and(|it| option::is(&it[0], Setting::LocalEcho))
+            }),
+            ..<_>::default()
+        },
         parameters: parameters(&program),
         reads_kept_values: has(&program, |expr| expr.as_op(SettingOp::Kept).is_some()),
     };
@@ -171,6 +176,10 @@ impl Writer<'_> {
         let body = body.split_last().filter(|(last, _)| is_idle(last)).map_or(body, |(_, rest)| rest);
         let body = self.apart(|writer| writer.scope(body)).1;
         self.declarations();
+        if body.has_word(code::CARET) {
+            self.lines.add(format!("STRING {}", code::CARET));
+            self.lines.add(format!("SUBSTR \"^^\",1,1,{}", code::CARET));
+        }
         for helper in std::mem::take(&mut self.helpers) {
             helper.definition().lines().for_each(|line| self.lines.add(line));
             self.lines.blank();

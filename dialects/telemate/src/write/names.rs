@@ -9,8 +9,8 @@ use crate::syntax::Key;
 use polyscript_ir::{Argument, ExprKind, Origin, Owner, ProcId, Program, Type, VarId, walk};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-const PREDEFINED: [&str; 9] =
-    ["FOUND", "SUCCESS", "CONNECTED", "LOGGING", "WIDTH", "HEIGHT", "EXIT", "BREAK", "INCLUDE"];
+const PREDEFINED: [&str; 10] =
+    ["FOUND", "SUCCESS", "CONNECTED", "LOGGING", "WIDTH", "HEIGHT", "EXIT", "BREAK", "INCLUDE", super::code::CARET];
 
 pub struct Names {
     variables: Vec<String>,
@@ -40,13 +40,14 @@ struct Taken {
 impl Taken {
     /// A name that is neither here nor in `others`.
     fn claim(&mut self, wanted: &str, others: &FxHashSet<Key>) -> String {
-        let legal: String = wanted.chars().map(|it| if it.is_ascii_alphanumeric() { it } else { '_' }).collect();
-        let legal = legal.trim_start_matches('_');
-        let legal = if legal.starts_with(|first: char| first.is_ascii_alphabetic()) {
-            legal.into()
-        } else {
-            format!("v{legal}")
-        };
+        // A name has only letters and digits, so a capital marks where another character stood.
+        let mut legal = String::new();
+        for word in wanted.split(|it: char| !it.is_ascii_alphanumeric()).filter(|word| !word.is_empty()) {
+            let first = if legal.is_empty() { word[..1].to_owned() } else { word[..1].to_ascii_uppercase() };
+            legal.extend([&first, &word[1..]]);
+        }
+        let legal =
+            if legal.starts_with(|first: char| first.is_ascii_alphabetic()) { legal } else { format!("v{legal}") };
         let mut name = legal.clone();
         while is_reserved(&name)
             || others.contains(&Key::of(name.as_bytes()))

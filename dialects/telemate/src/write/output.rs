@@ -18,6 +18,8 @@ const WIDEST: usize = 200;
 pub struct Screen {
     pub return_ends_line: bool,
     pub hides_line_feeds: bool,
+    /// The script can turn local echo on.
+    pub echoes: bool,
 }
 
 impl Writer<'_> {
@@ -28,6 +30,13 @@ impl Writer<'_> {
 
     /// Sends the bytes as they are.
     pub(super) fn send(&mut self, text: &Expr) {
+        if self.screen.echoes && self.program.code_page != CODE_PAGE && self.ranges.expr(text).bytes.any(|it| it > 127)
+        {
+            self.warn(
+                Difference::Display,
+                "local echo shows a character above 127 in this text as code page 437 has it",
+            );
+        }
         let is_marked = |byte: u8| matches!(byte, b'^' | b'~');
         let needs_helper =
             |writer: &Self, part: &Expr| part.as_text().is_none() && writer.ranges.expr(part).bytes.any(is_marked);

@@ -60,6 +60,10 @@ impl Writer<'_> {
                 self.require_room(range(0).length + range(1).length);
                 self.edit(target, Builtin::Concat, operands);
             }
+            (TextOp::Slice, [text, start, count]) if count.as_int().is_some_and(|it| it > LONGEST_STRING as i64) => {
+                let arguments = [self.operands([text, start]), vec![Code::int(LONGEST_STRING as i64), target.code()]];
+                self.call(Builtin::SubStr, arguments.concat());
+            }
             (TextOp::Remove, _) => self.edit(target, Builtin::StrDel, operands),
             (TextOp::Insert | TextOp::Fill, [rest @ .., limit]) => {
                 let is_short_limit = limit.as_int().is_some_and(|limit| limit < LONGEST_STRING as i64);

@@ -52,6 +52,7 @@ impl Writer<'_> {
         let is_written = match *op {
             Op::Int(IntOp::OrElse) => self.measure(target, &operands[0], &operands[1]),
             Op::File(_) => on_dos_file(*op, operands).and_then(|(_, rest)| match op {
+                Op::File(FileOp::Exists) => self.tabled(target, *op, rest),
                 Op::File(FileOp::Read) if rest[0].as_int() == Some(1) => self.tabled(target, *op, &[]),
                 _ => self.read(target, *op, rest).or_else(|| self.measure(target, value, &Expr::int(-1, value.span))),
             }),
@@ -147,8 +148,13 @@ impl Writer<'_> {
         if builtin == Builtin::Input {
             self.drop_arrivals(&operands[1]);
         }
-        if limit.as_int() != Some(LONGEST_STRING as i64) {
-            self.warn(Difference::LongText, format!("a long line is cut after {LONGEST_STRING} bytes"));
+        if let Some(limit @ 1..512) = limit.as_int().filter(|_| builtin == Builtin::Input) {
+            self.warn(Difference::Display, format!("the answer is cut to {limit} characters, but all of it is shown"));
+            self.call(Builtin::SubStr, vec![target.code(), Code::int(1), Code::int(limit), target.code()]);
+        } else if limit.as_int() != Some(LONGEST_STRING as i64) {
+            let difference =
+                format!("this read takes a whole line, and keeps {LONGEST_STRING} bytes of it, whatever its limit");
+            self.warn(Difference::LongText, difference);
         }
         Some(())
     }

@@ -105,7 +105,7 @@ fn take_apart(work: &mut Work) {
     let parameters: Vec<_> = work.program.procedures.iter().map(|it| it.parameters.clone()).collect();
     let mut copy_elements = |expr: &mut Expr| {
         let (Some(id), ExprKind::Call(call)) = (callee(expr), &mut expr.kind) else { return };
-        for (argument, parameter) in call.arguments.iter_mut().zip(&parameters[id.index()]) {
+        for (argument, parameter) in call.arguments.iter_mut().zip(parameters.get(id.index()).into_iter().flatten()) {
             if let Argument::Reference(place) = argument
                 && !place.path.is_empty()
                 && !changed.contains(&parameter.variable)

@@ -5,7 +5,7 @@ use super::tidy::tidy_block;
 use crate::Difference;
 use crate::analysis::read_before_set;
 use polyscript_ir::flow::{Analysis, Edge, Graph, Node, Step, forward};
-use polyscript_ir::ops::{Assumption, Choice, ControlOp, DynamicOp};
+use polyscript_ir::ops::{Assumption, Choice, ControlOp, DynamicOp, TextOp};
 use polyscript_ir::{Constant, LabelId, Span, Stmt, Type};
 use polyscript_ir::{Diagnostic, Expr, ExprKind, Program, StmtKind, walk_mut};
 use rustc_hash::FxHashSet;
@@ -129,7 +129,9 @@ impl Analysis for Reach {
     fn through(&mut self, _: Node, _: &mut [Step], _: &mut ()) {}
 
     fn along(&mut self, edge: Edge, last: Option<&Step>, _: &mut ()) -> bool {
-        !matches!((edge, last), (Edge::If(way), Some(Step::Test(test))) if test.as_bool() == Some(!way))
+        // What follows a gosub is reached over it, or not at all.
+        edge != Edge::Leave
+            && !matches!((edge, last), (Edge::If(way), Some(Step::Test(test))) if test.as_bool() == Some(!way))
     }
 
     fn join(&mut self, _: &mut (), _: &()) -> bool {
@@ -141,12 +143,19 @@ impl Analysis for Reach {
 pub fn shorten_unset_values(work: &mut Work) {
     work.each_body(|work, body| {
         let mut shorten = |expr: &mut Expr| {
+            // A number is also read from its own text, so the shorter way for it is not needed.
             if let ExprKind::Choose(three) = &expr.kind
+                && let (Some([tested]), Some([number])) =
+                    (three[0].as_op(DynamicOp::IsText), three[2].as_op(DynamicOp::ToInt))
+                && tested.same_as(number)
+                && three[1].any(&|it| it.as_op(TextOp::Number).is_some())
+            {
+                *expr = three[1].clone();
+            } else if let ExprKind::Choose(three) = &expr.kind
                 && let (Some([tested]), Some([read])) =
                     (three[0].as_op(DynamicOp::IsUndef), three[2].as_op(DynamicOp::ToText))
                 && tested.same_as(read)
                 && three[1].as_text().is_some()
-                && work.program[work.procedure].name != "ValueOr"
             {
                 *expr = work.call("ValueOr", [tested.clone(), three[1].clone()], expr.span);
             }

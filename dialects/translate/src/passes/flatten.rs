@@ -56,7 +56,10 @@ impl Flattener<'_> {
             }
             StmtKind::Assign(place, Expr { kind: ExprKind::Choose(three), .. }) if place.path.is_empty() => {
                 let [condition, then, otherwise] = (**three).clone();
-                let [then, otherwise] = [then, otherwise].map(|value| vec![Stmt::assign(place.clone(), value, span)]);
+                let [then, otherwise] = [then, otherwise].map(|value| {
+                    let is_change = value.as_variable() != place.whole();
+                    Vec::from_iter(is_change.then(|| Stmt::assign(place.clone(), value, span)))
+                });
                 return self.stmt(Stmt::branch(condition, then, otherwise, span));
             }
             StmtKind::Repeat(body, condition) => self.expr(condition, body),

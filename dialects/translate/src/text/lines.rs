@@ -72,6 +72,10 @@ impl Lines {
         fits
     }
 
+    pub fn has_word(&self, word: &str) -> bool {
+        self.lines.iter().any(|(_, line)| line.split(|it: char| !it.is_alphanumeric()).any(|it| it == word))
+    }
+
     pub fn is_at_margin(&self) -> bool {
         self.depth == 0
     }

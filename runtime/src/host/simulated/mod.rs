@@ -133,6 +133,11 @@ impl Observer {
         self.shared.now.get()
     }
 
+    /// A measure of the work that the run has done.
+    pub fn checkpoints(&self) -> u64 {
+        self.shared.checkpoints.get()
+    }
+
     /// The first text that the host expected and was not sent.
     pub fn unmet(&self) -> Option<Vec<u8>> {
         self.host.as_ref()?.unmet()
@@ -144,20 +149,21 @@ impl Terminal {
     pub fn simulated(simulation: Simulation) -> Result<(Terminal, Observer), String> {
         let (options, host) = simulation.wire_up()?;
         let shared = Rc::default();
-        let world = SimulatedWorld { simulation, host: host.clone(), shared: Rc::clone(&shared), steps: 0 };
+        let world = SimulatedWorld { simulation, host: host.clone(), shared: Rc::clone(&shared) };
         Ok((Terminal::new(Box::new(world), options), Observer { host, shared }))
     }
 
     /// A terminal with no line, no keys and a screen that nobody sees.
     pub fn detached() -> Terminal {
         let simulation = Simulation { checkpoint_limit: u64::MAX, ..Simulation::default() };
-        let world = SimulatedWorld { simulation, host: None, shared: Rc::default(), steps: 0 };
+        let world = SimulatedWorld { simulation, host: None, shared: Rc::default() };
         Terminal::new(Box::new(world), Options::default())
     }
 }
 
 #[derive(Default)]
 struct Shared {
+    checkpoints: Cell<u64>,
     now: Cell<Duration>,
     screen: RefCell<Vec<u8>>,
 }
@@ -166,7 +172,6 @@ struct SimulatedWorld {
     simulation: Simulation,
     host: Option<Replay>,
     shared: Rc<Shared>,
-    steps: u64,
 }
 
 impl World for SimulatedWorld {
@@ -196,8 +201,8 @@ impl World for SimulatedWorld {
     }
 
     fn check(&mut self) -> Result<(), Fault> {
-        self.steps += 1;
-        if self.steps > self.simulation.checkpoint_limit {
+        self.shared.checkpoints.update(|count| count + 1);
+        if self.shared.checkpoints.get() > self.simulation.checkpoint_limit {
             return Err(Fault::fatal("still running at the simulation's limit on steps"));
         }
         Ok(())

@@ -47,11 +47,11 @@ pub fn left_out(op: Op) -> Option<(Difference, &'static str)> {
         Op::Replace(Replace::SetTracing | Replace::SetTraceTimes | Replace::Trace) => {
             (Difference::Setting, "statements are not listed as they run")
         }
-        Op::Capture(Capture::SetCapture | Capture::SetOverflow | Capture::ClearScrollback | Capture::ClearCaptured)
+        Op::Capture(Capture::SetCapture | Capture::ClearScrollback | Capture::ClearCaptured)
         | Op::Capture(Capture::Record | Capture::SetCaptured)
         | Op::Dos(DosOp::PauseLog) => (Difference::FileError, "this change to what is recorded is left out"),
         Op::Dos(DosOp::LogUsage) => (Difference::FileError, "there is no usage log, so this is left out"),
-        Op::Gsos(GsosOp::SetType) => (Difference::FileContents, "files have no types, so this is left out"),
+        Op::Gsos(GsosOp::SetType) => (Difference::FileError, "files have no types, so this is left out"),
         Op::Dialog(DialogOp::Frame) => (Difference::Display, "this frame is not drawn"),
         Op::Screen(ScreenOp::Store | ScreenOp::Restore) => {
             (Difference::Display, "the screen is not stored or restored")

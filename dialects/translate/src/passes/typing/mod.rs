@@ -255,6 +255,7 @@ impl Typer<'_> {
             _ if self.types.expr(value) == InferredType::Nothing && is_harmless(value) && value.ty == Type::Dynamic => {
                 Expr::constant(Constant::initial(ty), value.span)
             }
+            Type::Int64 if typed.ty == Type::Text => Expr::op(TextOp::LeadingNumber, [typed], value.span),
             Type::Text if typed.ty.is_int() => Expr::op(TextOp::Decimal, [typed], value.span),
             _ => {
                 if self.types.expr(value) == InferredType::Position && self.types.variable(id) != InferredType::Position
