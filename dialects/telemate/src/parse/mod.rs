@@ -2,8 +2,8 @@
 
 mod blocks;
 mod line;
-pub mod token;
 pub mod strict;
+pub mod token;
 
 pub use token::WORDS;
 

@@ -51,7 +51,7 @@ impl Linear {
         let matched = program.add_variable("matched", Type::Int32, Owner::Global, Origin::Hidden, Span::default());
         warnings.extend(hoist::hoist(&mut program, matched));
         flatten(&mut program);
-        let mut block = unnest::unnest(&mut program, subroutines);
+        let mut block = unnest::unnest(&mut program, subroutines, &mut warnings);
         match subroutines {
             Subroutines::Gosub(limit) => warnings.extend(subroutines::check(&program, &mut block, limit)),
             Subroutines::Copied => block = subroutines::unfold(&mut program, block),

@@ -4,6 +4,9 @@ use crate::passes::arrays::stored_name;
 use polyscript_ir::ops::{IntOp, LogicOp, SettingOp, TextOp};
 use polyscript_ir::{Expr, Origin, Owner, Program, Span, Stmt, Type, VarId};
 
+/// A procedure that calls itself for ever must stop before it has used all memory.
+pub const DEEPEST: i64 = 1000;
+
 #[derive(Clone, Copy)]
 pub struct Stack {
     /// How many calls have not returned. Each has its own places, which are numbered.
@@ -17,6 +20,11 @@ impl Stack {
 
     pub fn deepen(self, program: &Program, by: IntOp, span: Span) -> Stmt {
         Stmt::assign(self.depth, Expr::op(by, [Expr::read(program, self.depth, span), Expr::int(1, span)], span), span)
+    }
+
+    /// Whether too many calls have not returned.
+    pub fn is_full(self, program: &Program, span: Span) -> Expr {
+        Expr::op(IntOp::Greater, [Expr::read(program, self.depth, span), Expr::int(DEEPEST, span)], span)
     }
 
     pub fn put(self, program: &Program, place: usize, value: Expr, span: Span) -> Stmt {

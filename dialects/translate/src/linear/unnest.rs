@@ -1,14 +1,14 @@
 //! Blocks become labels and jumps, and procedures become subroutines after the end of the script.
 
-use super::stack::Stack;
+use super::stack::{DEEPEST, Stack};
 use super::{branch, retarget};
-use crate::Subroutines;
+use crate::{Difference, Subroutines};
 use indexmap::IndexMap;
 use polyscript_ir::ops::{IntOp, LogicOp};
 use polyscript_ir::{
     Argument, Block, Call, Callee, Constant, Expr, ExprKind, LabelId, Owner, Passing, ProcId, Program,
 };
-use polyscript_ir::{Span, Stmt, StmtKind, Switch, Type, VarId, walk, walk_mut};
+use polyscript_ir::{Diagnostic, Span, Stmt, StmtKind, Switch, Type, VarId, walk, walk_mut};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// How deep calls may go where each becomes a copy.
@@ -20,7 +20,7 @@ const MOST_VERSIONS: usize = 4096;
 /// What each of these can reach is found by a search of its own.
 const MOST_STACKED: usize = 1024;
 
-pub fn unnest(program: &mut Program, subroutines: Subroutines) -> Block {
+pub fn unnest(program: &mut Program, subroutines: Subroutines, warnings: &mut Vec<Diagnostic>) -> Block {
     let bodies: Vec<Block> =
         program.procedures.iter_mut().map(|procedure| std::mem::take(&mut procedure.body)).collect();
     let deepest = if let Subroutines::Gosub(limit) = subroutines { limit } else { DEEPEST_COPY };
@@ -28,6 +28,7 @@ pub fn unnest(program: &mut Program, subroutines: Subroutines) -> Block {
     let mut unnester = Unnester {
         reach: reach(&bodies, deepest, stack.is_some()),
         stack,
+        warnings,
         returns: Vec::new(),
         go_back: None,
         program,
@@ -59,6 +60,7 @@ struct Unnester<'a> {
     /// By procedure. `None` for one that cannot be a subroutine.
     reach: Vec<Option<Reach>>,
     out: Block,
+    warnings: &'a mut Vec<Diagnostic>,
     stack: Option<Stack>,
     /// The label after each call that is on the stack, and the one before the code that picks among them.
     returns: Vec<LabelId>,
@@ -159,6 +161,13 @@ impl Unnester<'_> {
         self.procedure = id;
         let span = self.program[id].span;
         self.out.extend([StmtKind::Blank.at(span), StmtKind::Label(entry).at(span)]);
+        let recurses = self.reach[id.index()].as_ref().is_some_and(|reach| reach.callees.contains(&id));
+        if let Some(stack) = self.stack.filter(|_| recurses) {
+            self.warnings
+                .push(Difference::Nesting.at(span, format!("the script stops if {DEEPEST} calls have not returned")));
+            let stop = vec![StmtKind::Exit(Expr::int(0, span)).at(span)];
+            self.stmt(Stmt::branch(stack.is_full(self.program, span), stop, Vec::new(), span));
+        }
         let is_parameter = |variable: &VarId| self.program[id].parameters.iter().any(|it| it.variable == *variable);
         let named = self.reach[id.index()].iter().flat_map(|reach| &reach.named).chain(&self.program[id].result);
         let mut locals: Vec<VarId> =

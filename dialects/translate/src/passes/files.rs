@@ -278,8 +278,8 @@ impl Files {
                 slots.into_iter().filter_map(|slot| self.by_number(work, &job, slot, &[])).flatten().collect()
             }
             Op::File(Rename) if style == PathStyle::Dos => work.template("rename_to_new", [ok, name?, other?], span),
-            Op::File(_) if style == PathStyle::Dos => return None,
             Op::File(Size) => work.template("size", [ok, name?, failure, job.code(11)], span),
+            Op::File(_) if style == PathStyle::Dos => return None,
             Op::File(Delete) => work.template("delete", [ok, name?, strict, failure, job.code(27)], span),
             Op::File(Rename) => {
                 let template = if is_native { "rename_over" } else { "rename" };

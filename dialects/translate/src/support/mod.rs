@@ -172,6 +172,7 @@ impl Support {
     ) -> ProcId {
         let (source, own) = (&library[id], program.add_procedure(library[id].name.clone(), None, Span::default()));
         let span = self.add(own, at, true);
+        program[own].span = span;
         let mut copy = Copy { procedure: own, origin: Origin::Named, values: FxHashMap::default(), span };
         for (parameter, fixed) in source.parameters.iter().zip(&fixed) {
             match fixed {

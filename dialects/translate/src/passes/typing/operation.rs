@@ -102,7 +102,7 @@ impl Typer<'_> {
     /// A line from the keyboard, without its end.
     fn typed_line(&mut self, span: Span) -> Expr {
         self.doubt(
-            Difference::Display,
+            Difference::Keyboard,
             span,
             "the answer is read from the keyboard, and is shown as it is typed",
             None,
