@@ -65,6 +65,8 @@ impl Writer<'_> {
                 let arguments = vec![self.in_units(time, 1000), self.operand(reply)];
                 self.call(Builtin::WhenIdle, arguments);
             }
+            // Looking at the line lets text arrive in a loop that does nothing else.
+            (Op::Line(LineOp::Connected), _) => drop(self.hold(Code::atom("CONNECTED"), Type::Int32)),
             (Op::Line(LineOp::Discard), _) => self.lines.add("CLEAR COM"),
             (Op::Keys(KeysOp::ReleaseKeys), _) => self.lines.add("CLEAR KEY"),
             (Op::Screen(ScreenOp::Clear), _) => self.lines.add("CLEAR TEXT"),

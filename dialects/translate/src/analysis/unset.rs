@@ -6,6 +6,9 @@ use polyscript_ir::{ExprKind, Handler, Owner, ProcId, Program, Resume, StmtKind,
 use rustc_hash::FxHashSet;
 use std::rc::Rc;
 
+/// Each step of the flow has a bit for each variable, so those after this many are taken never to have been set.
+const MOST_FOLLOWED: usize = 2048;
+
 /// The variables that may be read while they still hold their initial value. It may name too many, never too few.
 pub fn read_unset(program: &mut Program) -> FxHashSet<VarId> {
     let (mut unset, is_open) = (read_before_set(program), has_open_globals(program));
@@ -15,7 +18,7 @@ pub fn read_unset(program: &mut Program) -> FxHashSet<VarId> {
 
 /// The same, by what this program does alone.
 pub fn read_before_set(program: &mut Program) -> FxHashSet<VarId> {
-    let nothing = Assigned(vec![0; program.variables.len().div_ceil(64)].into());
+    let nothing = Assigned(vec![0; program.variables.len().min(MOST_FOLLOWED).div_ceil(64)].into());
     let mut search = Search::default();
     // The top level comes first, since the other procedures start from what holds at its calls.
     for (id, procedure) in program.procedure_ids().zip(&mut program.procedures) {
@@ -35,11 +38,11 @@ struct Assigned(Rc<[u64]>);
 
 impl Assigned {
     fn has(&self, variable: VarId) -> bool {
-        self.0[variable.index() / 64] >> (variable.index() % 64) & 1 != 0
+        self.0.get(variable.index() / 64).is_some_and(|bits| bits >> (variable.index() % 64) & 1 != 0)
     }
 
     fn add(&mut self, variable: VarId) {
-        if !self.has(variable) {
+        if !self.has(variable) && variable.index() < MOST_FOLLOWED {
             Rc::make_mut(&mut self.0)[variable.index() / 64] |= 1 << (variable.index() % 64);
         }
     }
