@@ -4,7 +4,7 @@ use crate::packed::Packed;
 use polyscript_ir::CodePage;
 
 /// The largest source file, in bytes.
-pub const MAX_SOURCE: usize = 64 << 20;
+pub const MAX_SOURCE: usize = 4 << 20;
 
 const END_OF_FILE: u8 = 0x1a;
 
