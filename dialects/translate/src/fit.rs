@@ -101,6 +101,11 @@ fn expand(work: &mut Work, target: &Target, is_kept: &dyn Fn(Op) -> bool) {
     }
 }
 
+/// Every writer of a static program has these, since typing yields them.
+fn is_logic(op: Op) -> bool {
+    matches!(op, Op::Logic(_))
+}
+
 fn prepare_for_typing(work: &mut Work, target: &Target, fold: Fold) {
     if lack!(target, Lack::Arrays { .. }) {
         expand(work, target, &|op| op != ReplaceOp::Expanded.into());
@@ -150,7 +155,7 @@ fn make_up_for_lacks(work: &mut Work, target: &Target, fold: Fold) {
             clock::take_layouts_apart(work, known);
         }
         clock::work_out_dates(work);
-        expand(work, target, &|_| false);
+        expand(work, target, &is_logic);
         tidy(work.program);
         text::match_and_edit(work);
     }
@@ -185,7 +190,7 @@ fn make_up_for_lacks(work: &mut Work, target: &Target, fold: Fold) {
     }
     if work.program.procedures != before {
         if computes {
-            expand(work, target, &|_| false);
+            expand(work, target, &is_logic);
         }
         tidy(work.program);
     }
