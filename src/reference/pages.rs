@@ -17,7 +17,8 @@ pub fn dialect(reference: &Reference) -> String {
     );
     let sections = || reference.entries.chunk_by(|a, b| a.subject == b.subject);
     for subject in sections().map(|entries| entries[0].subject) {
-        _ = writeln!(page, "- [{subject}](#{})", subject.to_lowercase().replace([',', '/', '`'], "").replace(' ', "-"));
+        let anchor = subject.to_lowercase().replace(|c: char| !c.is_alphanumeric() && !" -_".contains(c), "");
+        _ = writeln!(page, "- [{subject}](#{})", anchor.replace(' ', "-"));
     }
     for entries in sections() {
         _ = writeln!(page, "\n## {}", entries[0].subject);
