@@ -44,7 +44,7 @@ fn no_case_translates_wrongly_in_silence() {
         }
         table.push('\n');
     }
-    super::assert_generated("docs/translation.md", "counts", &table);
+    super::assert_generated("docs/translation-tables.md", "counts", &table);
 }
 
 #[test]
@@ -68,7 +68,7 @@ fn one_logon_works_in_every_dialect() {
         assert!(lines(&verified.translation.text) <= 2 * lines(&logon.script), "{to} is more than twice as long");
         shown += &block(to, &verified.translation.text);
     }
-    super::assert_generated("docs/translation.md", "logon", &shown);
+    super::assert_generated("docs/translation-tables.md", "logon", &shown);
 }
 
 #[test]
@@ -110,7 +110,7 @@ const SAMPLES: &[(&str, Dialect, &str)] = &[
     ("writing a file", Dialect::VtKermit, "OPEN /A.TXT/\nWRITE /text/\nCLOSE"),
     ("dialling and transfers", Dialect::TmScript, "DIAL \"1\"\nRECEIVE \"Z\""),
     ("error handlers", Dialect::Spectrum, "On Error Goto Oops\nDivide 1 0 N\n# Oops\nDisplay \"caught\""),
-    ("reals", Dialect::ScriptBasic, "x = 0.5\nprint x * 3"),
+    ("reals that are constants", Dialect::ScriptBasic, "x = 0.5\nprint x * 3"),
     ("arrays", Dialect::ScriptBasic, "a[1] = 2\nprint a[1]"),
     ("statements built at run time", Dialect::Spectrum, "Get Line Command\n$Command"),
 ];
@@ -135,7 +135,7 @@ fn the_table_of_what_each_target_takes_is_current() {
         };
         _ = writeln!(table, "| {construct} | {} |", Dialect::ALL.iter().map(word).collect::<Vec<_>>().join(" | "));
     }
-    super::assert_generated("docs/translation.md", "constructs", &table);
+    super::assert_generated("docs/translation-tables.md", "constructs", &table);
 }
 
 #[test]
@@ -143,7 +143,7 @@ fn the_table_of_warnings_is_current() {
     let row = |it: &Difference| format!("| `{}` | {} | {} |\n", it.code(), it.changes_in_words(), it.summary());
     let rows: String = Difference::ALL.iter().map(row).collect();
     super::assert_generated(
-        "docs/translation.md",
+        "docs/translation-tables.md",
         "warnings",
         &format!("| code | can change | meaning |\n|---|---|---|\n{rows}"),
     );
