@@ -56,44 +56,48 @@ def _await(
 ) -> tuple[int, str]:
     """Returns which pattern came, and all the text up to its end."""
     compiled, found, heard = list(map(_compiled, patterns)), 0, ""
+    is_anchored = any(re.search(r"\$|\\[zbB]", it) for it in patterns)
+    echo = "".join((command or "").split())
+    whole_echo = re.compile("".join(rf"\s*{re.escape(it)}" for it in echo))
 
-    def first_match(text: str) -> int:
+    def first_match(new: str, reach: int) -> int:
+        """Looks at the new text, and at so much of what came before it."""
+        start = int(
+            len(heard) > reach
+        )  # A stand-in keeps `^` from matching at the cut.
+        text = "\xff" * start + heard[-reach:] + new
         if command is not None:
             text = as_shown(UNFINISHED_SEQUENCE.sub("", text))
-            # The echo of the command is not the prompt.
-            echo, heard = "".join(command.split()), "".join(text.split())
-            if echo and echo != heard and echo.startswith(heard):
+        if echo and not start:  # The echo of the command is not the prompt.
+            if echo.startswith("".join(text.split())):
                 return 0
+            start = echoed.end() if (echoed := whole_echo.match(text)) else 0
         term.before, term.groups = text, []
         for number, pattern in enumerate(compiled, 1):
-            if match := pattern.search(text, max(len(text) - _LONGEST_MATCH, 0)):
+            if match := pattern.search(text, start):
                 term.before = text[: match.start()]
                 term.groups = [match[0], *match.groups("")]
                 return number
         return 0
 
     def search(new: str) -> int:
-        """A pattern that matches within a line is then tried a byte at a time."""
+        """Narrows a match down to its line, and then to its last byte."""
         nonlocal found, heard
-        for line_end in [it.end() for it in re.finditer(r"[^\n]*\n|[^\n]+", new)]:
-            if is_anchored or first_match(heard + new[:line_end]):
-                start = new.rfind("\n", 0, line_end - 1) + 1
-                for end in range(start + 1, line_end + 1):
-                    if found := first_match(heard[-_LONGEST_MATCH:] + new[:end]):
-                        heard += new[:end]
-                        first_match(heard)
-                        return end
-        heard = (heard + new)[-(1 << 20) :]
+        may_match, used = bool(first_match(new, _LONGEST_MATCH)), 0
+        for line in re.findall(r"[^\n]{0,255}\n|[^\n]{1,256}", new):
+            is_here = may_match and first_match(line, _LONGEST_MATCH)
+            for end in range(1, len(line) + 1) if is_here or is_anchored else []:
+                if found := first_match(line[:end], _LONGEST_MATCH if is_here else 256):
+                    heard += line[:end]
+                    return used + end
+            heard, used = heard + line, used + len(line)
+        heard = heard[-(1 << 20) :]
         return 0
 
-    is_anchored = command is not None or any(
-        re.search(r"\$|\\[zbB]", it) for it in patterns
-    )
-    found = first_match("")
-    wanted = " or ".join(map(repr, patterns))
-    line_feeds = command is not None
+    found = first_match("", 1)
+    wanted, line_feeds = " or ".join(map(repr, patterns)), command is not None
     term.until(lambda: bool(found) or link.take(search, line_feeds), timeout, wanted)
-    first_match(heard)
+    first_match("", len(heard) + 1)
     return found, heard
 
 

@@ -23,7 +23,7 @@ from .settings import settings, text_settings
 from .system import lower, system
 
 ZMODEM_START = "*\x18B00000000000000"
-_MOST_QUEUED, _STRIDE = 1 << 20, 2048
+_MOST_QUEUED, _STRIDE = 1 << 20, 1 << 16
 _SEVEN_BITS = {code: code & 0x7F for code in range(128, 256)}
 
 
@@ -174,8 +174,11 @@ class Link:
 
     def take(self, reader: Callable[[str], int], line_feeds: bool = False) -> bool:
         """Feeds the queue to a reader, until it says how many bytes it needed."""
+        size = 64
         while self.queue:
-            stop, due = (_STRIDE, []) if self.arrived > _STRIDE else self._next_stop()
+            # Most reads want little, and a wait may pass over megabytes.
+            size = min(4 * size, _STRIDE)
+            stop, due = (size, []) if self.arrived > size else self._next_stop(size)
             needed = reader(self.seen(self.queue[:stop], line_feeds))
             end = self._reach(0, needed, line_feeds) if needed else stop
             self._arrive(end)
@@ -243,9 +246,9 @@ class Link:
             end += missing
         return end
 
-    def _next_stop(self) -> tuple[int, list[Watch]]:
+    def _next_stop(self, size: int = _STRIDE) -> tuple[int, list[Watch]]:
         """How far text can arrive until watches fire, and which they are."""
-        raw = self.queue[self.arrived : self.arrived + _STRIDE]
+        raw = self.queue[self.arrived : self.arrived + size]
         old, ends = self.seen(self._watched), {}
         for watch in self.watches:
             text = old + self.seen(raw)
@@ -277,8 +280,8 @@ class Link:
         if end <= self.arrived:
             return
         raw, self.arrived = self.queue[self.arrived : end], end
-        self.recent = (self.recent + raw)[-_STRIDE:]
-        self._watched = (self._watched + raw)[-_STRIDE:]
+        self.recent = (self.recent + raw)[-2048:]
+        self._watched = (self._watched + raw)[-2048:]
         text = self.seen(raw, line_feeds=True)
         answers = screen.show(text, "host", bool(settings["show_incoming"]))
         capture.arrive(self.seen(raw))

@@ -63,7 +63,9 @@ class Terminal:
             ends = [match_end(tail + new, len(tail), it, ignore_case) for it in texts]
             if not any(ends):
                 tail = (tail + new)[-longest:]
-                self.before = (self.before + new)[-(1 << 20) :]
+                self.before += new
+                if len(self.before) > 2 << 20:
+                    self.before = self.before[-(1 << 20) :]
                 return 0
             first = min(end for end in ends if end)
             found = ends.index(first) + 1

@@ -18,6 +18,7 @@ from .settings import settings, text_settings
 from .system import system
 from .terminal import term
 
+_ZMODEM_END = "\x18B0800000000022d"
 # The commands that send and receive by each protocol.
 _PROGRAMS = {
     "xmodem": ("sz -bq --xmodem", "rz -bq --xmodem"),
@@ -36,7 +37,6 @@ _PROGRAMS = {
 class Transfers:
     def __init__(self) -> None:
         self.last = ""  # The last file that was transferred whole.
-        self._said_goodbye = self._has_finished = False
 
     def upload(self, protocol: str, paths: str) -> bool:
         """The paths stand one to a line."""
@@ -99,54 +99,58 @@ class Transfers:
     def converse(self, command: list[str], folder: str) -> int:
         """Joins a program to the line until it ends, and returns its status."""
         ours, theirs = socket.socketpair()
-        with theirs:
+        end, quiet = theirs.fileno(), subprocess.DEVNULL
+        with ours, theirs:
             program = subprocess.Popen(
-                command,
-                cwd=folder,
-                stdin=theirs.fileno(),
-                stdout=theirs.fileno(),
-                stderr=subprocess.DEVNULL,
+                command, cwd=folder, stdin=end, stdout=end, stderr=quiet
             )
-        ours.setblocking(False)
-        try:
-            while self._relay(ours):
-                pass
-            with contextlib.suppress(subprocess.TimeoutExpired):
-                ours.close()
-                program.wait(5)
-        finally:
-            program.kill()
+            try:
+                self._relay(ours, program, is_receiving=command[0] == "rz")
+            finally:
+                program.kill()
+            # What the program did not read, such as the next prompt, is the script's.
+            with contextlib.suppress(OSError):
+                unread = theirs.recv(65536, socket.MSG_DONTWAIT)
+                link.queue = unread.decode("latin-1") + link.queue
         return program.wait()
 
-    def _relay(self, ours: socket.socket) -> bool:
-        """Passes on what either side has, and says whether the transfer goes on."""
-        # ZMODEM's last word is OO, and what comes after it is for the script.
-        end = re.search(r"\x18B08[0-9a-f]{12}\r?[\n\x8a]?\x11?(OO)?|\AOO", link.queue)
-        is_over = end is not None and self._said_goodbye
-        try:
-            count = end.end() if end and is_over else len(link.queue)
-            if count and not self._has_finished:
-                link.drop(ours.send(link.queue[:count].encode("latin-1")))
-                self._has_finished = is_over and end is not None and end[0][-2:] == "OO"
-        except BlockingIOError:
-            pass
-        except OSError:
-            self._has_finished = True
-        try:
-            said = ours.recv(65536).decode("latin-1")
-        except BlockingIOError:
-            if link.line.dead and not link.queue:
-                return False
-            soon = system.elapsed() + (0.01 if link.queue else 1)
-            times = [it for it in (soon, link.line.wake_time()) if it is not None]
-            system.sleep(min(times), [ours.fileno(), *link.line.sources()], False)
+    def _relay(
+        self, ours: socket.socket, program: subprocess.Popen[bytes], is_receiving: bool
+    ) -> None:
+        ours.setblocking(False)
+        passed, has_finished, last_heard = "", False, system.elapsed()
+        while True:
+            has_ended, said = program.poll() is not None, ""
+            with contextlib.suppress(BlockingIOError):
+                said = ours.recv(65536).decode("latin-1")
+            link.line.send(said)
+            if has_ended and not said:
+                break
+            with contextlib.suppress(BlockingIOError):
+                # ZMODEM's goodbye ends the host's part. The OO after it may never come.
+                if has_finished and is_receiving and _ZMODEM_END in said:
+                    ours.send(b"OO")
+                elif link.queue and not has_finished and not has_ended:
+                    text = link.queue[:65536]
+                    before, goodbye, _ = (passed + text).partition(_ZMODEM_END)
+                    size = len(before + goodbye) - len(passed) + 2 * bool(goodbye)
+                    count = ours.send(text[:size].encode("latin-1"))
+                    has_finished = bool(goodbye) and count == size
+                    passed = (passed + text[:count])[-len(_ZMODEM_END) - 1 :]
+                    link.drop(count)
+                    last_heard = system.elapsed()
+            if link.line.dead and system.elapsed() > last_heard + 2:
+                return
+            if not said:
+                soon = system.elapsed() + (0.002 if link.queue else 0.05)
+                times = [it for it in (soon, link.line.wake_time()) if it is not None]
+                system.sleep(min(times), [ours.fileno(), *link.line.sources()], False)
             link.queue += link.line.receive()
-            return True
-        except OSError:
-            return False
-        self._said_goodbye = "\x18B08" in said[-30:]
-        link.line.send(said)
-        return bool(said)
+        if has_finished and is_receiving:
+            deadline = system.elapsed() + 0.5
+            while len(link.queue) < 2 and system.elapsed() < deadline:
+                link.nap(deadline)
+            link.queue = link.queue.removeprefix("OO")
 
     def _run(self, protocol: str, side: int, names: list[str], folder: str) -> bool:
         if protocol not in _PROGRAMS:
@@ -159,7 +163,6 @@ class Transfers:
             return self.fail(f"this transfer needs `{command[0]}`: install {package}")
         if command[0] == "rz":
             command.append("--junk-path")  # The host names no folder.
-        self._said_goodbye = self._has_finished = False
         link.line.set_binary(True)
         status = self.converse(command + names, folder)
         link.line.set_binary(False)
