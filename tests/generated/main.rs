@@ -9,7 +9,7 @@ mod grammar;
 use grammar::{Grammar, programs};
 use polyscript::Dialect;
 use polyscript::engine::Polyscript;
-use polyscript::translate::{Agreement, verify};
+use polyscript::translate::{Agreement, Language, verify};
 use polyscript_conformance::{Case, Entry, Mode, Observation, compare, observe};
 use polyscript_runtime::terminal::HostStep;
 use proptest::prelude::*;
@@ -72,6 +72,14 @@ fn translator_keeps_meaning(dialect: Dialect, grammar: Grammar) {
     });
 }
 
+fn python_keeps_meaning(dialect: Dialect, grammar: Grammar) {
+    for_all(60, programs(grammar), |script| {
+        let verified = verify(&entry(dialect, script), Language::named("python").unwrap()).unwrap();
+        prop_assert_ne!(verified.agreement(), Agreement::Wrong, "{:?}", verified.unwarned);
+        Ok(())
+    });
+}
+
 macro_rules! in_each_dialect {
     ($($name:ident: $dialect:ident, $grammar:ident;)*) => {$(
         mod $name {
@@ -83,6 +91,12 @@ macro_rules! in_each_dialect {
             #[test]
             fn translator_keeps_meaning() {
                 super::translator_keeps_meaning(super::Dialect::$dialect, super::dialects::$grammar);
+            }
+
+            #[test]
+            #[ignore = "needs Python"]
+            fn python_keeps_meaning() {
+                super::python_keeps_meaning(super::Dialect::$dialect, super::dialects::$grammar);
             }
         }
     )*};

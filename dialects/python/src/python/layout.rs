@@ -116,8 +116,9 @@ impl Page<'_> {
             Statement::Assign(target, operator, value) => {
                 let head = format!("{} {operator} ", bare(target));
                 let opening = if let Py::Call(callee, _) = value { self.flat(callee).len() + 1 } else { 1 };
-                if matches!(target, Py::Tuple(_)) && 4 * depth + head.len() + opening > WIDTH {
-                    let docs = [broken(self.docs(target, 0)), vec![text(" = ")], self.docs(value, 0)].concat();
+                if matches!(target, Py::Tuple(_) | Py::Index(..)) && 4 * depth + head.len() + opening > WIDTH {
+                    let docs = [broken(self.docs(target, 0)), vec![text(format!(" {operator} "))], self.docs(value, 0)]
+                        .concat();
                     return self.lines.push(render(&docs, depth));
                 }
                 self.clause(depth, &head, value, "")

@@ -109,6 +109,12 @@ impl Translator<'_> {
                 self.headings.insert(*id, comments.collect());
                 return Ok(());
             }
+            StmtKind::Remark(bytes) if words(bytes).trim().is_empty() => return Ok(()),
+            StmtKind::Comment(bytes)
+                if words(bytes).trim().is_empty() && !matches!(out.last(), Some(Statement::Comment(_))) =>
+            {
+                Statement::Blank
+            }
             StmtKind::Comment(bytes) => Statement::Comment(words(bytes)),
             StmtKind::Remark(bytes) => Statement::Remark(words(bytes)),
             StmtKind::Blank => Statement::Blank,
