@@ -125,7 +125,16 @@ impl Translator<'_> {
     }
 
     fn assignment(&mut self, place: &Place, value: &Expr) -> Outcome<Statement> {
-        if let Some(parts) = place.appended(value).filter(|parts| !parts.iter().any(Expr::may_assign))
+        if let Some(parts) = place.appended(value).filter(|parts| parts.iter().any(|part| self.can_change(part, place)))
+        {
+            let own = self.expr(&Expr::op(
+                DynamicOp::ToText,
+                [Expr::read(self.program, place.clone(), value.span)],
+                value.span,
+            ))?;
+            return Ok(Statement::assign(self.place(place)?, Py::support("put_after", [self.joined(parts)?, own])));
+        }
+        if let Some(parts) = place.appended(value)
             && place.whole().is_some()
             && self.facts.expr(&value.as_op(TextOp::Concat).unwrap_or_default()[0]).is(Kinds::TEXT)
             && self.facts.place(place).is(Kinds::TEXT)
@@ -148,6 +157,12 @@ impl Translator<'_> {
             return Ok(Statement::Do(self.cell(place)?.method("assign", [self.expr(value)?])));
         }
         Ok(Statement::assign(self.place(place)?, self.expr(value)?))
+    }
+
+    /// Whether working out a value can change what a place holds.
+    fn can_change(&self, value: &Expr, place: &Place) -> bool {
+        let is_cell = self.storage.cells.contains(&place.variable);
+        value.any(&|part| matches!(&part.kind, ExprKind::Call(call) if is_cell || self.storage.changed_by(self.program, call).contains(&place.variable)))
     }
 
     fn swap(&mut self, a: &Place, b: &Place) -> Outcome<Statement> {

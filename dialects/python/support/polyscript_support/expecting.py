@@ -72,10 +72,10 @@ def _await(
             if echo.startswith("".join(text.split())):
                 return 0
             start = echoed.end() if (echoed := whole_echo.match(text)) else 0
-        term.before, term.groups = text, []
+        term.passed, term.groups = [text], []
         for number, pattern in enumerate(compiled, 1):
             if match := pattern.search(text, start):
-                term.before = text[: match.start()]
+                term.passed = [text[: match.end()]]
                 term.groups = [match[0], *match.groups("")]
                 return number
         return 0

@@ -21,7 +21,7 @@ COMPLETE, TIMED_OUT, IDLE, CUT_SHORT = range(4)
 class Terminal:
     def __init__(self) -> None:
         self.ending = COMPLETE  # How the latest wait or read ended.
-        self.before = ""  # What the latest wait passed over, without its match.
+        self.passed: list[str] = []  # What the latest wait passed over, in pieces.
         self.groups: list[str] = []
         self._deadline: float | None = None
         self._idle_time, self._idle_reply, self._idle_since = 0.0, "", 0.0
@@ -55,7 +55,7 @@ class Terminal:
 
     def wait(self, *texts: str, timeout: float = 0, ignore_case: bool = False) -> int:
         """Returns which text came, from 1, or 0. Any key ends a negative timeout."""
-        found, tail, self.before, self.groups = 0, "", "", []
+        found, tail, self.passed, self.groups = 0, "", [], []
         longest = max(map(len, texts), default=0)
 
         def search(new: str) -> int:
@@ -63,21 +63,23 @@ class Terminal:
             ends = [match_end(tail + new, len(tail), it, ignore_case) for it in texts]
             if not any(ends):
                 tail = (tail + new)[-longest:]
-                self.before += new
-                if len(self.before) > 2 << 20:
-                    self.before = self.before[-(1 << 20) :]
+                self.passed.append(new)
+                if len(self.passed) > 256:
+                    self.passed = [self.before()]
                 return 0
             first = min(end for end in ends if end)
             found = ends.index(first) + 1
             self.groups = [(tail + new)[first - len(texts[found - 1]) : first]]
-            self.before = (self.before + new[: first - len(tail)])[
-                : -len(self.groups[0])
-            ]
+            self.passed.append(new[: first - len(tail)])
             return first - len(tail)
 
         wanted = " or ".join(map(repr, texts)) or "nothing"
         self.until(lambda: link.take(search), timeout, wanted)
         return found
+
+    def before(self) -> str:
+        """What the latest wait passed over, without its match; at most 1 MiB."""
+        return "".join(self.passed).removesuffix(self.group(0))[-(1 << 20) :]
 
     def group(self, number: int) -> str:
         """A group of the latest wait's match, where 0 is all of it."""

@@ -98,6 +98,11 @@ def first_code(text: str) -> int:
     return ord(text[0]) if text else 0
 
 
+def put_after(addition: str, text: str) -> str:
+    """Appends what had to be worked out first, since that can change the text."""
+    return text + addition
+
+
 def type_into(text: str, typed: str) -> str:
     """Appends, and each backspace erases a byte."""
     for key in typed:
