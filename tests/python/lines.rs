@@ -95,9 +95,10 @@ fn files_go_both_ways_and_replace_nothing() {
         ["out", "in"].iter().for_each(|name| std::fs::create_dir(folder.path().join(name)).unwrap());
         std::fs::write(folder.path().join("mail.qwk"), "mine").unwrap();
         std::fs::write(folder.path().join("out/mail.qwk"), &theirs).unwrap();
+        // On a terminal, rz flushes its own last answer away as it ends. The pipes keep it from that.
         let line = format!(
             "exec:stty raw -echo; printf ready; cd out; {sender} mail.qwk 2>/dev/null; sleep 1; printf ready; \
-             cd ../in; {receiver} 2>/dev/null; sleep 60"
+             cd ../in; cat | {receiver} 2>/dev/null | cat"
         );
         assert!(screen(start(&folder, &["--line", &line])).contains("<11>"), "{letter}");
         assert_eq!(

@@ -41,3 +41,14 @@ fn each_row_names_an_operation_and_only_what_the_support_module_has() {
         }
     }
 }
+
+#[test]
+fn the_support_module_has_every_setting() {
+    use polyscript_ir::ops::{Choice, Setting, TextSetting};
+    for name in Setting::NAMES.iter().chain(TextSetting::NAMES).map(|name| crate::python::snake_case(name)) {
+        assert!(
+            include_str!("../../support/polyscript_support/settings.py").contains(&format!("\"{name}\"")),
+            "{name}"
+        );
+    }
+}
