@@ -48,8 +48,8 @@ pub struct Diagnostic {
     pub span: Span,
     /// What to say under the span.
     pub label: Option<String>,
-    /// Other places that explain this one.
-    pub related: Vec<Label>,
+    /// Other places that explain this one. It is no `Vec`, to keep a `Result` with a diagnostic small.
+    pub related: Box<[Label]>,
     /// The way out.
     pub hint: Option<String>,
 }
@@ -62,7 +62,7 @@ pub struct Label {
 
 impl Diagnostic {
     pub fn new(severity: Severity, span: Span, title: impl Into<String>) -> Self {
-        Diagnostic { severity, code: None, title: title.into(), span, label: None, related: Vec::new(), hint: None }
+        Diagnostic { severity, code: None, title: title.into(), span, label: None, related: Box::new([]), hint: None }
     }
 
     pub fn error(span: Span, title: impl Into<String>) -> Self {
@@ -79,7 +79,7 @@ impl Diagnostic {
     }
 
     pub fn related(mut self, span: Span, text: impl Into<String>) -> Self {
-        self.related.push(Label { span, text: text.into() });
+        self.related = self.related.into_iter().chain([Label { span, text: text.into() }]).collect();
         self
     }
 

@@ -37,7 +37,7 @@ pub fn warnings(program: &Program) -> Vec<Diagnostic> {
             near => advice.suggest(near),
         }
     };
-    (named().filter(|id| !is_set[id.index()] && !(shares_globals && program[*id].owner == Owner::Global)))
+    (named().filter(|id| !(is_set[id.index()] || shares_globals && program[*id].owner == Owner::Global)))
         .filter_map(|id| Some((id, first_read[id.index()]?)))
         .take(MAX_ERRORS)
         .map(warning)

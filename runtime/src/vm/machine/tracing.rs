@@ -51,7 +51,7 @@ impl Trace {
         }
     }
 
-    pub fn labels(&self) -> Vec<Label> {
+    pub fn labels(&self) -> Box<[Label]> {
         let label = |(at, (span, times)): (usize, &(Span, usize))| {
             let times = if *times > 1 { format!(" {times} times") } else { String::new() };
             let has_more = at + 1 == MOST_TRACED && self.left_out > 0;
