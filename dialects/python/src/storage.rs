@@ -82,11 +82,9 @@ impl Storage {
             shared.insert(parameter.variable);
         }
         reach.spread(program, &sites, &shared, &mut written, &storage.addressed);
-        while sites
-            .iter()
-            .fold(false, |grew, site| storage.lend(program, site, &shared, &written, &reach, has_handlers) || grew)
-        {
-        }
+        while sites.iter().filter(|site| storage.lend(program, site, &shared, &written, &reach, has_handlers)).count()
+            > 0
+        {}
         storage.returned.retain(|id| !storage.cells.contains(id));
         storage.borrowed = &shared & &storage.cells;
         Storage { changes: reach.changes, ..storage }

@@ -140,7 +140,7 @@ impl Translator<'_> {
                 let fits = self.facts.unbounded(sign, first, &operands[1]).is_within(i64::MIN, i64::MAX);
                 if fits || op == Advance { value } else { Py::support("wrapped", [value]) }
             }
-            Divide if a.is(Kinds::NUMBER) && b.is_at_least(1) && !(a.is(Kinds::INT) && !a.is_within(-EXACT, EXACT)) => {
+            Divide if a.is(Kinds::NUMBER) && b.is_at_least(1) && (!a.is(Kinds::INT) || a.is_within(-EXACT, EXACT)) => {
                 Py::support("exact", [unwrapped(self.expr(first)?, "exact").binary("/", self.expr(&operands[1])?)])
             }
             Quotient | Remainder if a.is_at_least(0) && b.is_at_least(1) => {
