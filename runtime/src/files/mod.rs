@@ -216,7 +216,9 @@ impl Files {
     /// Makes a folder and those above it, where they are missing.
     pub fn make_folders(&self, path: &[u8]) -> io::Result<()> {
         let ends = memchr::memchr_iter(b'/', path).chain([path.len()]);
-        let mut folders = ends.filter(|end| *end > 0).map(|end| &path[..end]);
+        // On Windows, a path to a share begins with a server, which is no folder.
+        let server = if cfg!(windows) && path.starts_with(b"//") { 3 } else { 0 };
+        let mut folders = ends.skip(server).filter(|end| *end > 0).map(|end| &path[..end]);
         folders.try_for_each(|folder| if self.is_folder(folder) { Ok(()) } else { self.make_folder(folder) })
     }
 

@@ -10,14 +10,14 @@ use std::time::{Duration, Instant};
 const NOT_FOUND: i32 = 9009;
 /// What a program that we end exits with. It is what a hang-up gives on Unix.
 const HUNG_UP: i32 = 129;
-/// A console draws a while after the program has written, and closing it at once could lose the last of that.
-const LAST_DRAWING: Duration = Duration::from_millis(100);
+/// A console that is closed draws what is left and ends its output. This is how long it may stay silent over that.
+const CLOSING: Duration = Duration::from_secs(2);
 
 pub struct Program {
     pipes: Pipes,
     /// The console stays open after the program has ended, until this is dropped.
     process: Option<Process>,
-    /// When the program was seen to have ended, or its console last drew after that.
+    /// When the console was closed, or last drew after that.
     quiet_since: Option<Instant>,
     status: Option<i32>,
     window: Window,
@@ -42,15 +42,24 @@ impl Program {
     }
 
     /// Closing the console ends whatever else the program has started on it.
-    fn end(&mut self) {
-        self.pipes.shut();
+    fn close_console(&mut self) {
         let Some(mut process) = self.process.take() else { return };
         self.status = exit_status(&process).or_else(|| process.exit(HUNG_UP as u32).ok().map(|()| HUNG_UP));
         if self.status == Some(NOT_FOUND) {
             self.notice = Some("the shell could not run the line's command".into());
         }
+        self.quiet_since = Some(Instant::now());
         // The closing waits for those programs, which may take seconds over it. Without a thread, it happens here.
         let _ = std::thread::Builder::new().spawn(move || drop(process));
+    }
+
+    fn end(&mut self) {
+        self.pipes.shut();
+        self.close_console();
+    }
+
+    fn is_overdue(&self) -> bool {
+        self.quiet_since.is_some_and(|time| time.elapsed() >= CLOSING)
     }
 }
 
@@ -62,10 +71,13 @@ impl Line for Program {
     fn receive(&mut self, now: Duration, into: &mut Vec<u8>) {
         let before = into.len();
         self.pipes.receive(now, into);
-        if self.program() != Some(ProgramState::Running) && (self.quiet_since.is_none() || into.len() > before) {
+        if self.program() != Some(ProgramState::Running) {
+            self.close_console();
+        }
+        if self.process.is_none() && into.len() > before {
             self.quiet_since = Some(Instant::now());
         }
-        if self.pipes.status() == Status::Dead || self.quiet_since.is_some_and(|time| time.elapsed() >= LAST_DRAWING) {
+        if self.pipes.status() == Status::Dead || self.is_overdue() {
             self.end();
         }
     }
@@ -79,7 +91,7 @@ impl Line for Program {
     }
 
     fn watch<'a>(&'a self, interest: Interest, wake: &mut Wake<'a>) {
-        if self.process.is_some() {
+        if self.status() != Status::Dead {
             self.pipes.watch(interest, wake);
             wake.on_probe(self, interest);
         }
@@ -121,8 +133,7 @@ impl Line for Program {
 /// Ready when the program's end is to be noticed, and again when the line is to die of it.
 impl Probe for Program {
     fn is_ready(&self, interest: Interest) -> bool {
-        let has_ended = || self.program() != Some(ProgramState::Running);
-        interest.read && self.quiet_since.map_or_else(has_ended, |time| time.elapsed() >= LAST_DRAWING)
+        interest.read && self.process.as_ref().map_or_else(|| self.is_overdue(), |process| !process.is_alive())
     }
 }
 
