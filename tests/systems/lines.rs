@@ -105,3 +105,25 @@ fn a_program_on_the_line_has_a_terminal_and_a_status() {
     let shown = succeeds(rig.start(&["--line", &line, "--match", "plain"], script));
     assert!(shown.ends_with("1 7"), "{shown}");
 }
+
+#[test]
+fn an_external_protocol_gets_the_line_and_the_files() {
+    let (rig, (listener, port)) = (Rig::new(), listen());
+    rig.write("A&B.TXT", "sent");
+    rig.write("send.bas", "open command() for input as 1\nline input #1, a\nline input b\nprint a, chomp(b), \".\"");
+    rig.write("p.toml", format!("[[protocol]]\nkey = 'H'\nname = 'Own'\nsend = '{} send.bas \"$@\"'", own_name()));
+    rig.write("a.scr", "SEND \"H\",\"A&B.TXT\"");
+    let line = format!("--line=tcp:127.0.0.1:{port}");
+    let options = ["run", "--dialect=tmscript", "--timeout=60", "--allow-exec", "--protocols=p.toml", &line, "a.scr"];
+    let child = rig.binary(&options).spawn().unwrap();
+    let mut host = accept(&listener);
+    // What comes before the program has started is dropped, so the host repeats itself.
+    let mut repeating = host.try_clone().unwrap();
+    std::thread::spawn(move || {
+        while std::io::Write::write_all(&mut repeating, b"!\n").is_ok() {
+            std::thread::sleep(std::time::Duration::from_millis(100));
+        }
+    });
+    assert!(expect(&mut host, ".").starts_with(b"sent"));
+    succeeds(child);
+}

@@ -47,7 +47,7 @@ fn a_program_is_run_waited_for_and_killed() {
 fn the_shell_runs_a_command_in_the_current_folder() {
     let rig = Rig::new();
     rig.write("SUB/X", "");
-    rig.write("a.scr", "CHDIR \"SUB\"\nDOS \"echo made>OUT\"");
+    rig.write("a.scr", "CHDIR \"SUB\"\nDOS \"echo made>OUT&& echo done\"");
     succeeds(rig.binary(&["run", "--allow-exec", "--dialect", "tmscript", "a.scr"]).spawn().unwrap());
     assert_eq!(rig.read("SUB/OUT").trim_ascii(), b"made");
 }

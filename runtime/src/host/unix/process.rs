@@ -30,6 +30,11 @@ impl Program {
         if line.is_empty() { Program::new(b"sh", &[]) } else { Program::new(b"sh", &[b"-c".into(), line.into()]) }
     }
 
+    /// A line for the shell, in which `"$@"` stands for the arguments.
+    pub fn shell_with(line: &str, arguments: &[Vec<u8>]) -> Program {
+        Program::new(b"sh", &[&[b"-c".into(), line.into(), b"sh".into()], arguments].concat())
+    }
+
     pub fn in_folder(mut self, folder: Option<PathBuf>) -> Program {
         folder.into_iter().for_each(|folder| _ = self.0.current_dir(folder));
         self

@@ -35,6 +35,19 @@ impl Program {
         Program(command)
     }
 
+    /// A line for the shell, in which `"$@"` stands for the arguments.
+    ///
+    /// They go in variables, since `cmd` would expand a `%` in the line itself. It does not look for programs in the
+    /// current folder, which may hold downloads.
+    pub fn shell_with(line: &str, arguments: &[Vec<u8>]) -> Program {
+        let names: Vec<_> = (1..=arguments.len()).map(|number| format!("POLYSCRIPT_{number}")).collect();
+        let words: Vec<_> = names.iter().map(|name| format!("\"%{name}%\"")).collect();
+        let mut program = Program::shell(line.replace("\"$@\"", &words.join(" ")).as_bytes());
+        program.0.envs(names.iter().zip(arguments.iter().map(|word| os_text(word))));
+        program.0.env("NoDefaultCurrentDirectoryInExePath", "1");
+        program
+    }
+
     pub fn in_folder(mut self, folder: Option<PathBuf>) -> Program {
         folder.into_iter().for_each(|folder| _ = self.0.current_dir(folder));
         self

@@ -77,11 +77,11 @@ impl Terminal {
             let path = self.transfers.files.host_path(path).and_then(|path| std::path::absolute(path).ok());
             path.ok_or("a program cannot reach files that are in memory")
         };
-        let mut arguments = vec![b"-c".to_vec(), command.into(), b"sh".to_vec()];
+        let mut arguments = Vec::new();
         for path in paths {
             arguments.push(real(path)?.into_os_string().into_encoded_bytes());
         }
-        let started = self.transfers.files.make_folders(folder).map(|()| Program::new(b"sh", &arguments));
+        let started = self.transfers.files.make_folders(folder).map(|()| Program::shell_with(command, &arguments));
         let folder = real(folder)?;
         started.and_then(|program| program.in_folder(Some(folder)).start_on_line()).map_err(|error| error.to_string())
     }
