@@ -107,13 +107,13 @@ fn vtkermit_asks_with_the_prompt_that_was_printed() {
 
 #[test]
 fn a_hole_is_marked_and_stops_the_script() {
-    let script = "INTEGER n\nPROCEDURE down\n  down\nENDPROC\nPUT \"a\"\ndown\n";
+    let script = "INTEGER n\nPUT \"a\"\nDOS \"dir\"\n";
     for (to, comment, stop) in [("spectrum", "Rem", "Stop Script"), ("vtkermit", "!", "TERMINAL-MODE")] {
         let (lines, said) = translated("tmscript", to, script);
         assert!(
-            lines[1].starts_with(&format!("{comment} Not translated: a call that recurses")) && lines[2] == stop,
+            lines[1].starts_with(&format!("{comment} Not translated: a command that")) && lines[2] == stop,
             "{lines:?}"
         );
-        assert!(said.contains(":6:1"), "{said}");
+        assert!(said.contains(":3:1"), "{said}");
     }
 }

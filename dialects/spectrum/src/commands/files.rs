@@ -62,12 +62,14 @@ pub const COMMANDS: &[Command] = &[
             show(l, a.given(1).into_iter().fold(head, |head, start| tail(head, op(IntOp::Max, [start, int(1)]))));
         });
     }),
-    command("Get File", &[TEXT, FILE_KIND, OUTPUT], |l, a| picked(l, a, op(DialogOp::PickFile, [a.at(0), a.at(1)]))),
+    command("Get File", &[TEXT, FILE_KIND, OUTPUT], |l, a| {
+        picked(l, a, pick_of_kind(DialogOp::PickFile, a.at(0), a.at(1)))
+    }),
     command("Put File", &[TEXT, TEXT.optional(), OUTPUT], |l, a| {
         picked(l, a, op(DialogOp::NameFile, [a.at(0), a.or(1, text("Untitled"))]));
     }),
     command("Get Multifile", &[TEXT, FILE_KIND, DIGIT], |l, a| {
-        let names = l.hold("names", op(DialogOp::PickFiles, [a.at(0), a.at(1)]));
+        let names = l.hold("names", pick_of_kind(DialogOp::PickFiles, a.at(0), a.at(1)));
         l.act(EditorOp::Load, [a.at(2), names.clone()]);
         l.fails_if(is_empty(names));
     }),
@@ -124,6 +126,12 @@ fn copy(l: &mut Lowering, a: &Arguments) {
     let Some(forks) = a.given(2) else { return l.emit(StmtKind::Do(on_file(FileOp::Copy, [a.at(0), a.at(1)]))) };
     let forks = l.hold("forks", forks);
     l.act(GsosOp::CopyForks, [a.at(0), a.at(1), is_not(forks.clone(), RESOURCE_FORK), is_not(forks, DATA_FORK)]);
+}
+
+/// The operation takes its kind of file as a constant, and a script may have that in a variable.
+fn pick_of_kind(dialog: DialogOp, prompt: Expr, kind: Expr) -> Expr {
+    let ask = |kind| op(dialog, [prompt.clone(), kind]);
+    if kind.as_int().is_some() { ask(kind) } else { select(kind, [0, 1, 2, 3, 4].map(int).map(ask)) }
 }
 
 fn picked(l: &mut Lowering, a: &Arguments, name: Expr) {

@@ -58,7 +58,7 @@ pub fn eliminate_arrays(work: &mut Work) -> Elements {
     let (mut shared, parameters) = (FxHashMap::default(), crate::parameters(work.program));
     for id in work.program.variable_ids() {
         let uses = uses[sets.find(id.index())];
-        let Some(span) = uses.first_element.filter(|_| !uses.is_misused && !(uses.is_table && uses.needs_bounds))
+        let Some(span) = uses.first_element.filter(|_| !(uses.is_misused || (uses.is_table && uses.needs_bounds)))
         else {
             continue;
         };
