@@ -41,6 +41,9 @@ pub struct TranslateArgs {
     /// Writes what can be translated, and marks each hole with a comment and a statement that stops the script
     #[arg(long)]
     partial: bool,
+    /// Writes all of Python's support module, and not only what the scripts use, so that they can be edited freely
+    #[arg(long)]
+    whole_support: bool,
     /// Runs both scripts against each case's host and reports the first difference; without CASE, against hosts made
     /// from the script's own waits; without FILE, the cases' own scripts
     #[arg(long, value_name = "CASE")]
@@ -200,7 +203,7 @@ impl TranslateArgs {
         }
         let old = std::fs::read(&path).unwrap_or_default();
         let users: Vec<&[u8]> = translations.iter().map(|it| &it.text[..]).chain([&old[..]]).collect();
-        Ok(Some((path, (support.text)(&users))))
+        Ok(Some((path, (support.text)(if self.whole_support { &[] } else { &users }))))
     }
 
     /// With `--partial`, a hole is only a warning.

@@ -5,7 +5,6 @@ use crate::Problem;
 use crate::engine::{Polyscript, open};
 use polyscript_conformance::{Aspect, Entry, Flag, Mismatch, Mode, PythonProgram, compare, observe};
 use polyscript_runtime::files::Files;
-use polyscript_runtime::host::SimulatedLine;
 use polyscript_translate::{Change, Difference};
 
 /// A translation that does this many times the work of its source, and this much more, has run away.
@@ -90,7 +89,6 @@ fn differences(entry: &Entry, text: &[u8], to: &Language) -> Result<Vec<(Aspect,
 /// A program in Python lacks most of `run`'s options, so the source is run without them too.
 fn differences_in_python(mut entry: Entry, script: &[u8], to: &Language) -> Result<Vec<(Aspect, Mismatch)>, Problem> {
     entry.case.options.retain(|flag| !matches!(flag, Flag::MatchPlain | Flag::AnsiScreen | Flag::Sandbox));
-    entry.case.line.take_if(|line| *line == SimulatedLine::Answer);
     let original = observe(&entry, &Polyscript, Mode::Optimized, false).map_err(Problem::usage)?;
     let support = to.writer.support().map(|support| (support.text)(&[script])).unwrap_or_default();
     let program = PythonProgram { script, support: &support, simulator: polyscript_python::SIMULATOR };

@@ -2,8 +2,9 @@
 
 use super::{python, read, translated};
 use std::io::{Read, Write};
-use std::net::TcpListener;
-use std::process::{Child, Output, Stdio};
+use std::net::{TcpListener, TcpStream};
+use std::os::fd::OwnedFd;
+use std::process::{Child, Command, Output, Stdio};
 use tempfile::TempDir;
 
 fn start(folder: &TempDir, arguments: &[&str]) -> Child {
@@ -108,15 +109,88 @@ fn files_go_both_ways_and_replace_nothing() {
     }
 }
 
-#[test]
-#[ignore = "needs Python and pexpect"]
-fn a_transfer_says_which_program_is_missing() {
-    let folder = translated("a.scr", "RECEIVE \"Z\"\nPRINT SUCCESS");
-    let interpreter = python().args(["-c", "import sys; print(end=sys.executable)"]).output().unwrap().stdout;
+/// Runs a shell command at the host's end of a socket, in the folder `host`.
+fn host_runs(folder: &TempDir, host: &TcpStream, command: &str) {
+    let [input, output] = [(); 2].map(|()| OwnedFd::from(host.try_clone().unwrap()));
+    let mut shell = Command::new("sh");
+    shell.args(["-c", command]).current_dir(folder.path().join("host")).stderr(Stdio::null());
+    assert!(shell.stdin(input).stdout(output).status().unwrap().success(), "{command}");
+}
+
+fn call(folder: &TempDir) -> (Child, TcpStream) {
+    std::fs::create_dir(folder.path().join("host")).unwrap();
     let server = TcpListener::bind("127.0.0.1:0").unwrap();
-    let mut command = std::process::Command::new(String::from_utf8(interpreter).unwrap());
-    command.args(["out.py", "--line", &format!("tcp:{}", server.local_addr().unwrap())]);
-    let done = command.current_dir(&folder).env("PATH", folder.path()).output().unwrap();
-    assert_eq!(done.stdout, b"0\n");
-    assert!(String::from_utf8_lossy(&done.stderr).contains("needs `rz`: install lrzsz"));
+    let child = start(folder, &["--line", &format!("tcp:{}", server.local_addr().unwrap())]);
+    (child, server.accept().unwrap().0)
+}
+
+#[test]
+#[ignore = "needs Python and lrzsz"]
+fn a_download_starts_by_itself_during_a_wait_or_a_sleep() {
+    for script in ["WAITFOR \"Done\",60\nPUT FOUND", "DELAY 10\nWAITFOR \"Done\",60\nPUT FOUND"] {
+        let (folder, theirs) = (translated("a.scr", script), "mail\r\n\0\x18".repeat(20_000));
+        let (child, mut host) = call(&folder);
+        ["a.qwk", "b.qwk"].iter().for_each(|it| std::fs::write(folder.path().join("host").join(it), &theirs).unwrap());
+        host_runs(&folder, &host, "sz -bq a.qwk b.qwk && printf Done");
+        let mut heard = Vec::new();
+        host.read_to_end(&mut heard).unwrap();
+        assert!(heard.ends_with(b"1\r") && screen(child).ends_with("Done"), "{heard:?}");
+        assert!(read(&folder, "a.qwk") == theirs && read(&folder, "b.qwk") == theirs);
+    }
+}
+
+#[test]
+#[ignore = "needs Python and lrzsz"]
+fn xmodem_goes_both_ways_under_the_names_that_the_script_gives() {
+    let folder =
+        translated("a.scr", "RECEIVE \"X\",\"GOT\"\nok = SUCCESS\nPUT \"next\"\nSEND \"X\",\"GOT\"\nPRINT ok,SUCCESS");
+    let ((child, mut host), blocks) = (call(&folder), "0123456789abcdef".repeat(80));
+    std::fs::write(folder.path().join("host/theirs"), &blocks).unwrap();
+    host_runs(&folder, &host, "sz -bq --xmodem theirs");
+    let mut heard = Vec::new();
+    while !heard.ends_with(b"next\r") {
+        heard.push(0);
+        host.read_exact(heard.last_chunk_mut::<1>().unwrap()).unwrap();
+    }
+    host_runs(&folder, &host, "rz -bq --xmodem -c back");
+    assert!(screen(child).ends_with("11\n"));
+    assert_eq!([read(&folder, "GOT"), read(&folder, "host/back")], [&*blocks; 2]);
+}
+
+#[test]
+#[ignore = "needs Python"]
+fn the_modem_answers_a_caller() {
+    let script =
+        "PUT \"ATE0\"\nWAITFOR \"OK\",60\nWAITFOR \"RING\",60\nPUT \"ATA\"\nWAITFOR \"CONNECT\",60\nPUT \"Welcome\"";
+    let port = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
+    let folder = translated("a.scr", script);
+    let mut child = start(&folder, &["--answer", &format!("listen:{port}")]);
+    // Nothing is shown until the port is open.
+    child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
+    let caller = TcpStream::connect(("127.0.0.1", port)).unwrap();
+    assert_eq!(std::io::read_to_string(caller).unwrap(), "Welcome\r");
+    assert!(screen(child).contains("RING"));
+}
+
+#[test]
+#[ignore = "needs Python"]
+fn a_transfer_says_which_program_is_missing() {
+    let interpreter = python().args(["-c", "import sys; print(end=sys.executable)"]).output().unwrap().stdout;
+    let transfers = [
+        ("RECEIVE \"Z\"\nPRINT SUCCESS", "`rz`: install lrzsz"),
+        ("SEND \"Z\",\"a.scr\"\nPRINT SUCCESS", "`sz`: install lrzsz"),
+        ("RECEIVE \"K\"\nPRINT SUCCESS", "`gkermit`: install gkermit"),
+        ("WAITFOR \"never\",60\nPRINT FOUND", "`rz`: install lrzsz"),
+    ];
+    for (script, missing) in transfers {
+        let (folder, server) = (translated("a.scr", script), TcpListener::bind("127.0.0.1:0").unwrap());
+        let mut command = Command::new(std::str::from_utf8(&interpreter).unwrap());
+        command.args(["out.py", "--line", &format!("tcp:{}", server.local_addr().unwrap())]);
+        command.current_dir(&folder).env("PATH", folder.path()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        let child = command.spawn().unwrap();
+        // What `sz` begins with.
+        _ = server.accept().unwrap().0.write_all(b"**\x18B00000000000000\r\x8a\x11");
+        let done = child.wait_with_output().unwrap();
+        assert!(done.stdout.ends_with(b"0\n") && String::from_utf8_lossy(&done.stderr).contains(missing), "{done:?}");
+    }
 }

@@ -1,7 +1,8 @@
-//! Translations into Python. The ignored tests need `$PYTHON` or `python3` with pexpect, pyserial and ruff, and lrzsz and
-//! G-Kermit.
+//! Translations into Python. The ignored tests need `$PYTHON` or `python3` with pexpect and pyserial, and lrzsz and
+//! G-Kermit. ruff and mypy are run by `$LINTING_PYTHON`, or else by that too.
 
 mod lines;
+mod style;
 
 use polyscript::translate::{Agreement, Language, verify};
 use polyscript_conformance::{built_in, in_parallel, report};
@@ -13,6 +14,17 @@ fn python() -> Command {
     Command::new(std::env::var_os("PYTHON").unwrap_or("python3".into()))
 }
 
+/// Fails unless ruff finds nothing to say of the folder, or mypy of these files in it.
+#[track_caller]
+fn lint(folder: &Path, typed: &[String]) {
+    let ruff = |job| format!("ruff {job} --isolated --no-cache --target-version py39");
+    for job in [ruff("check"), ruff("format --diff"), format!("mypy --strict {}", typed.join(" "))] {
+        let mut command = std::env::var_os("LINTING_PYTHON").map_or_else(python, Command::new);
+        let done = command.arg("-m").args(job.split(' ')).current_dir(folder).output().unwrap();
+        assert!(done.status.success(), "{}", String::from_utf8_lossy(&[done.stdout, done.stderr].concat()));
+    }
+}
+
 fn polyscript(folder: &Path, arguments: &[&str]) -> Output {
     Command::new(env!("CARGO_BIN_EXE_polyscript")).args(arguments).current_dir(folder).output().unwrap()
 }
@@ -21,7 +33,11 @@ fn polyscript(folder: &Path, arguments: &[&str]) -> Output {
 fn translated(name: &str, script: &str) -> TempDir {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join(name), script).unwrap();
-    let dialect = if name.ends_with(".scr") { &["--dialect", "tmscript"][..] } else { &[] };
+    let dialect: &[&str] = match name.rsplit('.').next() {
+        Some("scr") => &["--dialect", "tmscript"],
+        Some("vtk") => &["--dialect", "vtkermit"],
+        _ => &[],
+    };
     let done = polyscript(folder.path(), &[&["translate", "--to", "python", name, "-o", "out.py"], dialect].concat());
     assert!(done.status.success(), "{}", String::from_utf8_lossy(&done.stderr));
     folder
@@ -75,6 +91,31 @@ fn the_support_module_keeps_what_earlier_translations_need() {
 }
 
 #[test]
+fn a_script_gets_only_what_it_uses_unless_all_is_asked_for() {
+    let lines = |folder: &TempDir| read(folder, "polyscript_support.py").lines().count();
+    assert!(lines(&translated("a.bas", "print \"hello\"")) < 150);
+    let folder = translated("a.scr", include_str!("../../examples/night-owl.scr"));
+    assert!(lines(&folder) < 1000, "{}", lines(&folder));
+    for option in ["--whole-support", "--strict"] {
+        let arguments = ["translate", "--dialect=tmscript", "--to=python", option, "a.scr", "-o", "a.py"];
+        assert!(polyscript(folder.path(), &arguments).status.success());
+        assert!(read(&folder, "polyscript_support.py").contains("def read_line("), "{option}");
+    }
+}
+
+#[test]
+#[ignore = "needs Python"]
+fn two_translations_in_one_folder_both_run() {
+    let folder = translated("a.bas", "splita \"a,b\" by \",\" to w\nprint ucase(w[1]), hex(255)");
+    std::fs::write(folder.path().join("b.tws"), "DELETE \"A.TXT\"\nPRINT SUCCESS").unwrap();
+    assert!(polyscript(folder.path(), &["translate", "--to", "python", "b.tws", "-o", "b.py"]).status.success());
+    for (name, shown) in [("out.py", "BFF"), ("b.py", "0\n")] {
+        let done = python().arg(name).current_dir(&folder).output().unwrap();
+        assert_eq!(done.stdout, shown.as_bytes(), "{done:?}");
+    }
+}
+
+#[test]
 fn what_python_cannot_take_is_refused_and_nothing_is_written() {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("a.bas"), "print 1\nprint fork()").unwrap();
@@ -85,7 +126,7 @@ fn what_python_cannot_take_is_refused_and_nothing_is_written() {
 }
 
 #[test]
-#[ignore = "needs Python and ruff"]
+#[ignore = "needs Python, ruff and mypy"]
 fn most_cases_translate_and_all_of_those_agree_and_satisfy_ruff() {
     let (mut entries, to, folder) =
         (built_in().unwrap(), Language::named("python").unwrap(), tempfile::tempdir().unwrap());
@@ -107,12 +148,14 @@ fn most_cases_translate_and_all_of_those_agree_and_satisfy_ruff() {
     for (number, text) in texts.iter().enumerate() {
         std::fs::write(folder.path().join(format!("case{number}.py")), text).unwrap();
     }
-    std::fs::write(folder.path().join(support.file_name), (support.text)(&texts)).unwrap();
-    for job in [&["check"][..], &["format", "--diff"]] {
-        let options = ["--isolated", "--no-cache", "--target-version", "py39"];
-        let done = python().args(["-m", "ruff"]).args(job).args(options).current_dir(&folder).output().unwrap();
-        assert!(done.status.success(), "{}", String::from_utf8_lossy(&[done.stdout, done.stderr].concat()));
-    }
+    // Leaving code out must not leave a name undefined or unused, whichever script a module is for.
+    let mut modules = vec![(support.text)(&[])];
+    modules.extend(texts.iter().step_by(40).map(|text| (support.text)(&[text])));
+    let names: Vec<_> = (0..modules.len()).map(|number| format!("module{number}.py")).collect();
+    names.iter().zip(&modules).for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
+    std::fs::write(folder.path().join(support.file_name), &modules[0]).unwrap();
+    lint(folder.path(), &names);
+    println!("{} cases translate, and {refused} are refused", texts.len());
 }
 
 #[test]

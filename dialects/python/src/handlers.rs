@@ -60,6 +60,10 @@ pub fn guard_handlers(program: &mut Program, is_modal: bool, differences: &mut D
                 "a return that has no gosub of its own is not handled in the same way",
             );
         }
+        let errors_return = handlers.iter().any(|(event, handler)| {
+            let resumes = |label| reaches(&Graph::of(&mut body), label, |kind| matches!(kind, StmtKind::Resume(_)));
+            *event == Event::Error && label_of(*handler).is_none_or(resumes)
+        }) || mixes_returns(&mut body, &handlers);
         let mut temporary = |name, ty| program.add_temporary(name, ty, procedure);
         let [table, chosen] = ["handlers", "handler"].map(|name| temporary(name, Type::Text));
         let [caught, must_retry] = ["caught", "must_retry"].map(|name| temporary(name, Type::Bool));
@@ -76,6 +80,7 @@ pub fn guard_handlers(program: &mut Program, is_modal: bool, differences: &mut D
             events,
             retries,
             goes_on,
+            errors_return,
             table,
             chosen,
             caught,
@@ -103,12 +108,14 @@ fn mixes_returns(body: &mut Block, handlers: &[(Event, Handler)]) -> bool {
     let mut subroutines = Vec::new();
     walk(body, &mut |stmt| subroutines.extend(if let StmtKind::Gosub(label) = stmt.kind { Some(label) } else { None }));
     let graph = Graph::of(body);
-    let reaches = |label: LabelId, test: fn(&StmtKind) -> bool| {
-        let steps = graph.reached(graph.labels[&label], |edge| matches!(edge, Edge::Always | Edge::If(_)));
-        steps.into_iter().filter_map(|at| graph.steps[at].as_statement()).any(|stmt| test(&stmt.kind))
-    };
+    let reaches = |label, test| reaches(&graph, label, test);
     handlers.iter().filter_map(|it| label_of(it.1)).any(|label| reaches(label, |kind| *kind == StmtKind::GosubReturn))
         || subroutines.into_iter().any(|label| reaches(label, |kind| matches!(kind, StmtKind::Resume(_))))
+}
+
+fn reaches(graph: &Graph, label: LabelId, test: fn(&StmtKind) -> bool) -> bool {
+    let steps = graph.reached(graph.labels[&label], |edge| matches!(edge, Edge::Always | Edge::If(_)));
+    steps.into_iter().filter_map(|at| graph.steps[at].as_statement()).any(|stmt| test(&stmt.kind))
 }
 
 fn label_of(handler: Handler) -> Option<LabelId> {
@@ -132,6 +139,8 @@ struct Pass<'a> {
     /// Whether some handler runs its statement again, and whether some goes on after it.
     retries: bool,
     goes_on: bool,
+    /// Whether a handler for errors is among those.
+    errors_return: bool,
     table: VarId,
     chosen: VarId,
     caught: VarId,
@@ -174,15 +183,31 @@ impl Pass<'_> {
         self.retries || self.goes_on || self.handlers.iter().any(|it| it.1 == Handler::SkipOnce)
     }
 
+    /// A statement that can only raise errors need not be guarded alone, unless their handler comes back.
+    fn comes_back_to(&self, stmt: &Stmt) -> bool {
+        let is_wait = |part: &Expr| match &part.kind {
+            ExprKind::Op(op, _) => op.signature().effect == Effect::Waits,
+            kind => matches!(kind, ExprKind::Call(_)),
+        };
+        let mut waits = false;
+        walk(std::slice::from_ref(stmt), &mut |it| it.expressions(&mut |expr| waits |= expr.any(&is_wait)));
+        self.comes_back() && (self.errors_return || waits)
+    }
+
     fn block(&mut self, block: Block, around: Around) -> Block {
         let (mut out, mut stretch, mut quiet) = (Vec::new(), Vec::new(), Vec::new());
         for stmt in block {
             let (raises, is_whole) = (self.raises(&stmt), self.is_whole(&stmt, around));
             let has_resume = contains(std::slice::from_ref(&stmt), |kind| matches!(kind, StmtKind::Resume(_)));
             if is_whole && raises {
+                let stands_alone = self.comes_back_to(&stmt) && around.is_none();
+                if stands_alone {
+                    out.extend(self.guard(std::mem::take(&mut stretch), around));
+                    out.append(&mut quiet);
+                }
                 stretch.append(&mut quiet);
                 stretch.push(stmt);
-                if self.comes_back() && around.is_none() {
+                if stands_alone {
                     out.extend(self.guard(std::mem::take(&mut stretch), around));
                 }
             } else if is_whole {
@@ -213,7 +238,7 @@ impl Pass<'_> {
         } else {
             !has_blocks || around.is_some() && !has_group
         };
-        !contains(std::slice::from_ref(stmt), jumps) && (is_unit || !self.comes_back())
+        !contains(std::slice::from_ref(stmt), jumps) && (is_unit || !self.comes_back_to(stmt))
     }
 
     /// Guards what is in a statement that cannot be guarded whole.

@@ -1,9 +1,9 @@
 //! Writes Python 3.9, in the layout of `ruff format`, and the support module that it imports.
 //!
-//! [`handlers`] turns jumps on errors into `try`, and [`facts`] and [`storage`] say what each variable can hold and
-//! where it lives. [`write`] then builds a tree of Python, which [`python`] tidies and lays out.
+//! [`handlers`] turns jumps on errors into `try`, [`endings`] turns the others into blocks, and [`storage`] says where each variable lives.
+//! [`write`] then builds a tree of Python, which [`python`] tidies and lays out.
 
-mod facts;
+mod endings;
 mod handlers;
 mod python;
 mod storage;

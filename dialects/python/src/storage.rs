@@ -3,8 +3,8 @@
 //! A parameter that its procedure changes is returned, where no script could tell that from a reference. Only what is
 //! left, and each array, lives in a `Cell`.
 
-use crate::facts::Facts;
 use polyscript_ir::{Argument, Call, Callee, ExprKind, Owner, Passing, ProcId, Program, Stmt, StmtKind, VarId, walk};
+use polyscript_translate::ValueRanges;
 use rustc_hash::FxHashSet;
 
 #[derive(Default)]
@@ -36,8 +36,8 @@ struct Reach {
 
 impl Storage {
     /// A call that an exception ends returns nothing, so with `has_handlers` no parameter is returned.
-    pub fn of(program: &Program, facts: &Facts, has_handlers: bool) -> Storage {
-        let cells = program.variable_ids().filter(|id| facts.may_be_array(*id)).collect();
+    pub fn of(program: &Program, ranges: &ValueRanges, has_handlers: bool) -> Storage {
+        let cells = program.variable_ids().filter(|id| ranges.may_be_array(*id)).collect();
         let mut storage = Storage { cells, ..Storage::default() };
         let mut reach = Reach { uses: vec![<_>::default(); program.procedures.len()], changes: Vec::new() };
         reach.changes = reach.uses.clone();

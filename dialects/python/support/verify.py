@@ -7,9 +7,13 @@ it went. No time is really spent waiting, and nothing outside the job's folder i
 
 from __future__ import annotations
 
+import atexit
 import json
 import os
+import re
+import shutil
 import signal
+import subprocess
 import sys
 import time
 import traceback
@@ -55,7 +59,9 @@ def simulate(support: Any, job: dict[str, Any], host: Host) -> Any:
     system = support.system
     world = types.SimpleNamespace(now=0.0, sleeps=0, keys=job["keys"], seed=job["seed"])
 
-    class ScriptedLine(support.Line):
+    line: Any = getattr(support, "Line", object)
+
+    class ScriptedLine(line):
         online = property(lambda _: not host.closed)
         dead = property(lambda _: host.closed)
 
@@ -72,11 +78,11 @@ def simulate(support: Any, job: dict[str, Any], host: Host) -> Any:
                 host.heard += text
                 host.play(world.now)
 
-        def wake_time(self) -> float | None:
+        def watch(self) -> tuple[list[int], list[float]]:
             is_waiting = not host.steps or "expect" in host.steps[0]
             if host.closed or (is_waiting and not host.said):
-                return None
-            return 0 if host.said or host.pause_ends is None else host.pause_ends
+                return [], []
+            return [], [0 if host.said or host.pause_ends is None else host.pause_ends]
 
         def send_break(self) -> None:
             host.breaks += 1
@@ -88,10 +94,12 @@ def simulate(support: Any, job: dict[str, Any], host: Host) -> Any:
                 if "close" in verbs and "expect" not in verbs[: verbs.index("close")]:
                     del host.steps[: verbs.index("close") + 1]
 
-    class Ringing(support.Line):
+    class Ringing(line):
         dead = False
 
-    def call(_: str) -> Any:
+    def open_line(address: str) -> Any:
+        if address == "host":
+            return line() if job["host"] is None else ScriptedLine()
         if job["line"] == "unanswered":
             return Ringing()
         if job["host"] is None or (host.closed and not host.steps):
@@ -119,23 +127,16 @@ def simulate(support: Any, job: dict[str, Any], host: Host) -> Any:
         mixed = (mixed ^ mixed >> 27) * 0x94D049BB133111EB % 2**64
         return int(((mixed ^ mixed >> 31) * max(most, 1) >> 64) + 1)
 
-    def connect() -> None:
-        system.arguments = job["arguments"]
-        if job["phone_book"]:
-            support.book.load(job["phone_book"])
-        if job["line"] != "direct":
-            support.link.plug_in(support.Modem())
-        elif job["host"] is not None:
-            support.link.plug_in(ScriptedLine())
-
+    lines = {"direct": ["--line=host"], "answer": ["--answer=host"]}
+    arguments = (os.fsdecode(it.encode("latin-1")) for it in job["arguments"])
+    options = [*lines.get(job["line"], []), "--phonebook", job["phone_book"]]
+    sys.argv[1:] = [*options, "--", *arguments]
     system.has_keyboard = system.has_screen = False
     system.elapsed, system.now = lambda: world.now, lambda: job["clock"] + world.now
     system.sleep, system.read_keys, system.random = sleep, read_keys, split_mix
-    support.open_line, support._connect = call, connect
+    support.open_line = open_line
     # Programs keep real time, so none is run, and a transfer fails at once.
-    support.transfers.converse = lambda *_: 1
-    support.shutil.which = lambda name: name
-    support.subprocess.run = lambda *_, **__: None
+    shutil.which, subprocess.run = lambda _: None, lambda *_, **__: None
     confine(support, os.getcwd(), job["is_rooted"])
     return world
 
@@ -156,19 +157,20 @@ def confine(support: Any, root: str, is_rooted: bool) -> None:
         except OSError:
             return False
 
-    real_open, support.capture.open = support.capture.open, open_capture
-    support.transfers.download = lambda *_, **__: False
+    if real_open := getattr(getattr(support, "capture", None), "open", None):
+        support.capture.open = open_capture
+    if hasattr(support, "transfers"):
+        support.transfers.download = support.transfers._receive = lambda *_, **__: False
     for name in {"save_settings", "load_settings"} & vars(support).keys():
         real = getattr(support, name)
         setattr(support, name, lambda path, real=real: real(inside(path)))
-    if hasattr(support, "files"):
-        real_path = support.files.path
+    if real_path := getattr(getattr(support, "files", None), "path", None):
         support.files.path = lambda name: inside(real_path(name))
     if is_rooted:
         support.current_folder = lambda: os.getcwd()[len(root) :] or "/"
 
 
-def run_job(job: dict[str, Any], code: types.CodeType) -> dict[str, Any]:
+def run_job(job: dict[str, Any]) -> dict[str, Any]:
     os.chdir(job["folder"])
     for folder, _, names in os.walk("."):
         for name in [".", *names]:
@@ -182,7 +184,7 @@ def run_job(job: dict[str, Any], code: types.CodeType) -> dict[str, Any]:
     del os.environ["TZ"]
     signal.alarm(MOST_REAL_SECONDS)
     support = sys.modules["polyscript_support"] = types.ModuleType("polyscript_support")
-    exec(code, vars(support))  # noqa: S102
+    exec(compile(job["support"], "support.py", "exec"), vars(support))  # noqa: S102
     host, status = Host(job["host"] or []), 0
     world = simulate(support, job, host)
     try:
@@ -192,6 +194,7 @@ def run_job(job: dict[str, Any], code: types.CodeType) -> dict[str, Any]:
     except Exception:  # noqa: BLE001
         traceback.print_exc(-3)
         status = 250  # No script's own error is mistaken for this.
+    atexit._run_exitfuncs()
     sys.stdout.flush()
     sys.stderr.flush()
     return {
@@ -203,21 +206,16 @@ def run_job(job: dict[str, Any], code: types.CodeType) -> dict[str, Any]:
 
 
 def main() -> None:
-    compiled: dict[str, types.CodeType] = {}
     for line in sys.stdin.buffer:
         job = json.loads(line)
-        if job["support"] not in compiled:
-            compiled[job["support"]] = compile(
-                job["support"], "polyscript_support.py", "exec"
-            )
-            # The children inherit the modules that it imports.
-            exec(compiled[job["support"]], {"__name__": "__main__"})  # noqa: S102
+        for name in re.findall(r"(?m)^(?:import|from) (\w+)", job["support"]):
+            __import__(name)  # Once, for all the children.
         reading, writing = os.pipe()
         child = os.fork()
         if not child:
             try:
                 with os.fdopen(writing, "w") as report:
-                    json.dump(run_job(job, compiled[job["support"]]), report)
+                    json.dump(run_job(job), report)
             finally:
                 os._exit(0)
         os.close(writing)

@@ -14,6 +14,7 @@ mod text;
 
 pub use analysis::{
     Bytes, ValueRange, ValueRanges, has_open_globals, has_stray_return, on_dos_file, parameters, read_unset, resumes,
+    sign_of,
 };
 pub use difference::{Change, Difference, reads_screen};
 pub use fit::{fit, translate};

@@ -25,7 +25,7 @@ pub trait Writer: Sync {
 /// A file of code that the translations in one folder share.
 pub struct Support {
     pub file_name: &'static str,
-    /// Takes the translations, and the file that is there already.
+    /// Takes the translations, and the file that is there already. Without any, it gives all there is.
     pub text: fn(&[&[u8]]) -> Vec<u8>,
 }
 

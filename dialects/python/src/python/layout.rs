@@ -139,6 +139,10 @@ impl Page<'_> {
                 self.clause(depth, &format!("for {} in ", self.flat(counter)), values, ":");
                 self.block(depth + 1, body);
             }
+            Statement::With(guard, body) => {
+                self.clause(depth, "with ", guard, ":");
+                self.block(depth + 1, body);
+            }
             Statement::Try(body, kinds, handler, otherwise) => {
                 let head = format!("except {} as event:", self.flat(kinds));
                 self.line(depth, "try:");

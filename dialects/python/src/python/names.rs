@@ -84,6 +84,7 @@ impl Names {
 fn claim(mark: &str, wanted: &str, taken: &mut FxHashSet<String>) -> String {
     let name = match snake_case(wanted) {
         name if name.starts_with(|first: char| first.is_ascii_alphabetic()) => format!("{mark}{name}"),
+        name if name.parse::<u32>().is_ok() => format!("{mark}line_{name}"),
         name => format!("{mark}v{name}"),
     };
     let others = (2..).map(|number| format!("{name}_{number}"));

@@ -1,7 +1,7 @@
 //! Gives each variable its scope and its first value. A global that only `main` uses is a local of `main`.
 
 use super::tidy::for_effect;
-use super::{Block, Module, Py, Statement, tidy, walk};
+use super::{Block, Module, Py, Statement, idioms, tidy, walk};
 use polyscript_ir::{Origin, Owner, ProcId, Program, VarId};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::{BTreeMap, BTreeSet};
@@ -14,6 +14,8 @@ pub struct Needs<'a> {
     pub needs_initial: &'a dyn Fn(VarId) -> bool,
     /// Whether a value can last from one call of a function to the next.
     pub outlives_call: &'a dyn Fn(VarId) -> bool,
+    /// Each table of handlers, and the variable that takes the one that is chosen.
+    pub handlers: Vec<(VarId, VarId)>,
 }
 
 /// The functions that read and that assign each variable.
@@ -25,6 +27,7 @@ struct Uses {
 
 /// Yields the locals that nothing reads.
 pub fn settle_variables(module: &mut Module, needs: &Needs) -> FxHashSet<VarId> {
+    module.each_function(&mut |function| idioms::shorten(function, &|id| needs.program[id].origin == Origin::Hidden));
     let mut uses = survey(module);
     // Dropping one assignment can leave another unread.
     for _ in 0..4 {
@@ -40,9 +43,16 @@ pub fn settle_variables(module: &mut Module, needs: &Needs) -> FxHashSet<VarId> 
         });
         uses = survey(module);
     }
+    needs.handlers.iter().for_each(|(table, chosen)| idioms::call_handlers(module, *table, *chosen));
+    idioms::test_plainly(module, &|id| !(needs.needs_initial)(id) || (needs.initial)(id) == Py::Int(0));
+    let mut uses = survey(module);
     let homes: FxHashMap<VarId, Option<ProcId>> =
         uses.iter().map(|(id, uses)| (*id, home(module, *id, uses, needs))).collect();
-    let first_value = |id: &VarId| Statement::assign(Py::Variable(*id), (needs.initial)(*id));
+    let constants = take_constants(module, &|id| homes[&id].is_none() && uses[&id].writers.len() == 1);
+    constants.keys().for_each(|id| uses.entry(*id).or_default().writers.clear());
+    let first_value = |id: &VarId| {
+        Statement::assign(Py::Variable(*id), constants.get(id).cloned().unwrap_or_else(|| (needs.initial)(*id)))
+    };
     module.globals = uses.keys().filter(|id| homes[id].is_none()).map(first_value).collect();
     module.each_function(&mut |function| {
         let is_own = |id: &VarId| homes[id] == Some(function.id) && !function.parameters.contains(id);
@@ -59,6 +69,29 @@ pub fn settle_variables(module: &mut Module, needs: &Needs) -> FxHashSet<VarId> 
         function.body.splice(..0, head);
     });
     uses.iter().filter(|(id, it)| it.readers.is_empty() && homes[id].is_some()).map(|(id, _)| *id).collect()
+}
+
+/// Takes out of `main` the constants that it gives to shared variables once, before anything can read them.
+fn take_constants(module: &mut Module, is_shared: &dyn Fn(VarId) -> bool) -> FxHashMap<VarId, Py> {
+    let (mut constants, mut writes) = (FxHashMap::default(), FxHashMap::<VarId, usize>::default());
+    let Some(main) = module.functions.last_mut() else { return constants };
+    walk(&main.body, &mut |it| it.bound().into_iter().for_each(|id| *writes.entry(id).or_default() += 1));
+    let (mut read, mut has_called) = (FxHashSet::default(), false);
+    main.body.retain(|statement| {
+        if let Statement::Assign(Py::Variable(id), "=", value) = statement
+            && value.is_constant()
+            && !has_called
+            && (is_shared(*id), writes[id], read.contains(id)) == (true, 1, false)
+        {
+            return constants.insert(*id, value.clone()).is_some();
+        }
+        walk(std::slice::from_ref(statement), &mut |it| {
+            read.extend(it.read());
+            has_called |= it.expressions().iter().any(|it| it.any(&|part| matches!(part, Py::Function(_))));
+        });
+        true
+    });
+    constants
 }
 
 /// `None` is the module.

@@ -51,6 +51,7 @@ pub enum Statement {
     For(Py, Py, Block),
     /// The body, the exceptions that are caught as `event`, what follows them, and what follows if there is none.
     Try(Block, Py, Block, Block),
+    With(Py, Block),
     Break,
     Return(Option<Py>),
     Raise(Py),
@@ -228,6 +229,31 @@ impl Py {
         };
         parts.into_iter().for_each(|part| part.walk(visit));
     }
+
+    pub fn walk_mut(&mut self, visit: &mut dyn FnMut(&mut Py)) {
+        visit(self);
+        let parts: Vec<&mut Py> = match self {
+            Py::Attribute(inner, _) | Py::Keyword(_, inner) | Py::Unary(_, inner) => vec![inner],
+            Py::Call(first, rest) | Py::Index(first, rest) => std::iter::once(&mut **first).chain(rest).collect(),
+            Py::Slice(from, to) => from.iter_mut().chain(to).map(|it| &mut **it).collect(),
+            Py::Binary(left, _, right) => vec![left, right],
+            Py::Choose(three) => three.iter_mut().collect(),
+            Py::Tuple(items) => items.iter_mut().collect(),
+            Py::Dictionary(pairs) => pairs.iter_mut().flat_map(|(key, value)| [key, value]).collect(),
+            Py::Format(pieces) => pieces
+                .iter_mut()
+                .filter_map(|it| if let Piece::Value(value, _) = it { Some(value) } else { None })
+                .collect(),
+            _ => return,
+        };
+        parts.into_iter().for_each(|part| part.walk_mut(visit));
+    }
+
+    /// The arguments, if it is a call of this function of the support module.
+    pub fn as_call(&self, name: &str) -> Option<&[Py]> {
+        let Py::Call(callee, arguments) = self else { return None };
+        matches!(&**callee, Py::Support(it) if it == name).then_some(arguments)
+    }
 }
 
 impl Statement {
@@ -244,8 +270,18 @@ impl Statement {
         match self {
             Statement::Assign(target, _, value) | Statement::For(target, value, _) => vec![target, value],
             Statement::Do(value) | Statement::While(value, _) | Statement::Raise(value) => vec![value],
-            Statement::Try(_, value, ..) | Statement::Return(Some(value)) => vec![value],
+            Statement::Try(_, value, ..) | Statement::With(value, _) | Statement::Return(Some(value)) => vec![value],
             Statement::If(arms, _) => arms.iter().map(|(test, _)| test).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    pub fn expressions_mut(&mut self) -> Vec<&mut Py> {
+        match self {
+            Statement::Assign(target, _, value) | Statement::For(target, value, _) => vec![target, value],
+            Statement::Do(value) | Statement::While(value, _) | Statement::Raise(value) => vec![value],
+            Statement::Try(_, value, ..) | Statement::With(value, _) | Statement::Return(Some(value)) => vec![value],
+            Statement::If(arms, _) => arms.iter_mut().map(|(test, _)| test).collect(),
             _ => Vec::new(),
         }
     }
@@ -278,7 +314,7 @@ impl Statement {
     pub fn blocks(&self) -> Vec<&Block> {
         match self {
             Statement::If(arms, otherwise) => arms.iter().map(|(_, body)| body).chain([otherwise]).collect(),
-            Statement::While(_, body) | Statement::For(_, _, body) => vec![body],
+            Statement::While(_, body) | Statement::For(_, _, body) | Statement::With(_, body) => vec![body],
             Statement::Try(body, _, handler, otherwise) => vec![body, handler, otherwise],
             _ => Vec::new(),
         }
@@ -287,7 +323,7 @@ impl Statement {
     pub fn blocks_mut(&mut self) -> Vec<&mut Block> {
         match self {
             Statement::If(arms, otherwise) => arms.iter_mut().map(|(_, body)| body).chain([otherwise]).collect(),
-            Statement::While(_, body) | Statement::For(_, _, body) => vec![body],
+            Statement::While(_, body) | Statement::For(_, _, body) | Statement::With(_, body) => vec![body],
             Statement::Try(body, _, handler, otherwise) => vec![body, handler, otherwise],
             _ => Vec::new(),
         }
@@ -299,6 +335,13 @@ pub fn walk<'a>(block: &'a [Statement], visit: &mut dyn FnMut(&'a Statement)) {
     for statement in block {
         visit(statement);
         statement.blocks().into_iter().for_each(|inner| walk(inner, visit));
+    }
+}
+
+pub fn walk_mut(block: &mut [Statement], visit: &mut dyn FnMut(&mut Statement)) {
+    for statement in block {
+        visit(statement);
+        statement.blocks_mut().into_iter().for_each(|inner| walk_mut(inner, visit));
     }
 }
 

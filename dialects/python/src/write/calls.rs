@@ -6,6 +6,8 @@ use polyscript_ir::ops::*;
 use polyscript_ir::{Expr, ExprKind, Kinds, Op, Span};
 use polyscript_translate::{Difference, Refusal, subject};
 
+const UNKNOWN_SETTING: &str = "a setting whose name the run decides";
+
 impl Translator<'_> {
     /// Warns of what the support module does in another way, and refuses what it cannot do.
     pub(super) fn check(&mut self, op: Op, operands: &[Expr], span: Span) -> Outcome<()> {
@@ -26,15 +28,16 @@ impl Translator<'_> {
             ),
             _ => return Ok(()),
         };
-        self.differences.warn(kind, span, message);
+        // A call that has moved into a test has that test's place, and its operands still have their own.
+        let own = operands.iter().map(|it| it.span).find(|it| *it != Span::default() && it.file == span.file);
+        self.differences.warn(kind, own.filter(|it| it.start < span.start).unwrap_or(span), message);
         Ok(())
     }
 
     /// A setting and its value, as an argument of `term.set`.
     pub(super) fn setting(&mut self, operands: &[Expr]) -> Outcome {
         use Setting::*;
-        let setting =
-            operands[0].as_int().and_then(Setting::from_number).ok_or("a setting whose name the run decides")?;
+        let setting = operands[0].as_int().and_then(Setting::from_number).ok_or(UNKNOWN_SETTING)?;
         let is_wrapper = matches!(setting, UnwrapBinary2 | UnwrapMacBinary | UploadWrapper);
         if (is_wrapper || matches!(setting, XonXoff | RedialOnCarrierLoss | DropOtherLines | TextFoldWidth))
             && operands[1].as_int() != Some(0)
@@ -109,6 +112,11 @@ impl Translator<'_> {
             None if let Some(method) = word.strip_prefix("style.") => {
                 Py::Support(format!("{}.{method}", ["files", "dos", "gsos"][style()? as usize]))
             }
+            None if word == "settings.setting" => {
+                let name = operand("setting")
+                    .and_then(|(wanted, given)| wanted.shape.choices.get(usize::try_from(given.as_int()?).ok()?));
+                Py::Support(format!("settings.{}", snake_case(name.ok_or(UNKNOWN_SETTING)?)))
+            }
             None if let Some(name) = word.strip_prefix('@') => Py::Builtin(name.into()),
             None => Py::Support(word.into()),
         };
@@ -157,7 +165,7 @@ impl Translator<'_> {
             }
             ExprKind::Op(Op::Control(ControlOp::TimeLeft), _) => Py::support("term.time_left", []),
             ExprKind::Op(Op::Calendar(CalendarOp::Milliseconds), given)
-                if self.facts.expr(&given[0]).is(Kinds::NUMBER) =>
+                if self.ranges.expr(&given[0]).is(Kinds::NUMBER) =>
             {
                 self.expr(&given[0])?
             }

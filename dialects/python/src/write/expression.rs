@@ -82,7 +82,7 @@ impl Translator<'_> {
     fn indices(&mut self, path: &[Index]) -> Outcome<Vec<Py>> {
         let index = |Index { kind, value }: &Index| match kind {
             IndexKind::Position => self.expr(&Expr::op(DynamicOp::ToInt, [value.clone()], value.span)),
-            IndexKind::Key if self.facts.expr(value).is(Kinds::TEXT) => self.expr(value),
+            IndexKind::Key if self.ranges.expr(value).is(Kinds::TEXT) => self.expr(value),
             IndexKind::Key => Ok(Py::support("Key", [self.expr(value)?])),
         };
         path.iter().map(index).collect()
@@ -118,7 +118,7 @@ impl Translator<'_> {
             arguments.push(self.argument(
                 call.arguments.get(at).unwrap_or(&missing),
                 self.storage.borrowed.contains(&parameter),
-                self.facts.may_be_array(parameter),
+                self.ranges.may_be_array(parameter),
             )?);
         }
         Ok(Py::Function(id).call(arguments))

@@ -7,16 +7,16 @@ mod statement;
 mod table;
 mod text;
 
-use crate::facts::Facts;
+use crate::endings::structure;
 use crate::handlers::{Guards, guard_handlers};
 use crate::python::{self, Block, Function, Module, Names, Needs, Py, Statement};
 use crate::storage::Storage;
-use polyscript_ir::ops::SettingOp;
+use polyscript_ir::ops::{Effect, SettingOp};
 use polyscript_ir::{
     CodePage, Constant, ErrorStatus, Expr, ExprKind, Op, ProcId, Program, Span, Stmt, StmtKind, VarId, contains,
     walk_mut,
 };
-use polyscript_translate::{Differences, Fitted, Refusal, ValueRanges, Written, flatten, read_unset, structure};
+use polyscript_translate::{Differences, Fitted, Refusal, ValueRanges, Written, flatten, read_unset};
 use rustc_hash::FxHashMap;
 
 type Outcome<T = Py> = Result<T, Refusal>;
@@ -25,25 +25,30 @@ pub fn has_idiom(op: Op) -> bool {
     table::template(op).is_some() || numbers::has_idiom(op) || text::has_idiom(op)
 }
 
-pub fn program(Fitted { mut program, ranges, warnings }: Fitted) -> Written {
+pub fn program(Fitted { mut program, warnings, .. }: Fitted) -> Written {
     let mut differences = Differences::new("Python", &warnings);
-    let known = program.variables.len();
-    let mut has_steps = false;
-    program.walk(&mut |stmt| stmt.walk_expressions(&mut |expr| has_steps |= matches!(expr.kind, ExprKind::Steps(..))));
+    let (mut has_steps, mut is_modal) = (false, false);
+    program.walk(&mut |stmt| {
+        stmt.walk_expressions(&mut |expr| {
+            has_steps |= matches!(expr.kind, ExprKind::Steps(..));
+            is_modal |= matches!(expr.kind, ExprKind::Op(op, _) if op.signature().effect == Effect::SetsMode);
+        })
+    });
     if has_steps {
         flatten(&mut program);
     }
     hold_subjects(&mut program);
+    let heading = take_heading(&mut program);
     let (unset, studied) = (read_unset(&mut program), program.variables.len());
-    let facts = Facts::of(&program, &unset);
-    let guards = guard_handlers(&mut program, facts.is_modal, &mut differences);
+    let ranges = ValueRanges::of_closed(&program, &unset);
+    let guards = guard_handlers(&mut program, is_modal, &mut differences);
     structure(&mut program);
+    program[ProcId::MAIN].body.splice(..0, heading);
     let unset_later = read_unset(&mut program);
-    let storage = Storage::of(&program, &facts, !guards.guards.is_empty());
-    let ranges = ranges.with_more(&program.variables[known..]);
+    let storage = Storage::of(&program, &ranges, !guards.guards.is_empty());
     let mut writer = Translator {
         program: &program,
-        facts,
+        is_modal,
         ranges,
         storage,
         guards,
@@ -67,10 +72,22 @@ pub fn program(Fitted { mut program, ranges, warnings }: Fitted) -> Written {
                 }
         },
         outlives_call: &|id| is_made(id) || unset_later.contains(&id),
+        handlers: writer.guards.guards.values().map(|guard| (guard.table, guard.chosen)).collect(),
     };
     let unread = python::settle_variables(&mut module, &needs);
     let text = python::lay_out(&module, &Names::of(&module, &program, &unread));
     Written { text: text.into_bytes(), diagnostics: writer.differences.diagnostics }
+}
+
+/// Takes out the comments that the script begins with, unless they are about a procedure. Structuring would move them.
+fn take_heading(program: &mut Program) -> Vec<Stmt> {
+    let body = &mut program[ProcId::MAIN].body;
+    let is_comment = |stmt: &Stmt| matches!(stmt.kind, StmtKind::Comment(_));
+    let end = body.iter().take_while(|it| is_comment(it) || matches!(it.kind, StmtKind::Label(_))).count();
+    let end = if body.get(end).is_some_and(|it| matches!(it.kind, StmtKind::Define(_))) { 0 } else { end };
+    let mut heading: Vec<Stmt> = body.extract_if(..end, |it| is_comment(it)).collect();
+    heading.extend(heading.last().map(|last| StmtKind::Blank.at(last.span)));
+    heading
 }
 
 /// A switch becomes tests, each of which reads the subject, so that must be a variable.
@@ -92,8 +109,8 @@ fn hold_subjects(program: &mut Program) {
 
 struct Translator<'a> {
     program: &'a Program,
-    facts: Facts,
-    /// For the lengths and the bytes of texts.
+    /// The program sets an option that changes what operators do.
+    is_modal: bool,
     ranges: ValueRanges,
     storage: Storage,
     guards: Guards,
@@ -192,10 +209,10 @@ impl Translator<'_> {
         }
         let result = procedure.result?;
         let is_assigned = |kind: &StmtKind| matches!(kind, StmtKind::Assign(place, _) if place.variable == result);
-        let is_undefined =
-            self.facts.place(&result.into()).is(polyscript_ir::Kinds::UNDEF) && !contains(&procedure.body, is_assigned);
+        let is_undefined = self.ranges.place(&result.into()).is(polyscript_ir::Kinds::UNDEF)
+            && !contains(&procedure.body, is_assigned);
         let value = self.variable(result);
-        (!is_undefined).then(|| if self.facts.may_be_array(result) { Py::support("single", [value]) } else { value })
+        (!is_undefined).then(|| if self.ranges.may_be_array(result) { Py::support("single", [value]) } else { value })
     }
 
     fn is_handler_name(&self, id: VarId) -> bool {

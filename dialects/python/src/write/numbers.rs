@@ -1,10 +1,10 @@
 //! Arithmetic, tests and conversions by Python's own operators, where the values allow it.
 
 use super::{Outcome, Translator};
-use crate::facts::{Fact, sign_of};
 use crate::python::Py;
 use polyscript_ir::ops::{DynamicOp, Effect, IntOp, LineOp, LogicOp, MathOp};
 use polyscript_ir::{Expr, ExprKind, Kinds, Op};
+use polyscript_translate::{ValueRange, sign_of};
 
 /// The derived operations that are written here, whatever their operands.
 pub fn has_idiom(op: Op) -> bool {
@@ -46,29 +46,30 @@ impl Translator<'_> {
 
     fn integer(&mut self, op: IntOp, operands: &[Expr]) -> Outcome<Option<Py>> {
         use IntOp::*;
-        let [a, b] = [0, 1].map(|at| self.facts.expr(operands.get(at).unwrap_or(&operands[0])));
-        let wrapped = |value, fact: Fact, is_short: bool| match is_short {
-            true if !fact.is_within(i32::MIN, i32::MAX) => Py::support("wrap32", [value]),
-            false if !fact.is_within(i64::MIN, i64::MAX) => Py::support("wrap64", [value]),
+        let [a, b] = [0, 1].map(|at| self.ranges.expr(operands.get(at).unwrap_or(&operands[0])));
+        let wrapped = |value, range: ValueRange, is_short: bool| match is_short {
+            true if !range.is_within(i32::MIN, i32::MAX) => Py::support("wrap32", [value]),
+            false if !range.is_within(i64::MIN, i64::MAX) => Py::support("wrap64", [value]),
             _ => value,
         };
         Ok(Some(match op {
             _ if let Some(relation) = op.relation() => self.relation(operands, RELATIONS[relation as usize])?,
-            _ if let Some(sign) = sign_of(op.into()) => {
-                let fact = self.facts.unbounded(sign, &operands[0], &operands[1]);
+            _ if let Some(sign) = sign_of(op.into())
+                && let Some(range) = self.ranges.unbounded(op, &operands[0], &operands[1]) =>
+            {
                 let is_short = matches!(op, Add32 | Subtract32 | Multiply32);
                 // One wrap at the end does for all the steps.
                 let [left, right] = self.each([&operands[0], &operands[1]])?;
                 let inner = |value: Py| {
-                    if is_short && !fact.is_within(i32::MIN, i32::MAX) { unwrapped(value, "wrap32") } else { value }
+                    if is_short && !range.is_within(i32::MIN, i32::MAX) { unwrapped(value, "wrap32") } else { value }
                 };
                 let value = inner(left).binary(sign, inner(right));
                 match op {
-                    SubtractNatural if fact.low < 0 => Py::builtin("max", [value, Py::Int(0)]),
-                    AddNatural | MultiplyNatural if fact.high > u32::MAX.into() => {
+                    SubtractNatural if range.low < 0 => Py::builtin("max", [value, Py::Int(0)]),
+                    AddNatural | MultiplyNatural if range.high > u32::MAX.into() => {
                         Py::builtin("min", [value, Py::Support("LARGEST_NATURAL".into())])
                     }
-                    _ => wrapped(value, fact, is_short),
+                    _ => wrapped(value, range, is_short),
                 }
             }
             Divide | Divide32 | Remainder if a.is_at_least(0) && b.is_at_least(1) => {
@@ -79,8 +80,8 @@ impl Translator<'_> {
                     if op == Remainder { "remainder" } else { "quotient" },
                     self.each([&operands[0], &operands[1]])?,
                 );
-                let fact = Fact { high: if b.is_at_least(0) { 0 } else { -a.low }, low: 0, ..a };
-                wrapped(value, fact, op == Divide32)
+                let range = ValueRange { high: if b.is_at_least(0) { 0 } else { -a.low }, low: 0, ..a };
+                wrapped(value, range, op == Divide32)
             }
             Wrap32 => wrapped(self.expr(&operands[0])?, a, true),
             Min if a.high <= b.low && operands[1].as_constant().is_some() => self.expr(&operands[0])?,
@@ -119,16 +120,16 @@ impl Translator<'_> {
     fn dynamic(&mut self, op: DynamicOp, operands: &[Expr]) -> Outcome<Option<Py>> {
         use DynamicOp::*;
         let first = &operands[0];
-        let [a, b] = [0, 1].map(|at| self.facts.expr(operands.get(at).unwrap_or(first)));
+        let [a, b] = [0, 1].map(|at| self.ranges.expr(operands.get(at).unwrap_or(first)));
         let are = |kinds| a.is(kinds) && b.is(kinds);
+        let unbounded = operands.get(1).and_then(|second| self.ranges.unbounded(op, first, second));
+        let fits_64_bits = unbounded.is_some_and(|it| it.is_within(i64::MIN, i64::MAX));
         let comparison = [Equal, NotEqual, Less, LessEqual, Greater, GreaterEqual].iter().position(|it| *it == op);
         Ok(Some(match op {
             Add | Subtract | Multiply if are(Kinds::NUMBER) => {
                 let sign = sign_of(op.into()).unwrap_or_default();
                 let [left, right] = self.each([first, &operands[1]])?;
-                let fits =
-                    are(Kinds::INT) && self.facts.unbounded(sign, first, &operands[1]).is_within(i64::MIN, i64::MAX);
-                if fits {
+                if are(Kinds::INT) && fits_64_bits {
                     left.binary(sign, right)
                 } else {
                     Py::support("exact", [unwrapped(left, "exact").binary(sign, unwrapped(right, "exact"))])
@@ -137,8 +138,7 @@ impl Translator<'_> {
             Increase | Decrease | Scale | Advance => {
                 let sign = sign_of(op.into()).unwrap_or_default();
                 let value = self.or_zero(first)?.binary(sign, self.or_zero(&operands[1])?);
-                let fits = self.facts.unbounded(sign, first, &operands[1]).is_within(i64::MIN, i64::MAX);
-                if fits || op == Advance { value } else { Py::support("wrapped", [value]) }
+                if fits_64_bits || op == Advance { value } else { Py::support("wrapped", [value]) }
             }
             Divide if a.is(Kinds::NUMBER) && b.is_at_least(1) && (!a.is(Kinds::INT) || a.is_within(-EXACT, EXACT)) => {
                 Py::support("exact", [unwrapped(self.expr(first)?, "exact").binary("/", self.expr(&operands[1])?)])
@@ -158,7 +158,7 @@ impl Translator<'_> {
                 let is_alike = |kinds| a.is(kinds | Kinds::UNDEF) && b.is(kinds | Kinds::UNDEF);
                 let is_plain = match at {
                     _ if are(Kinds::NUMBER) => true,
-                    _ if self.facts.is_modal => false,
+                    _ if self.is_modal => false,
                     0 | 1 => is_alike(Kinds::TEXT) || is_alike(Kinds::NUMBER),
                     _ => are(Kinds::TEXT) && operands.iter().all(is_ascii),
                 };
@@ -193,17 +193,17 @@ impl Translator<'_> {
     }
 
     fn or_zero(&mut self, value: &Expr) -> Outcome {
-        let is_number = self.facts.expr(value).is(Kinds::NUMBER);
+        let is_number = self.ranges.expr(value).is(Kinds::NUMBER);
         self.expr(value).map(|it| if is_number { it } else { Py::support("to_number", [it]) })
     }
 
-    fn kind_test(&mut self, op: DynamicOp, operand: &Expr, fact: Fact) -> Outcome {
+    fn kind_test(&mut self, op: DynamicOp, operand: &Expr, range: ValueRange) -> Outcome {
         let others = if op == DynamicOp::IsNumber { Kinds::NUMBER } else { Kinds::ANY.without(Kinds::UNDEF) };
         let (wanted, value) = (op.tested_kinds().unwrap_or(others), self.expr(operand)?);
         let class = |name: &str| Py::Builtin(name.into());
         let class = match op {
-            _ if value.is_idle() && (fact.is(wanted) || !fact.kinds.may_be(wanted)) => {
-                return Ok(Py::Bool(fact.is(wanted)));
+            _ if value.is_idle() && (range.is(wanted) || !range.kinds.may_be(wanted)) => {
+                return Ok(Py::Bool(range.is(wanted)));
             }
             DynamicOp::IsUndef => return Ok(value.binary("is", Py::None)),
             DynamicOp::IsDefined => return Ok(value.binary("is not", Py::None)),
@@ -218,7 +218,10 @@ impl Translator<'_> {
 
     /// As a boolean, a value that is made only of -1 for true and 0 for false.
     fn condition(&mut self, value: &Expr) -> Outcome<Option<Py>> {
-        let ExprKind::Op(op, operands) = &value.kind else { return Ok(None) };
+        let ExprKind::Op(op, operands) = &value.kind else {
+            let is_mask = self.ranges.expr(value).is_within(-1, 0);
+            return is_mask.then(|| Ok(self.expr(value)?.binary("!=", Py::Int(0)))).transpose();
+        };
         let operator = match op {
             Op::Logic(LogicOp::ToMask) => return self.expr(&operands[0]).map(Some),
             Op::Dynamic(DynamicOp::Not) => return Ok(self.condition(&operands[0])?.map(Py::negated)),
@@ -230,10 +233,10 @@ impl Translator<'_> {
         // The source evaluates both sides.
         let must_evaluate = operands[1].any(&|part| match &part.kind {
             ExprKind::Op(op, _) => !matches!(
-                (op.signature().effect, self.facts.is_modal),
+                (op.signature().effect, self.is_modal),
                 (Effect::Pure | Effect::Reads, _) | (Effect::Modal, false)
             ),
-            ExprKind::Read(place) => !place.path.is_empty() && self.facts.ranks.can_notice_reads(place.variable),
+            ExprKind::Read(place) => !place.path.is_empty() && self.ranges.ranks.can_notice_reads(place.variable),
             kind => matches!(kind, ExprKind::Call(_)),
         });
         let sides = self.condition(&operands[0])?.zip(self.condition(&operands[1])?);
@@ -241,7 +244,7 @@ impl Translator<'_> {
     }
 
     fn mathematics(&mut self, op: MathOp, operands: &[Expr]) -> Outcome<Option<Py>> {
-        let are_whole = operands.iter().all(|it| self.facts.expr(it).is_at_least(-i64::MAX));
+        let are_whole = operands.iter().all(|it| self.ranges.expr(it).is_at_least(-i64::MAX));
         let name = match op {
             MathOp::Floor | MathOp::Truncate if are_whole => return self.expr(&operands[0]).map(Some),
             MathOp::Abs if are_whole => "abs",

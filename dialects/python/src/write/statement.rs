@@ -136,8 +136,8 @@ impl Translator<'_> {
         }
         if let Some(parts) = place.appended(value)
             && place.whole().is_some()
-            && self.facts.expr(&value.as_op(TextOp::Concat).unwrap_or_default()[0]).is(Kinds::TEXT)
-            && self.facts.place(place).is(Kinds::TEXT)
+            && self.ranges.expr(&value.as_op(TextOp::Concat).unwrap_or_default()[0]).is(Kinds::TEXT)
+            && self.ranges.place(place).is(Kinds::TEXT)
         {
             return Ok(Statement::Assign(self.place(place)?, "+=", self.joined(parts)?));
         }
@@ -173,7 +173,8 @@ impl Translator<'_> {
                     && !index.reads_element()
                     && !index.any(&|it| it.as_variable() == Some(other.variable))
             };
-            !self.facts.place(place).kinds.may_be(Kinds::ARRAY) && place.path.iter().all(|index| is_fixed(&index.value))
+            !self.ranges.place(place).kinds.may_be(Kinds::ARRAY)
+                && place.path.iter().all(|index| is_fixed(&index.value))
         };
         if is_cell(a) && is_cell(b) && !(is_plain(a, b) && is_plain(b, a)) {
             return Ok(Statement::Do(self.cell(a)?.method("swap", [self.cell(b)?])));
@@ -282,8 +283,14 @@ impl Translator<'_> {
         let For { counter, start, limit, step, body } = head;
         let span = start.span;
         if let Some(by) = step.as_int().filter(|by| *by != 0 && self.is_plain_count(head)) {
-            let end = self.expr(&Expr::op(DynamicOp::ToInt, [limit.clone()], span))?.plus(by.signum());
-            out.push(Statement::For(self.place(counter)?, Py::range(self.expr(start)?, end, by), self.loop_body(body)));
+            let values = if self.ranges.expr(start).is(Kinds::INT) {
+                let end = self.expr(&Expr::op(DynamicOp::ToInt, [limit.clone()], span))?.plus(by.signum());
+                Py::range(self.expr(start)?, end, by)
+            } else {
+                let step = Some(Py::Int(by)).filter(|_| by != 1);
+                Py::support("counting", Vec::from_iter(self.each([start, limit])?.into_iter().chain(step)))
+            };
+            out.push(Statement::For(self.place(counter)?, values, self.loop_body(body)));
             return Ok(());
         }
         let runs = |value: &Expr| Expr::op(DynamicOp::InRange, [value.clone(), limit.clone(), step.clone()], span);
@@ -292,7 +299,7 @@ impl Translator<'_> {
         let advance =
             Stmt::assign(counter.clone(), Expr::op(DynamicOp::Advance, [now.clone(), step.clone()], span), span);
         let (begin, round) = (Stmt::assign(counter.clone(), first.clone(), span), [&body[..], &[advance]].concat());
-        let is_defined = self.facts.expr(&first).is(Kinds::NUMBER);
+        let is_defined = self.ranges.expr(&first).is(Kinds::NUMBER);
         let is_seen = counter.whole().is_none_or(|id| !is_defined || self.is_read_outside_loops(id))
             && self.expr(&runs(&first))? != Py::Bool(true);
         // A loop that runs no round leaves its counter alone.
@@ -340,7 +347,7 @@ impl Translator<'_> {
             ExprKind::Op(op, _) => op.signature().effect > Effect::Modal,
             kind => matches!(kind, ExprKind::Call(_)),
         });
-        let are_whole = self.facts.expr(start).is(Kinds::INT) && self.facts.expr(limit).is(Kinds::INT | Kinds::UNDEF);
+        let are_whole = [start, limit].iter().all(|it| self.ranges.expr(it).is(Kinds::INT | Kinds::UNDEF));
         are_whole && !moves && !changed.contains(&id) && !self.is_read_outside_loops(id)
     }
 

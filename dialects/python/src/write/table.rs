@@ -8,6 +8,7 @@
 //! | `case:Ignore` | whether the operand picks this variant; otherwise a choice is the variant's name as text |
 //! | `milliseconds` | the operand, in seconds |
 //! | `style.open`, `failure` | a method of that style's files; left out if it is the style's usual one |
+//! | `settings.setting` | the setting that the operand names |
 //! | `@math.sin` | a name of Python's own, where every other is the support module's |
 
 use polyscript_ir::Op;
@@ -32,12 +33,10 @@ fn each_row_names_an_operation_and_only_what_the_support_module_has() {
         let signature = Op::named(group, name).unwrap_or_else(|| panic!("there is no {group}.{name}")).signature();
         let is_operand = |word: &str| signature.parameters.iter().chain(&signature.rest).any(|it| it.name == word);
         for term in template.split(|it| "()[], ".contains(it)).filter_map(|term| term.rsplit('=').next()) {
-            let word = term.split(['.', '?', ':']).next().unwrap_or_default();
+            let word = term.split(['?', ':']).next().unwrap_or_default();
+            let word = &*word.replace("style.", "gsos.").replace("settings.setting", "settings").replace(".get", "");
             let is_name = word.starts_with(char::is_alphabetic) && !["not", "True", "False"].contains(&word);
-            assert!(
-                !is_name || is_operand(word) || crate::support::part_with(word).is_some(),
-                "{word} in {group}.{name}"
-            );
+            assert!(!is_name || is_operand(word) || crate::support::has(word), "{word} in {group}.{name}");
         }
     }
 }
@@ -46,9 +45,6 @@ fn each_row_names_an_operation_and_only_what_the_support_module_has() {
 fn the_support_module_has_every_setting() {
     use polyscript_ir::ops::{Choice, Setting, TextSetting};
     for name in Setting::NAMES.iter().chain(TextSetting::NAMES).map(|name| crate::python::snake_case(name)) {
-        assert!(
-            include_str!("../../support/polyscript_support/settings.py").contains(&format!("\"{name}\"")),
-            "{name}"
-        );
+        assert!(crate::support::has(&format!("settings.{name}")), "{name}");
     }
 }

@@ -50,8 +50,8 @@ impl Translator<'_> {
         use TextOp::*;
         let Some(first) = operands.first() else { return Ok(Some(Py::text(""))) };
         let last = &operands[operands.len() - 1];
-        let is_text = self.facts.expr(first).is(Kinds::TEXT);
-        let at_least = |this: &Self, at: usize, low| this.facts.expr(&operands[at]).is_at_least(low);
+        let is_text = self.ranges.expr(first).is(Kinds::TEXT);
+        let at_least = |this: &Self, at: usize, low| this.ranges.expr(&operands[at]).is_at_least(low);
         let case = first.as_int().and_then(LetterCase::from_number);
         Ok(Some(match op {
             Concat => self.joined(operands)?,
@@ -104,7 +104,7 @@ impl Translator<'_> {
             Lower | LowerOf if is_text => self.in_case("lower", first)?,
             Rewritten if first.as_int() == Some(Rewrite::Upper.number()) => self.in_case("upper", last)?,
             Rewritten if first.as_int() == Some(Rewrite::Lower.number()) => self.in_case("lower", last)?,
-            Byte if self.facts.expr(first).is_within(0, 255) => Py::builtin("chr", [self.expr(first)?]),
+            Byte if self.ranges.expr(first).is_within(0, 255) => Py::builtin("chr", [self.expr(first)?]),
             Byte => Py::builtin("chr", [self.expr(first)?.binary("&", Py::Int(255))]),
             Type if !self.ranges.expr(last).bytes.any(|byte| byte == 8) => self.joined(operands)?,
             AddLineFeeds if !self.ranges.expr(first).bytes.any(|byte| byte == b'\r') => self.expr(first)?,
@@ -115,7 +115,7 @@ impl Translator<'_> {
             TextOf if is_text => self.expr(first)?,
             Number
                 if let Some([number]) = first.as_op(DynamicOp::ToText).or(first.as_op(Decimal))
-                    && self.facts.expr(number).is_within(0, u32::MAX) =>
+                    && self.ranges.expr(number).is_within(0, u32::MAX) =>
             {
                 self.expr(number)?
             }
@@ -198,10 +198,10 @@ impl Translator<'_> {
 
     /// A value of any kind as text, by this support function if Python would spell it in another way.
     fn spelt(&mut self, value: &Expr, function: &str, layout: Option<&str>) -> Outcome<Vec<Part>> {
-        let fact = self.facts.expr(value);
+        let range = self.ranges.expr(value);
         Ok(vec![match self.expr(value)? {
-            _ if fact.is(Kinds::TEXT) && fact.kinds != Kinds::NONE => return self.parts(std::slice::from_ref(value)),
-            value if fact.is(Kinds::INT | Kinds::TEXT) => Part::Number(value, ""),
+            _ if range.is(Kinds::TEXT) && range.kinds != Kinds::NONE => return self.parts(std::slice::from_ref(value)),
+            value if range.is(Kinds::INT | Kinds::TEXT) => Part::Number(value, ""),
             value => {
                 Part::Text(Py::support(function, [value].into_iter().chain(layout.map(Py::text)).collect::<Vec<_>>()))
             }

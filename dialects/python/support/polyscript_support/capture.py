@@ -12,24 +12,22 @@ _MOST_CAPTURED = 2 << 20
 
 def as_shown(text: str) -> str:
     """Without escape sequences, and with backspaces applied."""
-    first, *rest = re.sub(rf"{ESCAPE_SEQUENCE}|[\0\a\x0e\x0f\x7f]", "", text).split(
-        "\b"
-    )
+    unseen = rf"{ESCAPE_SEQUENCE}|[\0\a\x0e\x0f\x7f]"
+    first, *rest = re.sub(unseen, "", text).split("\b")
     for part in rest:
         first = (first if first.endswith(("\r", "\n")) else first[:-1]) + part
     return first
 
 
 class Capture:
-    def __init__(self) -> None:
-        # Any of recording, host_control, filtered, scrollback and raw_scrollback.
-        self.switches = {"scrollback"}
-        self.overflow = ""  # The file that takes a recording when memory is full.
-        self.history = ""
-        self._text = ""
-        self._unsettled = ""  # The last line of filtered text, which may yet change.
-        self._file: BinaryIO | None = None
-        self._host_records = False
+    # Any of recording, host_control, filtered, scrollback and raw_scrollback.
+    switches = frozenset({"scrollback"})
+    overflow = ""  # The file that takes a recording when memory is full.
+    history = ""
+    _text = ""
+    _unsettled = ""  # The last line of filtered text, which may yet change.
+    _file: BinaryIO | None = None
+    _host_records = False
 
     def set(self, switch: str, on: bool) -> None:
         self.settle()
@@ -71,12 +69,13 @@ class Capture:
 
     def settle(self) -> None:
         text, self._unsettled = self._unsettled, ""
-        self._store(as_shown(UNFINISHED_SEQUENCE.sub("", text)))
+        self._store(as_shown(re.sub(UNFINISHED_SEQUENCE, "", text)))
 
     def scrollback(self) -> str:
         return self.history if self.is_on("raw_scrollback") else as_shown(self.history)
 
     def arrive(self, text: str) -> None:
+        # With capture.history:
         if self.is_on("scrollback"):
             self.history = (self.history + text)[-65536:]
         if self.is_on("recording"):
@@ -102,11 +101,11 @@ class Capture:
             self._file.write(text.encode("latin-1"))
             return
         self._text += text
-        if len(self._text) > _MOST_CAPTURED and self.overflow:
+        if self.overflow and len(self._text) > _MOST_CAPTURED:
             with open(self.overflow.encode("latin-1"), "ab") as file:
                 file.write(self._text.encode("latin-1"))
             self._text = ""
-        elif len(self._text) > _MOST_CAPTURED:
+        if len(self._text) > _MOST_CAPTURED:
             self._text = self._text[-_MOST_CAPTURED // 2 :]
 
 

@@ -4,36 +4,35 @@ from __future__ import annotations
 
 import re
 
-from .errors import errors
+from .errors import warn
 from .link import link
 from .modem import book
-from .settings import settings, text_settings
+from .settings import settings
 from .terminal import term
 
 _RESULTS = "CONNECT", "NO CARRIER", "BUSY", "NO DIAL", "NO ANSWER", "ERROR"
 
 
 class Phone:
-    def __init__(self) -> None:
-        self._has_call = False
+    _has_call = False
 
     def dial(self, number: str) -> bool:
         """On a line without a modem, the call has been made already."""
         if not link.has_line:
-            errors.warn("there is no line to dial on; use --line modem and --phonebook")
+            warn("there is no line to dial on; use --line modem and --phonebook")
         if not link.line.has_modem:
             return link.line.online
         if link.line.online:
             # A device without modem signals has a carrier even before its first call.
             link.hang_up(insist=self._has_call)
-        if settings["init_before_dial"] and text_settings["init_string"]:
+        if settings.init_before_dial and settings.init_string:
             self.init_modem()
         self._forget_results()
         digits = re.sub(r"[\0-\x1f\x7f]", "", number.strip())
         term.send_direct(
             f"{digits}\r" if digits[:2].upper() == "AT" else f"ATDT{digits}\r"
         )
-        result = term.wait(*_RESULTS, timeout=(settings["dial_time"] or 60000) / 1000)
+        result = term.wait(*_RESULTS, timeout=(settings.dial_time or 60000) / 1000)
         if result:
             line_end = lambda text: text.find("\n") + 1
             term.until(lambda: link.take(line_end, line_feeds=True), 1, "the modem")
@@ -46,9 +45,7 @@ class Phone:
     def dial_entry(self, entry: int) -> bool:
         is_direct = link.has_line and not link.line.has_modem
         if entry < 1 or not (book.has(entry) or is_direct):
-            errors.warn(
-                f"the phone book has no entry {entry}; name one with --phonebook"
-            )
+            warn(f"the phone book has no entry {entry}; name one with --phonebook")
             return False
         is_connected = self.dial(book.field(entry, "number"))
         book.current = entry
@@ -62,12 +59,12 @@ class Phone:
     def dial_list(self, entries: str | None = None) -> int:
         """Dials the entries in turn, and returns the one that answered, or 0."""
         if entries is not None:
-            text_settings["dial_list"] = entries
-        numbers = map(int, re.findall("[0-9]+", text_settings["dial_list"]))
+            settings.dial_list = entries
+        numbers = map(int, re.findall("[0-9]+", settings.dial_list))
         waiting, made = [entry for entry in numbers if entry], 0
-        while waiting and not 0 < settings["dial_attempts"] <= made:
+        while waiting and not 0 < settings.dial_attempts <= made:
             if made and link.line.has_modem:
-                term.sleep(settings["dial_pause"] / 1000)
+                term.sleep(settings.dial_pause / 1000)
             entry, made, calls = waiting.pop(0), made + 1, book.calls
             if self.dial_entry(entry):
                 return entry
@@ -84,11 +81,11 @@ class Phone:
         if not link.line.has_modem:
             return link.has_line
         self._forget_results()
-        command = text_settings["init_string"].strip() or "ATE1Q0V1X4"
+        command = settings.init_string.strip() or "ATE1Q0V1X4"
         link.transmit_macros(command + "\r", link.pause)
         is_ready = term.wait("OK", "ERROR", timeout=3) == 1
         if is_ready:
-            settings["init_before_dial"] = 0
+            settings.init_before_dial = 0
         return is_ready
 
     def _forget_results(self) -> None:

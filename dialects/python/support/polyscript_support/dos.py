@@ -15,10 +15,10 @@ import sys
 from collections import defaultdict
 
 from .capture import capture
-from .errors import ScriptError, errors
+from .errors import ScriptError, warn
 from .files import Files, OpenFile, names_in, os_error, os_path, remove_path, resolve
 from .modem import book
-from .settings import text_settings
+from .settings import settings
 from .system import system
 from .terminal import term
 from .transfers import transfers
@@ -59,14 +59,16 @@ def _matches(pattern: str, name: str) -> bool:
 class Dos(Files):
     numbers = range(10)
     usual_failure = "report"
+    current = ""
+    log_state = 0  # 1 while a log records, and 2 while it is paused.
+    folders: defaultdict[str, str]
+    log_switches: dict[str, bool]
+    _last_log = ""
 
     def __init__(self) -> None:
         super().__init__()
-        self.current = ""
-        self.folders: defaultdict[str, str] = defaultdict(str)
-        self.log_state = 0  # 1 while a log records, and 2 while it is paused.
+        self.folders = defaultdict(str)
         self.log_switches = {"heading": False, "usage": True}
-        self._last_log = ""
 
     def path(self, name: str, kind: str = "", wild: bool = False) -> str:
         """A name without a folder is in the folder for its kind of file."""
@@ -132,7 +134,7 @@ class Dos(Files):
     def set_folder(self, kind: str, folder: str) -> None:
         self.folders[kind] = folder
         if kind == "downloads":
-            text_settings["download_folder"] = self._place("", folder)
+            settings.download_folder = self._place("", folder)
 
     def locate(self, kind: str, name: str, extensions: str) -> str:
         """A name without an extension takes each of these in turn."""
@@ -183,7 +185,7 @@ class Dos(Files):
             with open(os_path(self.path("TM.USE", "program")), "ab") as file:
                 file.write(f"{self._stamp()} {text}\r\n".encode("latin-1"))
         except OSError as problem:
-            errors.warn(f"cannot write TM.USE: {problem.strerror}")
+            warn(f"cannot write TM.USE: {problem.strerror}")
 
     def send_files(self, protocol: str, patterns: str) -> bool:
         found = [

@@ -1,7 +1,8 @@
-"""Errors, and the events that interrupt a script."""
+"""Errors, warnings, and the events that interrupt a script."""
 
 from __future__ import annotations
 
+import functools
 import sys
 from typing import NoReturn
 
@@ -33,10 +34,9 @@ class CarrierLoss(Exception):
 class Errors:
     """The error that is being handled, and the events that have a handler."""
 
-    def __init__(self) -> None:
-        self.number, self.message = 0, ""
-        self.handled: set[type[Exception]] = set()
-        self._warned: set[str] = set()
+    number = 0
+    message = ""
+    handled: frozenset[type[Exception]] = frozenset()
 
     def note(self, error: ScriptError) -> None:
         self.number, self.message = error.code, str(error).partition("\n")[0]
@@ -44,15 +44,15 @@ class Errors:
     def clear(self) -> None:
         self.number, self.message = 0, ""
 
-    def warn(self, message: str) -> None:
-        """Shows a warning, once."""
-        if message not in self._warned:
-            self._warned.add(message)
-            sys.stdout.flush()
-            print(f"warning: {message}", file=sys.stderr)
-
 
 errors = Errors()
+
+
+@functools.cache
+def warn(message: str) -> None:
+    """Shows a warning, once."""
+    sys.stdout.flush()
+    print(f"warning: {message}", file=sys.stderr)
 
 
 def untranslated(what: str) -> NoReturn:

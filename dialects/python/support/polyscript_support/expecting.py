@@ -13,21 +13,10 @@ from .terminal import COMPLETE, TIMED_OUT, term
 
 # How far back from the newest text a match can begin.
 _LONGEST_MATCH = 1 << 16
-_CLASSES = {
-    "alnum": "0-9A-Za-z",
-    "alpha": "A-Za-z",
-    "blank": r" \t",
-    "cntrl": r"\0-\x1f\x7f",
-    "digit": "0-9",
-    "graph": "!-~",
-    "lower": "a-z",
-    "print": " -~",
-    "punct": r"!-/:-@\[-`{-~",
-    "space": r"\s",
-    "upper": "A-Z",
-    "word": r"\w",
-    "xdigit": "0-9A-Fa-f",
-}
+_CLASSES = {"alpha": "A-Za-z", "lower": "a-z", "upper": "A-Z", "digit": "0-9"}
+_CLASSES |= {"alnum": "0-9A-Za-z", "xdigit": "0-9A-Fa-f", "word": r"\w", "space": r"\s"}
+_CLASSES |= {"blank": r" \t", "cntrl": r"\0-\x1f\x7f", "graph": "!-~", "print": " -~"}
+_CLASSES |= {"punct": r"!-/:-@\[-`{-~"}
 
 
 def _compiled(pattern: str) -> re.Pattern[str]:
@@ -62,21 +51,19 @@ def _await(
 
     def first_match(new: str, reach: int) -> int:
         """Looks at the new text, and at so much of what came before it."""
-        start = int(
-            len(heard) > reach
-        )  # A stand-in keeps `^` from matching at the cut.
+        start = int(len(heard) > reach)  # A stand-in keeps `^` off the cut.
         text = "\xff" * start + heard[-reach:] + new
         if command is not None:
-            text = as_shown(UNFINISHED_SEQUENCE.sub("", text))
+            text = as_shown(re.sub(UNFINISHED_SEQUENCE, "", text))
         if echo and not start:  # The echo of the command is not the prompt.
             if echo.startswith("".join(text.split())):
                 return 0
             start = echoed.end() if (echoed := whole_echo.match(text)) else 0
-        term.passed, term.groups = [text], []
+        term.heard, term.groups = text, ()
         for number, pattern in enumerate(compiled, 1):
             if match := pattern.search(text, start):
-                term.passed = [text[: match.end()]]
-                term.groups = [match[0], *match.groups("")]
+                term.heard = text[: match.end()]
+                term.groups = match[0], *match.groups("")
                 return number
         return 0
 

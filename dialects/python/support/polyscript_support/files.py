@@ -142,6 +142,7 @@ class Files:
         failure = failure or self.usual_failure
         if failure == "as_chosen" and disk.holds_failure:
             return otherwise
+        # With capture:
         capture.settle()
         try:
             result = work()

@@ -39,12 +39,12 @@ class Gsos(Files):
     numbers = range(10)
     usual_failure = "as_chosen"
     filler = "\r"
+    last_used = ""
+    trouble_code = "$0000"
 
     def __init__(self) -> None:
         super().__init__()
         self.prefixes = [""] * 32  # A name without a folder starts at prefix 8.
-        self.last_used = ""
-        self.trouble_code = "$0000"
         self._types: dict[str, tuple[int, int]] = {}  # Until the run ends.
 
     def path(self, name: str, what: str = "place") -> str:

@@ -7,47 +7,48 @@ import re
 from .screen import screen
 from .system import system
 
-_ALT_ROWS = (
-    ("qwertyuiop", 16),
-    ("asdfghjkl", 30),
-    ("zxcvbnm", 44),
-    ("1234567890-=", 120),
+_ALT_KEYS = (
+    (16, "qwertyuiop"),
+    (30, "asdfghjkl"),
+    (44, "zxcvbnm"),
+    (120, "1234567890-="),
 )
 _FUNCTION_KEYS = [*"PQRS", "15", "17", "18", "19", "20", "21", "11", "12", "13", "14"]
 _NAMED_KEYS = dict(zip("ABCDHF123456", b"HPMKGOGRSOIQ"))
 
 
 class Keyboard:
-    def __init__(self) -> None:
-        self.unread = ""
-        self.pressed = ""  # Keys that the script pressed itself.
-        self.closed = False
-        self.held = False  # Keys are kept for the script, even while it is not reading.
-        self._after_return = False
+    unread = ""
+    pressed = ""  # Keys that the script pressed itself.
+    closed = False
+    held = False  # Keys are kept for the script, even while it is not reading.
+    _after_return = False
 
     @property
     def ended(self) -> bool:
-        return self.closed and not self.unread and not self.pressed
+        if self.pressed:
+            return False
+        return self.closed and not self.unread
 
     def fill(self) -> None:
         keys = system.read_keys()
         self.unread += keys
         self.closed = not keys
 
+    def is_escape(self, key: str) -> bool:
+        """Whether the key is Escape itself, and not the start of a named key."""
+        return key == "\x1b" and not (system.has_keyboard and self.unread)
+
     def spell_as_pc(self) -> None:
         """Turns a named key, or one with Alt, into a zero and its scan code."""
-        found = re.match(
-            r"\x1b(?:[\[O](\d*)(?:;(\d))?([A-DFHP-S~])|([\w=-]))", self.unread
-        )
-        if not found or self.pressed or screen.code_page != "cp437":
+        pattern = r"\x1b(?:[\[O](\d*)(?:;(\d))?([A-DFHP-S~])|([\w=-]))"
+        found = re.match(pattern, self.unread)
+        if not found or self.pressed or system.code_page != "cp437":
             return
         number, modifiers, last, letter = found.groups("")
         name = number if last == "~" else last
-        codes = [
-            at + row.find(letter.lower())
-            for row, at in _ALT_ROWS
-            if letter and letter.lower() in row
-        ]
+        letter = letter.lower() or "?"
+        codes = [at + row.find(letter) for at, row in _ALT_KEYS if letter in row]
         if name in _FUNCTION_KEYS:
             first = {"2": 84, "5": 94, "3": 104}.get(modifiers, 59)
             codes = [first + _FUNCTION_KEYS.index(name) % 10]

@@ -10,9 +10,14 @@ import socket
 import termios
 import time
 
-from .errors import errors
-from .settings import settings
+from .errors import warn
+from .settings import ANSI, settings
 from .system import system
+
+LINES = (
+    "tcp:HOST:PORT, telnet:HOST[:PORT], serial:PATH[,BAUD[,8N1]], exec:COMMAND, "
+    "listen:[ADDR:]PORT or modem"
+)
 
 
 class Line:
@@ -29,13 +34,9 @@ class Line:
     def send(self, text: str) -> None:
         """Sends all of the text, unless the call ends."""
 
-    def sources(self) -> list[int]:
-        """The file descriptors that a sleep should watch."""
-        return []
-
-    def wake_time(self) -> float | None:
-        """When `receive` will have something even if the sources stay silent."""
-        return None
+    def watch(self) -> tuple[list[int], list[float]]:
+        """The file descriptors and the times that should end a sleep."""
+        return [], []
 
     def hang_up(self) -> None:
         """Ends the call."""
@@ -58,8 +59,7 @@ class Stream(Line):
 
     def __init__(self, descriptor: int) -> None:
         self.online, self.dead = True, False
-        self._descriptor = descriptor
-        self._early = b""
+        self._descriptor, self._early = descriptor, b""
         os.set_blocking(descriptor, False)
 
     def receive(self) -> str:
@@ -69,23 +69,18 @@ class Stream(Line):
     def send(self, text: str) -> None:
         """Reads meanwhile, or a host that echoes would stop reading too."""
         rest, ends = memoryview(text.encode("latin-1")), [self._descriptor]
-        while rest and not self.dead:
-            try:
-                rest = rest[os.write(self._descriptor, rest) :]
-            except BlockingIOError:
-                if select.select(ends, ends, [])[0]:
+        with contextlib.suppress(OSError):
+            while rest and not self.dead:
+                if select.select(ends, ends, [])[1]:
+                    rest = rest[os.write(self._descriptor, rest) :]
+                else:
                     self._early += self._read()
-            except OSError:
-                return
 
-    def sources(self) -> list[int]:
-        return [] if self.dead else [self._descriptor]
+    def watch(self) -> tuple[list[int], list[float]]:
+        return [] if self.dead else [self._descriptor], [0] if self._early else []
 
-    def wake_time(self) -> float | None:
-        return 0 if self._early else None
-
-    def _read(self) -> bytes:
-        if self.dead or not select.select([self._descriptor], [], [], 0)[0]:
+    def _read(self, seconds: float = 0) -> bytes:
+        if self.dead or not select.select([self._descriptor], [], [], seconds)[0]:
             return b""
         with contextlib.suppress(OSError):
             if data := os.read(self._descriptor, 65536):
@@ -103,12 +98,10 @@ class Socket(Stream):
     def hang_up(self) -> None:
         """Closing with text unread would reset the connection, and lose ours."""
         deadline = time.monotonic() + 0.5
-        with contextlib.suppress(OSError):
+        with self._socket, contextlib.suppress(OSError):
             self._socket.shutdown(socket.SHUT_WR)
             while not self.dead and time.monotonic() < deadline:
-                select.select(self.sources(), [], [], 0.05)
-                self._read()
-        self._socket.close()
+                self._read(0.05)
         self.online, self.dead = False, True
 
 
@@ -117,27 +110,21 @@ class Telnet(Socket):
 
     WILL, WONT, DO, DONT = "\xfb\xfc\xfd\xfe"
     BINARY, ECHO, NO_GO_AHEAD, TERMINAL_TYPE, WINDOW_SIZE = "\x00\x01\x03\x18\x1f"
-    _COMMAND = re.compile(
-        r"\xff(?:[\xfb-\xfe].|\xfa(?:[^\xff]|\xff\xff)*\xff[^\xff]|[^\xfa-\xfe])"
-        r"|(\xff.{0,9999}\Z)|\r\0?",
-        re.DOTALL,
-    )
-
-    def __init__(self, connection: socket.socket) -> None:
-        super().__init__(connection)
-        self._agreed: set[str] = set()  # What we last said, such as WILL + BINARY.
-        self._unfinished = ""
-        self._after_return = False
+    _COMMAND = r"\xff(?:[\xfb-\xfe].|\xfa(?:[^\xff]|\xff\xff)*\xff[^\xff]|[^\xfa-\xfe])"
+    _agreed: frozenset[str] = frozenset()  # What we last said, such as WILL + BINARY.
+    _unfinished = ""
+    _after_return = False
 
     def receive(self) -> str:
-        text = super().receive()
-        if not text:
+        if not (text := super().receive()):
             return ""
         if self._after_return and self.DO + self.BINARY not in self._agreed:
             text = text.removeprefix("\0")
         text, self._unfinished = self._unfinished + text, ""
         self._after_return = text.endswith("\r")
-        return self._COMMAND.sub(self._obey, text)
+        return re.sub(
+            rf"(?s){self._COMMAND}|(\xff.{{0,9999}}\Z)|\r\0", self._obey, text
+        )
 
     def send(self, text: str) -> None:
         if self.WILL + self.BINARY not in self._agreed:
@@ -148,38 +135,33 @@ class Telnet(Socket):
         super().send("\xff\xf3")
 
     def set_binary(self, on: bool) -> None:
-        for yes, no in (self.WILL, self.WONT), (self.DO, self.DONT):
-            if on != (yes + self.BINARY in self._agreed):
-                self._agreed ^= {yes + self.BINARY}
-                super().send("\xff" + (yes if on else no) + self.BINARY)
+        self._negotiate(self.DO if on else self.DONT, self.BINARY)
+        self._negotiate(self.WILL if on else self.WONT, self.BINARY)
 
     def _obey(self, found: re.Match[str]) -> str:
         """Returns the text that a command stands for."""
-        command = found[0]
+        command, terminal = found[0], "ansi"
+        # With settings.emulation:
+        if settings.emulation != ANSI:
+            terminal = {0: "dumb", 2: "vt52", 3: "vt102"}.get(
+                settings.emulation, "ansi"
+            )
         if found[1]:
             self._unfinished = command
-        elif command[0] == "\r":
+        elif command == "\r\0":
             return command if self.DO + self.BINARY in self._agreed else "\r"
-        elif command == "\xff\xff":
-            return "\xff"
         elif command.startswith("\xff\xfa\x18\x01"):
-            names = {0: "dumb", 2: "vt52", 3: "vt102"}
-            name = names.get(settings["emulation"], "ansi")
-            super().send(f"\xff\xfa\x18\x00{name}\xff\xf0")
+            super().send(f"\xff\xfa\x18\x00{terminal}\xff\xf0")
         elif self.WILL <= command[1] <= self.DONT:
             self._negotiate(command[1], command[2])
-        return ""
+        return "\xff" if command == "\xff\xff" else ""
 
     def _negotiate(self, verb: str, option: str) -> None:
-        known = self.BINARY + self.NO_GO_AHEAD
+        yes, no, known = self.DO, self.DONT, self.ECHO
         if verb in (self.DO, self.DONT):
-            yes, no = self.WILL, self.WONT
-            known += self.TERMINAL_TYPE + self.WINDOW_SIZE
-        else:
-            yes, no = self.DO, self.DONT
-            known += self.ECHO
+            yes, no, known = self.WILL, self.WONT, self.TERMINAL_TYPE + self.WINDOW_SIZE
         wanted = verb in (self.DO, self.WILL)
-        if wanted and option not in known:
+        if wanted and option not in known + self.BINARY + self.NO_GO_AHEAD:
             super().send("\xff" + no + option)
         elif wanted != (yes + option in self._agreed):
             self._agreed ^= {yes + option}
@@ -191,12 +173,13 @@ class Telnet(Socket):
 class Listener(Line):
     """Callers, one after another. What is sent before the first waits for that one."""
 
+    dead = False
+    _caller = Line()
+    _greeting: str | None = ""
+
     def __init__(self, host: str, port: int) -> None:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         self._server = socket.create_server((host, port), family=family)
-        self._caller = Line()
-        self._greeting: str | None = ""
-        self.dead = False
 
     def receive(self) -> str:
         if not self.online and select.select([self._server], [], [], 0)[0]:
@@ -209,15 +192,15 @@ class Listener(Line):
         return text
 
     def send(self, text: str) -> None:
+        # With Modem:
+        if not self.online and re.match(r"AT(Z|.*\d).*\r", text):
+            warn("a script that expects a modem needs --answer in place of --line")
         if self._greeting is not None:
             self._greeting += text
         self._caller.send(text)
 
-    def sources(self) -> list[int]:
-        return self._caller.sources() if self.online else [self._server.fileno()]
-
-    def wake_time(self) -> float | None:
-        return self._caller.wake_time()
+    def watch(self) -> tuple[list[int], list[float]]:
+        return self._caller.watch() if self.online else ([self._server.fileno()], [])
 
     def hang_up(self) -> None:
         self._caller.hang_up()
@@ -227,9 +210,13 @@ class Listener(Line):
 class SerialPort(Stream):
     has_modem = True
 
-    def __init__(self, path: str) -> None:
+    def __init__(self, path: str, baud: str, framing: str, flow: str) -> None:
         import serial
 
+        bits, parity, stops = list(framing.upper() or "8N1")
+        settings.baud, settings.data_bits = int(baud or 9600), int(bits)
+        settings.parity, settings.stop_bits = "NOESM".index(parity), int(stops)
+        settings.rts_cts, settings.xon_xoff = flow == "rtscts", flow == "xonxoff"
         self._port = serial.Serial(path, exclusive=True)
         super().__init__(self._port.fileno())
         self.configure()
@@ -239,9 +226,10 @@ class SerialPort(Stream):
             self.online = self._port.cd
         return super().receive()
 
-    def wake_time(self) -> float | None:
+    def watch(self) -> tuple[list[int], list[float]]:
         """Nothing announces a change of the carrier."""
-        return None if self.dead else 0 if self._early else system.elapsed() + 0.1
+        sources, times = super().watch()
+        return sources, times + [system.elapsed() + 0.1] * len(sources)
 
     def hang_up(self) -> None:
         with contextlib.suppress(OSError):
@@ -255,23 +243,20 @@ class SerialPort(Stream):
         self._port.send_break(0.5)
 
     def configure(self) -> None:
-        wanted = {
-            "baudrate": settings["baud"],
-            "bytesize": settings["data_bits"],
-            "parity": "NOESM"[settings["parity"] % 5],
-            "stopbits": settings["stop_bits"],
-            "rtscts": bool(settings["rts_cts"]),
-            "xonxoff": bool(settings["xon_xoff"]),
-        }
+        port = self._port
         try:
-            self._port.apply_settings(wanted)
+            port.baudrate, port.stopbits = settings.baud, settings.stop_bits
+            port.rtscts, port.xonxoff = bool(settings.rts_cts), bool(settings.xon_xoff)
+            port.bytesize, port.parity = (
+                settings.data_bits,
+                "NOESM"[settings.parity % 5],
+            )
         except (OSError, ValueError, termios.error) as problem:
-            errors.warn(f"the port does not take these settings: {problem}")
+            warn(f"the port does not take these settings: {problem}")
 
     def close(self) -> None:
-        with contextlib.suppress(OSError, termios.error):
+        with self._port, contextlib.suppress(OSError, termios.error):
             self._port.flush()
-        self._port.close()
 
 
 class Program(Stream):
@@ -281,9 +266,7 @@ class Program(Stream):
         import pexpect
 
         environment = {**os.environ, "TERM": "ansi"}
-        self.child = pexpect.spawn(
-            "sh", ["-c", command], env=environment, dimensions=(24, 80)
-        )
+        self.child = pexpect.spawn("sh", ["-c", command], env=environment)
         super().__init__(self.child.child_fd)
 
     def hang_up(self) -> None:
@@ -296,6 +279,7 @@ def open_line(address: str) -> Line:
     kind, _, rest = address.partition(":")
     place = re.fullmatch(r"(?:\[(.+)\]|([^:]+))(?::(\d+))?", rest)
     host, port = (place[1] or place[2], place[3]) if place else ("", None)
+    device = r"([^,]+)(?:,(\d+)(?:,([5-8][NOESMnoesm][12]))?)?(?:,(rtscts|xonxoff))?"
     if (kind == "tcp" and port) or (kind == "telnet" and host):
         connection = socket.create_connection((host, int(port or 23)), timeout=30)
         return Socket(connection) if kind == "tcp" else Telnet(connection)
@@ -303,21 +287,6 @@ def open_line(address: str) -> Line:
         return Listener(host if port else "127.0.0.1", int(port or host))
     if kind == "exec" and rest:
         return Program(rest)
-    port_pattern = (
-        r"([^,]+)(?:,(\d+)(?:,([5-8])([NOESM])([12]))?)?(?:,(rtscts|xonxoff))?"
-    )
-    if kind == "serial" and (parts := re.fullmatch(port_pattern, rest, re.IGNORECASE)):
-        flow = (parts[6] or "").lower()
-        settings.update(
-            baud=int(parts[2] or 9600),
-            data_bits=int(parts[3] or 8),
-            parity="NOESM".index((parts[4] or "N").upper()),
-            stop_bits=int(parts[5] or 1),
-            rts_cts=flow == "rtscts",
-            xon_xoff=flow == "xonxoff",
-        )
-        return SerialPort(parts[1])
-    raise ValueError(
-        f"`{address}` is not a line: write tcp:HOST:PORT, telnet:HOST[:PORT], "
-        "serial:PATH[,BAUD[,8N1]], exec:COMMAND, listen:[ADDR:]PORT or modem"
-    )
+    if kind == "serial" and (parts := re.fullmatch(device, rest)):
+        return SerialPort(*parts.groups(""))
+    raise ValueError(f"`{address}` is not a line: write {LINES}")

@@ -10,16 +10,16 @@ from __future__ import annotations
 import copy
 import re
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import NamedTuple
 
 from .capture import capture
-from .errors import CarrierLoss, Escape, Stopped, Trigger, errors
+from .errors import CarrierLoss, Escape, Stopped, Trigger, errors, warn
 from .keyboard import keyboard
 from .lines import Line
 from .modem import Modem, book
 from .screen import screen
-from .settings import settings, text_settings
+from .settings import settings
 from .system import lower, system
 
 ZMODEM_START = "*\x18B00000000000000"
@@ -36,31 +36,30 @@ class Watch(NamedTuple):
     trigger: int = 0
 
 
-def match_end(text: str, start: int, wanted: str, ignore_case: bool) -> int:
-    """Where the first match that ends after `start` ends, or 0."""
-    if ignore_case:
-        text, wanted = lower(text), lower(wanted)
-    at = text.find(wanted, max(start - len(wanted) + 1, 0))
-    return at + len(wanted) if at >= 0 and wanted else 0
+def match_end(old: str, new: str, wanted: str, ignore_case: bool = False) -> int:
+    """How much of the new text it takes to complete the first match, or 0."""
+    old = old[max(len(old) - len(wanted) + 1, 0) :]
+    text, wanted = map(lower if ignore_case else str, (old + new, wanted))
+    at = text.find(wanted)
+    return at + len(wanted) - len(old) if at >= 0 and wanted else 0
 
 
 class Link:
-    def __init__(self) -> None:
-        self.line = Line()
-        self.queue = ""  # Read from the line, and not taken by the script.
-        self.arrived = 0  # How much of the queue has been shown, captured and watched.
-        self.recent = ""  # The text that arrived last.
-        self.watches: list[Watch] = []
-        self.last_trigger = 0
-        self.interrupted_wait = False
-        self.lost_carrier = False
-        self.last_received = self.last_sent = 0.0
-        self.idle_polls = 0  # How many polls in a row have found nothing going on.
-        self.download: Callable[[], object] = lambda: None
-        self.download_time = 0.0  # Spent on downloads that started by themselves.
-        self._online = False
-        self._watched = ""  # What has arrived since a watch last fired.
-        self._answered = 0  # The queries in this much of the queue have been answered.
+    line = Line()
+    queue = ""  # Read from the line, and not taken by the script.
+    arrived = 0  # How much of the queue has been shown, captured and watched.
+    recent = ""  # The text that arrived last.
+    watches: tuple[Watch, ...] = ()
+    last_trigger = 0
+    interrupted_wait = False
+    lost_carrier = False
+    last_received = last_sent = 0.0
+    idle_polls = 0  # How many polls in a row have found nothing going on.
+    download: Callable[[], None]  # Makes the download that a host has started.
+    download_time = 0.0
+    _online = False
+    _watched = ""  # What has arrived since a watch last fired.
+    _answered = 0  # The queries in this much of the queue have been answered.
 
     def plug_in(self, line: Line) -> None:
         self.line, self._online = line, line.online
@@ -69,37 +68,54 @@ class Link:
     def has_line(self) -> bool:
         return type(self.line) is not Line
 
+    @property
+    def is_soft(self) -> bool:
+        return isinstance(self.line, Modem)
+
     def seen(self, text: str, line_feeds: bool = False) -> str:
         """The text as waits and reads see it."""
-        if settings["strip_high_bit"] or settings["data_bits"] == 7:
+        if settings.data_bits == 7:
             text = text.translate(_SEVEN_BITS)
-        if settings["remove_line_feeds"] and not line_feeds:
+        if settings.strip_high_bit:
+            text = text.translate(_SEVEN_BITS)
+        if settings.remove_line_feeds and not line_feeds:
             text = text.replace("\n", "")
-        return text.replace("\0", "") if settings["strip_nulls"] else text
+        if settings.strip_nulls:
+            text = text.replace("\0", "")
+        return text
 
-    def transmit(self, text: str, echo: bool = True, direct: bool = False) -> None:
-        if settings["send_line_feeds"] and not direct:
+    def transmit(self, text: str, echo: bool = True) -> None:
+        if settings.send_line_feeds:
             text = re.sub("\r(?!\n)", "\r\n", text)
-        if settings["data_bits"] == 7:
-            text = text.translate(_SEVEN_BITS)
-        if not text:
-            return
-        if not self.has_line:
-            errors.warn("there is no line, so nothing is sent; name one with --line")
-        self._answer_ahead()
-        after_byte = 0 if direct else settings["character_delay"]
-        after_line = 0 if direct else settings["line_delay"]
-        for part in text if after_byte or after_line else [text]:
-            self.line.send(part)
-            self.last_sent, self.idle_polls = system.elapsed(), 0
-            if echo and not direct and settings["local_echo"]:
-                screen.show(part, "script", bool(settings["show_incoming"]))
+        parts = [text]
+        if settings.line_delay:
+            parts = re.split("(?<=\r)", text)
+        if settings.character_delay:
+            parts = list(text)
+        for part in filter(None, parts):
+            self.transmit_direct(part)
+            if settings.local_echo and echo:
+                screen.show(part, visible=bool(settings.show_incoming))
+                # With capture:
                 capture.arrive(self.seen(part))
-            self.pause((after_byte + after_line * (part == "\r")) / 1000)
+            if settings.character_delay:
+                self.pause(settings.character_delay / 1000)
+            if settings.line_delay and part.endswith("\r"):
+                self.pause(settings.line_delay / 1000)
+
+    def transmit_direct(self, text: str) -> None:
+        if not self.has_line:
+            warn("there is no line, so nothing is sent; name one with --line")
+        self._answer_ahead()
+        self.line.send(text.translate(_SEVEN_BITS) if settings.data_bits == 7 else text)
+        # With term.when_idle:
+        self.last_sent = system.elapsed()
+        # With link.idle_polls:
+        self.idle_polls = 0
 
     def transmit_macros(self, text: str, sleep: Callable[[float], None]) -> None:
         fields = {"^!": "user", "^&": "password", "^$": "memo"}
-        commands = {"^(": text_settings["init_string"] or "ATE1Q0V1X4", "^)": "ATS0=1"}
+        commands = {"^(": settings.init_string or "ATE1Q0V1X4", "^)": "ATS0=1"}
         for part in re.split(r"(\^[\^~#%$&!*()]|~)", text):
             if part == "~":
                 sleep(0.5)
@@ -109,21 +125,16 @@ class Link:
                 self.line.send_break()
             elif part in fields:
                 self.transmit(book.field(book.current, fields[part]), part != "^&")
-            elif part in commands:
-                if self.line.has_modem and not (self.is_soft and self.line.online):
-                    self.transmit(commands[part].strip() + "\r", direct=True)
-            else:
+            elif part not in commands:
                 self.transmit(part[1] if part in ("^^", "^~") else part)
-
-    @property
-    def is_soft(self) -> bool:
-        return isinstance(self.line, Modem)
+            elif self.line.has_modem and not (self.is_soft and self.line.online):
+                self.transmit_direct(commands[part].strip() + "\r")
 
     def hang_up(self, insist: bool = True) -> None:
         """Drops DTR, and tells the modem too if the carrier stays."""
         self.line.hang_up()
         is_stuck = self.line.online and self.line.has_modem
-        if insist and is_stuck and not settings["assume_carrier"]:
+        if insist and is_stuck and not settings.assume_carrier:
             for command in "+++", "ATH0\r":
                 self.pause(1.5)
                 self.line.send(command)
@@ -134,104 +145,104 @@ class Link:
         """Lets time pass, and nothing arrive."""
         end = system.elapsed() + seconds
         while system.elapsed() < end:
-            self.nap(end)
+            self.nap([end])
 
-    def nap(self, until: float | None, keys: bool = False) -> bool:
+    def nap(self, ends: list[float], keys: bool = False) -> bool:
         """Sleeps until something happens. False means that nothing ever will."""
-        unasked = system.has_keyboard and (self.has_line or self._escape_matters())
-        reads_keys = (keys or unasked) and not keyboard.closed
-        times = [time for time in (until, self.line.wake_time()) if time is not None]
-        sources = self.line.sources()
-        if not (times or sources or reads_keys):
+        sources, times = self.line.watch()
+        matters = self.has_line
+        if settings.escape_stops:
+            matters = True
+        if errors.handled:
+            matters |= Escape in errors.handled
+        reads_keys = (keys or (system.has_keyboard and matters)) and not keyboard.closed
+        if not (ends or times or sources or reads_keys):
             return False
-        typed = system.sleep(min(times, default=None), sources, reads_keys)
+        typed = system.sleep(min(ends + times, default=None), sources, reads_keys)
         self.receive()
         if typed:
             keyboard.fill()
+            # With link.idle_polls:
             self.idle_polls = 0
-            if not keys:
-                self._pass_keys_on()
+        if typed and not keys:
+            self._pass_keys_on()
         return True
 
     def receive(self) -> bool:
         """Reads from the line once, and says whether any text came."""
         text = self.line.receive()
-        if settings["xon_xoff"]:
+        if settings.xon_xoff:
             text = re.sub("[\x11\x13]", "", text)
         if text:
-            self.last_received, self.idle_polls = system.elapsed(), 0
-            self.queue += text
+            self.queue, self.last_received = self.queue + text, system.elapsed()
+            # With link.idle_polls:
+            self.idle_polls = 0
         if len(self.queue) > 2 * _MOST_QUEUED:
-            errors.warn(
-                "the oldest of the text that the script has not read is dropped"
-            )
+            warn("the oldest of the text that the script has not read is dropped")
             self._arrive(len(self.queue) - _MOST_QUEUED)
             self.drop(len(self.queue) - _MOST_QUEUED)
         if self._online != self.line.online:
             self._online = self.line.online
-            self.lost_carrier = not self._online and not settings["assume_carrier"]
+            self.lost_carrier = not self._online and not settings.assume_carrier
         return bool(text)
 
     def take(self, reader: Callable[[str], int], line_feeds: bool = False) -> bool:
         """Feeds the queue to a reader, until it says how many bytes it needed."""
-        size = 64
-        while self.queue:
+        size, needed = 64, 0
+        while self.queue and not needed:
             # Most reads want little, and a wait may pass over megabytes.
             size = min(4 * size, _STRIDE)
-            stop, due = (size, []) if self.arrived > size else self._next_stop(size)
+            stop = size if self.arrived > size else self._next_stop(size)
             needed = reader(self.seen(self.queue[:stop], line_feeds))
             end = self._reach(0, needed, line_feeds) if needed else stop
-            self._arrive(end)
+            is_new = self._arrive(end)
             self.drop(end)
+            # With link.idle_polls:
             self.idle_polls = 0
-            if end == stop:
-                self._react(due, waiting=True, may_download=not needed)
-            if needed:
-                return True
-        return False
+            if self.watches and is_new:
+                self._fire_watches(waiting=True)
+            if is_new and not needed:
+                self._download_if_begun()
+        return bool(needed)
 
     def let_all_arrive(self, discard: bool = False) -> None:
-        while True:
-            stop, due = self._next_stop()
-            self._arrive(stop)
-            if discard:
-                self.drop(self.arrived)
-            self._react(due, waiting=False, may_download=True)
-            if self.arrived == len(self.queue):
-                return
+        while self.arrived < len(self.queue) or (discard and self.queue):
+            is_new = self._arrive(self._next_stop(_STRIDE))
+            self.drop(self.arrived if discard else 0)
+            if self.watches and is_new:
+                self._fire_watches(waiting=False)
+            if is_new:
+                self._download_if_begun()
 
     def drop(self, count: int) -> None:
         self.queue = self.queue[count:]
         self.arrived = max(self.arrived - count, 0)
         self._answered = max(self._answered - count, 0)
 
-    def react_to_carrier(self, waiting: bool) -> None:
+    def react_to_carrier(self, waiting: bool, is_lost: bool = False) -> None:
         """Acts on a lost carrier, once the text that came before it has arrived."""
-        if self.lost_carrier and self.arrived == len(self.queue):
+        if is_lost or (self.lost_carrier and self.arrived == len(self.queue)):
             self.lost_carrier = False
-            self.raise_carrier_loss(waiting)
-
-    def raise_carrier_loss(self, waiting: bool) -> None:
-        self._raise(CarrierLoss, waiting)
-        if settings["stop_on_carrier_loss"]:
-            sys.exit(0)
+            if errors.handled:
+                self._raise(CarrierLoss, waiting)
+            if settings.stop_on_carrier_loss:
+                sys.exit(0)
 
     def next_key(self) -> str:
         key = keyboard.pop()
-        if key == "\x1b" and not (system.has_keyboard and keyboard.unread):
+        if errors.handled and keyboard.is_escape(key):
             self._raise(Escape, waiting=True)
-            if settings["escape_stops"]:
-                raise Stopped("the script was stopped with the Escape key")
-        is_backspace = system.has_keyboard and settings["delete_is_backspace"]
+        if settings.escape_stops and keyboard.is_escape(key):
+            raise Stopped("the script was stopped with the Escape key")
+        is_backspace = system.has_keyboard and settings.delete_is_backspace
         return "\b" if key == "\x7f" and is_backspace else key
 
-    def _escape_matters(self) -> bool:
-        return Escape in errors.handled or bool(settings["escape_stops"])
-
     def _pass_keys_on(self) -> None:
-        if keyboard.unread == "\x1b" and self._escape_matters():
+        if settings.escape_stops and keyboard.unread == "\x1b":
             self.next_key()
-        if self.has_line and not keyboard.held and not settings["key_lock"]:
+        if errors.handled and Escape in errors.handled and keyboard.unread == "\x1b":
+            self.next_key()
+        if self.has_line and not keyboard.held and not settings.key_lock:
             self.transmit("".join(iter(self.next_key, "")))
 
     def _raise(self, event: type[Exception], waiting: bool) -> None:
@@ -246,63 +257,63 @@ class Link:
             end += missing
         return end
 
-    def _next_stop(self, size: int = _STRIDE) -> tuple[int, list[Watch]]:
-        """How far text can arrive until watches fire, and which they are."""
-        raw = self.queue[self.arrived : self.arrived + size]
-        old, ends = self.seen(self._watched), {}
-        for watch in self.watches:
-            text = old + self.seen(raw)
-            if end := match_end(text, len(old), watch.text, watch.ignore_case):
-                ends[watch] = self._reach(self.arrived, end - len(old))
-        if settings["auto_download"]:
-            old = self._watched[-len(ZMODEM_START) :]
-            if end := match_end(old + raw, len(old), ZMODEM_START, False):
-                ends[Watch(ZMODEM_START)] = self.arrived + end - len(old)
-        stop = min(ends.values(), default=self.arrived + len(raw))
-        return stop, [watch for watch, end in ends.items() if end == stop]
+    def _next_stop(self, size: int) -> int:
+        """How far text can arrive before something must be done about it."""
+        new = self.queue[self.arrived : self.arrived + size]
+        stop = self.arrived + (match_end(self.recent, new, ZMODEM_START) or len(new))
+        if self.watches:
+            old, new = self.seen(self._watched), self.seen(new)
+            for watch in self.watches:
+                if end := match_end(old, new, watch.text, watch.ignore_case):
+                    stop = min(stop, self._reach(self.arrived, end))
+        return stop
 
-    def _react(self, due: Sequence[Watch], waiting: bool, may_download: bool) -> None:
-        for watch in sorted(due, key=lambda watch: watch.trigger):
-            self._watched = ""
-            if watch.reply:
-                self.transmit_macros(watch.reply, self.pause)
-            elif watch.trigger:
-                self.last_trigger = watch.trigger
-                self._raise(Trigger, waiting)
-            elif may_download:
-                began = system.elapsed()
-                self.download()
-                self.download_time += system.elapsed() - began
+    def _fire_watches(self, waiting: bool) -> None:
+        text = self.seen(self._watched)
+        for watch in sorted(self.watches, key=lambda watch: watch.trigger):
+            if match_end(text[:-1], text[-1:], watch.text, watch.ignore_case):
+                self._watched = ""
+                if watch.reply:
+                    self.transmit_macros(watch.reply, self.pause)
+                else:
+                    self.last_trigger = watch.trigger
+                    self._raise(Trigger, waiting)
 
-    def _arrive(self, end: int) -> None:
-        if self.arrived < self._answered < end:
-            self._arrive(self._answered)
+    def _download_if_begun(self) -> None:
+        if settings.auto_download and self.recent.endswith(ZMODEM_START):
+            began = system.elapsed()
+            self.download()
+            self.download_time += system.elapsed() - began
+
+    def _arrive(self, end: int) -> bool:
+        """Says whether a wait could see any text that had not arrived before."""
+        had_text = self.arrived < self._answered < end and self._arrive(self._answered)
         if end <= self.arrived:
-            return
+            return False
         raw, self.arrived = self.queue[self.arrived : end], end
-        self.recent = (self.recent + raw)[-2048:]
+        text, self.recent = self.seen(raw, True), (self.recent + raw)[-2048:]
+        answers = screen.show(text, True, bool(settings.show_incoming))
+        # With link.watches:
         self._watched = (self._watched + raw)[-2048:]
-        text = self.seen(raw, line_feeds=True)
-        answers = screen.show(text, "host", bool(settings["show_incoming"]))
+        # With capture:
         capture.arrive(self.seen(raw))
-        answers = answers if end > self._answered else ""
-        if reply := answers + (text if settings["remote_echo"] else ""):
-            self.line.send(reply)
+        if answers and end > self._answered:
+            self.line.send(answers)
+        if settings.remote_echo and text:
+            self.line.send(text)
+        return had_text or bool(self.seen(raw))
 
     def _answer_ahead(self) -> None:
         """A late answer to a query would be input to the command that is being sent."""
         start = max(self._answered, self.arrived)
         new = self.queue[start:].partition(ZMODEM_START)[0]
-        if (
-            re.search(r"[\dc\[][nc]|\x1bZ", new)
-            and "\x1b" in self.recent[-9:] + self.queue
-        ):
-            trial = copy.deepcopy(screen)
-            trial.output = lambda _: None
-            shown = bool(settings["show_incoming"])
-            trial.show(self.seen(self.queue[self.arrived : start], True), "host", shown)
-            self.line.send(trial.show(self.seen(new, True), "host", shown))
         self._answered = start + len(new)
+        if new and "\x1b" in self.recent[-9:] + self.queue:
+            trial, shown = copy.copy(screen), bool(settings.show_incoming)
+            trial.is_muted = True
+            trial.show(self.seen(self.queue[self.arrived : start], True), True, shown)
+            if answers := trial.show(self.seen(new, True), True, shown):
+                self.line.send(answers)
 
 
 link = Link()

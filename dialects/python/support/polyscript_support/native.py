@@ -40,6 +40,28 @@ def file_fact(name: Value, fact: str) -> int | None:
     return int({**facts, **times, "accessed": found.st_atime}[fact])
 
 
+def set_file(name: str, attribute: str, value: Value) -> None:
+    """Unix keeps no creation time that could be set."""
+
+    def work() -> None:
+        path = os_path(files.path(name))
+        found = os.stat(path)
+        if attribute == "owner":
+            shutil.chown(path, to_text(value))
+        elif attribute == "modify_time":
+            os.utime(path, (found.st_atime, to_int(value)))
+        elif attribute == "access_time":
+            os.utime(path, (to_int(value), found.st_mtime))
+
+    if value is None:
+        raise ScriptError(40, "the attribute's value is undefined")
+    codes = {"owner": 43, "create_time": 45, "modify_time": 46}
+    try:
+        files.act(work, "raise", name, codes.get(attribute, 47))
+    except LookupError:
+        raise ScriptError(41, f"there is no user `{to_text(value)}`") from None
+
+
 def remove_tree(name: str) -> None:
     def work() -> None:
         path = os_path(files.path(name))
@@ -57,7 +79,7 @@ def current_folder() -> str:
 
 
 def command_line() -> str:
-    return " ".join(system.arguments)
+    return os.fsencode(" ".join(system.arguments)).decode("latin-1")
 
 
 def environment(which: Value) -> str | None:

@@ -14,9 +14,8 @@ from .terminal import COMPLETE, term
 
 
 class Prompts:
-    def __init__(self) -> None:
-        self._typed = ""
-        self._has_polled = False
+    _typed = ""
+    _has_polled = False
 
     def read_line(
         self,
@@ -64,7 +63,7 @@ class Prompts:
 
     def either_line(self, timeout: float = 0, limit: int = 0) -> str:
         """Reads a line from the keyboard or the host, whichever speaks."""
-        hears_keys, was_typed = not settings["key_lock"], False
+        hears_keys, was_typed = not settings.key_lock, False
 
         def attempt() -> bool:
             nonlocal was_typed
@@ -77,7 +76,7 @@ class Prompts:
                     return True
             was_typed |= bool(keyboard.unread or keyboard.pressed)
             is_done = hears_keys and was_typed and self._edit(limit, hidden=False)
-            if is_done and settings["remote_echo"]:
+            if is_done and settings.remote_echo:
                 term.send_direct(self._typed + "\r")
             return is_done
 
@@ -86,7 +85,7 @@ class Prompts:
         return self._typed
 
     def either_key(self, timeout: float = 0) -> str:
-        hears_keys = not settings["key_lock"]
+        hears_keys = not settings.key_lock
 
         def attempt() -> str:
             return term.take_byte() or (link.next_key() if hears_keys else "")
@@ -95,7 +94,7 @@ class Prompts:
 
     def press(self, keys: str) -> None:
         """Acts as if these keys were typed."""
-        if link.has_line and not keyboard.held and not settings["key_lock"]:
+        if link.has_line and not keyboard.held and not settings.key_lock:
             term.send(keys)
         else:
             keyboard.pressed += keys

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import argparse
+import atexit
 import contextlib
 import os
+import re
 import runpy
 import sys
 from collections.abc import Callable
+from typing import NoReturn
 
 from .capture import capture
-from .errors import ScriptError, Stopped, errors
-from .lines import open_line
+from .errors import ScriptError, Stopped, errors, warn
+from .lines import LINES, Line, open_line
 from .link import link
 from .modem import Modem, book
-from .screen import screen
 from .settings import settings
 from .system import system
 from .transfers import transfers
@@ -30,14 +32,14 @@ def run(
 
     With `exit_with_code`, an error that nothing catches gives its number as the status.
     """
-    screen.code_page = code_page
     # Before 3.11, each of Python's calls took room on the system's stack.
     sys.setrecursionlimit(1_000_000 if sys.version_info >= (3, 11) else 10_000)
-    link.download = transfers.download_unasked
-    if not link.has_line:  # Or else another script has started this one.
-        _connect()
-    settings.update(initial)
+    is_first, system.code_page = not system.code_page, code_page
     try:
+        if is_first:  # Or else another script has started this one.
+            _begin()
+        # With settings:
+        vars(settings).update(initial)
         main()
     except ScriptError as error:
         status = (abs(error.code) & 255 or 1) if exit_with_code else 1
@@ -50,59 +52,67 @@ def run(
         _stop(130, "")
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-    finally:
-        capture.close()
-        system.release_keyboard()
-        link.line.close()
 
 
 def run_script(path: str) -> None:
     """Runs another translation in place of this one, on the same line."""
-    errors.handled.clear()
+    if errors.handled:
+        errors.handled = frozenset()
     if not path.lower().endswith(".py"):
         raise Stopped(f"`{path}` has not been translated to Python")
     runpy.run_path(os.fsdecode(path.encode("latin-1")), run_name="__main__")
     sys.exit(0)
 
 
-def _connect() -> None:
-    parser = argparse.ArgumentParser(description=sys.modules["__main__"].__doc__)
-    parser.add_argument(
-        "--line",
-        help="tcp:HOST:PORT, telnet:HOST[:PORT], serial:PATH[,BAUD[,8N1]], "
-        "exec:COMMAND, listen:[ADDR:]PORT or modem",
-    )
+def _begin() -> None:
+    parser = argparse.ArgumentParser(usage="%(prog)s [OPTIONS] [ARGUMENTS]")
+    parser.add_argument("--line", help=LINES)
     parser.add_argument("--phonebook", metavar="FILE", help="what the modem can dial")
-    parser.add_argument("arguments", nargs=argparse.REMAINDER, help="the script's own")
+    parser.add_argument("--answer", metavar="listen:PORT", help="the modem's callers")
     # The script's own arguments may look like options too.
-    given, count = sys.argv[1:], 0
-    while count < len(given) and given[count].split("=")[0] in (
-        "--line",
-        "--phonebook",
-    ):
-        count += 1 if "=" in given[count] else 2
-    count += given[count : count + 1] in (["-h"], ["--help"])
-    options = parser.parse_args(given[:count])
-    rest = given[count + (given[count : count + 1] == ["--"]) :]
-    system.arguments = [os.fsencode(it).decode("latin-1") for it in rest]
+    ours, rest = list[str](), sys.argv[1:]
+    while rest and re.match(r"(--line|--phonebook|--answer|--help|-h)(=|$)", rest[0]):
+        count = 1 if "=" in rest[0] else 2
+        ours, rest = ours + rest[:count], rest[count:]
+    # With system.arguments:
+    system.arguments = tuple(rest[rest[:1] == ["--"] :])
+    _apply(parser.parse_args(ours))
+
+
+def _apply(options: argparse.Namespace) -> None:
+    """A script that has no use for the line or the book opens neither."""
+    # With book:
     try:
         if options.phonebook:
             book.load(options.phonebook)
     except (OSError, ValueError) as problem:
         _stop(2, f"cannot read the phone book: {problem}")
-    address = options.line or (options.phonebook and "modem")
+    # With link:
+    _connect(options.line, options.answer, bool(options.phonebook or options.answer))
+    # With capture:
+    atexit.register(capture.close)
+
+
+def _connect(address: str | None, callers: str | None, wants_modem: bool) -> None:
     try:
-        if address:
-            link.plug_in(Modem() if address == "modem" else open_line(address))
+        if address and address != "modem":
+            link.plug_in(open_line(address))
+        # With Modem:
+        elif address or wants_modem:
+            link.plug_in(Modem(open_line(callers) if callers else Line()))
     except (ValueError, OverflowError) as problem:
         _stop(2, str(problem))
     except ImportError as problem:
         _stop(3, f"{problem}: run `pip install pexpect pyserial`")
     except OSError as problem:
-        _stop(3, f"cannot open {address}: {problem.strerror or problem}")
+        _stop(3, f"cannot open {callers or address}: {problem.strerror or problem}")
+    if (address or wants_modem) and not link.has_line:
+        warn("the script has no modem commands, so its support module has no modem")
+    link.download = transfers.download_unasked
+    atexit.register(link.line.close)
 
 
-def _stop(status: int, message: str) -> None:
+def _stop(status: int, message: str) -> NoReturn:
     with contextlib.suppress(OSError):
         sys.stdout.flush()
     if message:

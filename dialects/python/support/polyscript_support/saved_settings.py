@@ -1,4 +1,4 @@
-"""Settings that are remembered, or saved in a file that polyscript can read too."""
+"""Settings that are saved in a file, which polyscript can read too."""
 
 from __future__ import annotations
 
@@ -6,32 +6,19 @@ import json
 import os
 import re
 import tempfile
+from typing import Any
 
-from .capture import capture
 from .errors import ScriptError
-from .link import link
 from .modem import toml_pairs
-from .settings import kept, secret_names, settings, text_settings
+from .settings import Settings, kept, settings
+from .terminal import term
 
-_stored: list[tuple[dict[str, int], dict[str, str], dict[str, str], set[str]]] = []
-
-
-def store_settings() -> None:
-    _stored[:] = [({**settings}, {**text_settings}, {**kept}, capture.switches)]
-
-
-def restore_settings() -> None:
-    for numbers, texts, values, capture.switches in _stored:
-        settings.update(numbers)
-        text_settings.update(texts)
-        kept.clear()
-        kept.update(values)
-    link.line.configure()
+_secret_names: set[str] = set()
 
 
 def keep_secret(name: str, value: str) -> None:
     kept[name] = value
-    secret_names.add(name)
+    _secret_names.add(name)
 
 
 def save_settings(path: str) -> None:
@@ -43,12 +30,11 @@ def save_settings(path: str) -> None:
     def key(name: str) -> str:
         return name if re.fullmatch(r"[\w-]+", name, re.ASCII) else spelt(name)
 
-    tables = {
-        "numbers": {_in_capitals(name): int(it) for name, it in settings.items()},
-        "texts": {_in_capitals(name): it for name, it in text_settings.items()},
-        "kept": kept,
-    }
-    text = f"version = 1\nsecrets = {spelt(sorted(secret_names))}\n"
+    values = {key: getattr(settings, name) for key, name in _setting_names().items()}
+    numbers = {k: int(v) for k, v in values.items() if not isinstance(v, str)}
+    texts = {k: v for k, v in values.items() if isinstance(v, str)}
+    tables = {"numbers": numbers, "texts": texts, "kept": kept}
+    text = f"version = 1\nsecrets = {spelt(sorted(_secret_names))}\n"
     for title, table in tables.items():
         rows = json.loads(json.dumps(table, sort_keys=True)).items()
         text += f"\n[{title}]\n" + "".join(f"{key(k)} = {spelt(v)}\n" for k, v in rows)
@@ -59,14 +45,13 @@ def save_settings(path: str) -> None:
             file.write(text.encode())
         os.replace(draft, place)
     except OSError as problem:
-        raise ScriptError(
-            11, f"cannot save the settings in {path}: {problem}"
-        ) from None
+        message = f"cannot save the settings in {path}: {problem}"
+        raise ScriptError(11, message) from None
 
 
 def load_settings(path: str) -> None:
-    numbers, texts, values, table = {**settings}, {**text_settings}, {}, ""
-    names = {_in_capitals(name).lower(): name for name in [*numbers, *texts]}
+    names = {key.lower(): name for key, name in _setting_names().items()}
+    changes, values, table = dict[str, Any](), {}, ""
     try:
         with open(path.encode("latin-1"), encoding="utf-8-sig") as file:
             pairs = list(toml_pairs(file.read()))
@@ -75,25 +60,22 @@ def load_settings(path: str) -> None:
         for key, value in pairs:
             if not key:
                 table = value
-            elif table == "numbers":
-                numbers[names[key.lower()]] = int(value)
-            elif table == "texts":
-                texts[names[key.lower()]] = value
             elif table == "kept":
                 values[key] = value
-        for folder in texts["download_folder"], texts["upload_folder"]:
-            if folder.startswith("/") or ".." in folder.split("/"):
-                raise ValueError(f"{folder} is outside the current folder")
+            elif key.lower().endswith("folder") and re.search(
+                r"^/|(^|/)\.\.(/|$)", value
+            ):
+                raise ValueError(f"{value} is outside the current folder")
+            elif table:
+                changes[names[key.lower()]] = value if table == "texts" else int(value)
     except (OSError, ValueError, KeyError) as problem:
-        raise ScriptError(
-            11, f"cannot load the settings in {path}: {problem}"
-        ) from None
-    settings.update(numbers)
-    text_settings.update(texts)
+        message = f"cannot load the settings in {path}: {problem}"
+        raise ScriptError(11, message) from None
     kept.clear()
     kept.update(values)
-    link.line.configure()
+    term.set(**changes)
 
 
-def _in_capitals(name: str) -> str:
-    return name.title().replace("_", "")
+def _setting_names() -> dict[str, str]:
+    """By their keys in a file."""
+    return {it.title().replace("_", ""): it for it in vars(Settings) if it[0] != "_"}

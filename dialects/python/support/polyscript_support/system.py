@@ -1,7 +1,8 @@
-"""The clock, standard input and output, and chance. A test can replace them all."""
+"""The clock, chance, and standard input and output."""
 
 from __future__ import annotations
 
+import atexit
 import os
 import random
 import select
@@ -13,12 +14,12 @@ from typing import Any
 
 
 class System:
-    def __init__(self) -> None:
-        self.has_keyboard = os.isatty(0)
-        self.has_screen = os.isatty(1)
-        self.arguments: list[str] = []
-        self._began = time.monotonic()
-        self._key_mode: list[Any] | None = None
+    has_keyboard = os.isatty(0)
+    has_screen = os.isatty(1)
+    code_page = ""
+    arguments: tuple[str, ...] = ()
+    _began = time.monotonic()
+    _key_mode: list[Any] | None = None
 
     def elapsed(self) -> float:
         return time.monotonic() - self._began
@@ -36,10 +37,9 @@ class System:
         if keys and self.has_keyboard and self._key_mode is None:
             self._key_mode = termios.tcgetattr(0)
             tty.setcbreak(0, termios.TCSANOW)
+            atexit.register(self.release_keyboard)
         seconds = None if until is None else min(max(until - self.elapsed(), 0), 3600)
-        return (
-            0 in select.select([0, *sources] if keys else sources, [], [], seconds)[0]
-        )
+        return 0 in select.select(sources + [0] * keys, [], [], seconds)[0]
 
     def read_keys(self) -> str:
         """Empty at the end of the input."""
@@ -60,6 +60,11 @@ def write(text: str) -> None:
     sys.stdout.buffer.write(text.encode("latin-1"))
     if system.has_screen:
         sys.stdout.flush()
+
+
+def encoded(text: str) -> str:
+    """The bytes for a text, in the script's code page."""
+    return text.encode(system.code_page, "replace").decode("latin-1")
 
 
 def lower(text: str) -> str:

@@ -8,36 +8,50 @@ from __future__ import annotations
 import time
 from collections.abc import Callable
 
+from .capture import capture
 from .errors import ScriptError, Stopped
 from .keyboard import keyboard
 from .link import Watch, link, match_end
-from .settings import settings
+from .settings import kept, settings
 from .system import lower, system
 
 # The values of `term.ending`.
 COMPLETE, TIMED_OUT, IDLE, CUT_SHORT = range(4)
+_stored: list[tuple[dict[str, int], dict[str, str], frozenset[str]]] = []
 
 
 class Terminal:
-    def __init__(self) -> None:
-        self.ending = COMPLETE  # How the latest wait or read ended.
-        self.passed: list[str] = []  # What the latest wait passed over, in pieces.
-        self.groups: list[str] = []
-        self._deadline: float | None = None
-        self._idle_time, self._idle_reply, self._idle_since = 0.0, "", 0.0
-        self._polls = self._futile_polls = self._clock_readings = 0
+    ending = COMPLETE  # How the latest wait or read ended.
+    heard = ""  # What the latest wait passed over, with its match.
+    groups: tuple[str, ...] = ()
+    _deadline: float | None = None
+    _idle_reply = ""
+    _idle_time = _idle_since = 0.0
+    _polls = _futile_polls = 0
+    _clock_readings = 0
 
     def set(self, **changes: int) -> None:
         """Changes settings."""
-        settings.update(changes)
+        vars(settings).update(changes)
         link.line.configure()
+
+    def store_settings(self) -> None:
+        _stored[:] = [({**vars(settings)}, {**kept}, capture.switches)]
+
+    def restore_settings(self) -> None:
+        for changes, values, capture.switches in _stored:
+            vars(settings).clear()
+            kept.clear()
+            kept.update(values)
+            self.set(**changes)
 
     def send(self, text: str, echo: bool = True) -> None:
         link.transmit(text, echo)
 
     def send_direct(self, text: str) -> None:
         """Sends with no echo, pacing or added line feeds."""
-        link.transmit(text, direct=True)
+        if text:
+            link.transmit_direct(text)
 
     def send_macros(self, text: str) -> None:
         """Sends, acting on `~` and on `^` before one of `^ ~ # % $ & ! * ( )`."""
@@ -55,31 +69,34 @@ class Terminal:
 
     def wait(self, *texts: str, timeout: float = 0, ignore_case: bool = False) -> int:
         """Returns which text came, from 1, or 0. Any key ends a negative timeout."""
-        found, tail, self.passed, self.groups = 0, "", [], []
-        longest = max(map(len, texts), default=0)
+        found, self.heard = 0, ""
+        # With term.groups:
+        self.groups = ()
 
         def search(new: str) -> int:
-            nonlocal found, tail
-            ends = [match_end(tail + new, len(tail), it, ignore_case) for it in texts]
-            if not any(ends):
-                tail = (tail + new)[-longest:]
-                self.passed.append(new)
-                if len(self.passed) > 256:
-                    self.passed = [self.before()]
-                return 0
-            first = min(end for end in ends if end)
-            found = ends.index(first) + 1
-            self.groups = [(tail + new)[first - len(texts[found - 1]) : first]]
-            self.passed.append(new[: first - len(tail)])
-            return first - len(tail)
+            nonlocal found
+            ends = [match_end(self.heard, new, text, ignore_case) for text in texts]
+            first = min(filter(None, ends), default=0)
+            self.heard = self.heard[-(1 << 20) :] + new[: first or None]
+            if first:
+                found = ends.index(first) + 1
+                # With term.groups:
+                self.groups = (self.heard[-len(texts[found - 1]) :],)
+            return first
 
         wanted = " or ".join(map(repr, texts)) or "nothing"
         self.until(lambda: link.take(search), timeout, wanted)
         return found
 
+    def wait_on_timer(self, *texts: str, ignore_case: bool = False) -> int:
+        """Waits for what is left of the timer, which stops when it has run out."""
+        found = self.wait(*texts, timeout=self.time_left(), ignore_case=ignore_case)
+        self._deadline = self._deadline if found else None
+        return found
+
     def before(self) -> str:
         """What the latest wait passed over, without its match; at most 1 MiB."""
-        return "".join(self.passed).removesuffix(self.group(0))[-(1 << 20) :]
+        return self.heard.removesuffix(self.group(0))[-(1 << 20) :]
 
     def group(self, number: int) -> str:
         """A group of the latest wait's match, where 0 is all of it."""
@@ -153,7 +170,7 @@ class Terminal:
             link.react_to_carrier(waiting=False)
             self.give_up_polling("the carrier to change")
         has_ended = link.has_line and link.line.dead and not link.line.has_modem
-        return link.line.online or bool(settings["assume_carrier"] and not has_ended)
+        return link.line.online or bool(settings.assume_carrier and not has_ended)
 
     def queued(self) -> int:
         self.poll()
@@ -180,7 +197,7 @@ class Terminal:
     def when(self, text: str, reply: str) -> None:
         """From now on, answers the text in any letter case. An empty reply cancels."""
         others = [it for it in link.watches if it.trigger or it.text != lower(text)]
-        link.watches = others + ([Watch(lower(text), True, reply)] if reply else [])
+        link.watches = tuple(others + [Watch(lower(text), True, reply)] * bool(reply))
 
     def when_idle(self, seconds: float, reply: str) -> None:
         self._idle_time, self._idle_reply = seconds, reply
@@ -188,8 +205,8 @@ class Terminal:
 
     def define_trigger(self, number: int, text: str, ignore_case: bool = False) -> None:
         self.trigger_text(number)
-        link.watches = [it for it in link.watches if it.trigger != number]
-        link.watches.append(Watch(text, ignore_case, trigger=number))
+        others = [it for it in link.watches if it.trigger != number]
+        link.watches = (*others, Watch(text, ignore_case, trigger=number))
 
     def trigger_text(self, number: int) -> str:
         if not 1 <= number <= 16:
@@ -197,13 +214,13 @@ class Terminal:
         return next((it.text for it in link.watches if it.trigger == number), "")
 
     def set_trigger_case(self, ignore_case: bool = False) -> None:
-        link.watches = [
-            it._replace(ignore_case=ignore_case) if it.trigger else it
+        link.watches = tuple(
+            it._replace(ignore_case=ignore_case or not it.trigger)
             for it in link.watches
-        ]
+        )
 
     def forget_watches(self) -> None:
-        link.watches, self._idle_reply = [], ""
+        link.watches, self._idle_reply = (), ""
 
     def set_timer(self, seconds: float) -> None:
         """Starts the timer that several waits share. Zero stops it."""
@@ -235,14 +252,18 @@ class Terminal:
         keys: bool = False,
     ) -> bool:
         """Tries each time that something has happened to the line or the keys."""
-        self._polls = self._futile_polls = self._clock_readings = link.idle_polls = 0
-        if line or keys:
-            self.ending = CUT_SHORT
-        ending = self._retry(attempt, timeout, line, keys)
+        # With term._polls:
+        self._polls = self._futile_polls = link.idle_polls = 0
+        # With term.read_clock:
+        self._clock_readings = 0
+        # With term.ending:
+        self.ending = CUT_SHORT if line or keys else self.ending
+        ending = self._retry(attempt, timeout, line, keys or timeout < 0)
         if ending is None and timeout <= 0:
             raise self._endless(wanted, line)
-        if line or keys:
-            self.ending = CUT_SHORT if ending is None else ending
+        # With term.ending:
+        if (line or keys) and ending is not None:
+            self.ending = ending
         return ending == COMPLETE
 
     def until_text(
@@ -281,63 +302,58 @@ class Terminal:
         self, attempt: Callable[[], bool], timeout: float, line: bool, keys: bool
     ) -> int | None:
         """Returns how the wait ended, or None if nothing more can come."""
-        start, has_slept, excused = system.elapsed(), False, link.download_time
-        silence = settings["idle_limit"] / 1000 if line else 0
-        keys = keys or timeout < 0
+        start, has_slept = system.elapsed() - link.download_time, False
         while not attempt():
-            start, excused = start + link.download_time - excused, link.download_time
             has_left = link.lost_carrier and not (link.line.has_modem or link.line.dead)
             link.react_to_carrier(waiting=line or keys)
             if (line and has_left and has_slept) or (timeout < 0 and link.next_key()):
                 return CUT_SHORT
+            began = start + link.download_time  # A download's time does not count.
+            ends = {TIMED_OUT: began + timeout} if timeout > 0 else {}
+            if settings.idle_limit and line:
+                ends[IDLE] = max(began, link.last_received) + settings.idle_limit / 1000
             can_hear = (line and not link.line.dead) or (keys and not keyboard.ended)
             if (line or keys) and not can_hear:
-                return IDLE if silence else None
-            ends = {TIMED_OUT: start + timeout} if timeout > 0 else {}
-            if silence > 0:
-                ends[IDLE] = max(start, link.last_received) + silence
+                return IDLE if IDLE in ends else None
             for ending, end in ends.items():
                 if has_slept and system.elapsed() >= end:
                     return ending
-            if not link.nap(min([*ends.values(), *self._nudge()], default=None), keys):
+            if not self._nap([*ends.values()], keys):
                 return None
             has_slept = True
         return COMPLETE
 
-    def _nudge(self) -> list[float]:
-        """Sends the reply to an idle line if it is due, and says when it next is."""
-        if self._idle_time <= 0 or not self._idle_reply or link.line.dead:
-            return []
-        since = max(self._idle_since, link.last_received, link.last_sent)
-        if system.elapsed() >= since + self._idle_time:
-            since = self._idle_since = system.elapsed()
-            link.transmit_macros(self._idle_reply, link.pause)
-        return [since + self._idle_time]
+    def _nap(self, ends: list[float], keys: bool) -> bool:
+        # The reply to an idle line is sent if it is due, and ends the nap when it next is.
+        if self._idle_reply and self._idle_time > 0 and not link.line.dead:
+            since = max(self._idle_since, link.last_received, link.last_sent)
+            if system.elapsed() >= since + self._idle_time:
+                since = self._idle_since = system.elapsed()
+                link.transmit_macros(self._idle_reply, link.pause)
+            ends = [*ends, since + self._idle_time]
+        return link.nap(ends, keys)
 
     def _rest(self, keys: bool = False) -> None:
         """Reads what there is, after a sleep if the script has been polling in vain."""
         if self._futile_polls >= 100:
             return
         link.idle_polls += 1
-        until = system.elapsed() + (0.02 if link.idle_polls > 16 else 0)
         queued, online = len(link.queue), link.line.online
-        link.nap(min([until, *self._nudge()]), keys)
+        self._nap([system.elapsed() + (0.02 if link.idle_polls > 16 else 0)], keys)
         # The end of a connection is a read of its own, behind the last text.
         if len(link.queue) > queued and link.line.online == online:
             link.receive()
 
     def _endless(self, wanted: str, line: bool) -> Stopped:
+        reason = "the host has nothing more to say"
         if not line:
             reason = "the keyboard's input has ended"
         elif not link.has_line:
             reason = "there is no line; name one with --line"
         elif link.line.dead:
-            link.raise_carrier_loss(waiting=True)
-            reason = (
-                "there is no carrier" if link.line.has_modem else "the line has closed"
-            )
-        else:
-            reason = "the host has nothing more to say"
+            link.react_to_carrier(waiting=True, is_lost=True)
+            reason = "the line has closed"
+            reason = "there is no carrier" if link.line.has_modem else reason
         return Stopped(f"waiting for {wanted}, but {reason}")
 
 

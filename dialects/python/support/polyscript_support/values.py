@@ -214,6 +214,12 @@ def in_range(counter: Value, limit: Value, step: Value = 1) -> bool:
     return by == 0 or (now <= last if by > 0 else now >= last)
 
 
+def counting(first: int | None, last: int | None, step: int = 1) -> range:
+    """From the first to the last, both included. It is empty if there is no first."""
+    end = (last or 0) + (1 if step > 0 else -1)
+    return range(0) if first is None else range(first, end, step)
+
+
 def compared(text: str) -> str:
     """The text as comparisons and searches see it."""
     return lower(text) if options.get("COMPARE", 0) & 1 else text

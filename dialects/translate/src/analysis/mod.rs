@@ -14,7 +14,7 @@ pub use gosub::has_stray_return;
 pub(crate) use gosub::{deepest_gosub, lost_gosub_limit, stray_returns};
 pub(crate) use unset::read_before_set;
 pub use unset::read_unset;
-pub use value_range::{ValueRange, ValueRanges};
+pub use value_range::{ValueRange, ValueRanges, sign_of};
 
 use polyscript_ir::ops::Effect;
 use polyscript_ir::{ExprKind, Handler, Linkage, Program, Resume, StmtKind, VarId};
