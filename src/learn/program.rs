@@ -20,6 +20,9 @@ const LAST_SECONDS: i64 = 5;
 /// Where there is no prompt, a pause of this length in the call becomes one in the script.
 const PAUSE: Duration = Duration::from_secs(1);
 
+/// Ctrl-C, Ctrl-Z and Ctrl-\. They answer no prompt, and sent at once they would reach a job before it had begun.
+const INTERRUPTS: [&[u8]; 3] = [b"\x03", b"\x1a", b"\x1c"];
+
 /// What the language of the script has.
 #[derive(Clone, Copy)]
 pub struct Style {
@@ -61,11 +64,13 @@ pub fn build(call: &Call, settings: &[(Setting, i32)], style: Style) -> Program 
 
 impl Builder<'_> {
     fn step(&mut self, step: &Step, nth: usize) {
-        self.emit(StmtKind::Blank);
         let waits = match &step.action {
             Action::Transfer(transfer) => waits_for(before_transfer(&step.heard, transfer)),
             _ => waits_for(&step.heard),
         };
+        if nth == 0 || !waits.is_empty() {
+            self.emit(StmtKind::Blank);
+        }
         if let Action::End = step.action {
             let last = waits
                 .last()
@@ -76,8 +81,15 @@ impl Builder<'_> {
         }
         let seconds = (step.took.as_secs() * 3).max(USUAL_SECONDS).next_multiple_of(10) as i64;
         waits.iter().for_each(|text| self.insist_on(text, seconds));
-        if waits.is_empty() && nth > 0 && step.took >= PAUSE / 2 && !matches!(step.action, Action::Transfer(_)) {
-            self.act(LineOp::Sleep, [self.int(PAUSE.as_millis() as i64), self.choice(Arrivals::Keep)]);
+        let pause = match &step.action {
+            Action::Type(pieces) if matches!(&pieces[..], [Piece::Text(key)] if INTERRUPTS.contains(&&key[..])) => {
+                Some(Duration::from_secs(step.silence.as_secs_f64().round() as u64)).filter(|time| !time.is_zero())
+            }
+            Action::Transfer(_) => None,
+            _ => (waits.is_empty() && nth > 0 && step.took >= PAUSE / 2).then_some(PAUSE),
+        };
+        if let Some(pause) = pause {
+            self.act(LineOp::Sleep, [self.int(pause.as_millis() as i64), self.choice(Arrivals::Keep)]);
         }
         match &step.action {
             Action::Type(pieces) => pieces.iter().for_each(|piece| self.send(piece)),

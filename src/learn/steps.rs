@@ -38,6 +38,8 @@ pub struct Step {
     pub heard: Vec<u8>,
     /// The time since the step before.
     pub took: Duration,
+    /// The last part of that time, in which the host said nothing.
+    pub silence: Duration,
     pub action: Action,
 }
 
@@ -70,13 +72,14 @@ impl Call {
     /// `password` is that of the entry that was called, if any. `known` are other secrets that must not be written.
     pub fn of(happenings: Vec<(Duration, Happening)>, password: &[u8], known: &[Vec<u8>]) -> Call {
         let mut last = happenings.first().map_or(Duration::ZERO, |(time, _)| *time);
-        let (mut items, mut heard) = (items_of(happenings), Vec::new());
+        let (mut items, mut heard, mut last_heard) = (items_of(happenings), Vec::new(), last);
         let mut call = Call { steps: Vec::new(), secrets: Vec::new() };
         while let Some((time, item)) = items.pop_front() {
             let (mut echo, mut ended) = (Vec::new(), time);
             let action = match item {
                 Item::Heard(text) => {
                     heard.extend(text);
+                    last_heard = time;
                     continue;
                 }
                 Item::Act(action) => action,
@@ -90,6 +93,7 @@ impl Call {
             call.steps.push(Step {
                 heard: std::mem::replace(&mut heard, echo),
                 took: time.saturating_sub(last),
+                silence: time.saturating_sub(last.max(last_heard)),
                 action,
             });
             last = ended;

@@ -49,7 +49,7 @@ pub fn lower(script: Script, request: &Request) -> Lowered {
     let linkage = if matches!(request.role, Role::Main | Role::Restarted) { Linkage::Fresh } else { Linkage::Shared };
     let mut lowering = Lowering {
         program: Program { error_status: ErrorStatus::Code, ..Program::new(CODE_PAGE, linkage) },
-        is_incomplete: !script.diagnostics.is_empty(),
+        is_incomplete: script.diagnostics.iter().any(|it| it.severity == Severity::Error),
         diagnostics: script.diagnostics,
         names: Names::new(request.declared),
         scope: Scope::new(ProcId::MAIN, String::new()),

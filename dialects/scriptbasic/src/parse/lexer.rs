@@ -173,6 +173,12 @@ impl Lexer<'_> {
         let is_import = word.eq_ignore_ascii_case("import");
         let (start, end) = (skip_spaces(text, at + word.len()), line_end(text, at));
         let (path, search) = match text[start..end].trim_ascii_end() {
+            // The original's own programs have this line, to load its debugger.
+            b"dbg" if word.eq_ignore_ascii_case("use") => {
+                let warning = Code::Unavailable.warning(source.span(at..end), "the original's debugger is not loaded");
+                self.out.diagnostics.push(warning.hint("`polyscript run --debug` has one of its own"));
+                return Some(end);
+            }
             _ if !is_import && !word.eq_ignore_ascii_case("include") => return None,
             [b'"', path @ .., b'"'] => (path, Search::Nearby),
             path if start > at + word.len() && !path.is_empty() && !path.contains(&b'=') => (path, Search::Library),

@@ -36,8 +36,8 @@ pub fn parse(source: &Source, includes: &mut dyn Includes) -> Script {
     }
     let (body, misnested) = blocks.finish();
     // A line that could not be read may be the one that opens or closes a block.
-    if diagnostics.is_empty() {
-        diagnostics = misnested;
+    if diagnostics.iter().all(|it| it.severity != polyscript_ir::Severity::Error) {
+        diagnostics.extend(misnested);
     }
     let is_math_option =
         |it: &Token| matches!(&it.kind, Kind::Name(name) if name.eq_ignore_ascii_case("RaiseMathError"));
