@@ -57,9 +57,10 @@ impl Console {
 
     /// A terminal rearranges its text as its window changes, so everything is drawn again.
     pub fn follow_window(&mut self) {
-        if self.following == Following::Now
-            && let Some(window) = self.world.window().filter(|window| *window != self.screen.window())
-        {
+        let is_drawn = self.following == Following::Now || self.kind.ansi_screen;
+        let Some(window) = is_drawn.then(|| self.world.window()).flatten() else { return };
+        self.screen.set_window_width(window.columns.into());
+        if self.following == Following::Now && window != self.screen.window() {
             self.screen.resize(window);
             self.screen.redraw();
         }

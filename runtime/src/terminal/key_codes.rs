@@ -4,6 +4,8 @@ use super::screen::{ESC, Place};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Key {
+    /// A key that is not a sequence.
+    Byte(u8),
     Up,
     Down,
     Right,
@@ -18,11 +20,16 @@ pub enum Key {
     /// From 1, with xterm's modifiers: 1 for Shift, 2 for Alt and 4 for Control.
     Function(u8, u8),
     Alt(u8),
+    /// A key of the keypad in application mode, by the last byte of its sequence. That is its own character plus 64.
+    Keypad(u8),
     /// The first button has been let go here.
     Click(Place),
     /// Any other sequence, such as another move of the mouse.
     Other,
 }
+
+/// The numbers in `ESC [ number ~` of the function keys.
+pub const FUNCTION_NUMBERS: [usize; 12] = [11, 12, 13, 14, 15, 17, 18, 19, 20, 21, 23, 24];
 
 /// The key whose sequence these bytes begin with, and its length.
 pub fn decode(bytes: &[u8]) -> Option<(Key, usize)> {
@@ -30,6 +37,7 @@ pub fn decode(bytes: &[u8]) -> Option<(Key, usize)> {
         // Linux's console.
         [ESC, b'[', b'[', last @ b'A'..=b'E', ..] => return Some((Key::Function(last - b'@', 0), 4)),
         [ESC, b'O', last @ (b'A'..=b'H' | b'P'..=b'S'), ..] => (&[][..], last, 3),
+        [ESC, b'O', last @ (b'j'..=b'y' | b'M'), ..] => return Some((Key::Keypad(last), 3)),
         [ESC, b'[', ref rest @ ..] => {
             let end = rest.iter().position(|byte| !(0x20..0x40).contains(byte))?;
             (&rest[..end], rest[end], end + 3)
@@ -54,9 +62,9 @@ pub fn decode(bytes: &[u8]) -> Option<(Key, usize)> {
         (b'~', [5, ..]) => Key::PageUp,
         (b'~', [6, ..]) => Key::PageDown,
         (b'P'..=b'S', _) => Key::Function(last - b'O', modifiers),
-        (b'~', [number @ 11..=15, ..]) => Key::Function(*number as u8 - 10, modifiers),
-        (b'~', [number @ 17..=21, ..]) => Key::Function(*number as u8 - 11, modifiers),
-        (b'~', [number @ 23..=24, ..]) => Key::Function(*number as u8 - 12, modifiers),
+        (b'~', [number, ..]) if let Some(at) = FUNCTION_NUMBERS.iter().position(|known| known == number) => {
+            Key::Function(at as u8 + 1, modifiers)
+        }
         _ => Key::Other,
     };
     Some((key, length))
@@ -88,7 +96,7 @@ impl Key {
                 let place = |keys: &[u8]| keys.iter().position(|it| *it == key.to_ascii_lowercase());
                 return ROWS.iter().find_map(|(keys, first)| Some(first + place(keys)? as u8));
             }
-            Key::Click(_) | Key::Other => return None,
+            Key::Byte(_) | Key::Keypad(_) | Key::Click(_) | Key::Other => return None,
         })
     }
 }

@@ -1,8 +1,8 @@
 //! The boxes that the menu is made of: a list to choose from, and a line to type. The host's text waits meanwhile.
 
-use super::keys::Key;
 use crate::Fault;
 use crate::terminal::Terminal;
+use crate::terminal::key_codes::Key;
 use crate::terminal::keyboard::{BACKSPACE, DELETE};
 use crate::terminal::pump::Nap;
 use crate::terminal::screen::{ESC, Focus, Overlay};
@@ -95,7 +95,7 @@ impl Terminal {
         let key = loop {
             let window = self.console.screen.window();
             if let Some(key) = self.take_key(CodePage::Raw) {
-                break Ok(Some(key));
+                break Ok(Some(if let Key::Keypad(last) = key { Key::Byte(last - 0x40) } else { key }));
             } else if drawn_for.replace(window) != Some(window) {
                 self.console.screen.show_overlay(overlay);
             }

@@ -72,7 +72,6 @@ impl Terminal {
         let port = self.link.line.as_ref().and_then(|line| line.port());
         let port = port.map_or("none on this line".into(), |port| port.to_string());
         let emulation = Setting::Emulation.value_names().get(self.setting(Setting::Emulation) as usize);
-        let echo = if self.settings.output.local_echo { "on" } else { "off" };
         let backspace = if self.settings.keys.delete_is_backspace { "Ctrl-H" } else { "DEL" };
         vec![
             Entry::new(b'u', "Upload", Terminal::upload_by_hand),
@@ -84,12 +83,26 @@ impl Terminal {
             Entry::new(b's', format!("Speed and format: {port}"), Terminal::pick_port_settings),
             Entry::new(b't', format!("Terminal emulation: {}", emulation.unwrap_or(&"ANSI")), Terminal::pick_emulation),
             Entry::new(b'p', format!("Code page: {}", self.code_page_name()), Terminal::pick_code_page),
-            Entry::switch(b'e', format!("Local echo: {echo}"), Setting::LocalEcho),
+            self.on_or_off(b'e', "Local echo", Setting::LocalEcho),
+            Entry::parting(b'l', "Line ends", Terminal::pick_line_ends),
             Entry::switch(b'k', format!("Backspace key sends: {backspace}"), Setting::DeleteIsBackspace),
             Entry::typing(MENU, "Send Ctrl-T", vec![MENU]),
             Entry::typing(b']', "Send Ctrl-]", vec![LEAVE]),
             Entry::parting(b'q', "Quit", |_| Ok(Some(Parting::Over))),
         ]
+    }
+
+    fn on_or_off(&self, key: u8, name: &str, setting: Setting) -> Entry {
+        Entry::switch(key, format!("{name}: {}", if self.setting(setting) == 0 { "off" } else { "on" }), setting)
+    }
+
+    fn pick_line_ends(&mut self) -> Outcome {
+        let entries = vec![
+            self.on_or_off(b'r', "Add a return to each line feed that comes", Setting::AddReturn),
+            self.on_or_off(b'l', "Add a line feed to each return that comes", Setting::AddLineFeed),
+            self.on_or_off(b'e', "Enter sends a line feed too", Setting::SendLineFeeds),
+        ];
+        self.pick("Line ends", entries)
     }
 
     fn switch_capture(&mut self) -> Result<(), Fault> {

@@ -10,11 +10,11 @@ mod transfers;
 
 pub use lesson::{Direction, Happening, LearntTransfer, Lesson};
 
+use super::key_codes::Key;
 use super::pump::Nap;
 use super::queue::Position;
 use super::{KeyMode, Terminal};
 use crate::Fault;
-use keys::Key;
 use polyscript_ir::CodePage;
 use polyscript_ir::ops::{Arrivals, Setting};
 use polyscript_transports::line::Status;
@@ -71,6 +71,7 @@ impl Terminal {
         self.put_away_drawing();
         self.keyboard.interacting = true;
         let parting = self.greet().and_then(|()| self.converse());
+        self.console.screen.set_keypad(false);
         (self.keyboard.interacting, self.reactions.armed) = (false, armed);
         settings.into_iter().for_each(|(setting, value)| self.change_setting(setting, value.into()));
         parting
@@ -159,6 +160,7 @@ impl Terminal {
             while is_live && let Some(warning) = self.journal.take_warning_to_repeat() {
                 self.note(&warning)?;
             }
+            self.console.screen.set_keypad(self.console.screen.key_modes.application_keypad);
             let now = self.elapsed();
             let quiet = began.max(self.link.last_received).max(self.link.last_sent).saturating_add(LINGER);
             let quiet = Some(quiet).filter(|_| self.keyboard.has_ended());

@@ -32,13 +32,20 @@ pub struct Place {
 /// A row holds cells only as far as it was written, so scrolling clears nothing and a new screen costs nothing.
 #[derive(Clone)]
 pub struct Grid {
-    rows: VecDeque<Vec<Cell>>,
+    rows: VecDeque<Row>,
     width: usize,
+}
+
+#[derive(Clone, Default)]
+struct Row {
+    cells: Vec<Cell>,
+    /// Each character takes two columns, as in a VT's rows of double width or double height.
+    is_double: bool,
 }
 
 impl Grid {
     pub fn new() -> Grid {
-        Grid { rows: vec![Vec::new(); ROWS].into(), width: COLUMNS }
+        Grid { rows: vec![Row::default(); ROWS].into(), width: COLUMNS }
     }
 
     #[inline]
@@ -54,14 +61,34 @@ impl Grid {
     /// Cuts or pads at the right and the bottom, after dropping `from_top` rows.
     pub fn resize(&mut self, width: usize, height: usize, from_top: usize) {
         self.rows.drain(..from_top);
-        self.rows.resize(height, Vec::new());
-        self.rows.iter_mut().for_each(|row| row.truncate(width));
+        self.rows.resize(height, Row::default());
+        self.rows.iter_mut().for_each(|row| row.cells.truncate(width));
         self.width = width;
+    }
+
+    /// How many columns of the screen a cell of this row takes.
+    #[inline]
+    pub fn scale(&self, row: usize) -> usize {
+        1 + usize::from(self.rows.get(row).is_some_and(|row| row.is_double))
+    }
+
+    /// How many cells fit in this row.
+    #[inline]
+    pub fn row_width(&self, row: usize) -> usize {
+        if self.scale(row) == 1 { self.width } else { (self.width / 2).max(2).min(self.width) }
+    }
+
+    /// A row that is doubled loses its right half.
+    pub fn set_double(&mut self, row: usize, is_double: bool) {
+        self.rows[row].is_double = is_double;
+        let width = self.row_width(row);
+        self.rows[row].cells.truncate(width);
     }
 
     /// Without its trailing blanks.
     pub fn row(&self, row: usize) -> &[Cell] {
-        let cells = &self.rows[row];
+        let cells = &self.rows[row].cells;
+        let cells = &cells[..cells.len().min(self.row_width(row))];
         &cells[..cells.iter().rposition(|cell| *cell != Cell::BLANK).map_or(0, |last| last + 1)]
     }
 
@@ -83,7 +110,7 @@ impl Grid {
 
     #[inline]
     pub fn write(&mut self, at: Place, cells: impl ExactSizeIterator<Item = Cell>) {
-        let row = &mut self.rows[at.row];
+        let row = &mut self.rows[at.row].cells;
         if row.len() <= at.column {
             row.resize(at.column, Cell::BLANK);
             row.extend(cells);
@@ -95,7 +122,7 @@ impl Grid {
 
     pub fn fill(&mut self, row: usize, columns: Range<usize>, cell: Cell) {
         if cell == Cell::BLANK && columns.end == self.width {
-            self.rows[row].truncate(columns.start);
+            self.rows[row].cells.truncate(columns.start);
         } else {
             self.write(Place { column: columns.start, row }, columns.map(|_| cell));
         }
@@ -103,22 +130,23 @@ impl Grid {
 
     /// Opens a gap, and pushes the rest of the row to the right.
     pub fn insert(&mut self, at: Place, count: usize) {
-        let row = &mut self.rows[at.row];
+        let (width, row) = (self.row_width(at.row), &mut self.rows[at.row].cells);
         if at.column < row.len() {
-            row.splice(at.column..at.column, std::iter::repeat_n(Cell::BLANK, count.min(self.width)));
-            row.truncate(self.width);
+            row.splice(at.column..at.column, std::iter::repeat_n(Cell::BLANK, count.min(width)));
+            row.truncate(width);
         }
     }
 
     pub fn delete(&mut self, at: Place, count: usize) {
-        let row = &mut self.rows[at.row];
+        let row = &mut self.rows[at.row].cells;
         row.drain(at.column.min(row.len())..(at.column + count).min(row.len()));
     }
 
     /// Takes out the row at `from`, and puts an empty one in at `to`.
     pub fn recycle(&mut self, from: usize, to: usize) {
         let mut row = self.rows.remove(from).unwrap_or_default();
-        row.clear();
+        row.cells.clear();
+        row.is_double = false;
         self.rows.insert(to, row);
     }
 }

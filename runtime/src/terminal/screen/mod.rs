@@ -66,6 +66,11 @@ pub struct Screen {
     covered: Option<overlay::Covered>,
     /// The user's terminal has been told to show dark on light.
     is_reversed: bool,
+    /// The user's terminal has been told to put its keypad in application mode.
+    has_keypad: bool,
+    /// The width to go back to, while the host has asked for 132 columns.
+    usual_width: Option<usize>,
+    window_width: usize,
     tab_stops: TabStops,
     after_return: bool,
     /// Inverse was selected by its Apple II control code.
@@ -107,6 +112,8 @@ enum Glyphs {
 pub struct KeyModes {
     /// The arrow keys send `ESC O` in place of `ESC [`.
     pub application_arrows: bool,
+    /// The keypad sends sequences in place of its digits.
+    pub application_keypad: bool,
     /// Enter sends a line feed too, and a line feed that arrives returns the cursor.
     pub new_line: bool,
 }
@@ -131,6 +138,9 @@ impl Screen {
             shown: None,
             covered: None,
             is_reversed: false,
+            has_keypad: false,
+            usual_width: None,
+            window_width: usize::MAX,
             tab_stops: TabStops::default(),
             after_return: false,
             apple_inverse: false,
@@ -231,7 +241,8 @@ impl Screen {
     }
 
     pub fn move_to(&mut self, column: usize, row: usize) {
-        self.cursor.place = Place { column: column.min(self.columns() - 1), row: row.min(self.rows() - 1) };
+        let row = row.min(self.rows() - 1);
+        self.cursor.place = Place { column: column.min(self.grid.row_width(row) - 1), row };
         self.cursor.must_wrap = false;
     }
 
@@ -291,7 +302,9 @@ impl Screen {
     /// Makes [`Screen::pending`] cover every change so far.
     pub fn settle(&mut self) {
         if !self.settle_layers() {
-            self.output.settle(&self.grid, self.covered.map_or(self.cursor.place, |covered| covered.cursor));
+            let Place { column, row } = self.cursor.place;
+            let cursor = Place { column: column * self.grid.scale(row), row };
+            self.output.settle(&self.grid, self.covered.map_or(cursor, |covered| covered.cursor));
         }
     }
 
@@ -417,8 +430,9 @@ impl Screen {
         if width == 0 {
             return self.output.text(self.cursor.place, self.cursor.style, bytes, 0);
         }
-        if self.cursor.place.column + width > self.columns() {
-            (self.cursor.place.column, self.cursor.must_wrap) = (self.columns() - width, self.wrap);
+        let columns = self.grid.row_width(self.cursor.place.row);
+        if self.cursor.place.column + width > columns {
+            (self.cursor.place.column, self.cursor.must_wrap) = (columns - width, self.wrap);
         }
         self.wrap_if_due();
         let Cursor { place, style, .. } = self.cursor;
@@ -428,26 +442,30 @@ impl Screen {
         }
         let cells = [character, Cell::RIGHT_HALF].map(|character| Cell { character, style });
         self.grid.write(place, cells.into_iter().take(width));
-        self.output.text(place, style, bytes, width);
-        self.advance(width);
+        self.advance(bytes, width);
     }
 
     fn put_ascii(&mut self, mut text: &[u8]) {
         while !text.is_empty() {
             self.wrap_if_due();
             let Cursor { place, style, .. } = self.cursor;
-            let (part, rest) = text.split_at(text.len().min(self.columns() - place.column));
+            let (part, rest) = text.split_at(text.len().min(self.grid.row_width(place.row) - place.column));
             self.grid.write(place, part.iter().map(|byte| Cell { character: char::from(*byte), style }));
-            self.output.text(place, style, part, part.len());
-            self.advance(part.len());
+            self.advance(part, part.len());
             text = rest;
         }
     }
 
-    fn advance(&mut self, width: usize) {
+    /// Shows the text that has been written at the cursor, and moves past it.
+    fn advance(&mut self, text: &[u8], width: usize) {
+        let Cursor { place, style, .. } = self.cursor;
+        if self.grid.scale(place.row) > 1 {
+            self.output.touch(place.row..place.row + 1);
+        }
+        self.output.text(place, style, text, width);
         self.after_return = false;
         self.cursor.place.column += width;
-        if self.cursor.place.column == self.columns() {
+        if self.cursor.place.column == self.grid.row_width(place.row) {
             self.cursor.place.column -= 1;
             self.cursor.must_wrap = self.wrap;
             // A VT wraps when the next character comes, and the others at once.
@@ -509,7 +527,12 @@ impl Screen {
     fn erase_all(&mut self) {
         self.output.clear();
         self.layers.erase_drawing();
-        self.erase(0..self.rows(), 0..self.columns());
+        self.erase_rows(0..self.rows());
+    }
+
+    fn erase_rows(&mut self, rows: Range<usize>) {
+        rows.clone().for_each(|row| self.grid.set_double(row, false));
+        self.erase(rows, 0..self.columns());
     }
 
     fn erase_in_row(&mut self, columns: Range<usize>) {
@@ -521,8 +544,9 @@ impl Screen {
     }
 
     fn erase_below(&mut self) {
+        let Place { column, row } = self.cursor.place;
         self.erase_rest_of_row();
-        self.erase(self.cursor.place.row + 1..self.rows(), 0..self.columns());
+        self.erase_rows(row + usize::from(column > 0)..self.rows());
     }
 
     /// Stops at the edges, and at the margins of a region that the cursor is in.

@@ -46,13 +46,10 @@ impl Output {
                 self.bytes.extend_from_slice(text);
             }
             Form::Ansi(painter) if painter.stale[at.row] => {}
+            Form::Ansi(painter) if at.column + width > painter.visible => painter.stale[at.row] = true,
             Form::Ansi(painter) => painter.write(at, style, text, width, &mut self.bytes),
             Form::Covered(_) | Form::Closed => {}
         }
-    }
-
-    pub fn is_ansi(&self) -> bool {
-        matches!(self.form, Form::Ansi(_))
     }
 
     pub fn tab(&mut self) {
@@ -119,9 +116,21 @@ impl Output {
         }
     }
 
+    pub fn clip_to(&mut self, width: usize) {
+        if let Form::Ansi(painter) | Form::Covered(painter) = &mut self.form {
+            painter.visible = width.max(1);
+        }
+    }
+
+    /// How many columns can be drawn. `None` if there is no terminal to draw on.
+    pub fn drawn_width(&self) -> Option<usize> {
+        if let Form::Ansi(painter) = &self.form { Some(painter.width.min(painter.visible)) } else { None }
+    }
+
     pub fn clear(&mut self) {
         if let Form::Ansi(painter) = &mut self.form {
-            *painter = Painter { used: true, ..Painter::new(painter.width, painter.stale.len()) };
+            *painter =
+                Painter { used: true, visible: painter.visible, ..Painter::new(painter.width, painter.stale.len()) };
             self.bytes.extend(b"\x1b[0m\x1b[H\x1b[2J");
         }
     }
@@ -158,6 +167,8 @@ impl Output {
 #[derive(Clone, Default)]
 struct Painter {
     width: usize,
+    /// Nothing is drawn from this column on.
+    visible: usize,
     /// `width` after the last column is written, where terminals differ in what they do.
     column: usize,
     row: usize,
@@ -171,7 +182,7 @@ struct Painter {
 
 impl Painter {
     fn new(width: usize, height: usize) -> Painter {
-        Painter { width, stale: vec![false; height], ..Painter::default() }
+        Painter { width, visible: usize::MAX, stale: vec![false; height], ..Painter::default() }
     }
 
     fn write(&mut self, at: Place, style: Style, text: &[u8], width: usize, out: &mut Vec<u8>) {
@@ -188,11 +199,12 @@ impl Painter {
     }
 
     fn move_to(&mut self, to: Place, out: &mut Vec<u8>) {
+        let to = Place { column: to.column.min(self.visible - 1), ..to };
         if to.row > self.row {
             self.select(Style::PLAIN, out);
             out.extend(b"\r\n".repeat(to.row - self.row));
             self.column = 0;
-        } else if self.column >= self.width || (to.column == 0 && self.column > 1) {
+        } else if self.column >= self.width.min(self.visible) || (to.column == 0 && self.column > 1) {
             out.push(b'\r');
             self.column = 0;
         }
@@ -210,8 +222,13 @@ impl Painter {
             }
             self.write(Place { column: 0, row }, Style::PLAIN, b"\x1b[K", 0, out);
             for (Cell { character, style }, width) in grid.characters(row) {
-                let place = Place { column: self.column, row };
-                self.write(place, style, character.encode_utf8(&mut [0; 4]).as_bytes(), width, out);
+                // Few terminals have rows of double size, so their characters are drawn with a gap after each.
+                let (place, room) = (Place { column: self.column, row }, width * grid.scale(row));
+                if place.column + room > self.visible {
+                    break;
+                }
+                self.write(place, style, character.encode_utf8(&mut [0; 4]).as_bytes(), room, out);
+                out.extend(std::iter::repeat_n(b' ', room - width));
             }
         }
     }

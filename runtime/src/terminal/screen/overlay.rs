@@ -33,14 +33,14 @@ pub struct Covered {
 impl Screen {
     pub fn show_overlay(&mut self, overlay: &Overlay) {
         self.hide_overlay();
-        if !self.output.is_ansi() || self.columns() <= FRAME + 1 || self.rows() < 3 {
+        let Some(columns) = self.output.drawn_width().filter(|columns| *columns > FRAME + 1 && self.rows() >= 3) else {
             return self.list_overlay(overlay);
-        }
+        };
         self.settle();
         let (least, current) = if let Focus::Line(line) = overlay.focus { (0, line) } else { (TYPING_WIDTH, 0) };
         let widest = overlay.lines.iter().map(|line| line.width()).chain([overlay.title.width() + 2, least]).max();
-        let width = widest.unwrap_or(0).min(self.columns() - FRAME - 1);
-        let (left, room) = ((self.columns() - width - FRAME) / 2, self.rows() - 2);
+        let width = widest.unwrap_or(0).min(columns - FRAME - 1);
+        let (left, room) = ((columns - width - FRAME) / 2, self.rows() - 2);
         let first = (current + 1).saturating_sub(room);
         let (mut inverse, mut cursor) = (Style::PLAIN, Place { column: left + 2, row: 1 + current - first });
         inverse.set_inverse(true);

@@ -11,6 +11,7 @@ impl Screen {
                 self.cursor = self.saved_cursor;
                 self.keep_cursor_inside();
             }
+            (None, b'=' | b'>') => self.key_modes.application_keypad = last == b'=',
             (None, b'D') => self.index(),
             (None, b'E') => {
                 self.carriage_return();
@@ -22,10 +23,18 @@ impl Screen {
             (None, b'c') => {
                 (self.region, self.tab_stops, self.wrap) = (0..self.rows(), Default::default(), self.modes.wrap);
                 (self.addresses_in_region, self.inserting, self.key_modes) = Default::default();
+                self.set_wide(false);
                 self.clear();
+            }
+            (Some(b'#'), b'3'..=b'6') => {
+                let row = self.cursor.place.row;
+                self.grid.set_double(row, last != b'5');
+                self.output.touch(row..row + 1);
+                self.keep_cursor_inside();
             }
             (Some(b'#'), b'8') => {
                 (0..self.rows()).for_each(|row| {
+                    self.grid.set_double(row, false);
                     self.grid.fill(row, 0..self.columns(), Cell { character: 'E', style: Style::PLAIN })
                 });
                 self.output.touch(0..self.rows());
@@ -55,6 +64,7 @@ impl Screen {
             b'K' => self.erase_rest_of_row(),
             b'Y' => self.parser.expect_address(),
             b'Z' => self.replies.extend(b"\x1b/Z"),
+            b'=' | b'>' => self.key_modes.application_keypad = last == b'=',
             b'<' => self.emulation = Emulation::Vt102,
             _ => {}
         }
@@ -78,7 +88,7 @@ impl Screen {
             (b'H' | b'f', _) => self.address(count(1) - 1, count(0) - 1),
             (b'J', 0) => self.erase_below(),
             (b'J', 1) => {
-                self.erase(0..row, 0..self.columns());
+                self.erase_rows(0..row);
                 self.erase_in_row(0..column + 1);
             }
             (b'J', 2) => {
@@ -113,7 +123,7 @@ impl Screen {
             (b'g', 0) => self.tab_stops.set(column, false),
             (b'g', 3) => self.tab_stops.clear(),
             (b'm', _) => self.cursor.style.apply(numbers),
-            (b'c' | b'n', _) => self.report(last),
+            (b'c' | b'n' | b'x', _) => self.report(last),
             (b'r', _) => {
                 let bottom =
                     numbers.get(1).filter(|bottom| **bottom > 0).map_or(self.rows(), |_| count(1).min(self.rows()));
@@ -128,7 +138,7 @@ impl Screen {
         }
     }
 
-    /// Answers a query for the cursor, the status or the kind of terminal.
+    /// Answers a query for the cursor, the status, the settings or the kind of terminal.
     pub(super) fn report(&mut self, last: u8) {
         let Place { column, row } = self.cursor.place;
         let row = row.saturating_sub(self.addressable().start);
@@ -137,6 +147,10 @@ impl Screen {
             (_, b'n', 5) => self.replies.extend(b"\x1b[0n"),
             (_, b'n', 6) => self.replies.extend(format!("\x1b[{};{}R", row + 1, column + 1).bytes()),
             (Emulation::Vt102, b'c', _) => self.replies.extend(b"\x1b[?6c"),
+            // No parity, eight bits, and 9600 baud each way.
+            (Emulation::Vt102, b'x', kind @ (0 | 1)) => {
+                self.replies.extend(format!("\x1b[{};1;1;112;112;1;0x", kind + 2).bytes());
+            }
             _ => {}
         }
     }
@@ -147,8 +161,8 @@ impl Screen {
             (Some(b'?'), 2) if !on && self.emulation == Emulation::Vt102 => self.emulation = Emulation::Vt52,
             (None, 20) => self.key_modes.new_line = on,
             (Some(b'?'), 1) => self.key_modes.application_arrows = on,
-            // The width stays as it is, since it is the window's.
             (Some(b'?'), 3) => {
+                self.set_wide(on);
                 self.region = 0..self.rows();
                 self.erase_all();
                 self.move_to(0, 0);
@@ -167,6 +181,13 @@ impl Screen {
     pub(super) fn set_reversed(&mut self, on: bool) {
         if std::mem::replace(&mut self.is_reversed, on) != on {
             self.output.signal(if on { b"\x1b[?5h" } else { b"\x1b[?5l" });
+        }
+    }
+
+    /// Only the user's own terminal can tell its keypad from its other digits, so the host's wish is passed on.
+    pub fn set_keypad(&mut self, on: bool) {
+        if std::mem::replace(&mut self.has_keypad, on) != on {
+            self.output.signal(if on { b"\x1b=" } else { b"\x1b>" });
         }
     }
 

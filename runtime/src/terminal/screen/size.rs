@@ -14,8 +14,9 @@ impl Screen {
         self.grid.height()
     }
 
+    /// The size that the screen was given, which a host's request for 132 columns does not change.
     pub fn window(&self) -> Window {
-        Window { columns: self.columns() as u16, rows: self.rows() as u16 }
+        Window { columns: self.usual_width.unwrap_or(self.columns()) as u16, rows: self.rows() as u16 }
     }
 
     /// Keeps the cursor's row, at the cost of the top ones. What has been drawn on the terminal is left as it is.
@@ -23,9 +24,24 @@ impl Screen {
         let Window { columns, rows } = window.within_limits();
         let (columns, rows) = (usize::from(columns), usize::from(rows));
         self.grid.resize(columns, rows, (self.cursor.place.row + 1).saturating_sub(rows));
-        self.region = 0..rows;
+        (self.region, self.usual_width) = (0..rows, None);
         self.output.resize(columns, rows);
+        self.output.clip_to(usize::MAX);
         self.keep_cursor_inside();
+    }
+
+    /// Switches to a VT's 132 columns, or back. The caller clears the screen.
+    pub(super) fn set_wide(&mut self, on: bool) {
+        let usual = self.window();
+        self.resize(if on { Window { columns: 132, ..usual } } else { usual });
+        self.usual_width = on.then_some(usual.columns.into());
+        self.set_window_width(self.window_width);
+    }
+
+    /// Of 132 columns, none is drawn to the right of the user's window, where it would wrap and spoil the rest.
+    pub fn set_window_width(&mut self, width: usize) {
+        self.window_width = width;
+        self.output.clip_to(if self.usual_width.is_some() { width } else { usize::MAX });
     }
 
     /// Clears the terminal, and draws everything again.
@@ -37,7 +53,7 @@ impl Screen {
 
     pub(super) fn keep_cursor_inside(&mut self) {
         let Place { column, row } = self.cursor.place;
-        if column >= self.columns() || row >= self.rows() {
+        if column >= self.grid.row_width(row) || row >= self.rows() {
             self.move_to(column, row);
         }
     }

@@ -41,6 +41,19 @@ fn ansi_sys_saves_the_cursor_and_homes_it_on_a_clear() {
 }
 
 #[test]
+fn a_row_of_double_size_holds_half_as_much_until_the_screen_is_cleared() {
+    let cursor = |bytes: &[u8]| after(Emulation::Vt102, bytes).cursor();
+    assert_eq!(cursor(&[b"\x1b#6", &[b'x'; 41][..]].concat()), Place { column: 1, row: 1 });
+    assert_eq!(cursor(b"\x1b#3\n\x1b[70G\x1b[A"), Place { column: 39, row: 0 });
+    assert_eq!(cursor(b"\x1b#4\x1b[2J\x1b[70G"), Place { column: 69, row: 0 });
+    assert_eq!(shown(Emulation::Vt102, b"a\x1b[41Gb\x1b#6\x1b#5"), "a");
+    let mut drawn = screen(Emulation::Vt102, true);
+    drawn.show(b"\x1b#6Big");
+    drawn.settle();
+    assert_eq!(drawn.pending(), b"\x1b[KB i g ");
+}
+
+#[test]
 fn a_vt_wraps_a_character_later_than_ansi_sys() {
     assert_eq!(after(Emulation::Ansi, &[b'x'; 80]).cursor(), Place { column: 0, row: 1 });
     assert_eq!(after(Emulation::Vt102, &[b'x'; 80]).cursor(), Place { column: 79, row: 0 });
