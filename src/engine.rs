@@ -1,5 +1,6 @@
 //! polyscript as the conformance harness sees it. Only the binary and the project's own tests call this.
 
+use crate::dialect::LANGUAGES;
 use crate::execute::{Listener, execute, with_deep_stack};
 use crate::problem::REFUSED;
 use crate::report::Reporter;
@@ -7,11 +8,16 @@ use crate::script::ScriptFile;
 use crate::workspace::{Settings, Workspace};
 use crate::{Dialect, Problem};
 use polyscript_common::Sources;
-use polyscript_conformance::{Complaint, Coverage, Engine, Entry, Flag, Job, Mode, Outcome, Phase};
+use polyscript_conformance::{
+    Case, Complaint, Coverage, Engine, Entry, Flag, Job, Mode, Observation, Outcome, Phase, PythonProgram,
+};
 use polyscript_ir::{Diagnostic, Severity, Span};
 use polyscript_runtime::Context;
 use polyscript_runtime::files::Files;
 use polyscript_runtime::terminal::Terminal;
+
+/// What a case gives as its dialect, for a script in Python.
+pub(crate) const PYTHON: &str = "python";
 
 pub struct Polyscript;
 
@@ -35,6 +41,20 @@ impl Engine for Polyscript {
         });
         notes.outcome
     }
+
+    /// Nothing confines Python, so it counts as a program.
+    fn observe_elsewhere(&self, entry: &Entry) -> Option<Result<Observation, String>> {
+        (entry.dialect == PYTHON).then(|| match entry.case.has(Flag::AllowExec) && !entry.case.is_dry_run {
+            true => observe_python(&entry.script, &entry.case),
+            false => Err("a script in Python runs only in a case with `options = [\"allow-exec\"]`".into()),
+        })
+    }
+}
+
+pub(crate) fn observe_python(script: &[u8], case: &Case) -> Result<Observation, String> {
+    let support = LANGUAGES.iter().find(|language| language.name == PYTHON).and_then(|it| it.writer.support());
+    let support = support.map(|support| (support.text)(&[script])).unwrap_or_default();
+    PythonProgram { script, support: &support, simulator: polyscript_python::SIMULATOR }.observe(case)
 }
 
 pub fn coverage(dialect: Dialect, entries: &[Entry]) -> Coverage {

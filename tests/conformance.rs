@@ -9,7 +9,9 @@ fn main() {
     let examples = polyscript_conformance::load(&Path::new(env!("CARGO_MANIFEST_DIR")).join("examples")).unwrap();
     let trial = |entry: Entry| {
         Trial::test(format!("{}: {}", entry.dialect, entry.case.name), move || match run_case(&entry, &Polyscript) {
-            Verdict::Failed(found) => Err(format!("{}\n{}", entry.place, report::indented(&found, "  ")).into()),
+            Verdict::Failed(found) | Verdict::Error(found) => {
+                Err(format!("{}\n{}", entry.place, report::indented(&found, "  ")).into())
+            }
             Verdict::Passed | Verdict::Skipped(_) => Ok(()),
         })
     };

@@ -43,9 +43,10 @@ impl OtherImplementation {
         if is_ours || case.options.iter().any(|flag| !matches!(flag, Flag::RealFiles | Flag::AllowExec | Flag::Unix)) {
             return Verdict::Skipped("is about polyscript's own messages or options");
         }
-        let found = match self.observe(entry, extension) {
-            Err(error) => vec![Mismatch(format!("cannot run `{}`: {error}", self.0))],
-            Ok((_, None)) => vec![Mismatch(format!("it did not end in {} seconds", TIME_LIMIT.as_secs()))],
+        let error = |why| Verdict::Error(vec![Mismatch(why)]);
+        match self.observe(entry, extension) {
+            Err(why) => error(format!("cannot run `{}`: {why}", self.0)),
+            Ok((_, None)) => error(format!("it did not end in {} seconds", TIME_LIMIT.as_secs())),
             Ok((seen, Some(status))) => {
                 let is_right = match (case.exit, &case.error) {
                     (Some(wanted), _) => status.code() == Some(wanted.into()),
@@ -53,10 +54,9 @@ impl OtherImplementation {
                 };
                 let mut found = effects(case, &seen);
                 found.extend((!is_right).then(|| Mismatch(format!("it ended with {status}"))));
-                found
+                if found.is_empty() { Verdict::Passed } else { Verdict::Failed(found) }
             }
-        };
-        if found.is_empty() { Verdict::Passed } else { Verdict::Failed(found) }
+        }
     }
 
     fn observe(&self, entry: &Entry, extension: &str) -> io::Result<(Observation, Option<ExitStatus>)> {

@@ -65,7 +65,8 @@ pub struct Case {
 /// The versions of the format.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Version {
-    /// ScriptBasic runs programs without `allow-exec`, and sees the environment of the process.
+    /// ScriptBasic runs programs without `allow-exec`, and sees the environment of the process. Transfers send the
+    /// bytes that the first release did.
     One = 1,
     #[default]
     Two = 2,
@@ -149,6 +150,7 @@ impl Case {
             clock: self.clock.unwrap_or(DEFAULT_CLOCK),
             seed: self.seed.map_or(standard.seed, |seed| seed as u64),
             match_plain: self.has(Flag::MatchPlain),
+            legacy_transfers: self.version == Version::One,
             ansi_screen: self.has(Flag::AnsiScreen),
             open_keyboard: self.has(Flag::OpenKeyboard),
             checkpoint_limit: self.most_checkpoints.unwrap_or(standard.checkpoint_limit),

@@ -82,6 +82,10 @@ pub fn compare(first: &Observation, second: &Observation) -> Vec<(Aspect, Mismat
     found
 }
 
+pub(crate) fn has_unexpected_error(case: &Case, seen: &Observation) -> bool {
+    case.error.is_none() && !seen.outcome.errors.is_empty() && case.exit.unwrap_or(0) != seen.outcome.status
+}
+
 fn ending(case: &Case, seen: &Observation) -> Vec<Mismatch> {
     let (outcome, mut found) = (&seen.outcome, Vec::new());
     let errors = list("there was", outcome.errors.iter());
@@ -101,7 +105,7 @@ fn ending(case: &Case, seen: &Observation) -> Vec<Mismatch> {
                 )));
             }
         }
-        None if !outcome.errors.is_empty() && case.exit.unwrap_or(0) != outcome.status => {
+        None if has_unexpected_error(case, seen) => {
             return vec![Mismatch(format!("it ended with an error{errors}"))];
         }
         None => {}

@@ -11,6 +11,11 @@ use std::time::Duration;
 pub trait Engine: Sync {
     /// Finishes with the terminal before it returns.
     fn run(&self, job: Job, cx: &mut Context) -> Outcome;
+
+    /// For a script that another interpreter must run, all that can be seen of that run.
+    fn observe_elsewhere(&self, _entry: &Entry) -> Option<Result<Observation, String>> {
+        None
+    }
 }
 
 pub struct Job<'a> {
@@ -74,6 +79,9 @@ pub struct Observation {
 pub fn observe(entry: &Entry, engine: &dyn Engine, mode: Mode, with_trail: bool) -> Result<Observation, String> {
     /// Each step copies all that was sent and shown.
     const LONGEST_TRAIL: usize = 10_000;
+    if let Some(seen) = engine.observe_elsewhere(entry) {
+        return seen;
+    }
     let case = &entry.case;
     let folder = case.has(Flag::RealFiles).then(tempfile::tempdir).transpose().map_err(|error| error.to_string())?;
     let files = folder.as_ref().map_or_else(Files::in_memory, Files::real);

@@ -1,9 +1,10 @@
-//! Runs a translation into Python in a case's world, under the real interpreter.
+//! Runs a script in Python in a case's world, under the real interpreter.
 //!
 //! Starting Python costs more than most cases do, so each thread keeps one, which forks for each case.
 
 use crate::{Case, Complaint, Flag, Observation, Outcome, Phase};
 use polyscript_runtime::files::Files;
+use polyscript_runtime::terminal::HostStep;
 use serde::Deserialize;
 use std::cell::RefCell;
 use std::io::{self, BufRead, BufReader, Write};
@@ -38,7 +39,7 @@ impl PythonProgram<'_> {
     /// The interpreter is `$PYTHON`, or else `python3`. Fails if it cannot be run, or the case's world cannot be made.
     pub fn observe(&self, case: &Case) -> Result<Observation, String> {
         let command = std::env::var("PYTHON").unwrap_or_else(|_| "python3".into());
-        self.run(case, &command).map_err(|error| format!("cannot run the translation with `{command}`: {error}"))
+        self.run(case, &command).map_err(|error| format!("cannot run the Python script with `{command}`: {error}"))
     }
 
     fn run(&self, case: &Case, command: &str) -> io::Result<Observation> {
@@ -81,6 +82,7 @@ impl PythonProgram<'_> {
                 warnings: Vec::new(),
             },
             screen: std::fs::read(screen).unwrap_or_default(),
+            unmet: HostStep::first_unmet(case.host.iter().flatten(), &sent.0),
             sent: sent.0,
             breaks,
             elapsed: std::time::Duration::try_from_secs_f64(seconds).unwrap_or_default(),

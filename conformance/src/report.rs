@@ -19,7 +19,7 @@ impl Tally {
         for verdict in verdicts {
             *match verdict {
                 Verdict::Passed => &mut tally.passed,
-                Verdict::Failed(_) => &mut tally.failed,
+                Verdict::Failed(_) | Verdict::Error(_) => &mut tally.failed,
                 Verdict::Skipped(_) => &mut tally.skipped,
             } += 1;
         }
@@ -33,7 +33,7 @@ pub fn table(results: &Results) -> String {
     let mut reasons = BTreeMap::<_, usize>::new();
     for (entry, verdict) in results {
         match verdict {
-            Verdict::Failed(found) => {
+            Verdict::Failed(found) | Verdict::Error(found) => {
                 _ = writeln!(text, "FAILED {}: {}\n{}\n", entry.place, entry.case.name, indented(found, "  "))
             }
             Verdict::Skipped(reason) => *reasons.entry(reason).or_default() += 1,
@@ -54,7 +54,9 @@ pub fn json(results: &Results) -> String {
     let case = |(entry, verdict): &(&Entry, Verdict)| {
         let (result, details) = match verdict {
             Verdict::Passed => ("passed", Vec::new()),
-            Verdict::Failed(found) => ("failed", found.iter().map(|Mismatch(text)| text.as_str()).collect()),
+            Verdict::Failed(found) | Verdict::Error(found) => {
+                ("failed", found.iter().map(|Mismatch(text)| text.as_str()).collect())
+            }
             Verdict::Skipped(reason) => ("skipped", vec![*reason]),
         };
         serde_json::json!({
@@ -67,21 +69,23 @@ pub fn json(results: &Results) -> String {
     format!("{:#}\n", serde_json::json!({ "passed": passed, "failed": failed, "skipped": skipped, "cases": cases }))
 }
 
-/// `errors` is always 0, because a malformed case ends the run before there is a report.
+/// The only report that counts errors apart from other failures.
 pub fn junit(results: &Results) -> String {
     let mut text = String::from("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites>\n");
     for (dialect, group) in by_dialect(results) {
         let Tally { failed, skipped, .. } = Tally::of(group.iter().map(|(_, verdict)| verdict));
-        let (dialect, tests) = (xml(dialect), group.len());
+        let errors = group.iter().filter(|(_, verdict)| matches!(verdict, Verdict::Error(_))).count();
+        let (dialect, tests, failures) = (xml(dialect), group.len(), failed - errors);
         _ = writeln!(
             text,
-            r#"  <testsuite name="{dialect}" tests="{tests}" failures="{failed}" errors="0" skipped="{skipped}">"#
+            r#"  <testsuite name="{dialect}" tests="{tests}" failures="{failures}" errors="{errors}" skipped="{skipped}">"#
         );
         for (entry, verdict) in group {
             let inside = match verdict {
                 Verdict::Passed => String::new(),
-                Verdict::Failed(found) => {
-                    format!(r#"<failure message="{}">{}</failure>"#, xml(&entry.place), xml(&indented(found, "")))
+                Verdict::Failed(found) | Verdict::Error(found) => {
+                    let tag = if matches!(verdict, Verdict::Error(_)) { "error" } else { "failure" };
+                    format!(r#"<{tag} message="{}">{}</{tag}>"#, xml(&entry.place), xml(&indented(found, "")))
                 }
                 Verdict::Skipped(reason) => format!(r#"<skipped message="{}"/>"#, xml(reason)),
             };
@@ -106,7 +110,7 @@ pub fn tap(results: &Results) -> String {
         _ = match verdict {
             Verdict::Passed => writeln!(text, "ok {number} - {name}"),
             Verdict::Skipped(reason) => writeln!(text, "ok {number} - {name} # SKIP {reason}"),
-            Verdict::Failed(found) => {
+            Verdict::Failed(found) | Verdict::Error(found) => {
                 writeln!(text, "not ok {number} - {name}\n# {}\n{}", entry.place, indented(found, "# "))
             }
         };

@@ -1,5 +1,6 @@
 //! Runs cases, several at a time.
 
+use crate::judge::has_unexpected_error;
 use crate::{Engine, Entry, Flag, Mismatch, Mode, Phase, judge, observe};
 use std::cell::Cell;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -8,8 +9,17 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 pub enum Verdict {
     Passed,
     Failed(Vec<Mismatch>),
+    /// A failure too: it could not be run, or it ended with an error that the case does not expect.
+    Error(Vec<Mismatch>),
     /// With the reason.
     Skipped(&'static str),
+}
+
+impl Verdict {
+    /// `None` unless the case has failed.
+    pub fn mismatches(&self) -> Option<&[Mismatch]> {
+        if let Verdict::Failed(found) | Verdict::Error(found) = self { Some(found) } else { None }
+    }
 }
 
 /// A case must pass with the optimizer and without it.
@@ -36,10 +46,12 @@ fn verdict(entry: &Entry, engine: &dyn Engine, ran_program: &Cell<bool>) -> Verd
         return Verdict::Skipped("needs a Unix system");
     }
     let is_for_check = entry.case.error.as_ref().is_some_and(|error| error.phase == Phase::Check);
+    let is_error = Cell::new(false);
     let attempt = |mode, with_trail| -> Result<Vec<Mismatch>, String> {
         let checked = entry.case.warning.as_ref().map(|_| observe(entry, engine, Mode::Check, false)).transpose()?;
         let mut seen = observe(entry, engine, mode, with_trail)?;
         ran_program.set(ran_program.get() || seen.ran_program);
+        is_error.set(has_unexpected_error(&entry.case, &seen));
         if is_for_check {
             let outcome = observe(entry, engine, Mode::Check, false)?.outcome;
             seen.outcome.errors = outcome.errors;
@@ -51,12 +63,12 @@ fn verdict(entry: &Entry, engine: &dyn Engine, ran_program: &Cell<bool>) -> Verd
         let mut found = match attempt(mode, false) {
             Ok(found) if found.is_empty() => continue,
             Ok(found) => attempt(mode, true).ok().filter(|again| !again.is_empty()).unwrap_or(found),
-            Err(problem) => vec![Mismatch(problem)],
+            Err(problem) => return Verdict::Error(vec![Mismatch(problem)]),
         };
         if mode == Mode::Optimized {
             found.push(Mismatch("it passes without the optimizer".into()));
         }
-        return Verdict::Failed(found);
+        return if is_error.get() { Verdict::Error(found) } else { Verdict::Failed(found) };
     }
     Verdict::Passed
 }

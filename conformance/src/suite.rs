@@ -36,6 +36,12 @@ struct Suite<C> {
     cases: Vec<C>,
 }
 
+impl<C> Suite<C> {
+    fn version(&self) -> Version {
+        if self.version == 1 { Version::One } else { Version::Two }
+    }
+}
+
 /// Each case runs once in each.
 #[derive(Deserialize, Serialize)]
 #[serde(untagged, expecting = "a dialect's name, or a list of names")]
@@ -77,8 +83,10 @@ pub fn load(path: &Path) -> Result<Vec<Entry>, Malformed> {
 /// The world of the first case in a file that has a host.
 pub fn replay(path: &Path) -> Result<Simulation, String> {
     let suite = read(path).and_then(|text| parse(path, &text)).map_err(|Malformed(problem)| problem)?;
+    let version = suite.version();
     let host = suite.cases.into_iter().map(Spanned::into_inner).find(|case| case.host.is_some());
-    host.map(|case| case.simulation()).ok_or_else(|| format!("{}: no case in it has a `host`", path.display()))
+    let simulation = host.map(|case| Case { version, ..case }.simulation());
+    simulation.ok_or_else(|| format!("{}: no case in it has a `host`", path.display()))
 }
 
 /// The text of a file that holds one case.
@@ -116,10 +124,10 @@ fn parse(path: &Path, text: &str) -> Result<Suite<Spanned<Case>>, Malformed> {
 fn entries(path: &Path, text: &str) -> Result<Vec<Entry>, Malformed> {
     let suite = parse(path, text)?;
     let (mut counted, mut line) = (0, 1);
+    let version = suite.version();
     let entry = |case: Spanned<Case>| {
         line += text.get(counted..case.span().start).unwrap_or_default().matches('\n').count();
         counted = case.span().start;
-        let version = if suite.version == 1 { Version::One } else { Version::Two };
         let (place, case) = (format!("{}:{line}", path.display()), Case { version, ..case.into_inner() });
         let malformed = |problem: &str| Malformed(format!("{place}:1: the case `{}` {problem}", case.name));
         let dialects = match (&case.dialect, &suite.dialect) {

@@ -1,11 +1,9 @@
 //! `conform`.
 
 use super::{complain, print};
-use crate::engine::{Polyscript, coverage};
+use crate::engine::{PYTHON, Polyscript, coverage};
 use crate::{Dialect, Problem};
-use polyscript_conformance::{
-    Entry, Malformed, OtherImplementation, Verdict, in_parallel, report, run_case_with_warning,
-};
+use polyscript_conformance::{Entry, Malformed, OtherImplementation, in_parallel, report, run_case_with_warning};
 use std::path::PathBuf;
 
 const EXAMPLES: &str = "\
@@ -68,7 +66,7 @@ pub fn conform(args: &ConformArgs) -> Result<u8, Problem> {
         .iter()
         .flatten()
         .for_each(|warning| complain(&format!("warning: {}\n", crate::report::printable(warning))));
-    let has_failed = verdicts.iter().any(|verdict| matches!(verdict, Verdict::Failed(_)));
+    let has_failed = verdicts.iter().any(|verdict| verdict.mismatches().is_some());
     let results: Vec<_> = entries.iter().zip(verdicts).collect();
     print(match args.format {
         Format::Table => crate::report::printable(&report::table(&results)),
@@ -91,6 +89,10 @@ pub fn load(paths: &[PathBuf]) -> Result<Vec<Entry>, Problem> {
     };
     let mut entries = loaded.map_err(|Malformed(problem)| Problem::usage(problem))?;
     for entry in &mut entries {
+        if entry.dialect.eq_ignore_ascii_case(PYTHON) {
+            entry.dialect = PYTHON.into();
+            continue;
+        }
         let unknown =
             |hint| Problem::usage(format!("{}:1: there is no dialect `{}`", entry.place, entry.dialect)).hint(hint);
         entry.dialect = entry.dialect.parse::<Dialect>().map_err(unknown)?.name().into();

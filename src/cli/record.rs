@@ -36,7 +36,7 @@ pub fn check_place(path: &Path, inputs: &[PathBuf], option: &str) -> Result<(), 
 
 /// `case` has the arguments and options of the run.
 pub fn save(path: &Path, call: Call, mut case: Case, cx: &Context) -> Result<(), Problem> {
-    let (terminal, path) = (&cx.terminal, &clear_of_scripts(path, &call, cx));
+    let (terminal, path) = (&cx.terminal, &clear_of_used_files(path, &call, cx));
     let failed =
         |why: String| Problem { status: 1, ..Problem::usage(format!("cannot record to {}: {why}", path.display())) };
     let Some(world) = terminal.recording() else { return Ok(()) };
@@ -70,8 +70,8 @@ pub fn save(path: &Path, call: Call, mut case: Case, cx: &Context) -> Result<(),
         Ok((sent, screen, verdict)) => {
             entry.case.sent = sent.map(|sent| masked(&sent.0));
             entry.case.screen = screen.map(|screen| terminal.mask(&screen));
-            if let Verdict::Failed(found) = verdict {
-                let why = terminal.mask(&report::indented(&found, "  "));
+            if let Some(found) = verdict.mismatches() {
+                let why = terminal.mask(&report::indented(found, "  "));
                 complain(&format!(
                     "warning: the recorded case does not pass as it stands; it may need `files`\n{why}\n"
                 ));
@@ -83,15 +83,16 @@ pub fn save(path: &Path, call: Call, mut case: Case, cx: &Context) -> Result<(),
     output::write(path, text.as_bytes()).map_err(|error| failed(error.to_string()))
 }
 
-/// The path, or one beside it if it turned out to be a script that the call ran.
-fn clear_of_scripts(path: &Path, call: &Call, cx: &Context) -> PathBuf {
-    let scripts: Vec<_> = call.loaded.iter().filter_map(|(name, _)| cx.files.host_path(name)).collect();
+/// The path, or one beside it if it turned out to be a file that the script ran, read or wrote.
+fn clear_of_used_files(path: &Path, call: &Call, cx: &Context) -> PathBuf {
+    let scripts = call.loaded.iter().filter_map(|(name, _)| cx.files.host_path(name));
+    let used: Vec<_> = scripts.chain(cx.files.used()).collect();
     let mut free = path.to_owned();
-    if output::spare_inputs(path, &scripts, "--record").is_err() {
+    if output::spare_inputs(path, &used, "--record").is_err() {
         while free.exists() {
             free.as_mut_os_string().push(".toml");
         }
-        complain(&format!("warning: the call ran {}, so it is saved in {}\n", path.display(), free.display()));
+        complain(&format!("warning: the script used {}, so the call is saved in {}\n", path.display(), free.display()));
     }
     free
 }

@@ -89,8 +89,10 @@ pub fn run(mut args: RunArgs) -> Result<u8, Problem> {
     cx.start_in(&start.unwrap_or_default());
     args.extras.answer_when_busy(&mut cx.terminal);
     cx.arguments = args.words.iter().map(|word| word.as_encoded_bytes().to_vec()).collect();
-    printer.loaded = args.record.is_some().then(Vec::new);
-    cx.outside.used = args.record.is_some().then(Used::default);
+    if args.record.is_some() {
+        (printer.loaded, cx.outside.used) = (Some(Vec::new()), Some(Used::default()));
+        cx.files.note_uses();
+    }
     if args.debug {
         let sources = printer.shared.insert(Rc::new(RefCell::new(workspace.sources.clone()))).clone();
         (cx.terminal.attach_debugger(Box::new(Prompt::new(workspace.settings.dialect, sources))))

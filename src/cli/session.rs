@@ -130,7 +130,7 @@ impl SessionArgs {
         let size = if following == Following::Now { world.window() } else { self.size };
         let profile = Profile { window: size.unwrap_or(Window::USUAL), terminal_type };
         let wants_modem = self.phonebook.is_some() || self.answer.is_some() || self.dial.is_some();
-        let mut entry = None;
+        let (mut entry, mut legacy_transfers) = (None, false);
         let connection = match self.line.as_ref().or(wants_modem.then_some(&LineChoice::Modem)) {
             None | Some(LineChoice::Modem | LineChoice::Replay(_) | LineChoice::Outside(Address::Listen(_)))
                 if self.reconnect =>
@@ -149,6 +149,7 @@ impl SessionArgs {
                 if self.phonebook.is_none() {
                     phone_book = options.phone_book;
                 }
+                legacy_transfers = options.legacy_transfers;
                 options.connection
             }
             Some(LineChoice::Outside(address)) => {
@@ -168,6 +169,7 @@ impl SessionArgs {
             size,
             following,
             log,
+            legacy_transfers,
         };
         let mut terminal = Terminal::new(world.begin(), options);
         downloads.into_iter().for_each(|folder| terminal.set_download_folder(&folder));

@@ -2,29 +2,31 @@
 
 use super::MASK;
 use super::steps::{Action, Call, Piece};
-use crate::Dialect;
+use crate::dialect::Language;
 use crate::engine::Polyscript;
-use polyscript_conformance::{Basis, Bytes, Case, Entry, Verdict, report, run_case};
+use polyscript_conformance::{Basis, Bytes, Case, Entry, Flag, report, run_case};
 use polyscript_runtime::files::Files;
 use polyscript_runtime::terminal::{Direction, HostStep};
 
 /// A larger file that was uploaded is left out of the case.
 const LARGEST_FILE: u64 = 1 << 20;
 
-pub enum Source {
-    /// The script, in a file beside the case.
-    File { dialect: Dialect, name: String, text: Vec<u8> },
-    /// The same script in ScriptBasic, which the case holds.
-    Twin(Vec<u8>),
-}
-
-/// Runs the case too, and warns if it fails.
-pub fn write(call: &Call, name: &str, source: Source, files: &Files, warnings: &mut Vec<String>) -> String {
+/// Runs the case too, and warns if it fails. `name` is that of the script's file, which is beside the case.
+pub fn write(
+    call: &Call,
+    name: &str,
+    language: &Language,
+    script: &[u8],
+    files: &Files,
+    warnings: &mut Vec<String>,
+) -> String {
     let answers = [MASK, b"\n"].concat().repeat(call.secrets.len());
     let mut case = Case {
         name: format!("the call that {name} was learnt from"),
         basis: Some(Basis::Recording),
         keys: String::from_utf8(answers).ok().filter(|keys| !keys.is_empty()),
+        script_file: Some(name.into()),
+        options: Vec::from_iter(language.dialect().is_none().then_some(Flag::AllowExec)),
         exit: Some(0),
         ..Case::default()
     };
@@ -52,21 +54,12 @@ pub fn write(call: &Call, name: &str, source: Source, files: &Files, warnings: &
         }
     }
     case.host = Some(host);
-    let (dialect, script) = match source {
-        Source::File { dialect, name, text } => {
-            case.script_file = Some(name);
-            (dialect, text)
-        }
-        Source::Twin(text) => {
-            case.script = Some(String::from_utf8_lossy(&text).into());
-            (Dialect::ScriptBasic, text)
-        }
-    };
-    let entry = Entry { case, dialect: dialect.name().into(), place: name.into(), script, script_path: None };
-    if let Verdict::Failed(found) = run_case(&entry, &Polyscript) {
-        warnings.push(format!("the script does not pass its case as it stands\n{}", report::indented(&found, "  ")));
+    let entry =
+        Entry { case, dialect: language.name.into(), place: name.into(), script: script.into(), script_path: None };
+    if let Some(found) = run_case(&entry, &Polyscript).mismatches() {
+        warnings.push(format!("the script does not pass its case as it stands\n{}", report::indented(found, "  ")));
     }
-    polyscript_conformance::record(dialect.name(), entry.case).unwrap_or_else(|why| {
+    polyscript_conformance::record(language.name, entry.case).unwrap_or_else(|why| {
         warnings.push(format!("the case cannot be written: {why}"));
         String::new()
     })

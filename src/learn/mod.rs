@@ -8,7 +8,6 @@ mod program;
 mod prompt;
 mod steps;
 
-use crate::Dialect;
 use crate::dialect::Language;
 use crate::translate::{Fidelity, Translation};
 use polyscript_common::Sources;
@@ -43,12 +42,7 @@ pub fn learn(path: &Path, language: &Language, settings: &[(Setting, i32)], cx: 
     let mut warnings: Vec<_> =
         written.diagnostics.iter().filter(matters).map(|it| format!("in the script, {}", it.title)).collect();
     let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-    // A case cannot run a language that polyscript does not read, so it holds the same script in one that it does.
-    let source = match language.dialect() {
-        Some(dialect) => case::Source::File { dialect, name: name.clone(), text: written.text.clone() },
-        None => case::Source::Twin(write(&call, Dialect::ScriptBasic.language(), settings, CodePage::Raw).text),
-    };
-    let case = case::write(&call, &name, source, &cx.files, &mut warnings);
+    let case = case::write(&call, &name, language, &written.text, &cx.files, &mut warnings);
     Some(Learnt { script: written.text, case, warnings })
 }
 

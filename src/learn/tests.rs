@@ -52,6 +52,19 @@ fn a_line_is_one_answer_without_its_mistakes_however_late_its_echo() {
 }
 
 #[test]
+fn a_job_runs_as_long_as_it_did_before_it_is_interrupted() {
+    let (heard, typed) = (
+        |text: &str| Happening::Heard(text.into()),
+        |keys: &str| Happening::Typed { keys: keys.into(), is_shown: false },
+    );
+    let happenings = [(0, heard("$ ")), (2, typed("scan\r")), (3, heard("scan\r\nBusy")), (10, typed("\x03"))];
+    let call = Call::of(happenings.map(|(time, it)| (Duration::from_secs(time), it)).into(), b"", &[]);
+    let script = write(&call, crate::Dialect::ScriptBasic.language(), &[], CodePage::Raw).text;
+    let script = String::from_utf8(script).unwrap();
+    assert!(script.contains("(\"Busy\", 30)\nsleep 7\nterm::Send \"\\3\""), "{script}");
+}
+
+#[test]
 fn pasted_lines_are_no_secrets() {
     assert_eq!(typed(&["> ", "one\rtwo\r", "one\r\n1\r\n> two\r\n2\r\n> "]), ["one\r", "two\r"]);
 }
@@ -104,9 +117,10 @@ fn every_language_passes_its_case_and_holds_no_secret() {
         let (written, mut warnings) = (write(&call, language, &[], CodePage::Raw), Vec::new());
         let text = String::from_utf8_lossy(&written.text).into_owned();
         assert!(written.fidelity < Fidelity::Refused, "{}: {:?}\n{text}", language.name, written.diagnostics);
-        let source =
-            language.dialect().map(|dialect| case::Source::File { dialect, name: "x".into(), text: written.text });
-        let case = source.map(|source| case::write(&call, "x", source, &Files::in_memory(), &mut warnings));
+        // Python's case needs its interpreter, and is run by the tests of `connect`.
+        let case = language
+            .dialect()
+            .map(|_| case::write(&call, "x", language, &written.text, &Files::in_memory(), &mut warnings));
         assert_eq!(warnings, [""; 0], "{text}");
         assert!(!(text + &case.unwrap_or_default()).to_lowercase().contains("hoot"), "{}", language.name);
     }

@@ -2,8 +2,8 @@
 
 use super::{Fidelity, Input, Language, Translation, translate};
 use crate::Problem;
-use crate::engine::{Polyscript, open};
-use polyscript_conformance::{Aspect, Entry, Flag, Mismatch, Mode, PythonProgram, compare, observe};
+use crate::engine::{Polyscript, observe_python, open};
+use polyscript_conformance::{Aspect, Entry, Flag, Mismatch, Mode, compare, observe};
 use polyscript_runtime::files::Files;
 use polyscript_translate::{Change, Difference};
 
@@ -73,7 +73,7 @@ fn differences(entry: &Entry, text: &[u8], to: &Language) -> Result<Vec<(Aspect,
     let mut entry = entry.clone();
     entry.case.is_dry_run = true;
     if to.dialect().is_none() {
-        return differences_in_python(entry, text, to);
+        return differences_in_python(entry, text);
     }
     let entry = &entry;
     let mut translated = Entry { dialect: to.name.into(), script: text.to_vec(), script_path: None, ..entry.clone() };
@@ -87,10 +87,8 @@ fn differences(entry: &Entry, text: &[u8], to: &Language) -> Result<Vec<(Aspect,
 }
 
 /// A program in Python lacks most of `run`'s options, so the source is run without them too.
-fn differences_in_python(mut entry: Entry, script: &[u8], to: &Language) -> Result<Vec<(Aspect, Mismatch)>, Problem> {
+fn differences_in_python(mut entry: Entry, script: &[u8]) -> Result<Vec<(Aspect, Mismatch)>, Problem> {
     entry.case.options.retain(|flag| !matches!(flag, Flag::MatchPlain | Flag::AnsiScreen | Flag::Sandbox));
     let original = observe(&entry, &Polyscript, Mode::Optimized, false).map_err(Problem::usage)?;
-    let support = to.writer.support().map(|support| (support.text)(&[script])).unwrap_or_default();
-    let program = PythonProgram { script, support: &support, simulator: polyscript_python::SIMULATOR };
-    Ok(compare(&original, &program.observe(&entry.case).map_err(Problem::usage)?))
+    Ok(compare(&original, &observe_python(script, &entry.case).map_err(Problem::usage)?))
 }

@@ -50,6 +50,54 @@ fn the_reports_for_tools_count_the_same() {
 }
 
 #[test]
+fn junit_counts_a_script_that_breaks_as_an_error() {
+    let ran = cases("Eve").with("tests/logon.toml", CASES.replace("1 + 1", "1 +")).run("conform tests --format junit");
+    assert!(ran.status == 1 && ran.out.contains(r#"tests="2" failures="1" errors="1""#), "{ran:?}");
+    assert!(ran.out.contains("<error message=\"tests/logon.toml:10\">"), "{ran:?}");
+}
+
+#[test]
+fn a_case_in_python_needs_leave_to_run_a_program() {
+    let case = "version = 2\ndialect = \"python\"\n[[case]]\nname = \"it\"\nscript = \"pass\"\nexit = 0";
+    let ran = Folder::new().with("it.toml", case).run("conform it.toml");
+    assert!(ran.status == 1 && ran.out.contains("allow-exec"), "{ran:?}");
+}
+
+#[test]
+fn a_recording_does_not_replace_a_file_that_the_script_used() {
+    for (mode, after) in [("input", "old"), ("append", "oldnew"), ("output", "new")] {
+        let script = format!("on error resume next\nopen \"data\" for {mode} as 1\nprint #1, \"new\"\n");
+        for options in ["", "--sandbox "] {
+            let folder = Folder::new().with("data", "old").with("it.bas", &script);
+            let ran = folder.run(&format!("run {options}--record data it.bas"));
+            assert!(ran.err.contains("saved in data.toml"), "{ran:?}");
+            assert_eq!(folder.read("data").unwrap(), after);
+            assert!(folder.read("data.toml").unwrap().contains("[[case]]"));
+        }
+    }
+}
+
+/// The first release made these with `run --record`, in calls to lrzsz.
+#[test]
+fn the_first_releases_recordings_of_transfers_still_match() {
+    let recordings = [
+        (include_str!("recordings/zmodem_upload.toml"), "Zmodem worked"),
+        (include_str!("recordings/ymodem_download.toml"), "Ymodem worked"),
+    ];
+    for (recording, shown) in recordings {
+        let cases: toml::Table = recording.parse().unwrap();
+        let script = cases["case"][0]["script"].as_str().unwrap();
+        let folder = Folder::new().with("call.toml", recording).with("it.bas", script);
+        assert_eq!(folder.run("conform call.toml").status, 0, "{shown}");
+        assert!(folder.run("run --line replay:call.toml it.bas").out.contains(shown));
+        assert_eq!(
+            folder.with("call.toml", recording.replace("version = 1", "version = 2")).run("conform call.toml").status,
+            1
+        );
+    }
+}
+
+#[test]
 fn a_file_of_cases_may_come_from_notepad() {
     let saved: Vec<u8> =
         format!("\u{feff}{}", CASES.replace('\n', "\r\n")).encode_utf16().flat_map(u16::to_le_bytes).collect();

@@ -97,6 +97,42 @@ fn keys_are_sent_as_the_emulation_that_is_chosen_has_them() {
 }
 
 #[test]
+fn line_ends_are_mended_from_the_menu() {
+    let rig = Rig::new();
+    let (mut person, mut host) = Person::calls(&rig, "tcp", &[]);
+    person.types("\x14lr\x14lea\r.");
+    assert_eq!(expect(&mut host, "."), b"a\r\n.");
+    say(&mut host, "\x1b[Hstair\n\x1b[6n");
+    assert_eq!(expect(&mut host, "R"), b"\x1b[2;1R");
+    person.quits();
+}
+
+#[test]
+fn the_keypad_is_in_application_mode_while_the_host_wants_it() {
+    let rig = Rig::new();
+    let (mut person, mut host) = Person::calls(&rig, "tcp", &["--emulation", "vt102"]);
+    say(&mut host, "\x1b=");
+    // In the menu the keypad's 3 is still a 3, which chooses the VT52.
+    person.sees("\x1b=").types("\x1bOq\x14t\x1bOs\x1bOq.");
+    assert_eq!(expect(&mut host, "."), b"\x1bOq\x1b?q.");
+    person.types("\x1d").sees("\x1b>");
+    ends_with(person.child, 0);
+}
+
+#[test]
+fn a_screen_of_132_columns_is_cut_at_the_edge_of_the_window() {
+    let rig = Rig::new();
+    let (mut person, mut host) = Person::calls(&rig, "tcp", &["--emulation", "vt102"]);
+    say(&mut host, "\x1b[?3h\x1b[1;98Habcxyz\x1b[999C\x1b[6n");
+    expect(&mut host, "\x1b[1;132R");
+    assert!(!expect(&mut person.terminal, "abc").contains(&b'x'));
+    say(&mut host, "\x1b[?3l\x1b[999C\x1b[6nnarrow");
+    expect(&mut host, "\x1b[1;100R");
+    assert!(!expect(&mut person.terminal, "arrow").contains(&b'x'));
+    person.quits();
+}
+
+#[test]
 fn a_file_is_uploaded_by_hand_with_its_name_completed() {
     let (rig, receiver) = (Rig::new(), Rig::new());
     rig.write("here/field notes.txt", "owls");
@@ -221,7 +257,12 @@ printf '\n[%s] %s> ' $$ "$name"; read command; echo "$name $command" >> calls; e
                 .unwrap()
                 .contains("hoot")
         );
-        succeeds(rig.polyscript(&["conform", "owl.toml"]).spawn().unwrap());
+        let (conform, script) = (|| rig.polyscript(&["conform", "owl.toml"]).spawn().unwrap(), format!("here/{name}"));
+        let learnt = String::from_utf8(rig.read(&script)).unwrap();
+        rig.write(&script, learnt.replace("mail", "news"));
+        assert!(ends_with(conform(), 1).0.contains("the host never got"), "{name}");
+        rig.write(&script, learnt);
+        succeeds(conform());
 
         let (listener, port) = listen();
         rig.write("answers", "hoot^~7\n");

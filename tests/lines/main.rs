@@ -3,6 +3,7 @@
 mod board;
 mod connect;
 mod console;
+mod full_screen;
 mod graphics;
 mod options;
 mod peers;
@@ -116,6 +117,26 @@ fn callers_are_taken_one_after_another() {
         expect(&mut TcpStream::connect(("127.0.0.1", port)).unwrap(), greeting);
     }
     succeeds(child);
+}
+
+#[test]
+fn what_a_caller_leaves_unread_does_not_reach_the_next() {
+    let on_a_modem = ["--line", "modem", "--answer", "listen:PORT"];
+    for (options, start) in [(&["--line", "listen:PORT"][..], ""), (&on_a_modem, "term::Send \"ATS0=1\\r\"")] {
+        for parting in ["term::Hangup", "term::Send \"bye\"\nwhile term::Connected()\nwend"] {
+            let session = "repeat\nuntil term::Connected()\nterm::Send \"Name?\"\nterm::Wait 0, \"<\"\n\
+                term::Send term::ReadLine() & \">\"";
+            let rig = Rig::new();
+            let (child, port) = start_listening(&rig, options, &format!("{start}\n{session}\n{parting}\n{session}"));
+            for (typed, shown) in [("<ada\r<s3cret\r", "ada>"), ("<eve\r", "eve>")] {
+                let mut caller = TcpStream::connect(("127.0.0.1", port)).unwrap();
+                expect(&mut caller, "Name?");
+                say(&mut caller, typed);
+                assert_eq!(expect(&mut caller, ">"), shown.as_bytes());
+            }
+            succeeds(child);
+        }
+    }
 }
 
 #[test]

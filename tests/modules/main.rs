@@ -2,6 +2,7 @@
 #![allow(clippy::disallowed_methods, clippy::disallowed_types, reason = "these tests use real files and processes")]
 
 mod database;
+mod ftp;
 mod web;
 
 use std::io::{BufRead, BufReader};

@@ -64,7 +64,9 @@ fn fault_in(dialect: Dialect, example: &Example) -> Option<String> {
     }
     match run_case(&entry, &Polyscript) {
         Verdict::Passed => None,
-        Verdict::Failed(found) => Some(found.into_iter().map(|it| it.0).collect::<Vec<_>>().join("\n")),
+        Verdict::Failed(found) | Verdict::Error(found) => {
+            Some(found.into_iter().map(|it| it.0).collect::<Vec<_>>().join("\n"))
+        }
         Verdict::Skipped(reason) => Some(reason.into()),
     }
 }

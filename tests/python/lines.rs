@@ -36,6 +36,23 @@ fn telnet_is_negotiated_and_kept_out_of_the_text() {
 
 #[test]
 #[ignore = "needs Python"]
+fn what_a_caller_leaves_unread_does_not_reach_the_next() {
+    let session = "repeat\nuntil term::Connected()\nterm::Send \"Name?\"\nterm::Send term::ReadLine()\nterm::Hangup\n";
+    let folder = translated("a.bas", &format!("import term.bas\nprint \"ready\\n\"\n{session}{session}"));
+    let address = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap();
+    let mut child = start(&folder, &["--line", &format!("listen:{address}")]);
+    child.stdout.as_mut().unwrap().read_exact(&mut [0; 5]).unwrap();
+    for (typed, shown) in [("ada\rs3cret\r", "Name?ada"), ("eve\r", "Name?eve")] {
+        let (mut caller, mut heard) = (std::net::TcpStream::connect(address).unwrap(), String::new());
+        caller.write_all(typed.as_bytes()).unwrap();
+        caller.read_to_string(&mut heard).unwrap();
+        assert_eq!(heard, shown);
+    }
+    screen(child);
+}
+
+#[test]
+#[ignore = "needs Python"]
 fn the_modem_dials_what_the_phone_book_lists() {
     let folder = translated("a.scr", "DIAL \"1\"\nWAITFOR \"Name:\",60\nPUT \"^!\"");
     let server = TcpListener::bind("127.0.0.1:0").unwrap();

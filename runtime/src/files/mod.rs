@@ -15,6 +15,7 @@ pub use wildcard::{matches_dos_wildcard, matches_wildcard};
 use crate::host::{MemoryFiles, system::RealFiles};
 use crate::memory as limit;
 use std::cell::{Cell, RefCell};
+use std::collections::BTreeSet;
 use std::io::{self, ErrorKind, Read, Seek, Write};
 use std::ops::Deref;
 use std::path::{Path, PathBuf};
@@ -32,6 +33,8 @@ pub struct Files {
     current: Rc<RefCell<Vec<u8>>>,
     /// The same files as an Apple would see them, and whether that is how they are seen now.
     apple: Rc<(apple::View, Cell<bool>)>,
+    /// The paths that have been read or written, once [`Files::note_uses`] has asked for them.
+    used: Rc<RefCell<Option<BTreeSet<Vec<u8>>>>>,
 }
 
 /// Writes the whole contents of a file.
@@ -149,7 +152,7 @@ impl Files {
     pub fn new(system: impl FileSystem + 'static) -> Files {
         let system: Rc<dyn FileSystem> = Rc::new(system);
         let apple = Rc::new((apple::View(Rc::clone(&system)), Cell::new(false)));
-        Files { system, current: Rc::default(), apple }
+        Files { system, current: Rc::default(), apple, used: Rc::default() }
     }
 
     /// The same files, for a script that could make up a resolved path of its own: each one is checked again.
@@ -165,6 +168,32 @@ impl Files {
     /// Takes a resolved path, or an absolute one for a script that is not confined.
     pub fn set_current_folder(&self, folder: &[u8]) {
         *self.current.borrow_mut() = folder.to_vec();
+    }
+
+    pub fn note_uses(&self) {
+        self.used.borrow_mut().get_or_insert_default();
+    }
+
+    /// Where the files are that have been read or written since [`Files::note_uses`].
+    pub fn used(&self) -> Vec<PathBuf> {
+        self.used.borrow().iter().flatten().filter_map(|path| self.host_path(path)).collect()
+    }
+
+    pub fn open(&self, path: &[u8], mode: OpenMode) -> io::Result<Box<dyn OpenFile>> {
+        self.using(path).open(path, mode)
+    }
+
+    pub fn replace(&self, path: &[u8], fill: Fill) -> io::Result<()> {
+        self.using(path).replace(path, fill)
+    }
+
+    pub fn rename(&self, from: &[u8], to: &[u8]) -> io::Result<()> {
+        self.using(to).rename(from, to)
+    }
+
+    fn using(&self, path: &[u8]) -> &dyn FileSystem {
+        self.used.borrow_mut().iter_mut().for_each(|used| _ = used.insert(path.into()));
+        &**self
     }
 
     pub fn exists(&self, path: &[u8]) -> bool {

@@ -18,6 +18,8 @@ pub struct Link {
     pub online: bool,
     /// The carrier has dropped, and the script has not heard of it.
     pub lost_carrier: bool,
+    /// The latest call came in.
+    pub had_caller: bool,
     /// The host has sent XOFF, and no XON since.
     pub stopped: bool,
     pub last_received: Duration,

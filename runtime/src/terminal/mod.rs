@@ -25,6 +25,7 @@ mod log;
 mod matcher;
 mod outbox;
 mod panels;
+mod pattern_filter;
 mod patterns;
 mod pausing;
 mod polling;
@@ -91,6 +92,8 @@ pub struct Options {
     /// When the screen takes the size of the user's window.
     pub following: Following,
     pub log: Option<Log>,
+    /// Transfers send the bytes that the first release did.
+    pub legacy_transfers: bool,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -180,6 +183,7 @@ impl Terminal {
         terminal.console.following = options.following;
         terminal.console.screen.shown = terminal.log.as_ref().map(|_| Vec::new());
         terminal.dialler.current = options.entry;
+        terminal.transfers.legacy = options.legacy_transfers;
         terminal.capture.set(CaptureSwitch::Scrollback, true);
         terminal.set_phone_book(options.phone_book);
         terminal

@@ -104,6 +104,21 @@ impl Terminal {
             self.dialler.has_tried = true;
             self.link.lost_carrier = !online && !self.settings.carrier.assumed;
             self.trace(|_| if online { "carrier up" } else { "carrier lost" }.into());
+            if online {
+                self.link.had_caller = self.link.line.as_ref().is_some_and(|line| line.has_caller());
+                self.forget_last_caller();
+            } else {
+                self.link.queue.call_ended = self.link.queue.end();
+            }
+        }
+    }
+
+    /// What one caller typed ahead, a password perhaps, must not answer the questions that the next one is asked.
+    pub(super) fn forget_last_caller(&mut self) {
+        if self.link.had_caller && self.link.queue.call_ended > 0 {
+            self.link.queue.take_to(self.link.queue.call_ended);
+            self.link.recent.clear();
+            self.watches.restart();
         }
     }
 

@@ -19,6 +19,8 @@ pub struct Queue {
     arrived: Position,
     /// The host's queries before this have been answered, though they may not have arrived.
     pub answered: Position,
+    /// Where the text of the last call ends.
+    pub call_ended: Position,
 }
 
 impl Queue {
@@ -71,8 +73,8 @@ impl Queue {
     pub fn insert(&mut self, text: &[u8]) {
         let at = self.index(self.arrived);
         self.bytes.splice(at..at, text.iter().copied());
-        if self.answered > self.arrived {
-            self.answered += text.len() as Position;
+        for mark in [&mut self.answered, &mut self.call_ended].into_iter().filter(|mark| **mark > self.arrived) {
+            *mark += text.len() as Position;
         }
     }
 

@@ -23,11 +23,21 @@ struct Tape {
     steps: Option<Vec<HostStep>>,
     last_step: Duration,
     muted: bool,
+    /// How many lines have been tapped, and the number of the one that spoke last.
+    taps: usize,
+    speaker: usize,
 }
 
 impl Recorder {
     pub fn new(simulation: Simulation) -> Recorder {
-        Recorder(Rc::new(RefCell::new(Tape { simulation, steps: None, last_step: Duration::ZERO, muted: false })))
+        Recorder(Rc::new(RefCell::new(Tape {
+            simulation,
+            steps: None,
+            last_step: Duration::ZERO,
+            muted: false,
+            taps: 0,
+            speaker: 0,
+        })))
     }
 
     /// The software modem is part of a simulation too, so what is recorded is its far end.
@@ -48,8 +58,16 @@ impl Recorder {
     }
 
     pub fn tap(&self, line: Box<dyn Line>) -> Box<dyn Line> {
-        self.0.borrow_mut().steps.get_or_insert_default();
-        Box::new(Tap { online: line.status() == Status::Online, begun: false, line, recorder: self.clone() })
+        let mut tape = self.0.borrow_mut();
+        tape.steps.get_or_insert_default();
+        tape.taps += 1;
+        Box::new(Tap {
+            number: tape.taps,
+            online: line.status() == Status::Online,
+            begun: false,
+            line,
+            recorder: self.clone(),
+        })
     }
 
     /// Leaves out what passes meanwhile, because a replay will not repeat it.
@@ -64,6 +82,16 @@ impl Recorder {
 
     pub fn add_keys(&self, keys: &[u8]) {
         self.0.borrow_mut().simulation.keys.extend_from_slice(keys);
+    }
+
+    /// A pause keeps a replay from giving one socket the words that the next was sent.
+    fn change_speaker(&self, number: usize) {
+        let tape = &mut *self.0.borrow_mut();
+        if std::mem::replace(&mut tape.speaker, number) != number
+            && let Some(steps) = tape.steps.as_mut().filter(|steps| matches!(steps.last(), Some(HostStep::Send(_))))
+        {
+            steps.push(HostStep::Pause(SHORTEST_PAUSE));
+        }
     }
 
     pub fn add(&self, now: Duration, step: HostStep) {
@@ -157,6 +185,7 @@ fn written_entry(entry: &Entry) -> String {
 struct Tap {
     line: Box<dyn Line>,
     recorder: Recorder,
+    number: usize,
     online: bool,
     begun: bool,
 }
@@ -186,6 +215,7 @@ impl Line for Tap {
         let start = into.len();
         self.line.receive(now, into);
         if into.len() > start {
+            self.recorder.change_speaker(self.number);
             self.recorder.add(now, HostStep::Send(into[start..].into()));
         }
         self.follow(now);
@@ -230,6 +260,7 @@ impl Line for Tap {
         port(&Self) -> Option<PortSettings>;
         configure(&mut Self, port: PortSettings);
         has_modem(&Self) -> bool;
+        has_caller(&Self) -> bool;
         binary_mode(&Self) -> Option<BinaryMode>;
         set_terminal_type(&mut Self, name: &'static str);
         set_transferring(&mut Self, on: bool);

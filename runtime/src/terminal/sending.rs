@@ -142,6 +142,10 @@ impl Terminal {
                 }
                 (Item::DropDtr, Some(line)) => {
                     line.hang_up(now);
+                    if self.link.online {
+                        self.link.queue.call_ended = self.link.queue.end();
+                    }
+                    self.forget_last_caller();
                     // The script knows: this is no lost carrier.
                     (self.link.online, self.link.lost_carrier, self.link.stopped) = (false, false, false);
                     self.dialler.has_call = false;

@@ -139,6 +139,10 @@ impl Line for Listener {
         }
     }
 
+    fn has_caller(&self) -> bool {
+        self.status() == Status::Online
+    }
+
     fn note_wait(&mut self, texts: &[&[u8]], unread: &[u8]) {
         self.answering.note_wait(texts, unread);
     }

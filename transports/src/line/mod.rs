@@ -77,6 +77,11 @@ pub trait Line {
         false
     }
 
+    /// Whether the call that is up came in, so that it may be from anybody.
+    fn has_caller(&self) -> bool {
+        false
+    }
+
     /// The script is about to wait for these texts, which may be a modem's results, and has this still to read.
     fn note_wait(&mut self, _texts: &[&[u8]], _unread: &[u8]) {}
 

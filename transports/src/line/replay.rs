@@ -19,45 +19,71 @@ pub enum HostStep {
     Close,
 }
 
+impl HostStep {
+    /// The first text that the steps expect and that is not in what was heard.
+    pub fn first_unmet<'a>(steps: impl IntoIterator<Item = &'a HostStep>, mut heard: &[u8]) -> Option<Vec<u8>> {
+        steps.into_iter().find_map(|step| {
+            let HostStep::Expect(wanted) = step else { return None };
+            let Some(at) = memchr::memmem::find(heard, wanted) else { return Some(wanted.clone()) };
+            heard = &heard[at + wanted.len()..];
+            None
+        })
+    }
+}
+
 /// A line to a scripted host. Clones share the host, so one can be kept to see what it heard.
 #[derive(Clone)]
-pub struct Replay(Rc<RefCell<Host>>);
+pub struct Replay {
+    host: Rc<RefCell<Host>>,
+    role: Role,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Role {
+    Line,
+    Socket,
+    /// It was opened while another socket was, as FTP's for data is.
+    SecondSocket,
+}
 
 impl Replay {
     pub fn new(steps: Vec<HostStep>) -> Replay {
-        Replay(Rc::new(RefCell::new(Host { steps: steps.into(), ..Host::default() })))
+        let host = Rc::new(RefCell::new(Host { steps: steps.into(), ..Host::default() }));
+        Replay { host, role: Role::Line }
     }
 
     /// Everything that was sent to the host.
     pub fn heard(&self) -> Vec<u8> {
-        self.0.borrow().heard.clone()
+        self.host.borrow().heard.clone()
     }
 
     /// How many break signals were sent to the host.
     pub fn breaks(&self) -> usize {
-        self.0.borrow().breaks
+        self.host.borrow().breaks
     }
 
     /// The first text that the host expects and has not been sent.
     pub fn unmet(&self) -> Option<Vec<u8>> {
-        let host = self.0.borrow();
-        let mut rest = &host.heard[host.matched..];
-        host.steps.iter().find_map(|step| {
-            let HostStep::Expect(wanted) = step else { return None };
-            let Some(at) = memchr::memmem::find(rest, wanted) else { return Some(wanted.clone()) };
-            rest = &rest[at + wanted.len()..];
-            None
-        })
+        let host = self.host.borrow();
+        HostStep::first_unmet(&host.steps, &host.heard[host.matched..])
     }
 
     /// Starts the next call, if the host has any steps left for one.
     pub fn call_again(&self) -> Option<Replay> {
-        let mut host = self.0.borrow_mut();
+        let mut host = self.host.borrow_mut();
         if host.closed && host.steps.is_empty() {
             return None;
         }
         host.closed = false;
         Some(self.clone())
+    }
+
+    /// The same, for a socket. The host's steps serve whichever socket is read, and a close ends only the later of two.
+    pub fn connect(&self) -> Option<Replay> {
+        let is_second = self.host.borrow().has_socket && self.status() == Status::Online;
+        let socket = Replay { role: if is_second { Role::SecondSocket } else { Role::Socket }, ..self.call_again()? };
+        self.host.borrow_mut().has_socket = true;
+        Some(socket)
     }
 }
 
@@ -71,6 +97,7 @@ struct Host {
     searched: usize,
     pause_ends: Option<Duration>,
     closed: bool,
+    has_socket: bool,
     breaks: usize,
     port: PortSettings,
 }
@@ -110,7 +137,7 @@ impl Host {
 
 impl Line for Replay {
     fn receive(&mut self, now: Duration, into: &mut Vec<u8>) {
-        let mut host = self.0.borrow_mut();
+        let mut host = self.host.borrow_mut();
         host.play(now);
         into.append(&mut host.said);
         if host.is_closing() {
@@ -120,7 +147,7 @@ impl Line for Replay {
     }
 
     fn send(&mut self, now: Duration, bytes: &[u8]) -> usize {
-        let mut host = self.0.borrow_mut();
+        let mut host = self.host.borrow_mut();
         if !host.closed {
             host.heard.extend(bytes);
             host.play(now);
@@ -129,11 +156,11 @@ impl Line for Replay {
     }
 
     fn status(&self) -> Status {
-        if self.0.borrow().closed { Status::Dead } else { Status::Online }
+        if self.host.borrow().closed { Status::Dead } else { Status::Online }
     }
 
     fn watch<'a>(&'a self, interest: Interest, wake: &mut Wake<'a>) {
-        let host = self.0.borrow();
+        let host = self.host.borrow();
         if !interest.read || host.closed {
             return;
         }
@@ -146,20 +173,29 @@ impl Line for Replay {
     }
 
     fn set_break(&mut self, on: bool) {
-        self.0.borrow_mut().breaks += usize::from(on);
+        self.host.borrow_mut().breaks += usize::from(on);
     }
 
     fn port(&self) -> Option<PortSettings> {
-        Some(self.0.borrow().port)
+        Some(self.host.borrow().port)
     }
 
     fn configure(&mut self, port: PortSettings) {
-        self.0.borrow_mut().port = port;
+        self.host.borrow_mut().port = port;
+    }
+
+    fn close(&mut self) {
+        let mut host = self.host.borrow_mut();
+        match self.role {
+            Role::Line => {}
+            Role::Socket => host.has_socket = false,
+            Role::SecondSocket => host.closed &= !host.has_socket,
+        }
     }
 
     /// The rest of the call is skipped, unless it expects something: that must be reported as unmet.
     fn hang_up(&mut self, _: Duration) {
-        let mut host = self.0.borrow_mut();
+        let mut host = self.host.borrow_mut();
         if std::mem::replace(&mut host.closed, true) {
             return;
         }

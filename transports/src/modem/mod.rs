@@ -173,6 +173,10 @@ impl Line for Modem {
         true
     }
 
+    fn has_caller(&self) -> bool {
+        self.hayes.has_carrier() && self.far_end().is_some_and(Line::has_caller)
+    }
+
     fn binary_mode(&self) -> Option<BinaryMode> {
         self.far_end()?.binary_mode()
     }

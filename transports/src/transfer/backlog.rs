@@ -3,6 +3,7 @@
 //! The line cannot say. A socket takes megabytes at once for a serial server to pass on at 300 baud, and a port may be
 //! much faster than its modem's carrier. So the line counts as slow until the other end's answers show its speed.
 
+use super::Options;
 use std::time::Duration;
 
 /// The speed that is assumed at first, unless the port is slower still.
@@ -27,8 +28,9 @@ pub struct Backlog {
 }
 
 impl Backlog {
-    pub fn new(baud: Option<u32>) -> Backlog {
-        let slowest = byte_time(baud.unwrap_or(SLOW_BAUD).min(SLOW_BAUD));
+    pub fn new(options: &Options) -> Backlog {
+        let baud = options.baud.unwrap_or(SLOW_BAUD).min(SLOW_BAUD);
+        let slowest = if options.legacy { Duration::ZERO } else { byte_time(baud) };
         Backlog { slowest, measured: None, clear_at: Duration::ZERO, oldest: None }
     }
 

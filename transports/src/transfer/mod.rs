@@ -70,6 +70,9 @@ pub struct Options {
     pub as_text: bool,
     /// Kermit's and FidoNet's dates are in local time, which is this many seconds ahead of UTC.
     pub utc_offset: i32,
+    /// Sends the bytes that the first release did, which a stored call may expect one for one. That release allowed
+    /// nothing for a slow line, or for text in the middle of a transfer.
+    pub legacy: bool,
 }
 
 impl Default for Options {
@@ -84,6 +87,7 @@ impl Default for Options {
             escape_controls: false,
             as_text: false,
             utc_offset: 0,
+            legacy: false,
         }
     }
 }

@@ -92,7 +92,7 @@ impl Session {
             options,
             now,
             wire: Vec::new(),
-            backlog: Backlog::new(options.baud),
+            backlog: Backlog::new(&options),
             text: Vec::new(),
             text_time: now,
             timer: Timer::At(now),
@@ -146,7 +146,7 @@ impl Session {
     /// Takes bytes that meant nothing to the protocol.
     pub fn overhear(&mut self, bytes: &[u8]) {
         for &byte in bytes {
-            if !is_text(byte) {
+            if !is_text(byte) || self.options.legacy {
                 self.text.clear();
                 continue;
             } else if self.text.len() == MOST_TEXT {

@@ -3,7 +3,7 @@
 use crate::bench::{Inbox, Outbox, file};
 use crate::{KERMIT, XMODEM};
 use crc::{CRC_16_XMODEM, Crc};
-use polyscript_transports::transfer::{Closing, Failure, Options, Protocol, Transfer};
+use polyscript_transports::transfer::{BlockSize, Closing, Failure, Options, Protocol, Transfer};
 use std::time::Duration;
 
 const ACK: &[u8] = b"\x06";
@@ -115,6 +115,27 @@ fn an_answer_counts_after_the_echo_of_a_two_wire_line() {
     assert_eq!(peer.say(&[&first, ACK].concat()), EOT);
     peer.say(&[EOT, ACK].concat());
     assert_eq!(peer.outcome(), Some(Ok(())));
+}
+
+/// lrzsz reads at most a thousand bytes of rubbish before it asks again, which is four seconds' worth at 2400 baud.
+#[test]
+fn a_short_block_waits_until_a_refused_4k_block_has_passed() {
+    let mut outbox = outbox(8192);
+    let mut peer = Peer::receiving(Protocol::Xmodem(BlockSize::FourK), &mut outbox);
+    assert_eq!(peer.invite().len(), 4101);
+    for pause in [4170, 4170, 4170, 4170, 500] {
+        assert_eq!([peer.wait(pause), peer.say(b"C")].concat(), b"");
+    }
+    assert_eq!(peer.wait(1000).len(), 1029);
+}
+
+#[test]
+fn a_legacy_stream_asks_for_nothing_and_grows_its_packets() {
+    let mut outbox = outbox((64 + 2 * 64 + 4 * 64 + 8 * 3) * 1024);
+    let options = Options { legacy: true, ..Options::default() };
+    let mut peer = Peer::of(Transfer::send(Protocol::Zmodem, options, Duration::ZERO, &mut outbox));
+    peer.say(&ready());
+    assert_eq!(endings(&peer.say(&position(0))), "i".repeat(3 * 64 + 3) + "h");
 }
 
 #[test]

@@ -26,6 +26,7 @@ class Line:
     online = False  # There is a carrier.
     dead = True  # Nothing more can come.
     has_modem = False
+    takes_callers = False
 
     def receive(self) -> str:
         """What has come, without waiting."""
@@ -174,6 +175,7 @@ class Listener(Line):
     """Callers, one after another. What is sent before the first waits for that one."""
 
     dead = False
+    takes_callers = True
     _caller = Line()
     _greeting: str | None = ""
 

@@ -140,6 +140,12 @@ class Link:
                 self.line.send(command)
             self.pause(0.5)
         self._online = self.lost_carrier = False
+        self._forget_caller()
+
+    def _forget_caller(self) -> None:
+        """What one caller typed ahead must not answer the next one's questions."""
+        if self.line.takes_callers:
+            self.drop(len(self.queue))
 
     def pause(self, seconds: float) -> None:
         """Lets time pass, and nothing arrive."""
@@ -171,6 +177,8 @@ class Link:
     def receive(self) -> bool:
         """Reads from the line once, and says whether any text came."""
         text = self.line.receive()
+        if not self._online and (text or self.line.online):
+            self._forget_caller()
         if settings.xon_xoff:
             text = re.sub("[\x11\x13]", "", text)
         if text:

@@ -1,4 +1,4 @@
-' Requests by HTTP and HTTPS.
+' Requests by HTTP, HTTPS and FTP.
 module curl
 
 declare sub ::init alias "sb_curl_init" lib "curl"

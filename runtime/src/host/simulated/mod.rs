@@ -33,6 +33,8 @@ pub struct Simulation {
     pub clock: DateTime,
     pub seed: u64,
     pub match_plain: bool,
+    /// The host expects transfers as the first release sent them.
+    pub legacy_transfers: bool,
     /// The screen is what a terminal would be sent, and not plain text.
     pub ansi_screen: bool,
     /// The run fails when this much simulated time has passed.
@@ -52,6 +54,7 @@ impl Default for Simulation {
             clock: jiff::civil::date(1994, 3, 7).at(21, 5, 9, 0),
             seed: 1,
             match_plain: false,
+            legacy_transfers: false,
             ansi_screen: false,
             time_limit: Duration::from_secs(7 * 24 * 3600),
             checkpoint_limit: 1_000_000,
@@ -87,8 +90,8 @@ impl Simulation {
                 incoming: host.clone().map(boxed),
             },
         };
-        let options = Options { connection, phone_book, match_plain: self.match_plain, ..Options::default() };
-        Ok((options, host))
+        let Simulation { match_plain, legacy_transfers, .. } = *self;
+        Ok((Options { connection, phone_book, match_plain, legacy_transfers, ..Options::default() }, host))
     }
 }
 
@@ -227,7 +230,7 @@ impl World for SimulatedWorld {
     }
 
     fn connect(&mut self, endpoint: &Endpoint) -> Result<Box<dyn Line>, String> {
-        let host = self.host.as_ref().and_then(Replay::call_again);
+        let host = self.host.as_ref().and_then(Replay::connect);
         Ok(Box::new(host.ok_or_else(|| format!("cannot connect to {endpoint}: nobody answers"))?))
     }
 }

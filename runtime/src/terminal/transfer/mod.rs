@@ -51,6 +51,8 @@ pub struct Transfers {
     pub running: bool,
     /// A person has pressed a key to stop the one that is running.
     pub abandoned: bool,
+    /// See [`Options::legacy`].
+    pub legacy: bool,
 }
 
 /// Why a transfer failed, unless it was the run that ended.
@@ -200,6 +202,7 @@ impl Terminal {
             escape_controls: false,
             as_text: settings.transfer.as_text,
             utc_offset: self.console.world.local_time().offset().seconds(),
+            legacy: self.transfers.legacy,
         }
     }
 

@@ -12,6 +12,34 @@ const START_OVER: u8 = b'u';
 const STEM: usize = 8;
 const NAME: usize = 11;
 
+/// What both ends do with their input: XMODEM gets it during a file, and between files it is heard a byte at a time.
+trait Naming {
+    /// XMODEM's end, during a file.
+    fn running(&mut self) -> Option<&mut dyn Machine>;
+
+    fn previous(&mut self) -> &mut u8;
+
+    fn hear(&mut self, session: &mut Session, byte: u8) -> Step;
+
+    /// Goes on to the next file, if XMODEM has finished this one.
+    fn follow_file(&mut self, session: &mut Session) -> Step;
+
+    fn share_out(&mut self, session: &mut Session, input: &mut &[u8]) -> Step {
+        while session.is_active() && !input.is_empty() {
+            if let Some(blocks) = self.running() {
+                blocks.receive(session, input)?;
+                self.follow_file(session)?;
+            } else if let Some(&byte) = input.split_off_first() {
+                if [std::mem::replace(self.previous(), byte), byte] == [CAN; 2] {
+                    return Err(Failure::Cancelled);
+                }
+                self.hear(session, byte)?;
+            }
+        }
+        Ok(())
+    }
+}
+
 pub struct NamingSender<'a> {
     kind: Fido,
     blocks: xmodem::Sender<'a>,
@@ -56,6 +84,16 @@ impl<'a> NamingSender<'a> {
         session.wire.push(START_OVER);
         self.await_invitation(session);
         session.stumble()
+    }
+}
+
+impl Naming for NamingSender<'_> {
+    fn running(&mut self) -> Option<&mut dyn Machine> {
+        (self.state == Sending::File).then_some(&mut self.blocks)
+    }
+
+    fn previous(&mut self) -> &mut u8 {
+        &mut self.previous
     }
 
     fn hear(&mut self, session: &mut Session, byte: u8) -> Step {
@@ -104,18 +142,7 @@ impl Machine for NamingSender<'_> {
     }
 
     fn receive(&mut self, session: &mut Session, input: &mut &[u8]) -> Step {
-        while session.is_active() && !input.is_empty() {
-            if self.state == Sending::File {
-                self.blocks.receive(session, input)?;
-                self.follow_file(session)?;
-            } else if let Some(&byte) = input.split_off_first() {
-                if [std::mem::replace(&mut self.previous, byte), byte] == [CAN; 2] {
-                    return Err(Failure::Cancelled);
-                }
-                self.hear(session, byte)?;
-            }
-        }
-        Ok(())
+        self.share_out(session, input)
     }
 
     fn timeout(&mut self, session: &mut Session) -> Step {
@@ -176,6 +203,16 @@ impl<'a> NamingReceiver<'a> {
         self.blocks.restart(FileInfo { name, ..FileInfo::default() });
         (self.state, self.is_spelled) = (Receiving::File, false);
         session.progress();
+    }
+}
+
+impl Naming for NamingReceiver<'_> {
+    fn running(&mut self) -> Option<&mut dyn Machine> {
+        (self.state == Receiving::File).then_some(&mut self.blocks)
+    }
+
+    fn previous(&mut self) -> &mut u8 {
+        &mut self.previous
     }
 
     fn hear(&mut self, session: &mut Session, byte: u8) -> Step {
@@ -238,18 +275,7 @@ impl Machine for NamingReceiver<'_> {
     }
 
     fn receive(&mut self, session: &mut Session, input: &mut &[u8]) -> Step {
-        while session.is_active() && !input.is_empty() {
-            if self.state == Receiving::File {
-                self.blocks.receive(session, input)?;
-                self.follow_file(session)?;
-            } else if let Some(&byte) = input.split_off_first() {
-                if [std::mem::replace(&mut self.previous, byte), byte] == [CAN; 2] {
-                    return Err(Failure::Cancelled);
-                }
-                self.hear(session, byte)?;
-            }
-        }
-        Ok(())
+        self.share_out(session, input)
     }
 
     fn timeout(&mut self, session: &mut Session) -> Step {

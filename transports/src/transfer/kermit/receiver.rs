@@ -8,6 +8,7 @@ use super::{
 use crate::transfer::backlog::byte_time;
 use crate::transfer::session::{Machine, Session, Step};
 use crate::transfer::{Failure, FileInfo, Sink};
+use std::time::Duration;
 
 pub struct Receiver<'a> {
     sink: &'a mut dyn Sink,
@@ -50,6 +51,7 @@ impl<'a> Receiver<'a> {
             SEND_INIT if !session.has_begun() => {
                 let seen = session.now.saturating_sub(self.reader.began) / (packet.data.len() as u32 + 4);
                 let byte_time = seen.max(session.options.baud.map(byte_time).unwrap_or_default());
+                let byte_time = if session.options.legacy { Duration::ZERO } else { byte_time };
                 let answer = terms::answer(&packet.data, session.options.seven_bits, byte_time);
                 let terms = Terms::between(&answer, &packet.data);
                 let framing = super::packet::Framing { check: self.terms.framing.check, ..terms.framing };

@@ -87,7 +87,7 @@ impl<'a> Sender<'a> {
 
     fn acknowledged(&mut self, session: &mut Session, reply: &[u8]) -> Step {
         let trip = session.now.saturating_sub(self.sent_at);
-        if session.errors() == 0 && self.kind == DATA && trip < LONGEST_TRIP {
+        if session.errors() == 0 && self.kind == DATA && (trip < LONGEST_TRIP || session.options.legacy) {
             self.packet_size = self.terms.room.min(self.packet_size + self.packet_size / 4);
         }
         // The answer to a repeated packet may be to its first copy, and then says only that the trip is not shorter.

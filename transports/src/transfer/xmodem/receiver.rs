@@ -94,7 +94,7 @@ impl<'a> Receiver<'a> {
 
     fn say(&mut self, session: &mut Session, words: &[u8]) {
         session.wire.extend(words);
-        self.said = words.into();
+        self.said = if session.options.legacy { Vec::new() } else { words.into() };
         self.block.clear();
         (self.noise, self.cancels, self.heard_cancel, self.heard_end) = (0, 0, false, false);
         if session.has_begun() { session.await_answer() } else { session.wake_in(INVITATION_INTERVAL) }
@@ -158,7 +158,7 @@ impl<'a> Receiver<'a> {
                     return self.end_file(session);
                 }
                 // A sender on a slow line repeats its end of file, and may go on before we have answered that.
-                EOT if self.noise == 0 && self.file.is_none() && self.files_done > 0 => {
+                EOT if self.noise == 0 && self.file.is_none() && self.files_done > 0 && !session.options.legacy => {
                     self.heard_end = true;
                     return Ok(());
                 }
@@ -169,7 +169,8 @@ impl<'a> Receiver<'a> {
             session.overhear(&[byte]);
             // Of a block's number and its complement, one is beyond ASCII. So they cannot pass for the start of text.
             let is_parting_text = self.heard_end && is_text(byte) && (byte.is_ascii() || self.noise > 3);
-            self.heard_end = (byte == EOT && self.noise == 1) || (is_parting_text && session.has_begun());
+            self.heard_end =
+                (byte == EOT && self.noise == 1) || (is_parting_text && session.has_begun() && !session.options.legacy);
             return if self.heard_end && self.noise > END_TEXT { self.end_file(session) } else { Ok(()) };
         }
         self.block.push(byte);

@@ -64,6 +64,8 @@ pub struct Sender<'a> {
 struct Copies {
     count: u32,
     first_sent: Duration,
+    /// When it was last refused, and how long after the refusal before, or after it was sent.
+    refused: Option<(Duration, Duration)>,
     differ_in_size: bool,
 }
 
@@ -203,7 +205,8 @@ impl<'a> Sender<'a> {
                 _ => {}
             }
             // Few receivers know 4K blocks, and there is no way to ask. One NAK may only mean that an ACK was lost.
-            let is_refused = asked == Some(WANT_CRC) || (asked.is_some() && session.errors() > 1);
+            let is_refused =
+                asked == Some(WANT_CRC) || (asked.is_some() && (session.errors() > 1 || session.options.legacy));
             if self.data.len() == BlockSize::FourK as usize && is_refused {
                 let copies = Copies { count: self.copies.count + 1, differ_in_size: true, ..self.copies };
                 (self.largest, self.number, self.offset) = (BlockSize::OneK, 0, 0);
@@ -301,12 +304,27 @@ impl<'a> Sender<'a> {
             (_, WANT_STREAM) => {}
             _ if !self.acknowledged_any && self.state != State::End => {
                 self.doubtful_refusal = Some(byte);
-                session.wake_by(session.now + CROSSING);
+                self.await_crossing(session);
             }
             (State::Data, WANT_CRC) if self.offset > self.data.len() as u64 => {}
             _ => self.repeat(session, Some(byte))?,
         }
         Ok(())
+    }
+
+    /// A receiver that does not know 4K blocks may refuse one at steady intervals while a slow line is still bringing
+    /// it, and would lose a shorter block among the rest. So that waits until the refusals stop or change their pace.
+    fn await_crossing(&mut self, session: &mut Session) {
+        let before = self.copies.refused;
+        let interval = session.now.saturating_sub(before.map_or(self.copies.first_sent, |(time, _)| time));
+        self.copies.refused = Some((session.now, interval));
+        let is_steady = before.is_none_or(|(_, earlier)| interval.abs_diff(earlier) < earlier / 4);
+        let may_be_on_its_way = session.now < session.backlog.clear_at() && interval > SETTLING;
+        if self.data.len() == BlockSize::FourK as usize && is_steady && may_be_on_its_way {
+            session.wake_in(interval + CROSSING);
+        } else {
+            session.wake_by(session.now + CROSSING);
+        }
     }
 
     /// `previous` is the byte before this one.
@@ -378,7 +396,9 @@ impl Machine for Sender<'_> {
             // Every file has been acknowledged.
             State::LastHeader => session.finish(&[]),
             State::Data if self.streaming => return Err(Failure::TooManyErrors),
-            _ if session.now >= self.silent_since + longest_silence => return Err(Failure::TooManyErrors),
+            _ if session.now >= self.silent_since + longest_silence && !session.options.legacy => {
+                return Err(Failure::TooManyErrors);
+            }
             State::Ready | State::BetweenFiles => {
                 session.stumble()?;
                 session.await_answer();

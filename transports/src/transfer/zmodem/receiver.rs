@@ -143,7 +143,8 @@ impl<'a> Receiver<'a> {
                     session.progress();
                 }
                 let is_overdue = ending == Ending::More && session.now >= self.asked.0 + SIGN_OF_LIFE;
-                if is_overdue || matches!(ending, Ending::MoreAndAck | Ending::LastAndAck) {
+                if (is_overdue && !session.options.legacy) || matches!(ending, Ending::MoreAndAck | Ending::LastAndAck)
+                {
                     self.asked = (session.now, 0);
                     hex_header(Header(Kind::Ack, (file.received - file.overlap) as u32), &mut session.wire);
                 }

@@ -17,6 +17,9 @@ const SMALLEST_PACKET: usize = 64;
 /// Packets double in size after this many in a row have drawn no complaint.
 const CLEAN_RUN: u32 = 32;
 
+/// A legacy stream asks for no acknowledgements, and its packets grow to 8K until there is an error.
+const LEGACY_CLEAN_RUN: u32 = 64;
+
 /// The packets from one request for an acknowledgement to the next: at first, and after a clean run of the largest.
 const SHORT_SPAN: usize = 4;
 const LONG_SPAN: usize = 12;
@@ -52,6 +55,7 @@ pub struct Sender<'a> {
     probe_time: Option<Duration>,
     sent_end: bool,
     packet_size: usize,
+    largest_packet: usize,
     span_packets: usize,
     clean_packets: u32,
 }
@@ -84,6 +88,7 @@ impl<'a> Sender<'a> {
             probe_time: None,
             sent_end: false,
             packet_size: LARGEST_PACKET,
+            largest_packet: LARGEST_PACKET,
             span_packets: SHORT_SPAN,
             clean_packets: 0,
         }
@@ -136,8 +141,13 @@ impl<'a> Sender<'a> {
         match self.state {
             // Every file has been acknowledged.
             State::Finishing if session.errors() > 2 => session.finish(&[]),
+            State::Streaming if session.options.legacy => self.await_answer(session),
+            State::WindowFull if session.options.legacy => {
+                self.offset = self.frame_start;
+                self.enter(session, State::Streaming);
+            }
             State::Streaming | State::WindowFull => {
-                self.notice_stall();
+                self.notice_stall(session);
                 self.go_back(session, self.confirmed.0);
             }
             state => self.enter(session, state),
@@ -151,21 +161,25 @@ impl<'a> Sender<'a> {
             let stale = self.offset.saturating_sub(position) as usize;
             self.stale_until = session.now + session.backlog.time_for(2 * stale);
         }
-        self.packet_size = SMALLEST_PACKET.max(self.packet_size / 2);
-        (self.span_packets, self.clean_packets) = (SHORT_SPAN, 0);
-        (self.offset, self.probe_time) = (position, Some(session.now));
+        self.packet_size = (self.packet_size / 2).clamp(SMALLEST_PACKET, LARGEST_PACKET);
+        (self.largest_packet, self.span_packets, self.clean_packets) = (LARGEST_PACKET, SHORT_SPAN, 0);
+        (self.offset, self.probe_time) = (position, (!session.options.legacy).then_some(session.now));
         self.enter(session, State::Streaming);
     }
 
     /// A receiver that has let the stream run dry without ever acknowledging any of it gets whole frames from now on.
-    fn notice_stall(&mut self) {
-        if self.state == State::Streaming && !self.may_stream() && !self.answers_queries {
+    fn notice_stall(&mut self, session: &Session) {
+        if self.state == State::Streaming && !self.may_stream(session) && !self.answers_queries {
             self.window = Some(SPANS_AHEAD * self.span());
         }
     }
 
-    fn may_stream(&self) -> bool {
-        self.window.is_some() || self.offset < self.confirmed.0 + SPANS_AHEAD * self.span()
+    fn asks_for_acknowledgements(&self, session: &Session) -> bool {
+        self.window.is_none() && !session.options.legacy
+    }
+
+    fn may_stream(&self, session: &Session) -> bool {
+        !self.asks_for_acknowledgements(session) || self.offset < self.confirmed.0 + SPANS_AHEAD * self.span()
     }
 
     fn acknowledged(&mut self, session: &mut Session, position: u64) {
@@ -227,7 +241,7 @@ impl<'a> Sender<'a> {
             session.stumble()?;
         }
         if position == self.offset {
-            self.notice_stall();
+            self.notice_stall(session);
         }
         self.confirmed = (position, session.now);
         self.go_back(session, position);
@@ -290,7 +304,7 @@ impl<'a> Sender<'a> {
     fn send_packet(&mut self, session: &mut Session) -> Step {
         let room = self.window.map_or(u64::MAX, |window| self.frame_start + window - self.offset);
         let room = if self.probe_time.is_some() { room.min(self.packet_size as u64) } else { room };
-        let span = self.span();
+        let next_query = self.asks_for_acknowledgements(session).then(|| self.last_query + self.span());
         let wanted = room.min(self.packet_size as u64) as usize;
         let data = self.source.read_at(self.offset, wanted)?;
         self.offset += data.len() as u64;
@@ -298,16 +312,16 @@ impl<'a> Sender<'a> {
             1.. if self.probe_time.is_some() => Ending::LastAndAck,
             length if length < wanted => Ending::Last,
             length if length as u64 == room => Ending::LastAndAck,
-            _ if self.window.is_none() && self.offset >= self.last_query + span => Ending::MoreAndAck,
+            _ if next_query.is_some_and(|due| self.offset >= due) => Ending::MoreAndAck,
             _ => Ending::More,
         };
         self.encoder.packet(data, ending, &mut session.wire);
         self.clean_packets += 1;
-        if self.clean_packets == CLEAN_RUN {
+        if self.clean_packets == if session.options.legacy { LEGACY_CLEAN_RUN } else { CLEAN_RUN } {
             if self.packet_size == LARGEST_PACKET {
                 self.span_packets = LONG_SPAN;
             }
-            (self.packet_size, self.clean_packets) = (LARGEST_PACKET.min(self.packet_size * 2), 0);
+            (self.packet_size, self.clean_packets) = (self.largest_packet.min(self.packet_size * 2), 0);
         }
         match ending {
             Ending::More => {}
@@ -326,6 +340,9 @@ impl<'a> Sender<'a> {
 impl Machine for Sender<'_> {
     /// The command starts a receiver at a shell's prompt, and means nothing to one that is running.
     fn start(&mut self, session: &mut Session) -> Step {
+        if session.options.legacy {
+            self.largest_packet = super::LARGEST_PACKET;
+        }
         session.wire.extend(b"rz\r");
         self.enter(session, State::Calling);
         Ok(())
@@ -353,7 +370,7 @@ impl Machine for Sender<'_> {
     }
 
     fn stream(&mut self, session: &mut Session) -> Step {
-        while self.state == State::Streaming && self.may_stream() && session.wire.len() < BURST {
+        while self.state == State::Streaming && self.may_stream(session) && session.wire.len() < BURST {
             self.send_packet(session)?;
         }
         Ok(())

@@ -4,8 +4,8 @@ use super::super::encoding::{decimal, header};
 use super::super::stream::{Stream, Trouble};
 use super::options::{Method, Options};
 use super::request::Request;
-use super::url::Url;
-use super::{Call, Code, tls};
+use super::url::{Scheme, Url};
+use super::{Call, Code, Report, tls};
 use crate::{Context, Fault, memory};
 use std::time::Duration;
 
@@ -13,29 +13,12 @@ const MOST_HEAD_BYTES: usize = 256 << 10;
 const MOST_REDIRECTS: u64 = 30;
 const PROXY_PORT: u16 = 1080;
 
-/// What `curl::info` tells. Times count from the start of the transfer.
-#[derive(Default)]
-pub struct Report {
-    pub url: String,
-    pub status: u16,
-    /// The head of the last answer, and those of all.
-    pub head: Vec<u8>,
-    pub heads: Vec<u8>,
-    pub request_size: usize,
-    pub uploaded: usize,
-    pub downloaded: usize,
-    pub connect_time: Duration,
-    pub ready_time: Duration,
-    pub total_time: Duration,
-    pub was_distrusted: bool,
-}
-
 /// Yields the body of the last answer.
-pub fn perform(call: &mut Call, options: &Options, report: &mut Report) -> Result<Vec<u8>, Fault> {
-    let (start, home) = (call.cx.terminal.elapsed(), Url::parse(&options.url)?);
+pub fn perform(call: &mut Call, options: &Options, home: Url, report: &mut Report) -> Result<Vec<u8>, Fault> {
+    let start = call.cx.terminal.elapsed();
     let proxy = options.proxy.as_deref().map(Url::parse).transpose()?;
-    if proxy.as_ref().is_some_and(|proxy| proxy.is_secure) {
-        return Err(Code::UnsupportedProtocol.fault("a proxy is reached by HTTP, not HTTPS"));
+    if proxy.as_ref().is_some_and(|proxy| proxy.scheme != Scheme::Http) {
+        return Err(Code::UnsupportedProtocol.fault("a proxy is reached by HTTP alone"));
     }
     let mut request = Request { options, url: home.clone(), method: options.method, is_at_home: true };
     let most = options.most_redirects.unwrap_or(MOST_REDIRECTS);
@@ -45,6 +28,9 @@ pub fn perform(call: &mut Call, options: &Options, report: &mut Report) -> Resul
         let location = header(&report.head, "Location").filter(|_| options.follows && (300..400).contains(&status));
         if let Some(location) = location {
             request.url = request.url.join(location)?;
+            if request.url.scheme == Scheme::Ftp {
+                return Err(Code::UnsupportedProtocol.fault("a redirect to FTP is not followed"));
+            }
             request.is_at_home &= request.url.has_origin_of(&home);
             let is_post = matches!(request.method, Method::Post | Method::Form);
             if (status == 303 && request.method != Method::Head) || (is_post && matches!(status, 301 | 302)) {
@@ -80,12 +66,9 @@ fn ask(
     let (host, port) = proxy.map_or((&url.host, url.port()), |proxy| {
         (&proxy.host, proxy.stated_port.or(options.proxy_port).unwrap_or(PROXY_PORT))
     });
-    let (now, deadline) = (call.cx.terminal.elapsed(), options.timeout.map(|limit| start.saturating_add(limit)));
-    let limit = deadline.map(|deadline| deadline.saturating_sub(now)).into_iter().chain(options.connect_timeout).min();
     report.url = url.whole();
     request.logins(proxy).for_each(|login| call.cx.terminal.add_secret(&login));
-    let mut stream = Stream::connect(call.cx, host, port, limit).map_err(failed(Code::CannotConnect))?;
-    (stream.deadline, stream.patience) = (limit.map(|limit| now.saturating_add(limit)), options.patience);
+    let mut stream = options.connect(call.cx, host, port, start)?;
     report.connect_time = call.cx.terminal.elapsed() - start;
     if let Some(proxy) = proxy.filter(|_| !request.goes_to_proxy()) {
         let answer = stream.send(call.cx, &request.tunnel(proxy)).and_then(|()| read_head(call.cx, &mut stream));
@@ -94,13 +77,13 @@ fn ask(
             return Err(Code::ProxyRefused.fault(format!("the proxy refused a tunnel with status {status}")));
         }
     }
-    if url.is_secure {
+    if url.scheme == Scheme::Https {
         let client = tls::client(call, &url.host, options.authorities.clone())?;
         let outcome = stream.secure(call.cx, client);
         report.was_distrusted = matches!(outcome, Err(Trouble::Tls(rustls::Error::InvalidCertificate(_))));
         outcome.map_err(failed(Code::TlsFailed))?;
     }
-    (stream.deadline, report.ready_time) = (deadline, call.cx.terminal.elapsed() - start);
+    (stream.deadline, report.ready_time) = (options.deadline(start), call.cx.terminal.elapsed() - start);
     let (head, body) = request.bytes(proxy);
     (report.request_size, report.uploaded) = (report.request_size + head.len(), body.len());
     // A server that refuses an upload may answer and close before it is all sent.

@@ -1,6 +1,7 @@
-//! `curl`: HTTP and HTTPS, with libcurl's names for options and its numbers for errors.
+//! `curl`: HTTP, HTTPS and FTP, with libcurl's names for options and its numbers for errors.
 
 mod date;
+mod ftp;
 mod http;
 mod options;
 mod request;
@@ -13,8 +14,9 @@ use super::handles::Handles;
 use super::stream::Trouble;
 use super::{Module, Yield, error};
 use crate::{ErrorCode, Fault, Value};
-use http::Report;
 use options::Options;
+use std::time::Duration;
+use url::{Scheme, Url};
 
 const UNKNOWN_OPTION: i64 = 0x1001;
 const NOT_PERFORMED: i64 = 0x1002;
@@ -29,9 +31,16 @@ enum Code {
     CannotResolve = 6,
     CannotConnect = 7,
     WeirdReply = 8,
+    AccessDenied = 9,
+    NotPassive = 13,
+    BadType = 17,
     PartialFile = 18,
+    CannotRetrieve = 19,
+    QuoteFailed = 21,
     HttpError = 22,
+    UploadFailed = 25,
     TimedOut = 28,
+    CannotRestart = 31,
     CannotResume = 33,
     TlsFailed = 35,
     BadArgument = 43,
@@ -39,7 +48,9 @@ enum Code {
     GotNothing = 52,
     ProxyRefused = 56,
     BadCertificate = 60,
+    LoginDenied = 67,
     BadAuthorities = 77,
+    NoSuchFile = 78,
 }
 
 #[derive(Default)]
@@ -50,6 +61,23 @@ struct Transfer {
     options: Options,
     report: Option<Report>,
     message: String,
+}
+
+/// What `curl::info` tells. Times count from the start of the transfer.
+#[derive(Default)]
+pub struct Report {
+    pub url: String,
+    pub status: u16,
+    /// The head of the last answer, and those of all.
+    pub head: Vec<u8>,
+    pub heads: Vec<u8>,
+    pub request_size: usize,
+    pub uploaded: usize,
+    pub downloaded: usize,
+    pub connect_time: Duration,
+    pub ready_time: Duration,
+    pub total_time: Duration,
+    pub was_distrusted: bool,
 }
 
 impl Module for Curl {
@@ -91,7 +119,10 @@ impl Transfer {
     /// Files are written only once the answer is whole.
     fn perform(&mut self, call: &mut Call) -> Yield {
         let (options, report) = (&self.options, self.report.insert(Report::default()));
-        let mut body = http::perform(call, options, report)?;
+        let mut body = match Url::parse(&options.url)? {
+            url if url.scheme == Scheme::Ftp => ftp::perform(call, options, &url, report)?,
+            url => http::perform(call, options, url, report)?,
+        };
         if let Some(name) = &options.header_file {
             call.write_file(name, &report.heads)?;
         }

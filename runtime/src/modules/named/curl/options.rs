@@ -1,22 +1,23 @@
 //! What `curl::option` sets.
 
 use super::super::encoding::breaks_header;
+use super::super::stream::Stream;
 use super::{Call, Code, UNKNOWN_OPTION, date, error};
 use crate::files::{base_name, parent};
-use crate::{ErrorCode, Fault};
+use crate::{Context, ErrorCode, Fault};
 use std::io::ErrorKind;
 use std::time::Duration;
 
 /// Options that cannot change the result of a transfer here. Certificates are always checked.
 #[rustfmt::skip]
 const WITHOUT_EFFECT: &[&str] = &[
-    "BUFFER_SIZE", "CLOSEPOLICY", "CRLF", "EGDSOCKET", "FILETIME", "FORBID_REUSE", "FRESH_CONNECT", "FTPAPPEND",
-    "FTPLISTONLY", "FTPPORT", "KRB4LEVEL", "LOW_SPEED_LIMIT", "MAXCONNECTS", "NOPOSTQUOTE", "NOPROGRESS", "NOQUOTE",
-    "POSTQUOTE", "QUOTE", "RANDOM_FILE", "SSLVERSION", "SSL_VERIFYPEER", "TRANSFERTEXT", "VERBOSE", "WRITEINFO",
+    "BUFFER_SIZE", "CLOSEPOLICY", "EGDSOCKET", "FILETIME", "FORBID_REUSE", "FRESH_CONNECT", "FTPPORT",
+    "LOW_SPEED_LIMIT", "MAXCONNECTS", "NOPROGRESS", "RANDOM_FILE", "SSLVERSION", "SSL_VERIFYPEER", "VERBOSE",
+    "WRITEINFO",
 ];
 
 /// Options that a transfer would be wrong without.
-const UNSUPPORTED: &[&str] = &["COOKIEFILE", "INTERFACE", "NETRC", "SSLCERT", "SSLCERTPASSWD"];
+const UNSUPPORTED: &[&str] = &["COOKIEFILE", "INTERFACE", "KRB4LEVEL", "NETRC", "SSLCERT", "SSLCERTPASSWD"];
 
 type Text = Option<Vec<u8>>;
 
@@ -52,6 +53,14 @@ pub struct Options {
     pub proxy_port: Option<u16>,
     pub proxy_credentials: Text,
     pub tunnels: bool,
+    /// The rest are for FTP.
+    pub is_text: bool,
+    pub adds_returns: bool,
+    pub appends: bool,
+    pub lists_names: bool,
+    /// Commands for before the transfer, and for after it.
+    pub quotes: Vec<Vec<u8>>,
+    pub later_quotes: Vec<Vec<u8>>,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -126,6 +135,14 @@ impl Options {
             "PROXYPORT" => self.proxy_port = number.try_into().ok(),
             "PROXYUSERPWD" => self.proxy_credentials = Some(text?),
             "HTTPPROXYTUNNEL" => self.tunnels = is_on,
+            "TRANSFERTEXT" => self.is_text = is_on,
+            "CRLF" => self.adds_returns = is_on,
+            "FTPAPPEND" => self.appends = is_on,
+            "FTPLISTONLY" => self.lists_names = is_on,
+            "QUOTE" => self.quotes.push(line()?),
+            "NOQUOTE" => self.quotes.clear(),
+            "POSTQUOTE" => self.later_quotes.push(line()?),
+            "NOPOSTQUOTE" => self.later_quotes.clear(),
             name if WITHOUT_EFFECT.contains(&name) => {}
             name if UNSUPPORTED.contains(&name) => {
                 return Err(Code::NotBuiltIn.fault(format!("the option `{name}` is not supported")));
@@ -133,6 +150,22 @@ impl Options {
             name => return Err(error(UNKNOWN_OPTION, format!("`curl::option` does not know `{name}`"))),
         }
         Ok(())
+    }
+
+    /// For a transfer that began at `start`.
+    pub fn deadline(&self, start: Duration) -> Option<Duration> {
+        self.timeout.map(|limit| start.saturating_add(limit))
+    }
+
+    /// The stream's deadline is that for connecting, until the caller has finished its greetings.
+    pub fn connect(&self, cx: &mut Context, host: &str, port: u16, start: Duration) -> Result<Stream, Fault> {
+        let now = cx.terminal.elapsed();
+        let limit =
+            self.deadline(start).map(|end| end.saturating_sub(now)).into_iter().chain(self.connect_timeout).min();
+        let mut stream =
+            Stream::connect(cx, host, port, limit).map_err(|why| Code::CannotConnect.unless_other(host, why))?;
+        (stream.deadline, stream.patience) = (limit.map(|limit| now.saturating_add(limit)), self.patience);
+        Ok(stream)
     }
 }
 

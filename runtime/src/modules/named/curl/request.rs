@@ -3,7 +3,7 @@
 use super::super::encoding::{base64_encode, percent_encode, split_once};
 use super::date;
 use super::options::{Method, Options, Part};
-use super::url::Url;
+use super::url::{Scheme, Url};
 use md5::{Digest, Md5};
 
 /// The headers that are not passed on when a redirect leads to another origin.
@@ -20,7 +20,7 @@ pub struct Request<'a> {
 impl Request<'_> {
     /// Whether a proxy is given the request itself, and not a tunnel for it.
     pub fn goes_to_proxy(&self) -> bool {
-        self.options.proxy.is_some() && !self.url.is_secure && !self.options.tunnels
+        self.options.proxy.is_some() && self.url.scheme == Scheme::Http && !self.options.tunnels
     }
 
     pub fn verb(&self) -> &[u8] {

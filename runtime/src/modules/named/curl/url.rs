@@ -1,4 +1,4 @@
-//! The addresses of HTTP and HTTPS.
+//! The addresses of HTTP, HTTPS and FTP.
 
 use super::super::encoding::{decimal, percent_decode, percent_encode};
 use super::Code;
@@ -6,7 +6,7 @@ use crate::Fault;
 
 #[derive(Clone)]
 pub struct Url {
-    pub is_secure: bool,
+    pub scheme: Scheme,
     pub credentials: Option<Vec<u8>>,
     /// Without the brackets of an IPv6 address.
     pub host: String,
@@ -16,6 +16,24 @@ pub struct Url {
     pub target: String,
 }
 
+/// Each with its usual port.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Scheme {
+    Http = 80,
+    Https = 443,
+    Ftp = 21,
+}
+
+impl Scheme {
+    fn name(self) -> &'static str {
+        match self {
+            Scheme::Http => "http",
+            Scheme::Https => "https",
+            Scheme::Ftp => "ftp",
+        }
+    }
+}
+
 impl Url {
     /// Without a scheme it is HTTP.
     pub fn parse(text: &[u8]) -> Result<Url, Fault> {
@@ -23,10 +41,11 @@ impl Url {
         let malformed =
             || Code::MalformedUrl.fault(if text.is_empty() { "no URL is set" } else { "the URL is malformed" });
         let (scheme, rest) = split_scheme(&text).unwrap_or(("http", &text));
-        let is_secure = scheme.eq_ignore_ascii_case("https");
-        if !is_secure && !scheme.eq_ignore_ascii_case("http") {
-            return Err(Code::UnsupportedProtocol.fault(format!("`curl` speaks HTTP and HTTPS, not `{scheme}`")));
-        }
+        let known =
+            [Scheme::Http, Scheme::Https, Scheme::Ftp].into_iter().find(|it| scheme.eq_ignore_ascii_case(it.name()));
+        let scheme = known.ok_or_else(|| {
+            Code::UnsupportedProtocol.fault(format!("`curl` speaks HTTP, HTTPS and FTP, not `{scheme}`"))
+        })?;
         let (authority, target) = rest.split_at(rest.find(['/', '?']).unwrap_or(rest.len()));
         let (credentials, place) = authority.rsplit_once('@').map_or((None, authority), |(who, at)| (Some(who), at));
         let (host, stated_port) = match place.rsplit_once(':').filter(|(_, port)| !port.contains(']')) {
@@ -38,7 +57,7 @@ impl Url {
             return Err(malformed());
         }
         let credentials = credentials.map(|text| percent_decode(text.as_bytes()));
-        Ok(Url { is_secure, credentials, host, stated_port, target: tidy(target) })
+        Ok(Url { scheme, credentials, host, stated_port, target: tidy(target) })
     }
 
     /// Where a redirect leads.
@@ -46,7 +65,7 @@ impl Url {
         let (location, path) = (printable(location), self.target.split('?').next().unwrap_or_default());
         let target = match location.as_bytes() {
             _ if split_scheme(&location).is_some() => return Url::parse(location.as_bytes()),
-            [b'/', b'/', ..] => return Url::parse(format!("{}:{location}", self.scheme()).as_bytes()),
+            [b'/', b'/', ..] => return Url::parse(format!("{}:{location}", self.scheme.name()).as_bytes()),
             [b'/', ..] => location,
             [b'?', ..] | [] => format!("{path}{location}"),
             _ => format!("{}/{location}", path.rsplit_once('/').map_or("", |(folder, _)| folder)),
@@ -55,11 +74,11 @@ impl Url {
     }
 
     pub fn port(&self) -> u16 {
-        self.stated_port.unwrap_or(if self.is_secure { 443 } else { 80 })
+        self.stated_port.unwrap_or(self.scheme as u16)
     }
 
     pub fn has_origin_of(&self, other: &Url) -> bool {
-        (self.is_secure, &self.host, self.port()) == (other.is_secure, &other.host, other.port())
+        (self.scheme, &self.host, self.port()) == (other.scheme, &other.host, other.port())
     }
 
     pub fn authority(&self, port: Option<u16>) -> String {
@@ -69,11 +88,7 @@ impl Url {
 
     /// Without the credentials.
     pub fn whole(&self) -> String {
-        format!("{}://{}{}", self.scheme(), self.authority(self.stated_port), self.target)
-    }
-
-    fn scheme(&self) -> &'static str {
-        if self.is_secure { "https" } else { "http" }
+        format!("{}://{}{}", self.scheme.name(), self.authority(self.stated_port), self.target)
     }
 }
 
