@@ -30,6 +30,9 @@ pub struct ConnectArgs {
     /// A line, as --line takes it, or a phone-book entry [default: choose from a list]
     #[arg(value_name = "LINE|ENTRY")]
     target: Option<String>,
+    /// Only for the error's sake: other terminals take a speed, a port or a command this way.
+    #[arg(hide = true)]
+    more_words: Vec<String>,
     /// Also write the call as a script, and as a case in a .toml file beside it
     #[arg(long, value_name = "FILE")]
     learn: Option<PathBuf>,
@@ -146,6 +149,16 @@ impl ConnectArgs {
         let is_com = |name: &str| name.strip_prefix("COM").is_some_and(|number| number.parse::<u8>().is_ok());
         let is_port =
             target.starts_with("/dev/") || cfg!(windows) && target.to_uppercase().split(',').take(1).any(is_com);
+        if let [first, ..] = &self.more_words[..] {
+            let meant = match first.parse::<u32>() {
+                Ok(_) if is_port || target.starts_with("serial:") => format!("{target},{}", self.more_words.join(",")),
+                Ok(_) => format!("telnet:{}:{first}", target.trim_start_matches("telnet:")),
+                Err(_) if target == "telnet" => format!("telnet:{}", self.more_words.join(":")),
+                Err(_) => format!("'exec:{} {}'", target.trim_start_matches("exec:"), self.more_words.join(" ")),
+            };
+            let hint = format!("did you mean `polyscript connect {meant}`? A name with spaces needs quotes");
+            return Err(Problem::usage("a line or an entry is one argument").hint(hint));
+        }
         let line = if is_port { format!("serial:{target}") } else { target.clone() };
         if !is_named && (line.contains(':') || line.eq_ignore_ascii_case("modem")) {
             let line = line_choice(&line).map_err(|why| Problem::usage(format!("`{target}` is not a line: {why}")))?;

@@ -193,8 +193,10 @@ impl Answer {
         let later = items.iter().filter_map(|(_, item)| if let Item::Heard(text) = item { Some(text) } else { None });
         let shown: Vec<u8> = echo.iter().chain(later.flatten()).copied().take(ECHO_REACH).collect();
         let (letters, mut lines) = (visible(&keys), shown.split(|byte| *byte == b'\n').map(visible));
+        // An editor shows all but the first key, if that was its command to insert.
+        let is_inserted = |line: &[u8]| letters.len() > TELLING_LENGTH && memmem::find(line, &letters[1..]).is_some();
         // A line that was pasted or typed ahead is echoed after the lines before it.
-        let is_echoed = lines.next().is_some_and(|line| is_within(&letters, &line))
+        let is_echoed = lines.next().is_some_and(|line| is_within(&letters, &line) || is_inserted(&line))
             || (is_line && prompt.is_empty() && lines.any(|line| line.ends_with(&letters)));
         let is_hidden = !shown_locally && !is_echoed && (is_line || letters.len() > 1);
         let is_secret = !letters.is_empty() && !keys.starts_with(&[ESC]) && (is_asked_for_secret || is_hidden);

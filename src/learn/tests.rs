@@ -65,6 +65,11 @@ fn a_job_runs_as_long_as_it_did_before_it_is_interrupted() {
 }
 
 #[test]
+fn text_that_an_editor_inserts_is_no_secret() {
+    assert_eq!(typed(&["~", "ihello", "hello", "\x1b", "\x08"]), ["ihello", "\x1b"]);
+}
+
+#[test]
 fn pasted_lines_are_no_secrets() {
     assert_eq!(typed(&["> ", "one\rtwo\r", "one\r\n1\r\n> two\r\n2\r\n> "]), ["one\r", "two\r"]);
 }

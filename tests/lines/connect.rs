@@ -97,6 +97,21 @@ fn keys_are_sent_as_the_emulation_that_is_chosen_has_them() {
 }
 
 #[test]
+fn the_habits_of_other_terminals_are_answered_with_the_line_that_was_meant() {
+    let habits = [
+        ("/dev/ttyUSB0 115200", "/dev/ttyUSB0,115200"),
+        ("router 2001", "telnet:router:2001"),
+        ("telnet router 2001", "telnet:router:2001"),
+        ("ssh router", "'exec:ssh router'"),
+    ];
+    for (words, meant) in habits {
+        let rig = Rig::new();
+        let child = rig.polyscript(&["connect"]).args(words.split(' ')).spawn().unwrap();
+        assert!(ends_with(child, 2).1.contains(&format!("`polyscript connect {meant}`")), "{words}");
+    }
+}
+
+#[test]
 fn line_ends_are_mended_from_the_menu() {
     let rig = Rig::new();
     let (mut person, mut host) = Person::calls(&rig, "tcp", &[]);
