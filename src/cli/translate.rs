@@ -101,6 +101,7 @@ pub fn translate(args: &TranslateArgs) -> Result<u8, Problem> {
         );
     }
     outputs.iter().flatten().try_for_each(|path| output::spare_inputs(path, &read, "-o"))?;
+    let turn = args.to.writer.support().and_then(|_| take_turn(outputs.iter().flatten().next()?));
     let support = args.support(&translations, &outputs, &read)?;
     for (translation, output) in translations.iter().zip(&outputs) {
         match output {
@@ -110,6 +111,7 @@ pub fn translate(args: &TranslateArgs) -> Result<u8, Problem> {
         }
     }
     support.map_or(Ok(()), |(path, text)| write_file(&path, &text, false))?;
+    drop(turn);
     if args.verify.is_none() {
         return Ok(0);
     }
@@ -150,6 +152,14 @@ fn verify_in(cases: &[Entry], to: &'static Language, allows_warned: bool) -> Res
         reach.add(entry)?;
     }
     print(format!("the two scripts agree in {agreed} of {} cases\n{reach}\n", cases.len())).map(|()| 0)
+}
+
+/// Locks an output's folder where that can be done, so that two runs at once each add to the other's support module.
+fn take_turn(output: &Path) -> Option<std::fs::File> {
+    // A write to a pipe may wait for ever, and has no module beside it.
+    let output = Some(output).filter(|path| path.is_file() || !path.exists())?;
+    let folder = std::fs::File::open(Path::new(".").join(output).parent()?).ok()?;
+    folder.lock().ok().map(|()| folder)
 }
 
 impl TranslateArgs {

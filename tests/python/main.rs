@@ -91,6 +91,20 @@ fn the_support_module_keeps_what_earlier_translations_need() {
 }
 
 #[test]
+fn translations_at_the_same_time_all_get_their_support() {
+    let (folder, uses) = (tempfile::tempdir().unwrap(), [("year", "time_part"), ("hex", "in_base"), ("trim", "trim")]);
+    std::thread::scope(|threads| {
+        for (function, _) in uses {
+            let (source, folder) = (format!("{function}.bas"), folder.path());
+            std::fs::write(folder.join(&source), format!("line input a\nprint {function}(a)")).unwrap();
+            threads.spawn(move || polyscript(folder, &["translate", "--to", "python", &source, "-o", "."]));
+        }
+    });
+    let module = read(&folder, "polyscript_support.py");
+    uses.iter().for_each(|(_, name)| assert!(module.contains(&format!("def {name}(")), "{name}"));
+}
+
+#[test]
 fn a_script_gets_only_what_it_uses_unless_all_is_asked_for() {
     let lines = |folder: &TempDir| read(folder, "polyscript_support.py").lines().count();
     assert!(lines(&translated("a.bas", "print \"hello\"")) < 150);

@@ -5,6 +5,9 @@ use super::{Block, Function, Module, Py, Statement, walk};
 use polyscript_ir::VarId;
 use rustc_hash::FxHashMap;
 
+/// How many statements go, and the one that stands for them.
+type Shorter = (usize, Statement);
+
 /// Rewrites runs of statements that the support module has one call for. `is_hidden` tells the variables that the source
 /// does not have.
 pub fn shorten(function: &mut Function, is_hidden: &dyn Fn(VarId) -> bool) {
@@ -16,7 +19,7 @@ pub fn shorten(function: &mut Function, is_hidden: &dyn Fn(VarId) -> bool) {
 }
 
 /// A wait that is given what is left of the shared timer, and stops the timer if that runs out.
-fn on_timer(block: &[Statement]) -> Option<(usize, Statement)> {
+fn on_timer(block: &[Statement]) -> Option<Shorter> {
     let stops_timer = |statement: &Statement| match statement {
         Statement::If(arms, otherwise)
             if let ([(Py::Binary(found, "==", zero), body)], []) = (&arms[..], &otherwise[..])
@@ -41,7 +44,7 @@ fn on_timer(block: &[Statement]) -> Option<(usize, Statement)> {
 }
 
 /// A value that is put in an empty cell only to be swapped with what another holds.
-fn replaced_whole(block: &[Statement], is_spare: &dyn Fn(VarId) -> bool) -> Option<(usize, Statement)> {
+fn replaced_whole(block: &[Statement], is_spare: &dyn Fn(VarId) -> bool) -> Option<Shorter> {
     let [Statement::Do(clear), Statement::Assign(Py::Attribute(held, "value"), "=", value), Statement::Do(swap), ..] =
         block
     else {
@@ -132,8 +135,8 @@ fn retried(statement: &Statement, chosen: VarId) -> Option<(Block, &[Statement])
         .then(|| ([comments, body].concat(), dispatch))
 }
 
-/// `shorter` takes the rest of a block, and may say how many statements one other stands for.
-fn rewrite(block: &mut Block, shorter: &mut dyn FnMut(&[Statement]) -> Option<(usize, Statement)>) {
+/// `shorter` takes the rest of a block.
+fn rewrite(block: &mut Block, shorter: &mut dyn FnMut(&[Statement]) -> Option<Shorter>) {
     let mut at = 0;
     while at < block.len() {
         if let Some((count, statement)) = shorter(&block[at..]) {
