@@ -141,6 +141,16 @@ mod tests {
         script.run(TcpStream::connect(host.local_addr().unwrap()).unwrap()).unwrap_err()
     }
 
+    #[test]
+    fn on_every_system_a_tcp_stream_is_a_line() {
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let line = TcpStream::connect(listener.local_addr().unwrap()).unwrap();
+        let mut host = listener.accept().unwrap().0;
+        std::io::Write::write_all(&mut host, b"Name:").unwrap();
+        Script::new(Dialect::TmScript, "WAITFOR \"Name:\",60\nPUT FOUND").run(line).unwrap();
+        assert_eq!(std::io::read_to_string(host).unwrap(), "1\r");
+    }
+
     #[cfg(unix)]
     #[test]
     fn on_unix_any_descriptor_is_a_line() {

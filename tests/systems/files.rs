@@ -1,6 +1,6 @@
 //! Names, replacing and locks on the real file system.
 
-use crate::rig::{Rig, ends_with, is_windows, say, shows, succeeds};
+use crate::rig::{Rig, ends_with, is_windows, say, shows, succeeds, under_wine};
 use std::process::Stdio;
 
 #[test]
@@ -78,7 +78,14 @@ fn a_lock_holds_back_only_those_who_ask_for_its_region() {
 #[test]
 fn two_runs_that_append_lose_nothing() {
     let rig = Rig::new();
+    let slow = "open \"log\" for append as 1\nprint \"open\"\nline input a\nprint #1, \"last\"";
+    let mut slow = rig.command(&[], slow).stdin(Stdio::piped()).spawn().unwrap();
+    shows(&mut slow, "open");
     let script = "for i = 1 to 100\nopen \"log\" for append as 1\nprint #1, \"line\\n\"\nclose 1\nnext";
-    [rig.start(&[], script), rig.start(&[], script)].into_iter().for_each(|child| drop(succeeds(child)));
-    assert_eq!(rig.read("log"), b"line\n".repeat(200));
+    // Wine finds a file's end and writes there in two steps, so it cannot take two writers at the same instant.
+    let count = if under_wine().is_some() { 1 } else { 2 };
+    Vec::from_iter((0..count).map(|_| rig.start(&[], script))).into_iter().for_each(|child| drop(succeeds(child)));
+    say(slow.stdin.as_mut().unwrap(), "\n");
+    succeeds(slow);
+    assert_eq!(rig.read("log"), [&b"line\n".repeat(100 * count)[..], b"last"].concat());
 }

@@ -1,6 +1,6 @@
 //! Sockets, the modem, transfers and programs.
 
-use crate::rig::{Rig, accept, ends_with, expect, listen, own_name, payload, say, shows, succeeds, under_wine};
+use crate::rig::{Rig, accept, ends_with, expect, listen, own_name, payload, say, shows, succeeds};
 use std::net::TcpStream;
 
 #[test]
@@ -99,9 +99,7 @@ fn a_program_on_the_line_has_a_terminal_and_a_status() {
     );
     let script = "term::Wait 0, \"Name?\"\nterm::Send \"ada\\r\"\nfound = term::Wait(0, \"[ADA]\")\n\
                   status = term::ProgramStatus(60)\nterm::Wait 60, \"never\"\nprint found, \" \", status";
-    // Wine 8 attaches a program to a pseudo-console, and does not make that its stdin and stdout as Windows does.
-    let streams = if under_wine().is_some() { " <CON >CON" } else { "" };
-    let line = format!("exec:{} \"the peer.bas\"{streams}", own_name());
+    let line = format!("exec:{} \"the peer.bas\"", own_name());
     let shown = succeeds(rig.start(&["--line", &line, "--match", "plain"], script));
     assert!(shown.ends_with("1 7"), "{shown}");
 }

@@ -19,11 +19,14 @@ pub struct PortInfo {
 
 /// The serial ports of this machine, by path.
 pub fn ports() -> Result<Vec<PortInfo>, OpenError> {
-    let found = match serialport::available_ports() {
-        Ok(found) => found,
-        Err(_) if cfg!(target_os = "linux") && !std::path::Path::new("/sys/class/tty").exists() => Vec::new(),
-        Err(error) => return Err(OpenError::new("list the serial ports", error)),
-    };
+    match serialport::available_ports() {
+        Ok(found) => Ok(listed(found)),
+        Err(_) if cfg!(target_os = "linux") && !std::path::Path::new("/sys/class/tty").exists() => Ok(Vec::new()),
+        Err(error) => Err(OpenError::new("list the serial ports", error)),
+    }
+}
+
+fn listed(found: Vec<serialport::SerialPortInfo>) -> Vec<PortInfo> {
     let describe = |kind| match kind {
         SerialPortType::UsbPort(usb) => {
             let id = format!("USB {:04x}:{:04x}", usb.vid, usb.pid);
@@ -40,7 +43,7 @@ pub fn ports() -> Result<Vec<PortInfo>, OpenError> {
         .map(|port| PortInfo { path: port.port_name, description: describe(port.port_type) })
         .collect();
     ports.sort_by(|a, b| a.path.cmp(&b.path));
-    Ok(ports)
+    ports
 }
 
 pub struct Serial {
@@ -212,4 +215,12 @@ impl Line for Serial {
             std::thread::sleep(time_for(left).min(Duration::from_millis(100)));
         }
     }
+}
+
+#[test]
+fn a_port_of_macos_is_listed_only_by_its_cu_name() {
+    let found = ["/dev/tty.usbserial-1420", "/dev/cu.usbserial-1420", "/dev/ttyUSB0", "COM3"]
+        .map(|name| serialport::SerialPortInfo { port_name: name.into(), port_type: SerialPortType::Unknown });
+    let paths: Vec<_> = listed(found.into()).into_iter().map(|port| port.path).collect();
+    assert_eq!(paths, ["/dev/cu.usbserial-1420", "/dev/ttyUSB0", "COM3"]);
 }

@@ -267,7 +267,8 @@ mod tests {
             (b"../../a.txt", b"a.txt"),
             (b"C:\\DOS\\A.TXT", b"A.TXT"),
             (b"/etc/", b"etc"),
-            (b"..", b"_."),
+            // No name ends with a dot on Windows.
+            (b"..", if cfg!(windows) { b"__" } else { b"_." }),
             (b".profile", b"_profile"),
             (b"a\x1b[2J\n", b"a_[2J_"),
             (b"a.part", b"a.part_"),
