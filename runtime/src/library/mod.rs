@@ -85,6 +85,7 @@ pub(crate) struct State {
     pub file: file::State,
     pub setting: setting::State,
     pub math: math::State,
+    pub lines: text::LineIndex,
     pub canvas: canvas::State,
     pub dos: dos::State,
     pub gsos: gsos::State,

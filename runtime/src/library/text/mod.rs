@@ -1,10 +1,12 @@
 //! Operations on text.
 
 mod dynamic;
+mod line_index;
 pub mod search;
 mod words;
 
 pub use dynamic::{is_space, pad};
+pub use line_index::LineIndex;
 pub use words::folded;
 
 use super::{Arguments, Yield};
@@ -29,7 +31,10 @@ pub fn call(op: TextOp, cx: &mut Context, arguments: Arguments) -> Yield {
         TextOp::Clip => Value::text(&text(0)[..size(1)]),
         TextOp::Find => {
             let skipped = size(3).saturating_sub(1).min(text(1).len());
-            find(arguments.choice(0)?, &text(1)[skipped..], text(2)).map_or(0, |at| skipped + at + 1).into()
+            let case = arguments.choice(0)?;
+            let indexed = cx.state.lines.find(case, arguments.value(1), text(2), skipped);
+            let found = indexed.unwrap_or_else(|| find(case, &text(1)[skipped..], text(2)).map(|at| skipped + at));
+            found.map_or(0, |at| at + 1).into()
         }
         TextOp::Equal => equal(arguments.choice(0)?, text(1), text(2)).into(),
         TextOp::Same => equal(LetterCase::Ignore, text(0), text(1)).into(),
