@@ -45,16 +45,16 @@ impl Engine for Polyscript {
     /// Nothing confines Python, so it counts as a program.
     fn observe_elsewhere(&self, entry: &Entry) -> Option<Result<Observation, String>> {
         (entry.dialect == PYTHON).then(|| match entry.case.has(Flag::AllowExec) && !entry.case.is_dry_run {
-            true => observe_python(&entry.script, &entry.case),
+            true => observe_python(&[&entry.script], &entry.case),
             false => Err("a script in Python runs only in a case with `options = [\"allow-exec\"]`".into()),
         })
     }
 }
 
-pub(crate) fn observe_python(script: &[u8], case: &Case) -> Result<Observation, String> {
+pub(crate) fn observe_python(scripts: &[&[u8]], case: &Case) -> Result<Observation, String> {
     let support = LANGUAGES.iter().find(|language| language.name == PYTHON).and_then(|it| it.writer.support());
-    let support = support.map(|support| (support.text)(&[script])).unwrap_or_default();
-    PythonProgram { script, support: &support, simulator: polyscript_python::SIMULATOR }.observe(case)
+    let support = support.map(|support| (support.text)(scripts)).unwrap_or_default();
+    PythonProgram { script: scripts[0], support: &support, simulator: polyscript_python::SIMULATOR }.observe(case)
 }
 
 pub fn coverage(dialect: Dialect, entries: &[Entry]) -> Coverage {

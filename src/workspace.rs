@@ -3,7 +3,7 @@
 use crate::script::ScriptFile;
 use crate::smart_quotes::explain;
 use crate::{Dialect, Problem};
-use polyscript_common::{Encoding, Includes, Lowered, Request, Role, Search, Source, Sources, decode};
+use polyscript_common::{Code as Kind, Encoding, Includes, Lowered, Request, Role, Search, Source, Sources, decode};
 use polyscript_ir::{Diagnostic, FileId, Program, Severity, Span, Transfer};
 use polyscript_runtime::Code;
 use polyscript_runtime::files::{Files, PathStyle, join, parent};
@@ -90,6 +90,12 @@ impl Workspace {
             lowered.diagnostics.sort_by_key(|problem| (problem.span.file, problem.span.start));
         }
         Ok(lowered)
+    }
+
+    /// What the script that has been read has, and its dialect's manual does not.
+    pub fn beyond_manual(&self) -> Vec<Diagnostic> {
+        let found = self.sources.get(FileId(0)).map(|source| self.settings.dialect.reader().beyond_manual(source));
+        found.into_iter().flatten().map(|it| Diagnostic { code: Some(Kind::BeyondManual.name()), ..it }).collect()
     }
 
     pub fn lower_as(&mut self, script: &ScriptFile, role: Role) -> Result<Lowered, Problem> {

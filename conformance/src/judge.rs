@@ -54,16 +54,29 @@ pub enum Aspect {
     Files,
     Status,
     Timing,
+    /// Whether it ends at all.
+    Ending,
 }
 
-/// How a second script's run differs from a first's.
+/// How a second script's run differs from a first's. Of one that ran away, only what it had done by then is known.
 pub fn compare(first: &Observation, second: &Observation) -> Vec<(Aspect, Mismatch)> {
     let mut found = Vec::new();
     let mut note = |aspect, mismatch: Option<Mismatch>| found.extend(mismatch.map(|it| (aspect, it)));
-    note(Aspect::Sent, difference("sent", &first.sent, &second.sent, |at| blame(second, |step| step.1 > at)));
+    let last_act =
+        second.trail.last().map(|(quote, ..)| format!("\n  it was stopped after {quote}")).unwrap_or_default();
+    let endless = || Mismatch(format!("it does not end, though the script does{last_act}"));
+    note(Aspect::Ending, (second.ran_away && !first.ran_away).then(endless));
+    let known = |what, wanted: &[u8], got: &[u8], so_far: fn(&(String, usize, usize)) -> usize| {
+        let is_cut = (first.ran_away && got.starts_with(wanted)) || (second.ran_away && wanted.starts_with(got));
+        difference(what, wanted, got, |at| blame(second, |step| so_far(step) > at)).filter(|_| !is_cut)
+    };
+    note(Aspect::Sent, known("sent", &first.sent, &second.sent, |step| step.1));
+    note(Aspect::Screen, known("screen", &first.screen, &second.screen, |step| step.2));
+    if first.ran_away || second.ran_away {
+        return found;
+    }
     let breaks = || Mismatch(format!("{} break signals were sent, not {}", second.breaks, first.breaks));
     note(Aspect::Sent, (first.breaks != second.breaks).then(breaks));
-    note(Aspect::Screen, difference("screen", &first.screen, &second.screen, |at| blame(second, |step| step.2 > at)));
     for name in first.files.keys().chain(second.files.keys().filter(|name| !first.files.contains_key(*name))) {
         let mismatch = match (first.files.get(name), second.files.get(name)) {
             (Some(wanted), Some(got)) => difference(&format!("the file {name}"), wanted, got, |_| None),

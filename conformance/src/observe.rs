@@ -69,6 +69,8 @@ pub struct Observation {
     pub elapsed: Duration,
     /// A measure of the work that the run did.
     pub checkpoints: u64,
+    /// It was stopped at the limit on that work.
+    pub ran_away: bool,
     /// What the host was still expecting at the end.
     pub unmet: Option<Vec<u8>>,
     /// Each statement that acted, and how much had been sent and shown after it. Only where it was asked for.
@@ -94,7 +96,7 @@ pub fn observe(entry: &Entry, engine: &dyn Engine, mode: Mode, with_trail: bool)
     cx.arguments = case.args.iter().map(|argument| argument.clone().into_bytes()).collect();
     let mut trail = Vec::new();
     let mut watch = |quote| {
-        trail.push((quote, observer.sent().len(), observer.screen().len()));
+        trail.extend((trail.len() < LONGEST_TRAIL).then(|| (quote, observer.sent().len(), observer.screen().len())));
         trail.len() < LONGEST_TRAIL
     };
     let outcome = engine.run(Job { entry, mode, watcher: with_trail.then_some(&mut watch) }, &mut cx);
@@ -109,6 +111,7 @@ pub fn observe(entry: &Entry, engine: &dyn Engine, mode: Mode, with_trail: bool)
     (observation.masked_screen, observation.masked_sent, observation.ran_program) =
         (masked_screen, masked_sent, ran_program);
     observation.checkpoints = observer.checkpoints();
+    observation.ran_away = observation.checkpoints > case.simulation().checkpoint_limit;
     observation.gather(&files, b"");
     Ok(observation)
 }

@@ -20,6 +20,9 @@ pub struct CheckArgs {
     reading: ReadingArgs,
     #[arg(long, value_enum, default_value = "text")]
     format: Format,
+    /// Also refuses what polyscript runs but the dialect's manual does not have
+    #[arg(long)]
+    strict: bool,
     /// The scripts; `-` is standard input
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
@@ -50,7 +53,7 @@ pub fn check(args: &CheckArgs) -> Result<u8, Problem> {
     let (mut status, mut json) = (0, Vec::new());
     for path in &args.files {
         let (mut printer, mut reporter) = (Printer::default(), Reporter::default());
-        match diagnostics(&args.reading, path) {
+        match diagnostics(args, path) {
             Ok((sources, mut found)) => {
                 if found.iter().any(|problem| problem.severity >= Severity::Deferred) {
                     status = REFUSED;
@@ -86,11 +89,15 @@ pub fn check(args: &CheckArgs) -> Result<u8, Problem> {
     Ok(status)
 }
 
-fn diagnostics(reading: &ReadingArgs, path: &Path) -> Result<(Sources, Vec<Diagnostic>), Problem> {
+fn diagnostics(
+    CheckArgs { reading, strict, .. }: &CheckArgs,
+    path: &Path,
+) -> Result<(Sources, Vec<Diagnostic>), Problem> {
     let script = ScriptFile::read(path)?;
     let mut workspace = reading.workspace(&script, reading.files()?)?;
-    let lowered = workspace.check(&script)?;
-    Ok((workspace.sources, lowered.diagnostics))
+    let mut found = workspace.check(&script)?.diagnostics;
+    found.extend(strict.then(|| workspace.beyond_manual()).into_iter().flatten());
+    Ok((workspace.sources, found))
 }
 
 pub fn ir(args: &IrArgs) -> Result<u8, Problem> {

@@ -6,12 +6,14 @@ use crate::Problem;
 use crate::dialect::Language;
 use crate::execute::Listener;
 use crate::problem::REFUSED;
-use crate::report::printable;
+use crate::report::{Reporter, printable};
 use crate::script::ScriptFile;
-use crate::translate::{Agreement, Fidelity, Input, Reach, Translation, Verified, made_hosts, verify};
+use crate::translate::{Agreement, Comparison, Fidelity, Input, Pair, Reach, Translation, Verified};
+use crate::translate::{compare_in, made_hosts, trace, verify, with_scripts};
 use polyscript_common::MAX_ERRORS;
 use polyscript_conformance::{Entry, in_parallel, report};
-use polyscript_ir::Severity;
+use polyscript_ir::{Diagnostic, Severity};
+use std::collections::HashMap;
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
@@ -73,7 +75,8 @@ pub fn translate(args: &TranslateArgs) -> Result<u8, Problem> {
         let new_name = output.as_deref().unwrap_or(path).file_name().unwrap_or_default().to_string_lossy().into_owned();
         inputs.push(Input { workspace: args.reading.workspace(&script, args.reading.files()?)?, script, new_name });
     }
-    let (first, dialect) = (inputs[0].script.clone(), inputs[0].workspace.settings.dialect);
+    let scripts: Vec<_> = inputs.iter().map(|input| (input.script.clone(), input.new_name.clone())).collect();
+    let (first, dialect) = (&scripts[0].0, inputs[0].workspace.settings.dialect);
     let translations = crate::translate::translate(inputs, args.to)?;
     translations.iter().for_each(|translation| args.show(translation));
     let tolerated = if args.partial {
@@ -122,19 +125,24 @@ pub fn translate(args: &TranslateArgs) -> Result<u8, Problem> {
         script: first.bytes.clone(),
         script_path: first.path.clone(),
     };
-    match cases {
-        Some(cases) => {
-            verify_in(&cases.into_iter().map(|it| with_script(it.case, it.place)).collect::<Vec<_>>(), args.to, false)
-        }
-        None => verify_in(&made_hosts(&with_script(<_>::default(), "made from its waits".into()))?, args.to, true),
+    let mut pairs = Vec::new();
+    for ((script, new_name), translation) in scripts.iter().zip(&translations) {
+        let name = Path::new(&script.name).file_name().unwrap_or_default().to_string_lossy().into_owned();
+        pairs.push(Pair { source: (name, &script.bytes), new_name: new_name.clone(), translation });
     }
+    let allows_warned = cases.is_none();
+    let cases = match cases {
+        Some(cases) => cases.into_iter().map(|it| with_script(it.case, it.place)).collect(),
+        None => made_hosts(&with_scripts(&with_script(<_>::default(), "made from its waits".into()), &pairs))?,
+    };
+    verify_in(&cases, &pairs, args.to, allows_warned)
 }
 
 /// Fails at the first difference. With `allows_warned`, one that a warning accounts for is only shown.
-fn verify_in(cases: &[Entry], to: &'static Language, allows_warned: bool) -> Result<u8, Problem> {
-    let (mut reach, mut agreed) = (Reach::default(), 0);
+fn verify_in(cases: &[Entry], pairs: &[Pair], to: &'static Language, allows_warned: bool) -> Result<u8, Problem> {
+    let (mut reach, mut agreed, mut endless) = (Reach::default(), 0, 0);
     for entry in cases {
-        let Verified { differences, unwarned, .. } = verify(entry, to)?;
+        let Comparison { differences, unwarned, is_endless } = compare_in(entry, pairs, to)?;
         let is_warned = unwarned.is_empty();
         if let Some(difference) = unwarned.first().or(differences.first()) {
             let difference = printable(&report::indented(std::slice::from_ref(difference), "  "));
@@ -149,9 +157,12 @@ fn verify_in(cases: &[Entry], to: &'static Language, allows_warned: bool) -> Res
             }
         }
         agreed += usize::from(differences.is_empty());
-        reach.add(entry)?;
+        endless += usize::from(is_endless);
+        reach.add(trace(&with_scripts(entry, pairs), <_>::default())?.reach);
     }
-    print(format!("the two scripts agree in {agreed} of {} cases\n{reach}\n", cases.len())).map(|()| 0)
+    let cut = format!("; in {endless} the script does not end, so only its beginning was compared");
+    let cut = if endless > 0 { &cut } else { "" };
+    print(format!("the two scripts agree in {agreed} of {} cases{cut}\n{reach}\n", cases.len())).map(|()| 0)
 }
 
 /// Locks an output's folder where that can be done, so that two runs at once each add to the other's support module.
@@ -218,7 +229,7 @@ impl TranslateArgs {
 
     /// With `--partial`, a hole is only a warning.
     fn show(&self, translation: &Translation) {
-        let (mut printer, mut diagnostics) = (Printer::default(), translation.diagnostics.clone());
+        let (mut printer, mut diagnostics) = (Printer::default(), without_repeats(translation));
         for problem in &mut diagnostics {
             match translation.fidelity {
                 Fidelity::Refused if self.partial => problem.severity = Severity::Warning,
@@ -237,6 +248,35 @@ impl TranslateArgs {
             complain(&format!("warning: {} more warnings are not shown\n", warnings - MAX_ERRORS));
         }
     }
+}
+
+/// A warning that is given at several places is shown at the first, with the lines of the others.
+fn without_repeats(Translation { diagnostics, sources, .. }: &Translation) -> Vec<Diagnostic> {
+    const MOST_LINES: usize = 10;
+    let (mut shown, mut firsts, mut reporter) =
+        (Vec::<(Diagnostic, Vec<_>)>::new(), HashMap::new(), Reporter::default());
+    for problem in diagnostics {
+        let first = *firsts.entry((problem.span.file, &problem.title)).or_insert(shown.len());
+        match shown.get_mut(first).filter(|_| problem.severity == Severity::Warning) {
+            Some((_, others)) => others.push(problem.span),
+            None => shown.push((problem.clone(), Vec::new())),
+        }
+    }
+    let with_lines = |(mut problem, others): (Diagnostic, Vec<_>)| {
+        let spans = [problem.span].into_iter().chain(others.iter().copied().take(MOST_LINES));
+        let mut lines: Vec<_> = spans.filter_map(|it| Some(reporter.position(sources, it)?.line.to_string())).collect();
+        lines.dedup();
+        if let [_, rest @ ..] = &lines[..]
+            && !rest.is_empty()
+        {
+            let (plural, more) = (if rest.len() > 1 { "s" } else { "" }, others.len().saturating_sub(MOST_LINES));
+            let more = if more > 0 { format!(" and {more} more") } else { String::new() };
+            let label = problem.label.take().map(|label| label + ", ").unwrap_or_default();
+            problem.label = Some(format!("{label}here and on line{plural} {}{more}", rest.join(", ")));
+        }
+        problem
+    };
+    shown.into_iter().map(with_lines).collect()
 }
 
 fn is_script_extension(extension: &std::ffi::OsStr) -> bool {

@@ -1,12 +1,15 @@
 //! From one dialect to another, through the IR. Nothing here is specific to a pair.
 
+mod excuses;
+mod hosts;
 mod linked;
-mod reach;
+mod trace;
 mod verify;
 
 pub use crate::dialect::Language;
-pub use reach::{Reach, made_hosts};
-pub use verify::{Agreement, Verified, verify};
+pub use hosts::made_hosts;
+pub use trace::{Reach, trace};
+pub use verify::{Agreement, Comparison, Pair, Verified, compare_in, verify, with_scripts};
 
 use crate::script::ScriptFile;
 use crate::workspace::{Settings, Workspace};
@@ -14,6 +17,7 @@ use crate::{Dialect, Problem};
 use polyscript_common::{Code, Role, Sources};
 use polyscript_ir::{Diagnostic, Program, Severity, Span};
 use polyscript_runtime::files::Files;
+use polyscript_translate::Lack;
 use std::collections::BTreeSet;
 
 /// A script to translate, and the name that its translation will have.
@@ -56,8 +60,9 @@ pub fn translate(mut inputs: Vec<Input>, to: &Language) -> Result<Vec<Translatio
     let mut lowered = inputs.iter_mut().map(|input| lower(input, Role::Main)).collect::<Result<Vec<_>, _>>()?;
     let called: Vec<usize> =
         lowered.iter().flat_map(|lowered| linked::sharing_globals(&lowered.program, &names)).collect();
+    let can_share = !to.writer.target().lacks.iter().any(|lack| matches!(lack, Lack::NestedScripts));
     // The first is the one that the user runs.
-    for at in (1..inputs.len()).filter(|at| called.contains(at)) {
+    for at in (1..inputs.len()).filter(|at| can_share && called.contains(at)) {
         lowered[at] = lower(&mut inputs[at], Role::Called)?;
     }
     linked::unshare_state(&mut lowered.iter_mut().map(|it| &mut it.program).collect::<Vec<_>>());
@@ -141,6 +146,6 @@ pub fn beyond_manual(text: &[u8], dialect: Dialect) -> Vec<Diagnostic> {
     let lowered = crate::execute::with_deep_stack(|| workspace.lower_main(&ScriptFile::from_text("script", text)));
     let mut faults = lowered.map(|it| it.diagnostics).unwrap_or_default();
     faults.retain(|problem| problem.severity >= Severity::Deferred);
-    faults.extend(workspace.sources.get(<_>::default()).into_iter().flat_map(|it| dialect.reader().beyond_manual(it)));
+    faults.extend(workspace.beyond_manual());
     faults
 }

@@ -83,3 +83,59 @@ fn a_computed_chain_is_warned_of_and_comes_back() {
     folder.run("translate --dialect spectrum --to scriptbasic Main Owl.Logon Owl.Mail -o new").fails(0, &["Main:3:"]);
     folder.run("--root new new/Main.bas").prints("abc");
 }
+
+#[test]
+fn scripts_that_run_each_other_are_verified_together() {
+    let folder = Folder::new().with("Main", "Chain \"Sub\"\nSet Var N \"Sub\"\nChain \"$N\"");
+    let folder = folder.with("Sub", "Display \"a\"; Chainback");
+    let command = "translate --dialect spectrum --to scriptbasic Main Sub -o new";
+    folder.run(&format!("{command} --strict")).fails(2, &["Main:3:"]);
+    folder.run(&format!("{command} --verify")).fails(0, &["as a warning said", "expected \"aa\""]);
+}
+
+#[test]
+fn a_call_of_a_script_at_the_very_end_need_not_come_back() {
+    let folder = Folder::new()
+        .with("Main", "Display \"a\"\nChain \"Last\"\nStop Script")
+        .with("Last", "Display \"b\"; Chainback")
+        .with("FIRST.SCR", "PRINT /a/\nCALL /NEXT.SCR/")
+        .with("NEXT.SCR", "PRINT /b/")
+        .with("More", "Chain \"Last\"\nDisplay \"c\"");
+    for (from, files, first) in [("spectrum", "Main Last", "Main"), ("vtkermit", "FIRST.SCR NEXT.SCR", "FIRST")] {
+        folder.run(&format!("translate --dialect {from} --to twscript {files} -o new")).fails(0, &["other-script"]);
+        folder.run(&format!("--root new new/{first}.tws")).prints("ab");
+    }
+    folder.run("translate --dialect spectrum --to twscript More Last -o new").fails(2, &["going on afterwards"]);
+}
+
+#[test]
+fn verify_gives_each_read_what_the_script_looks_for() {
+    let script = "PROCEDURE Answer STRING prompt\nWAITFOR prompt,5\nIF NOT FOUND\nSTOP\nENDIF\nENDPROC\n\
+        Answer \"a?\"\nAnswer \"a?\"\nINPUT s\nIF s = \"quit\"\nGET t\nIF t = \"OK\"\nPUT\nENDIF\nENDIF\n";
+    let ran = Folder::new().with("a.tws", script).run("translate --to scriptbasic a.tws --verify");
+    assert!(ran.status == 0 && ran.out.ends_with(" statements ran\n"), "{ran:?}");
+}
+
+#[test]
+fn verify_says_when_it_saw_only_the_beginning_or_a_hole() {
+    let folder =
+        Folder::new().with("a.tws", "WHILE 1\nPRINT \"a\"\nDELAY 1\nENDWHILE").with("a.bas", "mkdir \"x\"\nprint 1");
+    let ran = folder.run("translate --to scriptbasic a.tws --verify");
+    assert!(ran.status == 0 && ran.out.contains("in 1 the script does not end"), "{ran:?}");
+    assert!(folder.run("translate --partial --to tmscript a.bas --verify").out.contains("agree in 0 of 1"));
+}
+
+#[test]
+fn a_warning_points_at_its_parameter_and_is_shown_once() {
+    let folder = Folder::new().with("a.spectrum", "Input Line A\nPause $A\nPause $A\nPause $A");
+    let ran = folder.run("translate --to scriptbasic a.spectrum");
+    ran.fails(0, &["a.spectrum:2:7", "here and on lines 3, 4"]);
+    assert_eq!(ran.err.matches("[computed-script]").count(), 1);
+}
+
+#[test]
+fn a_strict_check_refuses_what_the_manual_lacks() {
+    let folder = Folder::new().with("a.tws", "my_name = 1\nPRINT my_name\n");
+    folder.run("check a.tws").prints("");
+    folder.run("check --strict a.tws").fails(2, &["a.tws:1:1", "beyond-manual"]);
+}

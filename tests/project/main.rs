@@ -1,6 +1,7 @@
 //! The suites against the tables of features, the translator against the suites, and the docs against both.
 
 mod bytecode;
+mod differences;
 mod operations;
 mod reference;
 mod suites;

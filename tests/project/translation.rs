@@ -64,11 +64,34 @@ fn one_logon_works_in_every_dialect() {
             "{to}: {:?}",
             verified.differences
         );
-        let lines = |text: &[u8]| String::from_utf8_lossy(text).replace("\r\n", "\n").matches(['\r', '\n']).count();
-        assert!(lines(&verified.translation.text) <= 2 * lines(&logon.script), "{to} is more than twice as long");
         shown += &block(to, &verified.translation.text);
     }
     super::assert_generated("docs/translation-tables.md", "logon", &shown);
+}
+
+#[test]
+fn no_example_becomes_more_than_twice_as_long() {
+    let lines = |text: &[u8]| String::from_utf8_lossy(text).replace("\r\n", "\n").matches(['\r', '\n']).count();
+    for file in std::fs::read_dir(super::in_project("examples")).unwrap() {
+        let name = file.as_ref().unwrap().file_name().into_string().unwrap();
+        let dialect = match name.rsplit_once('.').unwrap().1 {
+            "scr" if name.contains("vtkermit") => "vtkermit",
+            "scr" => "tmscript",
+            "tws" => "twscript",
+            "bas" => "scriptbasic",
+            "spectrum" => "spectrum",
+            _ => continue,
+        };
+        let script = std::fs::read(file.unwrap().path()).unwrap();
+        let case = Case { most_checkpoints: Some(10), ..Case::default() };
+        let entry = Entry { case, dialect: dialect.into(), place: String::new(), script, script_path: None };
+        for to in others(dialect) {
+            let verified = verify(&entry, to).unwrap();
+            let is_short = lines(&verified.translation.text) <= 2 * lines(&entry.script);
+            let is_refused = verified.agreement() == Agreement::Refused && to != Dialect::ScriptBasic;
+            assert!(is_refused || (is_short && verified.agreement() <= Agreement::Warned), "{name} as {to}");
+        }
+    }
 }
 
 #[test]
@@ -164,11 +187,17 @@ fn ordinary_programs_do_the_same_in_every_dialect_that_computes() {
 
 #[test]
 fn the_strict_mode_refuses_what_only_polyscript_takes() {
-    let telemate = ["my_name = 1", "PRINT \"a^\"", "n = 2147483647", "n = 2 * -3"].map(|it| (Dialect::TmScript, it));
+    let telemate = ["my_name = 1", "PRINT \"a^\"", "n = 2147483647", "n = 2 * -3"];
+    let options =
+        ["SET AlarmTime,1+2", "SET LocalEcho,NOT 1", "SET LocalEcho,yes", "SET Terminal,VT100", "SET Parity,5"];
+    let telemate = telemate.into_iter().chain(options).map(|it| (Dialect::TmScript, it));
     let others =
         [(Dialect::TwScript, "AT 1,1"), (Dialect::Spectrum, "If Failed Stop Script"), (Dialect::VtKermit, "LEAP")];
-    for (dialect, script) in telemate.into_iter().chain(others) {
+    for (dialect, script) in telemate.chain(others) {
         assert_eq!(beyond_manual(script.as_bytes(), dialect).len(), 1, "{script}");
     }
-    assert_eq!(beyond_manual(b"n = -1\nPUT \"^^\",2 * (-n)", Dialect::TmScript), []);
+    assert_eq!(
+        beyond_manual(b"n = -1\nPUT \"^^\",2 * (-n)\nSET Baud,n\nSET Bell,1\nSET Parity,Odd", Dialect::TmScript),
+        []
+    );
 }

@@ -53,6 +53,8 @@ codes! {
         hostile host could run a command or fetch the password. Quote it, or check it first.";
     Unavailable "unavailable" "The script uses something that only the original program or its machine could \
         provide, such as a key of its own or an extension module.";
+    BeyondManual "beyond-manual" "polyscript runs this, but the dialect's manual does not have it, so the original \
+        program may refuse it. Only `check --strict` reports it.";
     CurlyQuote "curly-quote" "A word processor has replaced a plain quote by a curly one, which no dialect takes \
         for a quote. Retype it in a plain text editor.";
     CodePage "code-page" "The file has a character that the dialect's code page lacks, so the script sees `?`. If \

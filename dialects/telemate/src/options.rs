@@ -141,6 +141,11 @@ impl Entry {
         }
     }
 
+    /// The words that its manual has for 0, 1 and so on.
+    pub fn tokens(&self) -> &'static [&'static str] {
+        if matches!(self.home, Home::Switch(_) | Home::Capture(_) | Home::Log(_)) { SWITCH } else { self.words }
+    }
+
     /// The number that a word stands for. `On` and `Off` serve any option that holds one.
     pub fn word(&self, key: Key) -> Option<i64> {
         let among = |words: &[&str]| words.iter().position(|word| Key::of(word.as_bytes()) == key);

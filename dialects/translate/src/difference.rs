@@ -1,7 +1,8 @@
 //! The ways in which a translation can differ from its source: the code of each warning, and what it can change.
 
-use polyscript_ir::ops::Effect;
-use polyscript_ir::{Diagnostic, ExprKind, Op, Program, Span};
+use crate::passes::uses;
+use polyscript_ir::ops::{DosOp, Effect, GsosOp, Setting, TransferOp};
+use polyscript_ir::{Diagnostic, Op, Program, Span, Type};
 
 /// Something about a run that a difference can change. Verification holds all the others equal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,12 +56,14 @@ macro_rules! differences {
 
 differences! {
     Unmasked "unmasked" [Screen] "A secret is not masked in traces and recordings, and local echo shows it.";
-    Display "display" [Screen] "The target's screen shows a character, or an answer that is typed, in another way.";
+    Display "display" [Screen] "The target's screen shows something in another way, or not at all.";
     Macros "macros" [Sent, Timing] "A macro in text that is sent does something else.";
+    Sending "sending" [Sent, Timing] "The target lacks a setting for how text is sent.";
     ExitStatus "exit-status" [Status] "The script ends with another status.";
     Pause "pause" [Timing] "A pause has another length.";
-    FileContents "file-contents" [Files] "A file gets other bytes, or another name.";
+    FileContents "file-contents" [Files] "A file gets other bytes or another name, or is not written.";
     Cursor "cursor" [Flow] "The screen differs, and the script looks at it.";
+    ReadBack "read-back" [Flow] "A file differs, and the script looks at files.";
     TimeLimit "time-limit" [Flow] "A wait or a read gives up at another time, or never.";
     LetterCase "letter-case" [Flow] "The target has another rule on capital and small letters.";
     LongText "long-text" [Flow] "Text is cut at another length.";
@@ -96,8 +99,23 @@ impl Difference {
         Diagnostic { code: Some(self.code()), ..Diagnostic::warning(span, message).label(label) }
     }
 
-    pub fn can_change(self, change: Change) -> bool {
-        self.changes().iter().any(|it| *it == change || *it == Change::Flow)
+    /// What comes of leaving out a change to this setting.
+    pub fn of_setting(setting: Setting) -> Difference {
+        use Setting::*;
+        match setting {
+            ShowIncoming | LocalEcho | ShowControls | AutoWrap | Bell => Difference::Display,
+            AddLineFeed | AddReturn | ShowProgress | TextShown => Difference::Display,
+            RemoteEcho | SendLineFeeds => Difference::Sending,
+            CharacterDelay | LineDelay | TextCharacterDelay | TextLineDelay => Difference::Sending,
+            TextPadBlankLines | TextFoldWidth => Difference::Sending,
+            UnwrapBinary2 | UnwrapMacBinary => Difference::FileContents,
+            _ => Difference::Setting,
+        }
+    }
+
+    /// Whether it can make no difference until the statement that it is given at has run.
+    pub fn is_of_one_statement(self) -> bool {
+        !matches!(self, Difference::ArraySize | Difference::Nesting)
     }
 
     pub fn changes_in_words(self) -> String {
@@ -106,12 +124,19 @@ impl Difference {
     }
 }
 
-/// Whether the program looks at the screen, so that a difference there can change its flow.
-pub fn reads_screen(program: &Program) -> bool {
-    let is_look = |op: Op| matches!(op, Op::Screen(_)) && op.signature().effect == Effect::Reads;
-    let mut reads = false;
-    program.walk(&mut |stmt| {
-        stmt.walk_expressions(&mut |expr| reads |= matches!(expr.kind, ExprKind::Op(op, _) if is_look(op)))
-    });
-    reads
+/// For each difference that the program could notice, what it then is: one that can change the flow.
+pub fn noticed(program: &Program) -> Vec<(Difference, Difference)> {
+    let reads_screen = |op: Op| matches!(op, Op::Screen(_)) && op.signature().effect == Effect::Reads;
+    let reads_file = |op: Op| match op {
+        Op::Gsos(GsosOp::Locate | GsosOp::LocateAll) => false,
+        Op::File(_) | Op::Gsos(_) | Op::Native(_) | Op::Capture(_) => {
+            op.signature().effect == Effect::Reads || !matches!(op.signature().result.ty, Type::Nothing | Type::Bool)
+        }
+        _ => matches!(op, Op::Transfer(TransferOp::Upload) | Op::Dos(DosOp::SendFiles | DosOp::LogState)),
+    };
+    let screen = uses(program, reads_screen).then_some((Difference::Display, Difference::Cursor));
+    screen
+        .into_iter()
+        .chain(uses(program, reads_file).then_some((Difference::FileContents, Difference::ReadBack)))
+        .collect()
 }

@@ -1,6 +1,7 @@
 //! The order of the passes, which follows from what a target declares.
 
-use crate::analysis::lost_gosub_limit;
+use crate::analysis::{lost_error_numbers, lost_gosub_limit};
+use crate::difference::noticed;
 use crate::passes::arrays::{Elements, eliminate_arrays};
 use crate::passes::flatten::flatten;
 use crate::passes::fold::fold_constants;
@@ -16,7 +17,7 @@ use crate::passes::typing::{has_static_form, infer_types};
 use crate::passes::{assume, files};
 use crate::support::Support;
 use crate::{Control, Difference, Fitted, Lack, Target, ValueRanges, Variables, Writer, Written};
-use crate::{read_unset, reads_screen, tidy};
+use crate::{read_unset, tidy};
 use polyscript_ir::ops::{ClockOp, ReplaceOp};
 use polyscript_ir::passes::{Fold, lift_nested};
 use polyscript_ir::{Op, Origin, ProcId, Program, prelude};
@@ -33,11 +34,11 @@ macro_rules! lack {
 
 /// Fits a program that has been through [`assume`](crate::assume) to the writer's target, and writes it.
 pub fn translate(program: Program, writer: &dyn Writer, fold: Fold) -> Written {
-    let (mut support, reads_screen) = (Support::default(), reads_screen(&program));
+    let (mut support, noticed) = (Support::default(), noticed(&program));
     let Written { text, diagnostics } = writer.write(fit_with(program, writer.target(), &mut support, fold));
-    let diagnostics = diagnostics.into_iter().filter_map(|it| support.locate(it)).map(|it| match Difference::of(&it) {
-        Some(Difference::Display) if reads_screen => Difference::Cursor.at(it.span, it.title),
-        _ => it,
+    let diagnostics = diagnostics.into_iter().flat_map(|it| support.locate(it)).map(|it| {
+        let graver = noticed.iter().find(|(kind, _)| Some(*kind) == Difference::of(&it));
+        graver.map(|(_, kind)| kind.at(it.span, &*it.title)).unwrap_or(it)
     });
     Written { text, diagnostics: diagnostics.collect() }
 }
@@ -52,9 +53,11 @@ fn fit_with(mut program: Program, target: &Target, support: &mut Support, fold: 
     // A variable that the target keeps too stays as it is, as the author's own do.
     let is_shared = |role| target.roles.contains(&role);
     program.variables.iter_mut().filter(|it| it.role.is_some_and(is_shared)).for_each(|it| it.origin = Origin::Named);
-    let work = &mut Work { program: &mut program, support, warnings: &mut warnings, procedure: ProcId::MAIN };
+    let room = lack!(target, Lack::Room(room) => room).unwrap_or(i64::MAX);
+    let work = &mut Work { program: &mut program, support, warnings: &mut warnings, room, procedure: ProcId::MAIN };
     let (is_static, is_linear) = (target.variables == Variables::Static, matches!(target.control, Control::Jumps(_)));
     if is_static {
+        work.warnings.extend(lost_error_numbers(work.program, fold));
         prepare_for_typing(work, target, fold);
     }
     expand(work, target, &|op| is_static && has_static_form(op));
@@ -181,9 +184,8 @@ fn make_up_for_lacks(work: &mut Work, target: &Target, fold: Fold) {
     if let Some(events) = lack!(target, Lack::Handlers(events) => events) {
         eliminate_handlers(work, events);
     }
-    if let Some((room, computes_names)) = lack!(target, Lack::Arrays { room, computes_names } => (room, computes_names))
-    {
-        text::store_in_pages(work, room, computes_names);
+    if let Some(computes_names) = lack!(target, Lack::Arrays { computes_names } => computes_names) {
+        text::store_in_pages(work, computes_names);
     }
     if lack!(target, Lack::LeadingNumbers) {
         text::read_leading_numbers(work);

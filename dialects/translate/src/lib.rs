@@ -16,7 +16,7 @@ pub use analysis::{
     Bytes, ValueRange, ValueRanges, has_open_globals, has_stray_return, on_dos_file, parameters, read_unset, resumes,
     sign_of,
 };
-pub use difference::{Change, Difference, reads_screen};
+pub use difference::{Change, Difference};
 pub use fit::{fit, translate};
 pub use passes::arrays::as_stored;
 pub use passes::assume::assume;

@@ -68,9 +68,10 @@ pub enum Lack {
     Files(usize),
     /// Any way to run a script but in place of all others.
     NestedScripts,
-    /// Arrays. A variable holds `room` bytes, and perhaps its name can be computed.
+    /// Room for more than this many bytes in a variable or an answer.
+    Room(i64),
+    /// Arrays. Perhaps the name of a variable can be computed.
     Arrays {
-        room: i64,
         computes_names: bool,
     },
     /// Any way to cut or search text, so that no support routine could be written.

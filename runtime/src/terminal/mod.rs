@@ -220,6 +220,15 @@ impl Terminal {
         self.link.line.iter_mut().for_each(|line| line.set_busy_message(message));
     }
 
+    /// What the script has kept with the settings under this name. It is then empty.
+    pub fn take_kept(&mut self, name: &[u8]) -> Vec<u8> {
+        let value = self.settings.kept(name).unwrap_or_default().to_vec();
+        if !value.is_empty() {
+            self.settings.keep(name, b"", false);
+        }
+        value
+    }
+
     pub fn is_simulated(&self) -> bool {
         self.console.kind.simulated
     }

@@ -196,16 +196,15 @@ impl Writer<'_> {
     }
 
     fn branches(&mut self, arms: &[Arm], otherwise: &[Stmt]) {
-        let (mut arms, mut otherwise) = (arms.iter().collect::<Vec<_>>(), otherwise);
-        while let [Stmt { kind: StmtKind::If(more, rest), .. }] = otherwise {
-            arms.extend(more);
-            otherwise = rest;
-        }
         let arms = arms.iter().map(|arm| (self.condition(&arm.condition), &arm.body[..])).collect();
         self.choose(arms, otherwise);
     }
 
-    fn choose(&mut self, arms: Vec<(Code, &[Stmt])>, otherwise: &[Stmt]) {
+    fn choose<'b>(&mut self, mut arms: Vec<(Code, &'b [Stmt])>, mut otherwise: &'b [Stmt]) {
+        while let [Stmt { kind: StmtKind::If(more, rest), .. }] = otherwise {
+            arms.extend(more.iter().map(|arm| (self.condition(&arm.condition), &arm.body[..])));
+            otherwise = rest;
+        }
         let may_join =
             matches!(&arms[..], [(_, [only])] if is_simple(only) && !only.is_layout()) && otherwise.is_empty();
         let start = self.lines.count();

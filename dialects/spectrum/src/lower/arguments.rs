@@ -115,7 +115,8 @@ impl Lowering {
                 None => is_word,
             };
             let is_doubtful = self.may_stretch(word, need, Facts::meets_once_set);
-            guards.push(assumed(if is_doubtful { Assumption::OneParameter } else { Assumption::IsSet }, holds));
+            let guard = assumed(if is_doubtful { Assumption::OneParameter } else { Assumption::IsSet }, holds);
+            guards.push(Expr { span: self.source.span(word.range.clone()), ..guard });
         }
         let literal = value.as_text();
         let shown = || CODE_PAGE.to_utf8(literal.unwrap_or(word.text));

@@ -136,7 +136,9 @@ impl Lowering {
             return;
         }
         let (mut stmt, span) = (kind.at(self.span), self.span);
-        stmt.expressions_mut(&mut |expr| expr.walk_mut(&mut |expr| expr.span = span));
+        // An assumption about one parameter keeps its own place.
+        let has_place = |expr: &Expr| !expr.span.range().is_empty() && expr.as_op(ControlOp::Assumed).is_some();
+        stmt.expressions_mut(&mut |expr| expr.walk_mut(&mut |it| it.span = if has_place(it) { it.span } else { span }));
         self.block.push(stmt);
     }
 

@@ -154,18 +154,22 @@ impl Writer<'_> {
 
     /// A time in milliseconds, as whole seconds.
     pub(super) fn seconds(&mut self, time: &Expr) -> Done<String> {
+        self.rounded(time, Difference::TimeLimit)
+    }
+
+    fn rounded(&mut self, time: &Expr, rounding: Difference) -> Done<String> {
         let span = time.span;
         let seconds = match (time.as_int(), time.as_op(IntOp::Multiply)) {
             (Some(..0), _) => return Err("a wait that any key ends".into()),
             (_, Some([seconds, factor])) if factor.as_int() == Some(1000) => seconds.clone(),
             (Some(time), _) => {
                 if time % 1000 != 0 {
-                    self.warn(Difference::TimeLimit, "Spectrum counts whole seconds, so this time is rounded up");
+                    self.warn(rounding, "Spectrum counts whole seconds, so this time is rounded up");
                 }
                 Expr::int(time.saturating_add(999) / 1000, span)
             }
             _ => {
-                self.warn(Difference::TimeLimit, "Spectrum counts whole seconds, so this time is rounded up");
+                self.warn(rounding, "Spectrum counts whole seconds, so this time is rounded up");
                 let padded = Expr::op(IntOp::AddNatural, [time.clone(), Expr::int(999, span)], span);
                 Expr::op(IntOp::Divide, [padded, Expr::int(1000, span)], span)
             }
@@ -193,7 +197,8 @@ impl Writer<'_> {
         if time.as_int().is_some_and(|time| time <= 0) {
             return Ok(());
         }
-        let seconds = self.seconds(time)?;
+        let keeps = arrivals.as_int() == Some(Arrivals::Keep.number());
+        let seconds = self.rounded(time, if keeps { Difference::Pause } else { Difference::TimeLimit })?;
         self.arrivals(arrivals)?;
         self.needs.reads_line = true;
         match self.bounds(time) {

@@ -30,14 +30,15 @@ use signs::Signs;
 
 const SUBROUTINES: Subroutines = Subroutines::Gosub(crate::GOSUB_LIMIT as usize);
 
-const LACKS: [Lack; 8] = [
+const LACKS: [Lack; 9] = [
     Lack::Timer,
     Lack::NestedScripts,
     Lack::Macros,
     Lack::Queries(|_| false),
     Lack::Handlers(&[Event::Error]),
     Lack::Files(10),
-    Lack::Arrays { room: crate::LONGEST_STRING, computes_names: true },
+    Lack::Room(crate::LONGEST_STRING),
+    Lack::Arrays { computes_names: true },
     Lack::LeadingNumbers,
 ];
 
@@ -54,7 +55,7 @@ impl polyscript_translate::Writer for crate::Spectrum {
     }
 
     fn write(&self, fitted: Fitted) -> Written {
-        let linear = Linear::of(fitted, SUBROUTINES);
+        let linear = Linear::of(fitted, SUBROUTINES, crate::LONGEST_STRING);
         let mut writer = Writer::new(&linear);
         linear.steps.iter().for_each(|step| writer.step(step));
         writer.finish()

@@ -116,13 +116,19 @@ impl Writer<'_> {
             }
             (_, Some(value)) => {
                 self.needs.shows_controls |= setting == Setting::LocalEcho && value != 0;
+                if setting == Setting::LocalEcho && value != 0 && self.linear.program.code_page != self.characters() {
+                    self.warn(
+                        Difference::Display,
+                        "a character that is not ASCII may look different when it is echoed",
+                    );
+                }
                 switch(setting, value)
             }
         };
         match command {
             Some(command) => self.command(command),
             None => self.warn(
-                Difference::Setting,
+                Difference::of_setting(setting),
                 format!("Spectrum cannot set `{}` to this, so that is left out", setting.name()),
             ),
         }

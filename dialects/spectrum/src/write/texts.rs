@@ -219,6 +219,12 @@ impl Writer<'_> {
 
     /// A position or a count. The commands take none past the longest string, where it makes no difference.
     fn position(&mut self, value: &Expr) -> Done<String> {
+        // Below 0 is the same as 0, where Spectrum's own subtraction stops.
+        if let Some(sides) = value.as_op(IntOp::Subtract).or(value.as_op(IntOp::Subtract32))
+            && !sides.iter().any(|side| self.may_be_negative(side))
+        {
+            return self.position(&Expr::op(IntOp::SubtractNatural, sides, value.span));
+        }
         let most = Expr::int(LONGEST_STRING, value.span);
         match (value.as_int(), self.bounds(value)) {
             (Some(number), _) => Ok(number.clamp(0, LONGEST_STRING).to_string()),

@@ -4,15 +4,17 @@ use super::token::{Token, Word, tokens};
 use crate::Variant;
 use crate::builtin::Builtin;
 use crate::options::Entry;
-use crate::syntax::Operator;
+use crate::syntax::{Key, Operator};
 use polyscript_common::Source;
 use polyscript_ir::Diagnostic;
+use rustc_hash::FxHashSet;
 
 /// The compiler's largest number is one less than an integer can hold.
 pub const LARGEST_LITERAL: i64 = i32::MAX as i64 - 1;
 
 pub fn beyond_manual(variant: Variant, source: &Source) -> Vec<Diagnostic> {
     let (mut faults, mut start, mut found) = (Vec::new(), 0, Vec::new());
+    let mut names = FxHashSet::default();
     for line in source.text.split(|byte| *byte == b'\n') {
         found.clear();
         tokens(line, start, variant, &mut found);
@@ -40,9 +42,34 @@ pub fn beyond_manual(variant: Variant, source: &Source) -> Vec<Diagnostic> {
             };
             faults.push(Diagnostic::error(source.span(span.into_range()), fault));
         }
+        let line_tokens: Vec<Token> = found.iter().map(|(token, _)| *token).collect();
+        for (at, token) in line_tokens.iter().enumerate() {
+            let Token::Name(key) = *token else { continue };
+            if let (Some(Builtin::Set), [(_, name), _, (_, value), ..]) = (Builtin::of(key), &found[at + 1..])
+                && let Some(option) = Entry::find(&source.text[name.into_range()])
+            {
+                let fault = fault_in_value(option, &line_tokens[at + 3..], &names);
+                faults.extend(fault.map(|it| Diagnostic::error(source.span(value.into_range()), it)));
+                break;
+            }
+            names.insert(key);
+        }
         start += line.len() + 1;
     }
     faults
+}
+
+/// `names` are those that have appeared above, among which are the variables.
+fn fault_in_value(option: &Entry, value: &[Token], names: &FxHashSet<Key>) -> Option<&'static str> {
+    let count = option.tokens().len() as i64;
+    match *value {
+        [Token::Name(key)] if option.word(key).is_none() && !names.contains(&key) => {
+            Some("this is neither a word of this option nor a variable")
+        }
+        [Token::Number(number)] if count > 0 && number >= count => Some("this option has no such value"),
+        [_] => None,
+        _ => Some("SET takes one constant, variable or word, and no expression"),
+    }
 }
 
 fn is_arithmetic(operator: Operator) -> bool {

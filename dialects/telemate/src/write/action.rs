@@ -30,7 +30,7 @@ impl Screen {
 impl Writer<'_> {
     pub(super) fn action(&mut self, action: &Expr) {
         let (op, operands) = match &action.kind {
-            ExprKind::Call(call) => return drop(self.invoke(call)),
+            ExprKind::Call(call) => return drop(self.invoke(call, None)),
             ExprKind::Op(op, operands) if !is_harmless(action) => (*op, &operands[..]),
             _ => return drop((!is_harmless(action)).then(|| self.operand(action))),
         };
@@ -45,7 +45,12 @@ impl Writer<'_> {
                 self.change_option(op, operands);
             }
             (Op::Screen(ScreenOp::Print), [text]) => self.print(text),
-            (Op::Line(LineOp::Send | LineOp::SendDirect), [text]) => self.send(text),
+            (Op::Line(op @ (LineOp::Send | LineOp::SendDirect)), [text]) => {
+                if op == LineOp::SendDirect && self.screen.echoes {
+                    self.warn(Difference::Display, "local echo shows this text");
+                }
+                self.send(text);
+            }
             (Op::Line(LineOp::SendSecret), [text]) => {
                 self.warn(Difference::Unmasked, "this is not masked in traces and recordings");
                 self.send(text);
@@ -53,7 +58,8 @@ impl Writer<'_> {
             (Op::Line(LineOp::SendMacros), [text]) => self.output(Builtin::Put, parts(text), b"\r"),
             (Op::Line(LineOp::Break), _) => self.lines.add("PUT \"^%\","),
             (Op::Line(LineOp::Sleep), [time, arrivals]) => {
-                let tenths = self.in_units(time, 100);
+                let rounding = if is(arrivals, Arrivals::Keep) { Difference::Pause } else { Difference::TimeLimit };
+                let tenths = self.in_units(time, 100, rounding);
                 self.call(Builtin::Delay, vec![tenths]);
                 self.drop_arrivals(arrivals);
             }
@@ -62,7 +68,7 @@ impl Writer<'_> {
                 self.drop_arrivals(arrivals);
             }
             (Op::Line(LineOp::WhenIdle), [time, reply]) => {
-                let arguments = vec![self.in_units(time, 1000), self.operand(reply)];
+                let arguments = vec![self.in_units(time, 1000, Difference::TimeLimit), self.operand(reply)];
                 self.call(Builtin::WhenIdle, arguments);
             }
             // Looking at the line lets text arrive in a loop that does nothing else.
@@ -100,7 +106,7 @@ impl Writer<'_> {
                 if let Some(setting) = setting.as_int().and_then(Setting::from_number) =>
             {
                 self.warn(
-                    Difference::Setting,
+                    Difference::of_setting(setting),
                     format!("there is no option for the setting `{}`, so it stays as it is", setting.name()),
                 );
                 self.action(value);

@@ -25,7 +25,8 @@ impl Writer<'_> {
         let last_to_act = exprs.iter().rposition(|expr| self.disturbs(expr)).unwrap_or(0);
         let operand = |(position, expr): (usize, &&Expr)| {
             let code = self.operand(expr);
-            if position < last_to_act && !code.is_constant() { self.hold(code, expr.ty) } else { code }
+            let is_kept = code.is_constant() || self.temporaries.has(&code.to_string());
+            if position < last_to_act && !is_kept { self.hold(code, expr.ty) } else { code }
         };
         exprs.iter().enumerate().map(operand).collect()
     }
@@ -99,7 +100,7 @@ impl Writer<'_> {
             ExprKind::And(pair) => self.condition(&pair[0]).binary("AND", self.condition(&pair[1])),
             ExprKind::Or(pair) => self.condition(&pair[0]).binary("OR", self.condition(&pair[1])),
             ExprKind::Call(call) => {
-                self.invoke(call).unwrap_or_else(|| self.inexpressible("the value of a procedure that has none"))
+                self.invoke(call, None).unwrap_or_else(|| self.inexpressible("the value of a procedure that has none"))
             }
             ExprKind::Op(..) if queried(expr).is_some() => return None,
             ExprKind::Op(op, operands) => return self.operator(*op, operands, expr),
@@ -114,8 +115,8 @@ impl Writer<'_> {
         Code::int(0)
     }
 
-    /// Writes the call, and yields the temporary that has its result.
-    pub(super) fn invoke(&mut self, call: &Call) -> Option<Code> {
+    /// Writes the call, and yields the variable that has its result: `into`, if the callee has no other way to it.
+    pub(super) fn invoke(&mut self, call: &Call, into: Option<&Target>) -> Option<Code> {
         let Callee::Procedure(id) = call.callee else { return Some(self.inexpressible("a call by address")) };
         let procedure = &self.program[id];
         let values =
@@ -127,12 +128,14 @@ impl Writer<'_> {
         };
         let mut arguments: Vec<Code> =
             call.arguments.iter().filter_map(&mut argument).take(procedure.parameters.len()).collect();
-        let empty = |id: VarId| Code::atom(if self.program[id].ty == Type::Text { "\"\"" } else { "0" });
-        arguments.extend(procedure.parameters.iter().skip(arguments.len()).map(|missing| empty(missing.variable)));
-        let result = procedure
-            .result
-            .map(|result| (self.program[result].ty, empty(result)))
-            .map(|(ty, empty)| self.hold(empty, ty));
+        arguments.extend(procedure.parameters.iter().skip(arguments.len()).map(|missing| self.empty(missing.variable)));
+        let is_private = |id: VarId| {
+            self.names.is_private(id)
+                && !self.parameters.contains(&id)
+                && call.references().all(|it| it.1.variable != id)
+        };
+        let into = into.filter(|it| it.variable.is_some_and(is_private)).map(Target::code);
+        let result = procedure.result.map(|it| into.unwrap_or_else(|| self.temporary(self.program[it].ty).code()));
         let passed = procedure.parameters.iter().map(|it| it.variable).chain(procedure.result);
         passed
             .filter(|id| self.program[*id].ty == Type::Dynamic)

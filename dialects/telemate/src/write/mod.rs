@@ -19,7 +19,7 @@ use names::{Names, Temporaries};
 use polyscript_ir::ops::{DialOp, FileOp, LetterCase, Setting, SettingOp, TextOp};
 use polyscript_ir::{Diagnostic, Event, Expr, Op, ProcId, Program, Span, Stmt, StmtKind, Type, VarId, VariableRole};
 use polyscript_translate::{Control, Difference, Fitted, Target, Variables};
-use polyscript_translate::{Lack, Lines, ValueRanges, Written, callee, parameters};
+use polyscript_translate::{Lack, Lines, ValueRanges, Written, callee, parameters, read_unset};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
 use text::Helper;
@@ -29,7 +29,7 @@ const LINE_END: &str = "\r\n";
 
 const ROLES: [VariableRole; 3] = [VariableRole::WaitResult, VariableRole::Outcome, VariableRole::WaitSeconds];
 
-const fn lacks(can_ask: fn(&Expr) -> bool) -> [Lack; 15] {
+const fn lacks(can_ask: fn(&Expr) -> bool) -> [Lack; 16] {
     [
         Lack::Timer,
         Lack::Passwords,
@@ -42,7 +42,8 @@ const fn lacks(can_ask: fn(&Expr) -> bool) -> [Lack; 15] {
         Lack::Queries(can_ask),
         Lack::Handlers(&[Event::Error, Event::Trigger, Event::CarrierLoss]),
         Lack::Files(1),
-        Lack::Arrays { room: LONGEST_STRING as i64, computes_names: false },
+        Lack::Room(LONGEST_STRING as i64),
+        Lack::Arrays { computes_names: false },
         Lack::CharacterCodes,
         Lack::RandomNumbers,
         Lack::ClockLayouts(&["%H:%M:%S", "%H", "%M", "%S", "%m-%d-%y", "%m-%d-%Y", "%m", "%d", "%y"]),
@@ -85,7 +86,9 @@ fn has_idiom(op: Op) -> bool {
     }
 }
 
-fn write(variant: Variant, Fitted { program, ranges, warnings: diagnostics }: Fitted) -> Written {
+fn write(variant: Variant, Fitted { mut program, ranges, warnings: diagnostics }: Fitted) -> Written {
+    let has_results = program.procedures.iter().any(|it| it.result.is_some());
+    let unset = if has_results { read_unset(&mut program) } else { FxHashSet::default() };
     let mut state = State::of(&program);
     state.found = state.found.or_else(|| found::twin(&program));
     let toolboxes = Toolboxes::of(&program);
@@ -111,6 +114,7 @@ fn write(variant: Variant, Fitted { program, ranges, warnings: diagnostics }: Fi
             ..<_>::default()
         },
         parameters: parameters(&program),
+        unset,
         reads_kept_values: has(&program, |expr| expr.as_op(SettingOp::Kept).is_some()),
     };
     let text = writer.script();
@@ -147,6 +151,8 @@ struct Writer<'a> {
     screen: output::Screen,
     reads_kept_values: bool,
     parameters: FxHashSet<VarId>,
+    /// The variables that can be read before they are set.
+    unset: FxHashSet<VarId>,
 }
 
 impl State {
@@ -182,7 +188,6 @@ impl Writer<'_> {
         }
         for helper in std::mem::take(&mut self.helpers) {
             helper.definition().lines().for_each(|line| self.lines.add(line));
-            self.lines.blank();
         }
         self.lines.extend(body);
         let mut text = CODE_PAGE.encode_text(&std::mem::take(&mut self.lines).finish(LINE_END));
@@ -227,7 +232,7 @@ impl Writer<'_> {
         }
         let procedure = &self.program[id];
         let outer = (std::mem::replace(&mut self.procedure, id), std::mem::take(&mut self.temporaries));
-        // A result is a last parameter, which each call gives an empty variable.
+        // A result is a last parameter.
         let passed = procedure.parameters.iter().map(|parameter| parameter.variable).chain(procedure.result);
         let (mut parameters, mut latest) = (Vec::new(), None);
         for variable in passed {
@@ -238,9 +243,16 @@ impl Writer<'_> {
         self.lines.open(format!("PROCEDURE {} {}", self.names.procedure(id), parameters.join(",")).trim_end());
         let body = self.apart(|writer| writer.scope(&procedure.body)).1;
         self.declarations();
+        if let Some(result) = procedure.result.filter(|it| self.unset.contains(it)) {
+            self.lines.add(format!("{} = {}", self.names.variable(result), self.empty(result)));
+        }
         self.lines.extend(body);
         self.lines.close("ENDPROC");
         (self.procedure, self.temporaries) = outer;
+    }
+
+    fn empty(&self, id: VarId) -> code::Code {
+        code::Code::atom(if self.program[id].ty == Type::Text { "\"\"" } else { "0" })
     }
 
     fn declarations(&mut self) {

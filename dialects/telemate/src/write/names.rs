@@ -18,6 +18,8 @@ pub struct Names {
     /// By procedure: the variables that it declares, and the procedures that stand in it.
     declared: Vec<Vec<VarId>>,
     inner: Vec<Vec<ProcId>>,
+    /// The variables that a procedure other than their own names, and those of the language.
+    shared: FxHashSet<VarId>,
     /// Every name that anything has, which temporaries keep clear of.
     all: Taken,
 }
@@ -48,6 +50,9 @@ impl Taken {
         }
         let legal =
             if legal.starts_with(|first: char| first.is_ascii_alphabetic()) { legal } else { format!("v{legal}") };
+        // A number would have to stand in the midst of so long a word.
+        let is_word = legal.len() >= SIGNIFICANT && is_reserved(&legal);
+        let legal = if is_word { format!("my{}{}", legal[..1].to_ascii_uppercase(), &legal[1..]) } else { legal };
         let mut name = legal.clone();
         while is_reserved(&name)
             || others.contains(&Key::of(name.as_bytes()))
@@ -101,19 +106,28 @@ impl Names {
             let outer = mentioned[procedure.index()].iter().map(|id| Key::of(variables[id.index()].as_bytes()));
             let mut taken = Taken { keys: outer.collect(), ..Taken::default() };
             for id in &owned[procedure.index()] {
-                let is_fixed = toolboxes.has(program[*id].span);
-                variables[id.index()] = taken.claim(&program[*id].name, &top.keys);
+                let (is_fixed, name) = (toolboxes.has(program[*id].span), &*program[*id].name);
+                let is_namesake = program[procedure].result == Some(*id) && *name == program[procedure].name;
+                variables[id.index()] = taken.claim(if is_namesake { "result" } else { name }, &top.keys);
                 let is_passed = program[procedure].parameters.iter().any(|it| it.variable == *id)
                     || program[procedure].result == Some(*id);
                 declared[procedure.index()].extend((!is_fixed && !is_passed).then_some(*id));
             }
             all.keys.extend(taken.keys);
         }
-        Names { variables, procedures, declared, inner, all }
+        // What a procedure mentions includes the variables of those in it, which only errs on the safe side.
+        let outer = |id: ProcId| mentioned[id.index()].iter().copied().filter(move |it| owner(*it) != id);
+        let own = [state.found, state.success, state.timeout].into_iter().flatten();
+        let shared = program.procedure_ids().skip(1).flat_map(outer).chain(own).collect();
+        Names { variables, procedures, declared, inner, shared, all }
     }
 
     pub fn variable(&self, id: VarId) -> &str {
         &self.variables[id.index()]
+    }
+
+    pub fn is_private(&self, id: VarId) -> bool {
+        !self.shared.contains(&id)
     }
 
     pub fn procedure(&self, id: ProcId) -> &str {
@@ -165,6 +179,10 @@ impl Temporaries {
         });
         self.in_use.push(position);
         self.names[position].1.clone()
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.names.iter().any(|(_, own)| own == name)
     }
 
     pub fn release(&mut self) {

@@ -30,9 +30,9 @@ impl Writer<'_> {
         };
         let option = OPTIONS.iter().find(is_it)?;
         match option.home {
-            Home::Setting(_, unit) => {
-                let value = self.in_units(value, unit);
-                self.option(Builtin::Set, option, value);
+            Home::Setting(setting, unit) => {
+                let value = self.in_units(value, unit, Difference::of_setting(setting));
+                self.set_to(option, value);
             }
             _ => self.set(option, value),
         }
@@ -40,30 +40,32 @@ impl Writer<'_> {
     }
 
     pub(super) fn set(&mut self, option: &Entry, value: &Expr) {
-        let is_switch = matches!(option.home, Home::Switch(_) | Home::Capture(_) | Home::Log(_));
-        let words = if is_switch { &["Off", "On"] } else { option.words };
         let number = value.as_int().or(value.as_bool().map(i64::from));
-        if let Some(word) = number.and_then(|number| words.get(number as usize)) {
-            return self.write_option(Builtin::Set, option, Code::atom(*word));
+        if let Some(word) = number.and_then(|number| option.tokens().get(number as usize)) {
+            return self.option(Builtin::Set, option, Code::atom(*word));
         }
-        let value = if is_switch {
-            self.condition(value.as_op(LogicOp::ToInt).map_or(value, |truth| &truth[0]))
-        } else {
-            self.operand(value)
-        };
+        let value = self.operand(value.as_op(LogicOp::ToInt).map_or(value, |truth| &truth[0]));
+        self.set_to(option, value);
+    }
+
+    /// `SET` takes no expression, and would read some names as its own words.
+    fn set_to(&mut self, option: &Entry, value: Code) {
+        let is_like_word = option.word(Key::of(value.to_string().as_bytes())).is_some();
+        let value = if is_like_word { self.hold(value, option.ty()) } else { self.simple(value, option.ty()) };
         self.option(Builtin::Set, option, value);
     }
 
     pub(super) fn option(&mut self, builtin: Builtin, option: &Entry, argument: Code) {
-        let is_like_word = builtin == Builtin::Set && option.word(Key::of(argument.to_string().as_bytes())).is_some();
-        self.write_option(builtin, option, if is_like_word { argument.into_value() } else { argument });
-    }
-
-    fn write_option(&mut self, builtin: Builtin, option: &Entry, argument: Code) {
         match builtin {
             _ if option.manuals().include(self.variant) => self.call(builtin, vec![Code::atom(option.name), argument]),
             Builtin::Set => {
-                self.warn(Difference::Setting, format!("TWScript has no option {}, so it stays as it is", option.name));
+                let kind = match option.home {
+                    Home::Setting(setting, _) | Home::Switch(setting) => Difference::of_setting(setting),
+                    Home::Capture(_) | Home::Log(_) => Difference::FileContents,
+                    Home::Kept(..) | Home::KeptText(_) => Difference::Display,
+                    _ => Difference::Setting,
+                };
+                self.warn(kind, format!("TWScript has no option {}, so it stays as it is", option.name));
                 self.lines.add(format!("; SET {},{argument}", option.name));
             }
             _ => self.refuse(format!("the option {}", option.name)),

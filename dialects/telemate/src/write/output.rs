@@ -108,7 +108,7 @@ impl Writer<'_> {
         }
         let is_default =
             self.state.timeout.is_some_and(|timeout| time.any(&|part| part.as_variable() == Some(timeout)));
-        let seconds = (!is_default).then(|| self.in_units(time, 1000));
+        let seconds = (!is_default).then(|| self.in_units(time, 1000, Difference::TimeLimit));
         let seconds = seconds.map(|seconds| {
             if texts.iter().any(|text| self.disturbs(text)) { self.hold(seconds, Type::Int32) } else { seconds }
         });
@@ -120,7 +120,7 @@ impl Writer<'_> {
     }
 
     /// A number of milliseconds, or of anything else, in units of this many. What is left over counts as one more.
-    pub(super) fn in_units(&mut self, time: &Expr, unit: i64) -> Code {
+    pub(super) fn in_units(&mut self, time: &Expr, unit: i64, rounding: Difference) -> Code {
         let (count, factor) = match time.as_op(IntOp::Multiply) {
             Some([count, factor]) if let Some(factor) = factor.as_int() => (count, factor),
             _ => (time, 1),
@@ -129,8 +129,7 @@ impl Writer<'_> {
             Some(whole) if whole % unit == 0 => return self.operand(&Expr::int(whole / unit, time.span)),
             None if factor == unit => return self.operand(count),
             None if factor % unit == 0 => return self.operand(count).binary("*", Code::int(factor / unit)),
-            _ => self
-                .warn(Difference::TimeLimit, format!("this time is rounded up to a multiple of {unit} milliseconds")),
+            _ => self.warn(rounding, format!("this time is rounded up to a multiple of {unit} milliseconds")),
         }
         match time.as_int() {
             Some(whole) => self.operand(&Expr::int(whole / unit + whole.signum(), time.span)),
@@ -140,7 +139,7 @@ impl Writer<'_> {
 
     fn put_text(&mut self, text: Code) {
         self.helpers.insert(Helper::PutText);
-        self.lines.add(format!("{} {text}", Helper::PutText.name()));
+        self.lines.add(format!("{} {}", Helper::PutText.name(), text.into_value()));
     }
 
     /// The bytes that look on this screen as the part does on its own.

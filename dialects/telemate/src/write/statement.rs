@@ -6,7 +6,7 @@ use crate::Variant;
 use crate::builtin::Builtin;
 use polyscript_ir::ops::{IntOp, TextOp};
 use polyscript_ir::{Arm, Block, Expr, Op, ProcId, Stmt, StmtKind, Switch, Type};
-use polyscript_translate::{Difference, as_restart};
+use polyscript_translate::{Difference, Refusal, as_restart};
 
 impl Writer<'_> {
     pub(super) fn block(&mut self, mut block: &[Stmt]) {
@@ -76,7 +76,7 @@ impl Writer<'_> {
                     self.call_on(Builtin::Script, std::slice::from_ref(name))
                 }
                 Some(_) => self.refuse("starting another script at a label"),
-                None => self.refuse("running other code and coming back"),
+                None => self.refuse(Refusal::of_statement(stmt).0),
             },
             StmtKind::Alias(..) | StmtKind::Detach(_) | StmtKind::Swap(..) => self.refuse("a reference to a variable"),
             _ => self.refuse("leaving a subroutine other than by its return"),
@@ -148,7 +148,13 @@ impl Writer<'_> {
         (0..open).for_each(|_| self.lines.close("ENDIF"));
     }
 
-    fn test_first(&mut self, condition: &Expr, body: &Block) {
+    fn test_first(&mut self, condition: &Expr, body: &[Stmt]) {
+        if let (Some(true), [Stmt { kind: StmtKind::If(arms, otherwise), .. }, rest @ ..]) = (condition.as_bool(), body)
+            && let ([Arm { condition, body }], []) = (&arms[..], &otherwise[..])
+            && matches!(body[..], [Stmt { kind: StmtKind::Break, .. }])
+        {
+            return self.test_first(&condition.clone().negated(), rest);
+        }
         let (test, before) = self.apart(|writer| writer.head(condition));
         if before.count() == 0 {
             self.lines.open(format!("WHILE {test}"));

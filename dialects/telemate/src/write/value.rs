@@ -29,7 +29,15 @@ impl Target {
 impl Writer<'_> {
     pub(super) fn store(&mut self, target: &Target, value: &Expr) {
         let value = value.as_op(LogicOp::ToInt).map_or(value, |truth| &truth[0]);
-        match self.direct(value) {
+        let result = match &value.kind {
+            ExprKind::Call(call)
+                if polyscript_translate::callee(value).is_some_and(|id| self.program[id].result.is_some()) =>
+            {
+                self.invoke(call, Some(target))
+            }
+            _ => self.direct(value),
+        };
+        match result {
             Some(code) => self.assign(target, code),
             None => self.compute(target, value),
         }

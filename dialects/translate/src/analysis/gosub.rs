@@ -3,7 +3,7 @@
 use crate::Difference;
 use polyscript_ir::flow::{Edge, Graph, Node};
 use polyscript_ir::{Diagnostic, LabelId, Program, Span, Stmt, StmtKind, contains};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Steps looked at, after which any gosub is taken to go too deep.
 const MOST_WORK: usize = 2_000_000;
@@ -18,7 +18,7 @@ pub fn has_stray_return(program: &mut Program) -> bool {
 
 /// The returns, pops and resumes that control can come to with nothing to go back to.
 pub fn stray_returns<'a>(graph: &'a Graph) -> impl Iterator<Item = &'a Stmt> {
-    outside_gosubs(graph, graph.entry).filter(|stmt| match stmt.kind {
+    statements(graph, graph.entry).filter(|stmt| match stmt.kind {
         StmtKind::Resume(_) => !graph.has_handlers,
         _ => matches!(stmt.kind, StmtKind::GosubReturn | StmtKind::GosubPop),
     })
@@ -37,7 +37,7 @@ pub fn deepest_gosub(graph: &Graph, limit: usize) -> Option<Span> {
     let mut work = 0;
     let mut gosubs = |start: Node| -> Option<FxHashMap<LabelId, Span>> {
         let called = |stmt: &Stmt| if let StmtKind::Gosub(label) = stmt.kind { Some((label, stmt.span)) } else { None };
-        (work < MOST_WORK).then(|| outside_gosubs(graph, start).inspect(|_| work += 1).filter_map(called).collect())
+        (work < MOST_WORK).then(|| statements(graph, start).inspect(|_| work += 1).filter_map(called).collect())
     };
     let (mut level, mut inner) = (gosubs(graph.entry)?, FxHashMap::default());
     for _ in 0..limit {
@@ -53,8 +53,21 @@ pub fn deepest_gosub(graph: &Graph, limit: usize) -> Option<Span> {
     level.into_values().min()
 }
 
-/// The statements that control can come to from a node, stepping over each gosub.
-fn outside_gosubs<'a>(graph: &'a Graph, start: Node) -> impl Iterator<Item = &'a Stmt> {
-    let steps = graph.reached(start, |edge| !matches!(edge, Edge::Enter | Edge::Leave));
-    steps.into_iter().filter_map(|step| graph.steps[step].as_statement())
+fn statements<'a>(graph: &'a Graph, start: Node) -> impl Iterator<Item = &'a Stmt> {
+    outside_gosubs(graph, start).into_iter().filter_map(|step| graph.steps[step].as_statement())
+}
+
+/// The steps that control can come to from a node, stepping over each gosub, in the order of the source.
+pub fn outside_gosubs(graph: &Graph, start: Node) -> Vec<usize> {
+    // The last node is the one that every return goes to. It has an edge for each gosub, so it is never looked at.
+    let (mut seen, mut pending, mut steps) =
+        (FxHashSet::from_iter(graph.order.last().copied()), vec![start], Vec::new());
+    while let Some(node) = pending.pop() {
+        if seen.insert(node) {
+            steps.extend(graph.range(node));
+            pending.extend(graph.successors(node).filter(|(edge, _)| *edge != Edge::Enter).map(|(_, next)| next));
+        }
+    }
+    steps.sort_unstable();
+    steps
 }

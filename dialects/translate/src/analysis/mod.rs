@@ -2,6 +2,7 @@
 
 mod bytes;
 mod definitions;
+mod errors;
 mod files;
 mod gosub;
 mod unset;
@@ -9,9 +10,10 @@ mod value_range;
 
 pub use bytes::Bytes;
 pub(crate) use definitions::Definitions;
+pub(crate) use errors::lost_error_numbers;
 pub use files::on_dos_file;
 pub use gosub::has_stray_return;
-pub(crate) use gosub::{deepest_gosub, lost_gosub_limit, stray_returns};
+pub(crate) use gosub::{deepest_gosub, lost_gosub_limit, outside_gosubs, stray_returns};
 pub(crate) use unset::read_before_set;
 pub use unset::read_unset;
 pub use value_range::{ValueRange, ValueRanges, sign_of};

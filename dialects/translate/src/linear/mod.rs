@@ -21,7 +21,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// is a `Goto` (see [`as_branch`]). Anything else could not be brought into that form, and is for the writer to refuse.
 ///
 /// - Every variable is a global, and is assigned before it is read.
-/// - A boolean is only ever a constant, or the test of a branch. A test has no `And` or `Or`.
+/// - A boolean is only ever a constant, a variable, or the test of a branch. A test has no `And` or `Or`.
 /// - An operation that acts and yields a number or text is the whole of its statement.
 /// - A wait always assigns [`matched`](Self::matched), which is read in place of any variable that still equals it.
 pub struct Linear {
@@ -45,7 +45,8 @@ pub struct Step {
 }
 
 impl Linear {
-    pub fn of(Fitted { mut program, mut warnings, .. }: Fitted, subroutines: Subroutines) -> Linear {
+    /// A variable of the target holds `room` bytes.
+    pub fn of(Fitted { mut program, mut warnings, .. }: Fitted, subroutines: Subroutines, room: i64) -> Linear {
         let first_made = LabelId(program.labels.len() as u32);
         let defaults = program.prologue.iter().filter_map(as_setting).collect();
         let matched = program.add_variable("matched", Type::Int32, Owner::Global, Origin::Hidden, Span::default());
@@ -67,10 +68,13 @@ impl Linear {
         values::propagate(&mut block, &program, matched, may_fold);
         jumps::simplify(&mut block, first_made);
         liveness::drop_unread(&mut block, &program, matched);
+        if stack::drop_unread(&mut block) {
+            liveness::drop_unread(&mut block, &program, matched);
+        }
         jumps::simplify(&mut block, first_made);
         let values = values::propagate(&mut block, &program, matched, may_fold);
         program[ProcId::MAIN].body = block;
-        let ranges = ValueRanges::of(&program, &FxHashSet::default());
+        let ranges = ValueRanges::within(&program, &FxHashSet::default(), room);
         let block = std::mem::take(&mut program[ProcId::MAIN].body);
         let steps = block.into_iter().zip(values).map(|(stmt, values)| Step { stmt, values }).collect();
         Linear { program, steps, matched, ranges, warnings, defaults, first_made }

@@ -1,11 +1,14 @@
 //! A stack for calls that recurse, or that nest deeper than the target's gosubs can. It is kept as an array is.
 
-use crate::passes::arrays::stored_name;
+use crate::passes::arrays::{STORED, as_stored, stored_name};
 use polyscript_ir::ops::{IntOp, LogicOp, SettingOp, TextOp};
-use polyscript_ir::{Expr, Origin, Owner, Program, Span, Stmt, Type, VarId};
+use polyscript_ir::{Block, Expr, Origin, Owner, Program, Span, Stmt, StmtKind, Type, VarId};
+use rustc_hash::FxHashSet;
 
 /// A procedure that calls itself for ever must stop before it has used all memory.
 pub const DEEPEST: i64 = 1000;
+
+const NAME: &str = "stack";
 
 #[derive(Clone, Copy)]
 pub struct Stack {
@@ -45,6 +48,23 @@ impl Stack {
 
     fn name(self, program: &Program, place: usize, span: Span) -> Expr {
         let depth = Expr::op(TextOp::Decimal, [Expr::read(program, self.depth, span)], span);
-        stored_name([Expr::text(format!("stack{place}x"), span), depth, Expr::text("x", span)], span)
+        stored_name([Expr::text(format!("{NAME}{place}x"), span), depth, Expr::text("x", span)], span)
     }
+}
+
+/// Drops what is put in a place that nothing is ever taken from. Yields whether there was any.
+pub fn drop_unread(block: &mut Block) -> bool {
+    let place = |expr: &Expr, op: SettingOp| {
+        let start =
+            as_stored(&expr.as_op(op)?[0])?[0].as_text()?.strip_prefix(STORED)?.strip_prefix(NAME.as_bytes())?;
+        let digits = start.iter().take_while(|byte| byte.is_ascii_digit()).count();
+        (digits > 0 && start.get(digits) == Some(&b'x')).then(|| start[..digits].to_vec())
+    };
+    let (mut read, before) = (FxHashSet::default(), block.len());
+    block.iter().for_each(|stmt| stmt.walk_expressions(&mut |expr| read.extend(place(expr, SettingOp::Kept))));
+    block.retain(|stmt| match &stmt.kind {
+        StmtKind::Do(done) => place(done, SettingOp::Keep).is_none_or(|it| read.contains(&it)),
+        _ => true,
+    });
+    block.len() < before
 }

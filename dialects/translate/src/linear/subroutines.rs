@@ -3,8 +3,8 @@
 use super::unnest::DEEPEST_COPY;
 use super::{places, retarget};
 use crate::Difference;
-use crate::analysis::{deepest_gosub, stray_returns};
-use polyscript_ir::flow::{Edge, Graph, Node};
+use crate::analysis::{deepest_gosub, outside_gosubs, stray_returns};
+use polyscript_ir::flow::{Graph, Node};
 use polyscript_ir::{Block, Diagnostic, ErrorStatus, LabelId, Program, Stmt, StmtKind};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
@@ -94,7 +94,7 @@ impl Unfolder<'_> {
     /// The statements that can run from here, stepping over gosubs, and the comments above their labels.
     fn reached(&self, start: Node) -> BTreeSet<usize> {
         let mut reached = BTreeSet::new();
-        for step in self.graph.reached(start, |edge| !matches!(edge, Edge::Enter | Edge::Leave)) {
+        for step in outside_gosubs(self.graph, start) {
             let mut index = self.graph.statement_of(step);
             while reached.insert(index) && index > 0 && self.block[index - 1].is_layout() {
                 index -= 1;

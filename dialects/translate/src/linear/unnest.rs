@@ -12,7 +12,7 @@ use polyscript_ir::{Diagnostic, Span, Stmt, StmtKind, Switch, Type, VarId, walk,
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// How deep calls may go where each becomes a copy.
-pub const DEEPEST_COPY: usize = 32;
+pub const DEEPEST_COPY: usize = 256;
 
 /// A procedure can be needed in many versions, each of which needs many of others.
 const MOST_VERSIONS: usize = 4096;
@@ -287,7 +287,9 @@ impl Unnester<'_> {
                 self.out.push(StmtKind::Exit(Expr::int(0, span)).at(span))
             }
             StmtKind::Return => self.leave(span),
-            StmtKind::Assign(place, value) if value.ty == Type::Bool && value.as_bool().is_none() => {
+            StmtKind::Assign(place, value)
+                if value.ty == Type::Bool && value.as_bool().is_none() && value.as_variable().is_none() =>
+            {
                 let set = |truth| vec![Stmt::assign(place.clone(), Expr::bool(truth, span), span)];
                 self.choose([(vec![value], set(true))].into_iter(), set(false), span);
             }

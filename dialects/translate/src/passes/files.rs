@@ -13,6 +13,8 @@ use polyscript_ir::{Block, Expr, Op, Span, Stmt, StmtKind, Type, VarId};
 /// The number of an error that has none of its own.
 const OTHER_ERROR: i64 = 50;
 
+const OTHER_RULES: &str = "files follow the target's rules for names, letter case, missing folders and a last Ctrl-Z";
+
 /// The number that a script opens a file under, or the variable that it keeps that number in.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Key {
@@ -40,7 +42,6 @@ struct Files {
     spare: i64,
     take_turns: bool,
     can_hold: bool,
-    has_warned: bool,
 }
 
 /// Brings the derived operations on files down to the core, without the undefined values of their definitions.
@@ -94,6 +95,10 @@ pub fn to_core(work: &mut Work) {
                 let access = Expr::choice(if at_end.as_bool()? { Access::Append } else { Access::Update }, span);
                 Expr::op(Open, [gsos, number.clone(), name.clone(), access, chosen], span)
             }
+            (Op::Transfer(TransferOp::Upload | TransferOp::Download), [_, path, ..]) if path.as_text() != Some(b"") => {
+                work.warn(Difference::FileName, span, OTHER_RULES);
+                return None;
+            }
             (Op::Gsos(GsosOp::CloseFile), [number]) => Expr::op(Close, [gsos, number.clone(), report], span),
             (Op::Gsos(GsosOp::SetPrefix), [prefix, name]) if prefix.as_int() == Some(8) => {
                 Expr::op(ChangeFolder, [gsos, name.clone(), chosen], span)
@@ -127,7 +132,6 @@ pub fn fit_files(work: &mut Work, most_open: usize) {
         spare: if take_turns { 0 } else { opened.len() as i64 },
         take_turns,
         can_hold: uses(work.program, |op| op == FileOp::RaiseFailures.into()),
-        has_warned: false,
     };
     opened.into_iter().for_each(|key| _ = files.add_slot(work, key));
     work.isolate(|expr| operation(expr).is_some_and(|op| is_on_files(op) && op.signature().effect > Effect::Reads));
@@ -196,10 +200,8 @@ impl Files {
     }
 
     fn name(&mut self, work: &mut Work, style: PathStyle, name: &Expr, span: Span) -> Expr {
-        if style != PathStyle::Dos && !std::mem::replace(&mut self.has_warned, true) {
-            let difference =
-                "files follow the target's rules for names, letter case, missing folders and a last Ctrl-Z";
-            work.warn(Difference::FileName, span, difference);
+        if style != PathStyle::Dos {
+            work.warn(Difference::FileName, span, OTHER_RULES);
         }
         if style == PathStyle::Gsos { work.dos_name(name, span) } else { name.clone() }
     }

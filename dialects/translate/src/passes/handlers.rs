@@ -181,9 +181,8 @@ impl<'a> Handlers<'a> {
             if let StmtKind::On(event, handler) = stmt.kind
                 && let Some((.., handlers)) = events.iter_mut().find(|(it, ..)| *it == event)
                 && handler != Handler::Off
-                && !handlers.contains(&handler)
             {
-                handlers.push(handler);
+                handlers.extend((!handlers.contains(&handler)).then_some(handler));
                 let difference = match event {
                     Event::Error => {
                         "this handler catches only the errors that the script raises, or its files or sums do"

@@ -16,4 +16,4 @@ pub mod tidy;
 pub mod timer;
 pub mod typing;
 
-use rewrite::uses;
+pub use rewrite::uses;

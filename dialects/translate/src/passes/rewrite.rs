@@ -11,6 +11,8 @@ pub struct Work<'a> {
     pub program: &'a mut Program,
     pub support: &'a mut Support,
     pub warnings: &'a mut Vec<Diagnostic>,
+    /// The most bytes that a variable of the target holds.
+    pub room: i64,
     /// The one that is being walked.
     pub procedure: ProcId,
 }

@@ -8,7 +8,7 @@ use crate::Difference;
 use polyscript_ir::notation::parse;
 use polyscript_ir::ops::IntOp;
 use polyscript_ir::{Argument, Block, Callee, Diagnostic, Expr, ExprKind, FileId, Origin, Owner, Parameter, ProcId};
-use polyscript_ir::{Program, Severity, Span, Stmt, StmtKind, VarId, walk, walk_mut};
+use polyscript_ir::{Program, Span, Stmt, StmtKind, VarId, walk, walk_mut};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 
@@ -44,7 +44,7 @@ pub struct Support {
 /// A procedure that the source does not have.
 struct Added {
     id: ProcId,
-    first_use: Span,
+    uses: Vec<Span>,
     is_ours: bool,
 }
 
@@ -94,13 +94,11 @@ impl Support {
     /// Takes on the procedures from `first` on that the prelude has added, so that what is said of one has a place.
     pub fn adopt(&mut self, program: &mut Program, first: usize) {
         for id in program.procedure_ids().skip(first) {
-            let mut first_use = None;
+            let mut uses = Vec::new();
             program.walk(&mut |stmt| {
-                stmt.walk_expressions(&mut |expr| {
-                    first_use = first_use.or((callee(expr) == Some(id)).then_some(expr.span))
-                })
+                stmt.walk_expressions(&mut |expr| uses.extend((callee(expr) == Some(id)).then_some(expr.span)))
             });
-            let span = self.add(id, first_use.unwrap_or_default(), false);
+            let span = self.add(id, uses, false);
             walk_mut(&mut program[id].body, &mut |stmt| place(stmt, span));
         }
     }
@@ -118,21 +116,24 @@ impl Support {
         added.difference(&called).for_each(|id| (program[*id].name, program[*id].body) = Default::default());
     }
 
-    /// Moves what is said of a routine to the statement that first needed it.
-    pub fn locate(&self, mut diagnostic: Diagnostic) -> Option<Diagnostic> {
+    /// Moves what is said of a routine to each statement that needs it.
+    pub fn locate(&self, diagnostic: Diagnostic) -> Vec<Diagnostic> {
         let is_avoided = Difference::of(&diagnostic).is_some_and(|it| AVOIDED.contains(&it));
-        while diagnostic.span.file == NO_FILE {
-            let added = &self.added[diagnostic.span.start as usize];
-            if added.is_ours && is_avoided && diagnostic.severity == Severity::Warning {
-                return None;
+        let (mut pending, mut seen, mut located) = (vec![diagnostic.span], FxHashSet::default(), Vec::new());
+        while let Some(span) = pending.pop() {
+            match self.added.get(span.start as usize).filter(|_| span.file == NO_FILE) {
+                _ if !seen.insert(span) => {}
+                Some(added) if added.is_ours && is_avoided => {}
+                Some(added) if added.uses.is_empty() => pending.push(Span::default()),
+                Some(added) => pending.extend(&added.uses),
+                None => located.push(Diagnostic { span, ..diagnostic.clone() }),
             }
-            diagnostic.span = added.first_use;
         }
-        Some(diagnostic)
+        located
     }
 
-    fn add(&mut self, id: ProcId, first_use: Span, is_ours: bool) -> Span {
-        self.added.push(Added { id, first_use, is_ours });
+    fn add(&mut self, id: ProcId, uses: Vec<Span>, is_ours: bool) -> Span {
+        self.added.push(Added { id, uses, is_ours });
         Span::new(NO_FILE, self.added.len() - 1..self.added.len())
     }
 
@@ -157,21 +158,15 @@ impl Support {
             }
         }
         let known = self.procedures.get(&(id, fixed.clone())).copied();
-        let own = known.unwrap_or_else(|| self.import(program, library, id, fixed, span));
+        let own = known.unwrap_or_else(|| self.import(program, library, id, fixed));
+        self.added[program[own].span.start as usize].uses.push(span);
         let call = Expr::call(Callee::Procedure(own), arguments, span);
         Expr { ty: program[own].result.map_or(call.ty, |result| program[result].ty), ..call }
     }
 
-    fn import(
-        &mut self,
-        program: &mut Program,
-        library: &Program,
-        id: ProcId,
-        fixed: Vec<Option<i64>>,
-        at: Span,
-    ) -> ProcId {
+    fn import(&mut self, program: &mut Program, library: &Program, id: ProcId, fixed: Vec<Option<i64>>) -> ProcId {
         let (source, own) = (&library[id], program.add_procedure(library[id].name.clone(), None, Span::default()));
-        let span = self.add(own, at, true);
+        let span = self.add(own, Vec::new(), true);
         program[own].span = span;
         let mut copy = Copy { procedure: own, origin: Origin::Named, values: FxHashMap::default(), span };
         for (parameter, fixed) in source.parameters.iter().zip(&fixed) {

@@ -1,8 +1,8 @@
 //! What the writers of linear programs say, and the last touches to their text.
 
-use crate::{Difference, ValueRanges, subject};
+use crate::{Difference, ValueRanges, callee, subject};
 use polyscript_common::decode;
-use polyscript_ir::{CodePage, Diagnostic, Expr, ExprKind, Span, Stmt, StmtKind};
+use polyscript_ir::{CodePage, Diagnostic, Expr, ExprKind, ScriptSource, Span, Stmt, StmtKind};
 use rustc_hash::FxHashSet;
 
 /// What the target cannot express, as the object of that sentence.
@@ -19,24 +19,36 @@ impl Refusal {
     pub fn of_value(value: &Expr) -> Refusal {
         Refusal(match &value.kind {
             ExprKind::Op(op, _) => subject(*op),
-            ExprKind::Call(_) => {
-                "a call that recurses or passes part of an array, or a procedure with gosubs or handlers".into()
+            ExprKind::Call(_) if callee(value).is_none() => "a call by address".into(),
+            ExprKind::Call(call) if call.references().any(|(_, place)| place.whole().is_none()) => {
+                "passing an element of an array to a procedure that changes it".into()
             }
+            ExprKind::Call(_) => "a call of a procedure that recurses, or has gosubs or handlers of its own".into(),
             ExprKind::Read(place) if place.whole().is_none() => "an array".into(),
             _ => "a value that is neither a whole number nor text".into(),
         })
     }
 
     pub fn of_statement(stmt: &Stmt) -> Refusal {
-        Refusal::from(match stmt.kind {
+        Refusal::from(match &stmt.kind {
+            StmtKind::Assign(place, _) | StmtKind::Clear(place) | StmtKind::Swap(place, _)
+                if place.whole().is_none() =>
+            {
+                "an array"
+            }
             StmtKind::Assign(..) | StmtKind::Clear(_) | StmtKind::Swap(..) => {
                 "a variable that holds a real number, or that is used both as an array and as one value"
             }
             StmtKind::Alias(..) | StmtKind::Detach(_) => "a second name for a variable",
             StmtKind::For(_) => "a loop over anything but whole numbers, by a constant step",
             StmtKind::On(..) | StmtKind::Resume(_) => "this kind of handler",
-            StmtKind::Load(_) => "running other code this way",
-            _ => "a subroutine that recurses, or does not return to its caller",
+            StmtKind::Load(load) if matches!(load.source, ScriptSource::Text(_)) => {
+                "a statement that is built at run time"
+            }
+            StmtKind::Load(_) => "running another script and going on afterwards",
+            StmtKind::GosubPop | StmtKind::GosubPopAll => "forgetting a gosub",
+            StmtKind::GosubReturn => "a return that no gosub leads to",
+            _ => "a subroutine that recurses, or more copies of subroutines than a script could hold",
         })
     }
 }

@@ -20,13 +20,28 @@ pub fn subject(op: Op) -> String {
         Op::Dynamic(_) | Op::File(FileOp::Print | FileOp::PrintTo) => "a value that can be a real number or an array",
         Op::File(FileOp::Open | FileOp::Reopen | FileOp::OpenNumbered) => "opening a file in this way",
         Op::File(FileOp::ReadLine | FileOp::Read | FileOp::ReadNumbered) => "reading from this file",
+        Op::Gsos(GsosOp::OpenFile) => "opening a file in this way",
+        Op::File(FileOp::Write) | Op::Gsos(GsosOp::WriteAll) => "writing to this file",
+        Op::File(FileOp::Close) | Op::Gsos(GsosOp::CloseFile) => "closing this file",
+        Op::File(FileOp::AtEnd | FileOp::WasRead | FileOp::RanOut) => "a test for the end of a file",
+        Op::File(FileOp::Exists | FileOp::NameExists) => "a test of whether a file exists",
+        Op::File(FileOp::Worked) => "a test of whether work on a file succeeded",
+        Op::Gsos(GsosOp::Locate | GsosOp::LocateAll) => "looking for a file by its GS/OS name",
+        Op::Gsos(GsosOp::CaptureTo) | Op::Capture(CaptureOp::CloseCapture) => "a capture file",
+        Op::Editor(_) => "this use of a script editor",
+        Op::Text(TextOp::Occurrences | TextOp::Replaced) => "replacing one text with another",
+        Op::Prose(ProseOp::Edited) => "this change to a whole text",
+        Op::Clock(ClockOp::Now) => "the date or the time in this form",
+        Op::Dial(Dial::DialThese | Dial::DialList | Dial::DialEntry) => "dialling an entry of the phone book",
         Op::Control(ControlOp::Global | ControlOp::LongestGlobal | ControlOp::SetGlobal) => {
             "a variable whose name the run decides"
         }
         Op::Control(ControlOp::GosubDepth) => "the number of gosubs that are active",
         Op::Transfer(TransferOp::Upload) | Op::Dos(Dos::SendFiles) => "this upload",
         Op::Transfer(TransferOp::Download) | Op::Dos(Dos::ReceiveFiles) => "this download",
-        Op::Line(Line::ReadLine | Line::ReadByte | Line::PollByte) => "reading the host's text into a variable",
+        Op::Line(Line::ReadLine | Line::ReadWholeLine | Line::ReadTextLine | Line::ReadByte | Line::PollByte) => {
+            "reading the host's text into a variable"
+        }
         Op::Line(Line::When | Line::WhenIdle) => "this automatic reply",
         Op::Line(Line::DefineTrigger | Line::TriggerText | Line::LastTrigger) => "a trigger",
         Op::Line(Line::Connected) | Op::Dial(Dial::ConnectedEntry) => "a test for the carrier",

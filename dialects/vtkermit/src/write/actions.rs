@@ -99,7 +99,7 @@ impl Writer<'_> {
                 Some(Setting::StopOnCarrierLoss) if value.as_int() == Some(0) => {}
                 Some(Setting::Emulation) if value.as_int() == Some(VT102) => {}
                 setting => self.warn(
-                    Difference::Setting,
+                    setting.map_or(Difference::Setting, Difference::of_setting),
                     format!(
                         "a VTKermit script cannot set `{}`, so that is left out",
                         setting.map_or("this", Setting::name)

@@ -19,7 +19,8 @@ use polyscript_translate::{Lack, Namer, Written, as_restart};
 use rustc_hash::{FxHashMap, FxHashSet};
 use texts::delimited;
 
-const LACKS: [Lack; 11] = [
+const LACKS: [Lack; 12] = [
+    Lack::Room(crate::LONGEST_VALUE as i64),
     Lack::TextFunctions,
     Lack::Macros,
     Lack::Queries(|_| false),
@@ -48,7 +49,7 @@ impl polyscript_translate::Writer for crate::VtKermit {
     }
 
     fn write(&self, fitted: Fitted) -> Written {
-        let linear = Linear::of(fitted, SUBROUTINES);
+        let linear = Linear::of(fitted, SUBROUTINES, crate::LONGEST_VALUE as i64);
         let mut writer = Writer::new(&linear);
         let mut rest = &linear.steps[..];
         while let Some((step, later)) = rest.split_first() {

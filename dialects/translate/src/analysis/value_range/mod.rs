@@ -38,12 +38,17 @@ pub struct ValueRanges {
 impl ValueRanges {
     /// `unset` are the variables whose initial value can be read.
     pub fn of(program: &Program, unset: &FxHashSet<VarId>) -> ValueRanges {
-        ValueRanges::solve(program, unset, has_open_globals(program))
+        ValueRanges::solve(program, unset, has_open_globals(program), i64::MAX)
+    }
+
+    /// The same where a variable holds `room` bytes at most. The writer warns wherever one can be given more.
+    pub fn within(program: &Program, unset: &FxHashSet<VarId>, room: i64) -> ValueRanges {
+        ValueRanges::solve(program, unset, has_open_globals(program), room)
     }
 
     /// For a target in which only the program's own statements can change its globals.
     pub fn of_closed(program: &Program, unset: &FxHashSet<VarId>) -> ValueRanges {
-        ValueRanges::solve(program, unset, false)
+        ValueRanges::solve(program, unset, false, i64::MAX)
     }
 
     /// The same after these variables were added to the program, which can hold anything.
@@ -100,7 +105,7 @@ impl ValueRanges {
         Some(unbounded(sign_of(op.into())?, self.expr(left).numeric(), self.expr(right).numeric()))
     }
 
-    fn solve(program: &Program, unset: &FxHashSet<VarId>, is_open: bool) -> ValueRanges {
+    fn solve(program: &Program, unset: &FxHashSet<VarId>, is_open: bool, room: i64) -> ValueRanges {
         let (aliasing, ranks) = (Aliasing::of(program, |_, _| {}), Ranks::of(program));
         let anything = |id: VarId| match program[id].ty {
             Type::Dynamic if !ranks.may_be_array(id, 0) => SCALAR,
@@ -118,21 +123,21 @@ impl ValueRanges {
         let mut ranges = ValueRanges { ranks, held: given.clone(), results };
         for pass in 0..PASSES.1 {
             let before = ranges.held.clone();
-            ranges.gather(program, &mut given);
+            ranges.gather(program, &mut given, room);
             if ranges.held == before {
                 return ranges;
             }
             for ((new, old), all) in ranges.held.iter_mut().zip(before).zip(&anything).filter(|_| pass >= PASSES.0) {
                 new.low = if new.low < old.low { all.low.min(new.low) } else { new.low };
                 new.high = if new.high > old.high { all.high.max(new.high) } else { new.high };
-                new.length = if new.length > old.length { SCALAR.length } else { new.length };
+                new.length = if new.length > old.length { SCALAR.length.min(room.into()) } else { new.length };
             }
         }
         ValueRanges { held: anything, ..ranges }
     }
 
     /// Adds to `given` what is put in each variable, and to what it holds how far steps can take it from there.
-    fn gather(&mut self, program: &Program, given: &mut [ValueRange]) {
+    fn gather(&mut self, program: &Program, given: &mut [ValueRange], room: i64) {
         let (mut drifts, mut steps) = (vec![(0, 0); given.len()], Vec::new());
         let scalar = |id: VarId| if program[id].ty == Type::Dynamic { SCALAR } else { ValueRange::any(program[id].ty) };
         program.walk(&mut |stmt| {
@@ -165,6 +170,7 @@ impl ValueRanges {
                 _ => {}
             });
             for (id, range) in gifts {
+                let range = ValueRange { length: range.length.min(room.into()), ..range };
                 given[id.index()] = given[id.index()].or(range);
                 self.held[id.index()] = self.held[id.index()].or(range);
             }

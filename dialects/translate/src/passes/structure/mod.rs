@@ -9,7 +9,7 @@ mod nest;
 use super::gosubs::NO_GOSUB;
 use blocks::{Blocks, Exit};
 use indexmap::IndexMap;
-use nest::Nester;
+use nest::{Nester, trimmed};
 use polyscript_common::MAX_NESTING;
 use polyscript_ir::ops::{ControlOp, IntOp};
 use polyscript_ir::{
@@ -47,7 +47,7 @@ fn structure_procedure(program: &mut Program, owner: ProcId) {
         let ending = if parent.is_none() { StmtKind::Exit(Expr::int(0, span)) } else { StmtKind::GosubPopAll };
         let mut body = nested(&graph.from(graph.block_of(*label), &ending, &StmtKind::Return), program, *id);
         drop_last(&mut body, &StmtKind::Return);
-        program[*id].body = body;
+        program[*id].body = trimmed(body);
         definitions.push(StmtKind::Define(*id).at(span));
     }
     let operands =

@@ -223,10 +223,17 @@ fn choose(condition: Expr, then: Block, otherwise: Block) -> Block {
     };
     let (condition, then, otherwise) =
         if is_turned { (condition.negated(), otherwise, then) } else { (condition, then, otherwise) };
+    let then = trimmed(then);
     if leaves(&then) {
         return std::iter::once(Stmt::branch(condition, then, Vec::new(), span)).chain(otherwise).collect();
     }
-    vec![Stmt::branch(condition, then, otherwise, span)]
+    vec![Stmt::branch(condition, then, trimmed(otherwise), span)]
+}
+
+/// Without the blank lines that stood above its label.
+pub fn trimmed(mut block: Block) -> Block {
+    block.drain(..block.iter().take_while(|stmt| stmt.kind == StmtKind::Blank).count());
+    block
 }
 
 /// A loop for ever round the body, as one that tests first or last where the body begins or ends by leaving.

@@ -5,8 +5,6 @@ use crate::Difference;
 use polyscript_ir::ops::{Arrivals, DialogOp, Echo, Effect, Ending, KeysOp, LineOp, ScreenOp, TextOp};
 use polyscript_ir::{Block, Event, Expr, ExprKind, Op, Span, Stmt, StmtKind, Type};
 
-const LONGEST_ANSWER: i64 = 256;
-
 /// What `#0` to `#6` stand for.
 const USUAL_BUTTONS: [&str; 7] = ["OK", "Cancel", "Yes", "No", "Try Again", "Quit", "Continue"];
 
@@ -86,7 +84,7 @@ impl Work<'_> {
                         [Expr::concat([prompt.clone(), Expr::text(" ", span)], span)],
                         span,
                     ));
-                    *asking = typed_answer(span);
+                    *asking = typed_answer(self.room, span);
                 }
             }
             if let Some(asking) = leading(&mut stmt, DialogOp::Ask)
@@ -103,7 +101,7 @@ impl Work<'_> {
                 let prompt = Expr::concat([question.clone(), Expr::text(menu, span)], span);
                 let answer = self.program.add_temporary("answer", Type::Text, self.procedure);
                 out.push(Stmt::op(ScreenOp::Print, [prompt], span));
-                out.push(Stmt::assign(answer, typed_answer(span), span));
+                out.push(Stmt::assign(answer, typed_answer(self.room, span), span));
                 *asking = (2..=names.len() as i64).fold(Expr::int(1, span), |otherwise, nth| {
                     let sides = [Expr::read(self.program, answer, span), Expr::text(nth.to_string(), span)];
                     Expr::choose(Expr::op(TextOp::Identical, sides, span), Expr::int(nth, span), otherwise)
@@ -115,9 +113,9 @@ impl Work<'_> {
     }
 }
 
-fn typed_answer(span: Span) -> Expr {
+fn typed_answer(limit: i64, span: Span) -> Expr {
     let (echo, arrivals) = (Expr::choice(Echo::Shown, span), Expr::choice(Arrivals::Keep, span));
-    Expr::op(KeysOp::InputLine, [echo, arrivals, Expr::int(0, span), Expr::int(LONGEST_ANSWER, span)], span)
+    Expr::op(KeysOp::InputLine, [echo, arrivals, Expr::int(0, span), Expr::int(limit, span)], span)
 }
 
 /// What a button says, if that is known.

@@ -29,7 +29,8 @@ pub fn spell_out_macros(work: &mut Work) {
             format!("the {name} is asked for once, and not taken from the phone book"),
         );
         let answer = answers.entry(field).or_insert_with(|| work.new_global(name, Type::Text, span)).clone();
-        let operands = [answer.clone(), Expr::text(format!("\r\n{question}: "), span), Expr::choice(*echo, span)];
+        let question = Expr::text(format!("\r\n{question}: "), span);
+        let operands = [answer.clone(), question, Expr::choice(*echo, span), Expr::int(work.room, span)];
         Some((work.template("ask_once", operands, span), answer))
     };
     work.replace_statements(|work, done| {
@@ -58,13 +59,15 @@ pub fn spell_out_macros(work: &mut Work) {
                         span,
                     )],
                     (_, None | Some(b'^' | b'~')) => {
-                        plain.push(name.unwrap_or(*first));
+                        plain.push(Expr::text([name.unwrap_or(*first)], span));
                         continue;
                     }
                     (_, Some(name)) => match FIELDS.iter().find(|it| it.0 == name) {
                         Some((_, field, ..)) => {
                             let (asking, answer) = ask(work, *field, span)?;
-                            [asking, vec![Stmt::op(LineOp::Send, [answer], span)]].concat()
+                            out.extend(send(&mut plain, span).into_iter().chain(asking));
+                            plain.push(answer);
+                            continue;
                         }
                         None => vec![signal(work, name, span)],
                     },
@@ -77,8 +80,8 @@ pub fn spell_out_macros(work: &mut Work) {
     });
 }
 
-fn send(plain: &mut Vec<u8>, span: Span) -> Option<Stmt> {
-    (!plain.is_empty()).then(|| Stmt::op(LineOp::Send, [Expr::text(std::mem::take(plain), span)], span))
+fn send(plain: &mut Vec<Expr>, span: Span) -> Option<Stmt> {
+    (!plain.is_empty()).then(|| Stmt::op(LineOp::Send, [Expr::concat(std::mem::take(plain), span)], span))
 }
 
 fn signal(work: &mut Work, name: u8, span: Span) -> Stmt {

@@ -38,19 +38,20 @@ pub fn left_out(op: Op) -> Option<(Difference, &'static str)> {
         Op::Setting(Settings::StoreSettings | Settings::RestoreSettings) => {
             (Difference::Setting, "a script cannot store or restore the settings, so this is left out")
         }
-        Op::Setting(Settings::SetText) | Op::Dos(DosOp::SetLogSwitch) | Op::Line(LineOp::SetRts) => {
+        Op::Dos(DosOp::SetLogSwitch) => (Difference::FileContents, "there is no such setting, so this is left out"),
+        Op::Setting(Settings::SetText) | Op::Line(LineOp::SetRts) => {
             (Difference::Setting, "there is no such setting, so this is left out")
         }
         Op::Dos(DosOp::SetFolder) | Op::Gsos(GsosOp::SetPrefix) => {
             (Difference::FileName, "files are looked for in the current folder, so this is left out")
         }
         Op::Replace(Replace::SetTracing | Replace::SetTraceTimes | Replace::Trace) => {
-            (Difference::Setting, "statements are not listed as they run")
+            (Difference::Display, "statements are not listed as they run")
         }
         Op::Capture(Capture::SetCapture | Capture::ClearScrollback | Capture::ClearCaptured)
         | Op::Capture(Capture::Record | Capture::SetCaptured)
-        | Op::Dos(DosOp::PauseLog) => (Difference::FileError, "this change to what is recorded is left out"),
-        Op::Dos(DosOp::LogUsage) => (Difference::FileError, "there is no usage log, so this is left out"),
+        | Op::Dos(DosOp::PauseLog) => (Difference::FileContents, "this change to what is recorded is left out"),
+        Op::Dos(DosOp::LogUsage) => (Difference::FileContents, "there is no usage log, so this is left out"),
         Op::Gsos(GsosOp::SetType) => (Difference::FileError, "files have no types, so this is left out"),
         Op::Dialog(DialogOp::Frame) => (Difference::Display, "this frame is not drawn"),
         Op::Screen(ScreenOp::Store | ScreenOp::Restore) => {
@@ -65,7 +66,7 @@ pub fn substitute(work: &mut Work, lacks: &[Lack]) {
     work.each_body(|work, body| {
         // A script's name is read before file names change.
         if lacks.iter().any(|lack| matches!(lack, Lack::NestedScripts)) {
-            work.each_block(body, &Work::restart_scripts);
+            work.restart_scripts(body);
         }
         for lack in lacks {
             match lack {

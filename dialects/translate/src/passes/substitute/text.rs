@@ -81,25 +81,45 @@ pub fn match_and_edit(work: &mut Work) {
     });
 }
 
-/// Keeps the elements of arrays in a few long texts of `room` bytes. A target that can compute the name of a variable
-/// keeps those itself whose names have only letters and digits.
-pub fn store_in_pages(work: &mut Work, room: i64, computes_names: bool) {
+/// Keeps the elements of arrays in a few long texts. A target that can compute the name of a variable keeps those
+/// itself whose names have only letters and digits.
+pub fn store_in_pages(work: &mut Work, computes_names: bool) {
+    let name_of = |name: &Expr| {
+        let mut parts = as_stored(name)?.to_vec();
+        parts[0] = Expr::text(&parts[0].as_text()?[1..], name.span);
+        let is_plain =
+            parts.iter().filter_map(Expr::as_text).flatten().all(|it| it.is_ascii_alphanumeric() || *it == b'-');
+        (!computes_names || !is_plain).then_some(parts)
+    };
+    // Most elements have one computed index, and a call that takes it saves spelling out the name.
+    let indexed = |name: &Expr| match &name_of(name)?[..] {
+        [array @ .., index, end] if end.as_text() == Some(b"x") => {
+            Some([Expr::concat(array.to_vec(), name.span), index.as_op(TextOp::Decimal)?[0].clone()])
+        }
+        _ => None,
+    };
+    work.replace_values(|work, op, operands, span| {
+        let [name, usual] = operands.first().filter(|_| op == TextOp::LeadingNumber.into())?.as_op(SettingOp::Kept)?
+        else {
+            return None;
+        };
+        Some(work.call("NumberAt", indexed(name).filter(|_| usual.as_text() == Some(b"0"))?, span))
+    });
     work.replace_values(|work, op, operands, span| {
         let (Op::Setting(op @ (SettingOp::Keep | SettingOp::Kept)), [name, value]) = (op, operands) else {
             return None;
         };
-        let mut parts = as_stored(name)?.to_vec();
-        parts[0] = Expr::text(&parts[0].as_text()?[1..], span);
-        if computes_names
-            && parts.iter().filter_map(Expr::as_text).flatten().all(|it| it.is_ascii_alphanumeric() || *it == b'-')
-        {
-            return None;
-        }
-        let operands = [Expr::concat(parts, span), value.clone(), Expr::int(room, span)];
-        Some(if op == SettingOp::Keep {
-            work.call("Store", operands, span)
-        } else {
-            work.call("Fetch", &operands[..2], span)
+        let (whole, room) = (Expr::concat(name_of(name)?, span), Expr::int(work.room, span));
+        Some(match (op, indexed(name), value.as_op(TextOp::Decimal)) {
+            (SettingOp::Keep, Some([array, index]), Some([number])) => {
+                work.call("SetNumber", [array, index, number.clone(), room], span)
+            }
+            (SettingOp::Keep, Some([array, index]), _) => {
+                work.call("SetText", [array, index, value.clone(), room], span)
+            }
+            (SettingOp::Keep, ..) => work.call("Store", [whole, value.clone(), room], span),
+            (_, Some(element), _) if value.as_text() == Some(b"") => work.call("TextAt", element, span),
+            _ => work.call("Fetch", [whole, value.clone()], span),
         })
     });
 }

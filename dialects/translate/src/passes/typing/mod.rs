@@ -24,7 +24,7 @@ use rustc_hash::FxHashMap;
 ///
 /// It tidies the program before and after, and warns of the differences that the script can meet. That integers have
 /// 64 bits here and fewer in the target is for the writer to say.
-pub fn infer_types(Work { program, support, warnings: all_warnings, .. }: &mut Work, elements: &Elements) {
+pub fn infer_types(Work { program, support, warnings: all_warnings, room, .. }: &mut Work, elements: &Elements) {
     let program = &mut **program;
     add_results(program);
     pass_by_value(program);
@@ -53,6 +53,7 @@ pub fn infer_types(Work { program, support, warnings: all_warnings, .. }: &mut W
         typed,
         flags: <_>::default(),
         has_options,
+        room: *room,
         doubts: Vec::new(),
     };
     tested.into_iter().for_each(|id| typer.add_flag(id));
@@ -99,6 +100,7 @@ struct Typer<'a> {
     flags: FxHashMap<VarId, VarId>,
     /// Comparisons and arithmetic can change their meaning.
     has_options: bool,
+    room: i64,
     doubts: Vec<Doubt>,
 }
 

@@ -108,7 +108,7 @@ impl Typer<'_> {
             None,
         );
         let (echo, arrivals) = (Expr::choice(Echo::Shown, span), Expr::choice(Arrivals::Keep, span));
-        Expr::op(KeysOp::InputLine, [echo, arrivals, Expr::int(0, span), Expr::int(255, span)], span)
+        Expr::op(KeysOp::InputLine, [echo, arrivals, Expr::int(0, span), Expr::int(self.room, span)], span)
     }
 
     /// An operand of arithmetic.
