@@ -84,3 +84,8 @@ fn a_full_disk_is_an_error_even_in_a_file_that_is_left_open() {
     let folder = Folder::new().with("a.bas", "open \"/dev/full\" for output as 1\nprint #1, \"lost\"");
     folder.run("a.bas").fails(25, &["No space left"]);
 }
+
+#[test]
+fn a_spectrum_script_that_would_not_fit_in_memory_is_refused() {
+    Folder::new().with("a.spectrum", "Pop\n".repeat(700_000)).run("a.spectrum").fails(2, &["too large"]);
+}

@@ -35,7 +35,7 @@ impl Lowering {
             !self.known.surveying && !self.known.loads() && !self.known.resumes && every_else_has_its_if(lines);
         self.keeps_else_flag = !structured;
         let mut rest = lines;
-        while !rest.is_empty() {
+        while !rest.is_empty() && self.size <= super::LARGEST {
             let chained =
                 if structured { rest[1..].iter().take_while(|line| begins_with_else(line)).count() } else { 0 };
             self.line(&rest[0], &rest[1..=chained], 0);

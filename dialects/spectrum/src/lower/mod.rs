@@ -70,6 +70,9 @@ pub fn lower(table: &'static Table, request: Request) -> Lowered {
     lowered
 }
 
+/// A few bytes of script can become a hundred nodes, so the limit on a source's size does not keep it within 2 GiB.
+const LARGEST: usize = 11_000_000;
+
 pub struct Lowering {
     table: &'static Table,
     source: Source,
@@ -92,6 +95,8 @@ pub struct Lowering {
     loader_sites: rustc_hash::FxHashSet<LabelId>,
     routines: IndexMap<Routine, (LabelId, Span)>,
     keeps_else_flag: bool,
+    /// The memory taken so far: 1 for an expression, 2 for a statement, and 16 for a statement of the source.
+    size: usize,
 
     /// The block being filled.
     block: Block,
@@ -132,13 +137,15 @@ enum Routine {
 
 impl Lowering {
     pub fn emit(&mut self, kind: StmtKind) {
-        if self.known.surveying {
+        if self.known.surveying || self.size > LARGEST {
             return;
         }
         let (mut stmt, span) = (kind.at(self.span), self.span);
         // An assumption about one parameter keeps its own place.
         let has_place = |expr: &Expr| !expr.span.range().is_empty() && expr.as_op(ControlOp::Assumed).is_some();
         stmt.expressions_mut(&mut |expr| expr.walk_mut(&mut |it| it.span = if has_place(it) { it.span } else { span }));
+        self.size += 2;
+        stmt.walk_expressions(&mut |_| self.size += 1);
         self.block.push(stmt);
     }
 
@@ -231,6 +238,7 @@ impl Lowering {
             known,
             found: RefCell::default(),
             variables: RefCell::new(Variables::new(program)),
+            size: 0,
             diagnostics: Vec::new(),
             defined: Defined::default(),
             open_branches: 0,
@@ -261,7 +269,13 @@ impl Lowering {
         if !entry.is_empty() {
             self.jump(Jump::Goto, Search::Top, text(entry));
         }
+        self.size += 16 * lines.iter().map(|line| line.statements.len()).sum::<usize>();
         self.lines(lines);
+        if self.size > LARGEST {
+            let problem =
+                polyscript_common::Code::OverLimit.error(self.span, "the script is too large to fit in memory");
+            self.diagnostics.push(problem.hint("put some of it in another script, and use `Chain`"));
+        }
         (self.span, self.marks) = (self.source.span(0..0), Marks::USUAL);
         if role == Role::Called || !self.routines.is_empty() {
             self.stop();
