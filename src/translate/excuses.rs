@@ -9,9 +9,14 @@ use polyscript_conformance::{Aspect, Entry, Observation};
 use polyscript_ir::{Diagnostic, Severity};
 use polyscript_runtime::terminal::HostStep;
 use polyscript_translate::{Change, Difference};
+use std::time::Duration;
 
-/// What each warning that came into force can change, and how much had been sent and shown by then.
-pub struct Excuses(Vec<(&'static [Change], [usize; 2])>);
+pub struct Excuses {
+    /// What each warning that came into force can change, and how much had been sent and shown by then.
+    warnings: Vec<(&'static [Change], [usize; 2])>,
+    /// How long the host pauses before it first does something by its own clock, if it ever does.
+    host_delay: Option<Duration>,
+}
 
 impl Excuses {
     /// `original` is the run of `source`.
@@ -26,7 +31,12 @@ impl Excuses {
             Some((changes(warning)?, first_run.copied().unwrap_or(Some([0; 2])).filter(|_| !is_idle)?))
         };
         let others = pairs[1..].iter().flat_map(|pair| &pair.translation.diagnostics).filter_map(changes);
-        Ok(Excuses(own.iter().filter_map(in_force).chain(others.map(|changes| (changes, [0; 2]))).collect()))
+        let warnings = own.iter().filter_map(in_force).chain(others.map(|changes| (changes, [0; 2]))).collect();
+        let host_delay = source.case.host.iter().flat_map(|steps| steps.windows(2)).find_map(|pair| match pair {
+            [HostStep::Pause(time), _] => Some(*time),
+            _ => None,
+        });
+        Ok(Excuses { warnings, host_delay })
     }
 
     pub fn cover(&self, aspect: Aspect, original: &Observation, translated: &Observation) -> bool {
@@ -41,9 +51,15 @@ impl Excuses {
         };
         // A host that is sent other bytes may stop short, and then the script goes another way too.
         let stops_short = original.unmet != translated.unmet && original.sent != translated.sent;
-        let can_change = |it: &Change| *it == change || *it == Change::Flow || (*it == Change::Sent && stops_short);
+        // So may one whose text comes at another point of the script.
+        let is_out_of_step = self.host_delay.is_some_and(|delay| delay <= original.elapsed.max(translated.elapsed));
+        let can_change = |it: &Change| match it {
+            Change::Sent if stops_short => true,
+            Change::Timing if is_out_of_step => true,
+            _ => *it == change || *it == Change::Flow,
+        };
         let is_before = |[sent, shown]: [usize; 2]| sent <= agreed[0] && shown <= agreed[1];
-        self.0.iter().any(|(changes, since)| changes.iter().any(can_change) && is_before(*since))
+        self.warnings.iter().any(|(changes, since)| changes.iter().any(can_change) && is_before(*since))
     }
 }
 

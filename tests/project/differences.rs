@@ -111,6 +111,12 @@ fn a_password_is_asked_for_once_in_a_loop() {
     differs_as_warned(&script, &[VtKermit, Spectrum], Difference::Dialling);
 }
 
+#[test]
+fn a_sum_that_fails_leaves_its_variable_alone() {
+    let script = "Set Var A 5\nEvaluate \"$A$A/0\" A\nDisplay \"$A\"\nStop Script\nInput Line B; Pause $B";
+    agrees(&entry(Spectrum, script, ""), &[ScriptBasic]);
+}
+
 /// Compares the script with a translation that has been spoilt.
 fn spoilt(entry: &Entry, to: Dialect, right: &str, wrong: &str) -> Comparison {
     let mut translation = verify(entry, to).unwrap().translation;

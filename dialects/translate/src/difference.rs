@@ -134,9 +134,11 @@ pub fn noticed(program: &Program) -> Vec<(Difference, Difference)> {
         }
         _ => matches!(op, Op::Transfer(TransferOp::Upload) | Op::Dos(DosOp::SendFiles | DosOp::LogState)),
     };
-    let screen = uses(program, reads_screen).then_some((Difference::Display, Difference::Cursor));
-    screen
-        .into_iter()
-        .chain(uses(program, reads_file).then_some((Difference::FileContents, Difference::ReadBack)))
-        .collect()
+    let reads_clock = |op: Op| matches!(op, Op::Clock(_) | Op::Calendar(_)) && op.signature().effect == Effect::Reads;
+    let all = [
+        (uses(program, reads_screen), Difference::Display, Difference::Cursor),
+        (uses(program, reads_file), Difference::FileContents, Difference::ReadBack),
+        (uses(program, reads_clock), Difference::Pause, Difference::Clock),
+    ];
+    all.into_iter().filter(|(is_noticed, ..)| *is_noticed).map(|(_, from, to)| (from, to)).collect()
 }

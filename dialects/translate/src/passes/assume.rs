@@ -6,8 +6,8 @@ use crate::Difference;
 use crate::analysis::read_before_set;
 use polyscript_ir::flow::{Analysis, Edge, Graph, Node, Step, forward};
 use polyscript_ir::ops::{Assumption, Choice, ControlOp, DynamicOp, TextOp};
-use polyscript_ir::{Constant, LabelId, Span, Stmt, Type};
 use polyscript_ir::{Diagnostic, Expr, ExprKind, Program, StmtKind, walk_mut};
+use polyscript_ir::{Kinds, LabelId, Span, Stmt, Type};
 use rustc_hash::FxHashSet;
 
 /// Yields a warning for each assumption that an ordinary script could break.
@@ -50,9 +50,7 @@ pub fn assume(program: &mut Program) -> Vec<Diagnostic> {
 fn trust_assignments(program: &mut Program) {
     let mut doubtful = read_before_set(program);
     program.walk(&mut |stmt| match &stmt.kind {
-        StmtKind::Assign(_, value)
-            if !value.any(&|it| it.as_constant() == Some(&Constant::Undef))
-                && value.as_variable().is_none_or(|_| value.ty != Type::Dynamic) => {}
+        StmtKind::Assign(_, value) if !may_be_undefined(value) => {}
         _ => stmt.places(&mut |place| _ = doubtful.insert(place.variable)),
     });
     if uses(program, |op| op == ControlOp::SetGlobal.into()) {
@@ -66,6 +64,14 @@ fn trust_assignments(program: &mut Program) {
     };
     for procedure in &mut program.procedures {
         walk_mut(&mut procedure.body, &mut |stmt| stmt.expressions_mut(&mut |expr| expr.walk_mut(&mut trust)));
+    }
+}
+
+fn may_be_undefined(value: &Expr) -> bool {
+    match &value.kind {
+        ExprKind::Op(op, _) => op.signature().result.kinds.may_be(Kinds::UNDEF),
+        ExprKind::Choose(three) => three[1..].iter().any(may_be_undefined),
+        _ => value.ty == Type::Dynamic,
     }
 }
 

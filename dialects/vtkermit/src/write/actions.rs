@@ -97,7 +97,14 @@ impl Writer<'_> {
                 if operands.iter().all(is_harmless) => {}
             (Op::Setting(SettingOp::Set), [setting, value]) => match setting.as_int().and_then(Setting::from_number) {
                 Some(Setting::StopOnCarrierLoss) if value.as_int() == Some(0) => {}
-                Some(Setting::Emulation) if value.as_int() == Some(VT102) => {}
+                Some(Setting::Emulation) if value.as_int() == Some(VT102) => {
+                    if self.linear.defaults.get(&Setting::Emulation) == Some(&APPLE_DISPLAY) {
+                        self.warn(
+                            Difference::Display,
+                            "a carriage return that the script prints still starts a new line",
+                        );
+                    }
+                }
                 setting => self.warn(
                     setting.map_or(Difference::Setting, Difference::of_setting),
                     format!(
