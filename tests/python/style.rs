@@ -38,3 +38,10 @@ fn handlers_that_resume_are_functions() {
     assert!(text.contains("handlers.on(ScriptError, trouble)") && !text.contains("try:"), "{text}");
     assert!(text.matches("with attempt:").count() < 8, "{text}");
 }
+
+#[test]
+fn a_loop_number_can_be_used_again_round_a_gosub() {
+    let script =
+        "For 0 1 2; Display \"a\"; Next 0\nFor 0 1 3; Gosub Show; Next 0\nStop Script\n# Show\nDisplay \"b\"; Return";
+    assert_has("a.spectrum", script, " in range(1, 4):\n        show()\n");
+}

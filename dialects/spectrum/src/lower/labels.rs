@@ -110,6 +110,7 @@ impl Lowering {
     /// Sends an event to a label from now on. A label that is empty or missing turns the handler off.
     pub fn handle(&mut self, event: Event, search: Search, name: Expr) {
         self.found.get_mut().has_handlers = true;
+        self.found.get_mut().loops.handlers.push(self.span.start);
         self.set(State::HandlerName(event), name.clone());
         self.aim(event, search, name);
     }

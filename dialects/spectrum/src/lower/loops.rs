@@ -15,6 +15,8 @@ pub struct LoopFacts {
     loops: [Uses; 10],
     /// Where each Gosub stands in the file.
     pub gosubs: Vec<u32>,
+    /// Where each handler is chosen.
+    pub handlers: Vec<u32>,
 }
 
 /// What a script does with one loop number.
@@ -133,23 +135,31 @@ impl Lowering {
     /// For each loop number, whether every `Next` belongs to the `For` that stands before it.
     pub(super) fn pair_loops(&self) -> [bool; 10] {
         let known = &self.known;
-        let is_sealed = |start: u32, end: u32| {
-            let gosubs = &known.loops.gosubs;
-            let calls = gosubs.get(gosubs.partition_point(|at| *at < start)).is_some_and(|at| *at < end);
+        let LoopFacts { gosubs, handlers, .. } = &known.loops;
+        let has_any = |places: &[u32], start: u32, end: u32| {
+            places.get(places.partition_point(|at| *at < start)).is_some_and(|at| *at <= end)
+        };
+        // Whether every subroutine and handler stands after this place, and nothing there leads back before it.
+        let are_subroutines_after = |place: u32| {
+            let mut earlier = (0..self.labels.before(place)).filter_map(|label| known.references.get(&label));
+            earlier.all(|(first, last)| {
+                *last < place && !has_any(gosubs, *first, *last) && !has_any(handlers, *first, *last)
+            })
+        };
+        let is_sealed = |start: u32, end: u32, are_calls_harmless: bool| {
+            let calls = !are_calls_harmless && (known.has_handlers || has_any(gosubs, start, end));
             let mut labels = self.labels.before(start)..self.labels.before(end);
             let from_inside =
                 |label| known.references.get(&label).is_none_or(|(first, last)| start < *first && *last < end);
-            !calls
-                && !known.has_handlers
-                && !known.computes_labels
-                && labels.len() <= MOST_LABELS
-                && labels.all(from_inside)
+            !calls && !known.computes_labels && labels.len() <= MOST_LABELS && labels.all(from_inside)
         };
         known.loops.loops.each_ref().map(|uses| {
+            let last_use = uses.ends.last().copied().max(uses.heads.last().map(|head| head.start));
+            let are_calls_harmless = last_use.is_some_and(are_subroutines_after);
             let is_paired = |end: &u32| {
                 uses.head_before(*end).is_some_and(|head| {
                     head.governed_until.is_none_or(|until| *end < until)
-                        && (uses.heads.len() == 1 || is_sealed(head.start, *end))
+                        && (uses.heads.len() == 1 || is_sealed(head.start, *end, are_calls_harmless))
                 })
             };
             !known.surveying && !known.is_open() && !uses.meddled && uses.ends.iter().all(is_paired)
