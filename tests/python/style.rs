@@ -45,3 +45,14 @@ fn a_loop_number_can_be_used_again_round_a_gosub() {
         "For 0 1 2; Display \"a\"; Next 0\nFor 0 1 3; Gosub Show; Next 0\nStop Script\n# Show\nDisplay \"b\"; Return";
     assert_has("a.spectrum", script, " in range(1, 4):\n        show()\n");
 }
+
+#[test]
+fn a_search_that_jumps_out_of_its_loops_sets_a_flag_named_after_the_label() {
+    let script = "for i = 1 to 9\nfor j = 1 to 9\nif i * j = 42 then goto Found\nnext\nnext\nprint 0\ngoto Done\n\
+                  Found: print 1\nDone: while 1\nline input a\nwend";
+    let text = read(&translated("a.bas", script), "out.py");
+    assert!(
+        !text.contains("jump") && text.contains("found = True") && text.contains("for j in range(1, 10)"),
+        "{text}"
+    );
+}
