@@ -40,8 +40,8 @@ fn flag_early_exits(program: &mut Program) {
             walk(&head.body, &mut |it| labels.extend(if let StmtKind::Goto(to) = it.kind { Some(to) } else { None }));
             labels.dedup();
             let ([label], false) = (&labels[..], has_label) else { return };
-            let name = Some(&*program[*label]).filter(|it| it.starts_with(char::is_alphabetic)).unwrap_or("left_early");
-            let flag = program.add_temporary(&name.to_owned(), Type::Bool, id);
+            let name = Some(program[*label].clone()).filter(|it| it.starts_with(char::is_alphabetic));
+            let flag = program.add_temporary(name.as_deref().unwrap_or("left_early"), Type::Bool, id);
             let (mut looping, is_set) = (stmt.clone(), Expr::read(program, flag, span));
             looping.blocks_mut(&mut |inner| break_out(inner, flag, &is_set));
             let jump = Stmt::branch(is_set, vec![StmtKind::Goto(*label).at(span)], Vec::new(), span);
