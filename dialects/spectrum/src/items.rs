@@ -1,10 +1,9 @@
 //! The table of built-in replacement items.
 
 use crate::NO_MANAGER;
-use crate::commands::{USUAL_WIDTH, auto_save};
+use crate::expressions::*;
 use crate::keyword_index::KeywordIndex;
-use crate::lower::expressions::*;
-use crate::lower::{LoopPart, Lowering, State, Usage};
+use crate::state::{LoopPart, State, Usage};
 use polyscript_common::{Feature, Support};
 use polyscript_ir::Expr;
 use polyscript_ir::ops::*;
@@ -17,12 +16,22 @@ const NO_EDITOR: &str = "there is no editor window";
 const NO_FIELD: &str = "the phone book has no such field";
 const NO_BOXES: &str = "a prompt has no check boxes";
 
+/// What an item can ask of the script that it stands in.
+pub trait Script {
+    fn get(&self, state: State) -> Expr;
+    fn note(&self, usage: Usage);
+    fn quote(&self) -> u8;
+    fn token(&self) -> u8;
+    fn chain_level(&self) -> Expr;
+    fn chaining_script(&self) -> Expr;
+}
+
 pub struct Item {
     pub name: &'static str,
     form: Form,
     /// The bounds of the number that follows the name.
     numbered: Option<(i64, i64)>,
-    value: fn(&Lowering, Expr) -> Expr,
+    value: fn(&dyn Script, Expr) -> Expr,
     support: Support,
 }
 
@@ -63,8 +72,8 @@ static ITEMS: &[Item] = &[
     number("ForValue", |l, n| l.get(State::Loop(LoopPart::Value, n.as_int().unwrap_or(0) as u8))).digit(),
     phrase("ErrorMsg", |_, _| op(ControlOp::ErrorMessage, [])),
     word("ErrorCode", |_, _| op(GsosOp::TroubleCode, [])),
-    phrase("Quote", |l, _| text([l.marks().quote])),
-    phrase("Token", |l, _| text([l.marks().token])),
+    phrase("Quote", |l, _| text([l.quote()])),
+    phrase("Token", |l, _| text([l.token()])),
     word("Debug", |_, _| {
         select(op(ReplaceOp::Destination, []), ["OFF", "SCREEN", "SCROLLBACK", "FILE", "EXTERNAL"].map(text))
     }),
@@ -236,8 +245,8 @@ pub fn features() -> impl Iterator<Item = Feature> {
 
 impl Item {
     /// An integer if the item [is a number](Self::is_number), else text.
-    pub fn value(&self, lowering: &Lowering, number: i64) -> Expr {
-        (self.value)(lowering, int(number))
+    pub fn value(&self, script: &dyn Script, number: i64) -> Expr {
+        (self.value)(script, int(number))
     }
 
     pub fn feature_name(&self) -> String {
@@ -270,15 +279,15 @@ impl Item {
     }
 }
 
-const fn phrase(name: &'static str, value: fn(&Lowering, Expr) -> Expr) -> Item {
+const fn phrase(name: &'static str, value: fn(&dyn Script, Expr) -> Expr) -> Item {
     Item { name, form: Form::Text, numbered: None, value, support: Support::Working }
 }
 
-const fn word(name: &'static str, value: fn(&Lowering, Expr) -> Expr) -> Item {
+const fn word(name: &'static str, value: fn(&dyn Script, Expr) -> Expr) -> Item {
     Item { form: Form::Word, ..phrase(name, value) }
 }
 
-const fn number(name: &'static str, value: fn(&Lowering, Expr) -> Expr) -> Item {
+const fn number(name: &'static str, value: fn(&dyn Script, Expr) -> Expr) -> Item {
     Item { form: Form::Number, ..phrase(name, value) }
 }
 
@@ -302,18 +311,18 @@ fn spelled_if_any(path: Expr, spelling: Spelling) -> Expr {
     choose(is_empty(path.clone()), text(""), spell(path, spelling))
 }
 
-fn captured(l: &Lowering) -> Expr {
+fn captured(l: &dyn Script) -> Expr {
     l.note(Usage::Capture);
     op(CaptureOp::CapturedSize, [])
 }
 
-fn about_call(l: &Lowering, name: &str) -> Expr {
+fn about_call(l: &dyn Script, name: &str) -> Expr {
     l.note(Usage::PhoneItems);
     noted(name)
 }
 
 /// A part of the phone-book entry that was used last.
-fn entry(l: &Lowering, field: EntryField) -> Expr {
+fn entry(l: &dyn Script, field: EntryField) -> Expr {
     op(DialOp::Entry, [op(TextOp::LeadingNumber, [about_call(l, "entry")]), pick(field)])
 }
 
@@ -325,7 +334,7 @@ fn timer() -> Expr {
 }
 
 /// The rate is by the minute. The cost is rounded to two places.
-fn cost(l: &Lowering) -> Expr {
+fn cost(l: &dyn Script) -> Expr {
     let sixtieths = op(IntOp::Multiply, [l.get(State::Rate), op(ReplaceOp::Stopwatch, [])]);
     let hundredths = over(plus(times(sixtieths, 100), 30), 60);
     join([over(hundredths.clone(), 100), text("."), op(TextOp::TwoDigits, [modulo(hundredths, 100)])])

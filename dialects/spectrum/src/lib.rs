@@ -9,12 +9,14 @@
 //! loader, back to this crate. This crate does no I/O and knows no other dialect.
 
 mod commands;
+mod expressions;
 mod guide;
 mod items;
 mod keyword_index;
 mod lower;
 mod parse;
 mod secrets;
+mod state;
 mod unset;
 mod write;
 

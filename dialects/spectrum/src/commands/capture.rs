@@ -45,11 +45,6 @@ pub const COMMANDS: &[Command] = &[
     }),
 ];
 
-/// The resolved path that Save Buffer writes to, or numbers its files from.
-pub fn auto_save() -> Expr {
-    kept("auto_save", "Capture")
-}
-
 pub fn save_buffer(l: &mut Lowering) {
     on_disk(l, |l| {
         let path = choose(kept_switch("append", false), auto_save(), op(GsosOp::NextInSeries, [auto_save()]));

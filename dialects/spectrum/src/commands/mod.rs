@@ -19,9 +19,6 @@ mod settings;
 mod transfers;
 mod variables;
 
-pub use capture::auto_save;
-pub use transfers::USUAL_WIDTH;
-
 use crate::lower::{Action, Arguments, Command, Lowering, Table};
 use crate::parse::Form;
 use crate::parse::parameter::Parameter;
@@ -68,8 +65,8 @@ const fn test(
 mod prelude {
     pub(super) use super::command;
     pub(super) use crate::LONGEST_STRING;
+    pub use crate::expressions::*;
     pub use crate::lower::Command;
-    pub use crate::lower::expressions::*;
     pub use crate::lower::{Arguments, Lowering, State, Usage};
     pub use crate::parse::parameter::*;
     pub use polyscript_ir::Expr;

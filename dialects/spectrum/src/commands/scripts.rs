@@ -88,4 +88,5 @@ fn debug(l: &mut Lowering, a: &Arguments) {
             l.act(ReplaceOp::SetTracing, [destination, text("")]);
         }
     }
+    l.note_unusual();
 }

@@ -5,8 +5,6 @@ use super::prelude::*;
 use crate::lower::bounded;
 
 const SENT: &[Parameter] = &[TEXT, choice("Text ProDOS Xmodem 1KXmodem 4KXmodem BPlus Zmodem Ymodem")];
-/// The width that `Set SendLines On` folds paragraphs at.
-pub const USUAL_WIDTH: i64 = 73;
 const BINARY_2: &[Parameter] = &[choice("Off On Downloads Uploads Down Up")];
 const NO_TYPES: &str = "the type of a file that comes without one is told from what it holds";
 

@@ -2,9 +2,9 @@
 
 use super::Command;
 use super::Lowering;
-use super::expressions::*;
 use super::facts::{Facts, Need};
 use super::values::Variable;
+use crate::expressions::*;
 use crate::parse::parameter::Kind;
 use crate::parse::{Key, LONGEST_NAME, Piece, Quoting, Word, character};
 use crate::{CODE_PAGE, items};

@@ -3,10 +3,10 @@
 //! A chain is a call. Popping one only lowers `ChainDepth`, and each caller that finds itself above the depth on
 //! getting control back returns in turn.
 
-use super::expressions::*;
 use super::loader::Signal;
 use super::state::element;
 use super::{Lowering, State};
+use crate::expressions::*;
 use polyscript_ir::ops::{Assumption, GsosOp, IntOp};
 use polyscript_ir::{Event, Expr, Handler, Load, Place, ScriptSource, StmtKind, Transfer};
 

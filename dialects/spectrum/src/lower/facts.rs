@@ -1,8 +1,8 @@
 //! What a first pass over a script finds out, so that the second emits only the machinery that the script can need.
 
-use super::State;
 use super::loops::LoopFacts;
 use crate::parse::Key;
+use crate::state::{State, Usage};
 use polyscript_ir::Expr;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -44,23 +44,6 @@ pub struct Facts {
     pub chains: bool,
     pub usage: FxHashSet<Usage>,
     pub changes_marks: bool,
-}
-
-/// Something that other commands must allow for, if the script does it anywhere.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Usage {
-    Tracing,
-    /// The script, or one that it runs, can look at the capture buffer.
-    Capture,
-    AutoSave,
-    ClosedDisplay,
-    DiskErrors,
-    IdleTimer,
-    Triggers,
-    /// The script, or one that it runs, can ask about the phone-book entry that was used last.
-    PhoneItems,
-    /// The script draws on the graphic screen.
-    Canvas,
 }
 
 /// What a variable is ever given.

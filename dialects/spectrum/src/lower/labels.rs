@@ -4,11 +4,11 @@
 //! that a single switch, the jump table, turns into a jump.
 
 use super::Line;
-use super::expressions::*;
 use super::facts::Openness;
 use super::loader::Signal;
 use super::{Lowering, Routine, State};
 use crate::CODE_PAGE;
+use crate::expressions::*;
 use crate::parse::Marks;
 use polyscript_common::{Code, nearest};
 use polyscript_ir::ops::{LineOp, TextOp};

@@ -1,13 +1,13 @@
 //! Lines and their statements: what an `If` governs, and which way each command is compiled.
 
-use super::expressions::*;
 use super::facts::Openness;
 use super::loader::{Reach, Signal};
 use super::{Action, Command};
 use super::{Clause, Line, Statement};
 use super::{Lowering, State, Usage};
-use crate::parse::ClauseKind;
+use crate::expressions::*;
 use crate::parse::parameter::Kind;
+use crate::parse::{ClauseKind, Marks};
 use polyscript_common::{Code, MAX_NESTING, TOO_DEEP};
 use polyscript_ir::ops::{Assumption, ControlOp, ReplaceOp};
 use polyscript_ir::{Diagnostic, Expr, LabelId, StmtKind};
@@ -114,8 +114,11 @@ impl Lowering {
         if self.known.is_open() && !self.is_fragment && !self.marks_are_checked && !is_far {
             let rest = text(&self.source.text[statement.words[0].range.start..line.range.end]);
             // Another script may have begun a trace, and the loader sees to that too.
-            let differ = self.marks_differ();
-            let differ = if self.traces_ahead() { differ } else { differ.or(is_tracing()) };
+            let differ = match self.marks {
+                marks if self.traces_ahead() => self.marks_differ(marks),
+                Marks::USUAL => self.get(State::Unusual),
+                marks => self.marks_differ(marks).or(is_tracing()),
+            };
             let assumption = if self.known.changes_marks { Assumption::MarksInOrder } else { Assumption::Undisturbed };
             self.when(assumed(assumption, differ.negated()).negated(), |l| {
                 l.poll_if_idle();

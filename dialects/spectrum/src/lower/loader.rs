@@ -5,10 +5,10 @@
 //! a *fragment*: the first statement, which leaves the rest in `Pending`. A fragment cannot jump into its script, so it
 //! sets `Signal`, and one routine of the script's, the dispatcher, does what that asks.
 
-use super::expressions::*;
 use super::facts::Openness;
 use super::state::element;
 use super::{GOSUB_LIMIT, Lowering, Routine, State, Usage};
+use crate::expressions::*;
 use crate::parse::{Marks, Quoting, Word, first_statement};
 use polyscript_ir::ops::{Assumption, ControlOp, ReplaceOp, TextOp};
 use polyscript_ir::{Event, Expr, Handler, LabelId, Load, Place, Resume, ScriptSource, StmtKind, Transfer, Type};
@@ -215,9 +215,16 @@ impl Lowering {
         join(parts)
     }
 
-    /// Whether the marks in force are other than those that the statement was read with.
-    pub(super) fn marks_differ(&self) -> Expr {
-        op(TextOp::Identical, [self.get(State::Marks), text(self.marks.bytes())]).negated()
+    /// Whether the marks in force are other than these.
+    pub(super) fn marks_differ(&self, marks: Marks) -> Expr {
+        op(TextOp::Identical, [self.get(State::Marks), text(marks.bytes())]).negated()
+    }
+
+    /// Follows each change of the marks or of tracing, so that a line has only one flag to test.
+    pub fn note_unusual(&mut self) {
+        if self.known.is_open() {
+            self.when(disturbed(truth(true)), |l| l.set(State::Unusual, l.marks_differ(Marks::USUAL).or(is_tracing())));
+        }
     }
 
     pub(super) fn dispatcher(&mut self) {

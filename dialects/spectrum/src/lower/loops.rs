@@ -1,9 +1,9 @@
 //! `For` and `Next`. The ten loops are global, and a `Next` goes back to whichever `For` of its number ran last.
 
-use super::expressions::*;
 use super::loader::Signal;
-use super::state::LoopPart::{self, Pending, Site, Step, Stop, Value};
 use super::{Lowering, Routine, State};
+use crate::expressions::*;
+use crate::state::LoopPart::{self, Pending, Site, Step, Stop, Value};
 use polyscript_ir::ops::IntOp;
 use polyscript_ir::{Expr, LabelId, StmtKind};
 

@@ -7,7 +7,6 @@ mod action;
 mod arguments;
 mod chain;
 mod defined;
-pub mod expressions;
 mod facts;
 mod host_text;
 mod idle;
@@ -19,17 +18,16 @@ mod state;
 mod sums;
 mod values;
 
+pub use crate::state::{State, Usage};
 pub use action::{Action, Clause, Command, Line, Statement, Table};
 pub use arguments::{Arguments, bounded};
-pub use facts::Usage;
 pub use labels::{Jump, Search};
 pub use loader::Signal;
-pub use state::{LoopPart, State};
 
+use crate::expressions::*;
 use crate::parse::{self, Marks};
 use crate::{CODE_PAGE, GOSUB_LIMIT};
 use defined::Defined;
-use expressions::*;
 use facts::{Facts, Openness};
 use indexmap::IndexMap;
 use labels::Labels;
@@ -200,6 +198,7 @@ impl Lowering {
             found.raise(Openness::Open);
         }
         self.set(State::Marks, text(self.marks.with(mark, byte).bytes()));
+        self.note_unusual();
     }
 
     pub fn marks(&self) -> Marks {
@@ -305,6 +304,7 @@ impl Lowering {
         }
         if self.known.is_open() {
             self.set(State::Marks, text(Marks::USUAL.bytes()));
+            self.note_unusual();
         }
         self.publish_labels();
     }

@@ -1,84 +1,13 @@
-//! What the language remembers between statements, kept in hidden globals.
-//!
-//! Each starts at zero, false or empty, which is what Run resets it to. Loaded code shares them by name, and the
-//! underscore in a name keeps it apart from any variable of the script's.
+//! The variables of the program being built: the script's own, those for the language's state, and temporaries.
 
 use super::Lowering;
-use super::expressions::*;
+use crate::expressions::*;
 use crate::parse::Key;
+use crate::state::State;
 use polyscript_ir::ops::{Arrivals, Effect};
-use polyscript_ir::{Constant, Event, Expr, ExprKind, Index, IndexKind, Kinds, Origin, Owner, Place, ProcId, Program};
+use polyscript_ir::{Constant, Expr, ExprKind, Index, IndexKind, Kinds, Origin, Owner, Place, ProcId, Program};
 use polyscript_ir::{Span, StmtKind, Type, VarId};
 use rustc_hash::FxHashMap;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum State {
-    Failed,
-    Matched,
-    MatchString,
-    /// The key that `If Keyboard` tests.
-    Keyboard,
-    FailureCode,
-    /// In seconds.
-    Timeout,
-    /// A `LetterCase`.
-    Case,
-    FlushOff,
-    /// The latest `If` did not hold, and no `Else` has followed.
-    ElseDue,
-    DiskErrorsOff,
-    Rate,
-    Turbo,
-    DisplayClosed,
-    StoredX,
-    StoredY,
-    /// What Store Variables saved of a numbered variable.
-    Stored(u8),
-    Loop(LoopPart, u8),
-    StoredLoop(LoopPart, u8),
-    /// The quote, token and replacement characters.
-    Marks,
-    /// The labels of the script that is running, each between two line feeds.
-    Labels,
-    /// Where the labels after the statement being loaded begin.
-    LabelsAfter,
-    /// The place in `Labels` of the one to jump to.
-    Target,
-    HandlerName(Event),
-    HandlerTarget(Event),
-    /// Statements that are still to go through the loader.
-    Pending,
-    /// Which statement of the script is loading them.
-    Site,
-    /// The text being loaded, which Resume loads again.
-    Fragment,
-    /// What a loaded statement asks its script to do.
-    Signal,
-    /// What Expand Variable gets back from the loader.
-    Expansion,
-    ChainPath,
-    ChainEntry,
-    /// The number of scripts that chained and have not been returned to or popped.
-    ChainDepth,
-    /// How many of those are too old to return to.
-    ChainsLost,
-    /// How many scripts are waiting for a chained one, popped or not.
-    ChainsNested,
-    /// An array of the paths of those scripts.
-    Chainers,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum LoopPart {
-    Value,
-    Stop,
-    /// Negative to count down, and zero once the loop is over.
-    Step,
-    /// Which statement began the loop.
-    Site,
-    /// The loaded statements that followed it.
-    Pending,
-}
 
 /// The program being built, and the variables that it has so far.
 pub struct Variables {
@@ -86,58 +15,6 @@ pub struct Variables {
     state: FxHashMap<State, VarId>,
     named: FxHashMap<Key, VarId>,
     temporaries: FxHashMap<(&'static str, usize, Type), VarId>,
-}
-
-impl State {
-    fn declaration(self) -> (String, Type) {
-        let part = |part| match part {
-            LoopPart::Value => ("value", Type::Int64),
-            LoopPart::Stop => ("stop", Type::Int64),
-            LoopPart::Step => ("step", Type::Int64),
-            LoopPart::Site => ("site", Type::Int64),
-            LoopPart::Pending => ("pending", Type::Text),
-        };
-        let event = |event: Event| format!("{event:?}").to_ascii_lowercase();
-        let (name, ty) = match self {
-            State::Failed => ("has_failed", Type::Bool),
-            // No variable can have a name that begins like a built-in item's.
-            State::Matched => ("matched", Type::Int32),
-            State::MatchString => ("match_string", Type::Text),
-            State::Keyboard => ("last_key", Type::Text),
-            State::FailureCode => ("failure_code", Type::Int32),
-            State::Timeout => ("timeout", Type::Int64),
-            State::Case => ("case_sensitive", Type::Int32),
-            State::FlushOff => ("flush_off", Type::Bool),
-            State::ElseDue => ("else_due", Type::Bool),
-            State::DiskErrorsOff => ("disk_errors_off", Type::Bool),
-            State::Rate => ("rate", Type::Int64),
-            State::Turbo => ("turbo_on", Type::Bool),
-            State::DisplayClosed => ("display_closed", Type::Bool),
-            State::StoredX => ("stored_x", Type::Int32),
-            State::StoredY => ("stored_y", Type::Int32),
-            State::Stored(digit) => return (format!("stored_{digit}"), Type::Dynamic),
-            State::Loop(which, number) => return (format!("for{number}_{}", part(which).0), part(which).1),
-            State::StoredLoop(which, number) => return (format!("stored{number}_{}", part(which).0), part(which).1),
-            State::Marks => ("current_marks", Type::Text),
-            State::Labels => ("all_labels", Type::Text),
-            State::LabelsAfter => ("labels_after", Type::Int64),
-            State::Target => ("jump_target", Type::Int32),
-            State::HandlerName(which) => return (format!("on_{}_label", event(which)), Type::Text),
-            State::HandlerTarget(which) => return (format!("on_{}_target", event(which)), Type::Int32),
-            State::Pending => ("load_pending", Type::Text),
-            State::Site => ("load_site", Type::Int64),
-            State::Fragment => ("load_text", Type::Text),
-            State::Signal => ("load_signal", Type::Int32),
-            State::Expansion => ("load_expansion", Type::Text),
-            State::ChainPath => ("chain_path", Type::Text),
-            State::ChainEntry => ("chain_entry", Type::Text),
-            State::ChainDepth => ("chain_depth", Type::Int64),
-            State::ChainsLost => ("chains_lost", Type::Int64),
-            State::ChainsNested => ("chains_nested", Type::Int64),
-            State::Chainers => ("chain_scripts", Type::Dynamic),
-        };
-        (name.to_owned(), ty)
-    }
 }
 
 impl Variables {

@@ -3,7 +3,7 @@
 //! That is only the quick way. Where an item is not a number or a step does not fit, the library reads the text.
 
 use super::Lowering;
-use super::expressions::*;
+use crate::expressions::*;
 use polyscript_ir::ops::{DynamicOp, IntOp, LARGEST_NATURAL, ProseOp, TextOp};
 use polyscript_ir::sum::{self, Arithmetic, Operator};
 use polyscript_ir::{Expr, Span, StmtKind, Type};

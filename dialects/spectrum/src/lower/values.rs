@@ -2,9 +2,9 @@
 //!
 //! A variable is text by definition. One that spells a plain number holds the integer, so it is not parsed again.
 
-use super::Lowering;
-use super::expressions::*;
 use super::facts::{Contents, Facts};
+use super::{Lowering, State, Usage};
+use crate::expressions::*;
 use crate::parse::{Key, LONGEST_NAME, Piece, Word};
 use crate::{LONGEST_STRING, items};
 use polyscript_ir::ops::{ControlOp, DynamicOp, IntOp, LetterCase, ReplaceOp, TextOp, natural};
@@ -20,6 +20,32 @@ pub enum Variable {
 impl Variable {
     pub fn is_numbered(&self) -> bool {
         matches!(self, Variable::Known(_, key) if key.is_numbered())
+    }
+}
+
+impl items::Script for Lowering {
+    fn get(&self, state: State) -> Expr {
+        self.get(state)
+    }
+
+    fn note(&self, usage: Usage) {
+        self.note(usage);
+    }
+
+    fn quote(&self) -> u8 {
+        self.marks.quote
+    }
+
+    fn token(&self) -> u8 {
+        self.marks.token
+    }
+
+    fn chain_level(&self) -> Expr {
+        self.chain_level()
+    }
+
+    fn chaining_script(&self) -> Expr {
+        self.chaining_script()
     }
 }
 
@@ -152,6 +178,8 @@ impl Lowering {
     /// The variable, if this text is what one holds whenever it is defined.
     pub fn sole_variable(&self, value: &Expr) -> Option<Expr> {
         let defined = match &value.kind {
+            // The two ways to look for a shorter name begin with the same variable.
+            ExprKind::Choose(arms) if arms[0] == disturbed(truth(true)) => return self.sole_variable(&arms[1]),
             ExprKind::Choose(arms) if arms[0].as_op(DynamicOp::IsUndef).is_some() => &arms[2],
             _ => value,
         };

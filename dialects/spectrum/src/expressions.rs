@@ -3,6 +3,9 @@
 use polyscript_ir::ops::*;
 use polyscript_ir::{Expr, Op, Span};
 
+/// The width that `Set SendLines On` folds paragraphs at.
+pub const USUAL_WIDTH: i64 = 73;
+
 pub fn int(value: i64) -> Expr {
     Expr::int(value, Span::default())
 }
@@ -191,6 +194,11 @@ pub fn kept(name: &str, default: &str) -> Expr {
 /// The same for one of a numbered family.
 pub fn kept_nth(family: &str, number: Expr) -> Expr {
     op(SettingOp::Kept, [join([text(family), number]), text("")])
+}
+
+/// The resolved path that Save Buffer writes to, or numbers its files from.
+pub fn auto_save() -> Expr {
+    kept("auto_save", "Capture")
 }
 
 pub fn kept_number(name: &str, default: i64) -> Expr {
