@@ -4,7 +4,7 @@ use crate::Problem;
 use polyscript_runtime::terminal::{ExternalProtocols, Terminal};
 use std::path::{Path, PathBuf};
 
-#[derive(clap::Args)]
+#[derive(Debug, Default, clap::Args)]
 pub struct ExtraArgs {
     /// Saves a PNG of the screen when the run ends
     #[arg(long, value_name = "FILE")]

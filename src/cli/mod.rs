@@ -138,7 +138,7 @@ fn parse(mut arguments: Vec<OsString>) -> Command {
         _ => {}
     }
     // Describing the other commands would be a good part of a short script's time.
-    Command::Run(Box::new(run::RunArgs::parse_from(arguments)))
+    Command::Run(Box::new(run::RunArgs::of(arguments)))
 }
 /// Writes to standard output. A reader that has gone away is no error.
 fn print(bytes: impl AsRef<[u8]>) -> Result<(), Problem> {

@@ -12,7 +12,7 @@ use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-#[derive(clap::Args)]
+#[derive(Debug, Default, clap::Args)]
 pub struct ReadingArgs {
     /// The script's language [default: from the extension, then the content]
     #[arg(long, value_name = "D", value_parser = super::choices::dialects())]

@@ -25,7 +25,7 @@ Examples:
   polyscript run --dialect vtkermit --line serial:/dev/ttyS0,1200 -e 'SENDCR /ATZ/; TIMER 3; WAIT /OK/'";
 
 /// Runs a script
-#[derive(clap::Parser)]
+#[derive(Debug, Default, clap::Parser)]
 #[command(bin_name = "polyscript run", after_help = EXAMPLES)]
 pub struct RunArgs {
     #[command(flatten)]
@@ -126,6 +126,26 @@ pub fn run(mut args: RunArgs) -> Result<u8, Problem> {
 }
 
 impl RunArgs {
+    /// The first word is the program's name.
+    pub fn of(words: Vec<OsString>) -> RunArgs {
+        RunArgs::plain(words.get(1..).unwrap_or_default()).unwrap_or_else(|| clap::Parser::parse_from(words))
+    }
+
+    /// A script and its arguments, and perhaps its dialect, as a `#!` line or a web server gives them. Describing every
+    /// option to the parser would be a sixth of such a script's time.
+    fn plain(words: &[OsString]) -> Option<RunArgs> {
+        let mut args = RunArgs::default();
+        args.words = match words {
+            [flag, name, rest @ ..] if flag == "--dialect" => {
+                args.reading.dialect = Some(name.to_str()?.parse().ok()?);
+                rest.to_vec()
+            }
+            _ => words.to_vec(),
+        };
+        let has_option = args.words.iter().any(|word| word.as_encoded_bytes().starts_with(b"-"));
+        (!has_option && !args.words.is_empty()).then_some(args)
+    }
+
     /// The options that a recorded case needs too.
     fn flags(&self) -> Vec<Flag> {
         let flags = [(self.sandbox, Flag::Sandbox), (self.reading.declared, Flag::Declared)];
@@ -146,4 +166,21 @@ fn size(text: &str) -> Result<usize, String> {
     let bytes =
         digits.trim().parse::<usize>().ok().zip(shift).and_then(|(number, shift)| number.checked_mul(1 << shift));
     bytes.ok_or_else(|| "expected a size such as 500K, 64M or 4G".to_owned())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_plain_command_line_is_read_as_the_parser_reads_it() {
+        let words = |line: &str| line.split(' ').map(OsString::from).collect::<Vec<_>>();
+        for line in ["run a.bas", "run a.bas one  two", "run --dialect Spectrum Logon 1"] {
+            let parsed: RunArgs = clap::Parser::parse_from(words(line));
+            assert_eq!(format!("{:?}", RunArgs::plain(&words(line)[1..]).unwrap()), format!("{parsed:?}"));
+        }
+        for line in ["--trace a.bas", "--dialect cobol a.bas", "--dialect spectrum", "a.bas -- b"] {
+            assert!(RunArgs::plain(&words(line)).is_none(), "{line}");
+        }
+    }
 }
