@@ -49,6 +49,8 @@ pub struct Program {
     pub gosub_limit: Option<u32>,
     /// What the bytes above 127 look like on the screen.
     pub code_page: CodePage,
+    /// The optimizer has been over it, so the compiler too may spend time on making it quicker.
+    pub is_optimized: bool,
 }
 
 /// Whether code outside this program can see its globals.
@@ -148,6 +150,7 @@ impl Program {
             error_status: ErrorStatus::One,
             gosub_limit: None,
             code_page,
+            is_optimized: false,
         };
         program.add_procedure("main", None, Span::default());
         program

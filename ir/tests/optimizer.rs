@@ -45,3 +45,11 @@ fn what_a_subroutine_assigns_is_seen_after_its_call() {
         "gosub set#0; exit 2; set#0:; gosub return"
     );
 }
+
+#[test]
+fn arithmetic_leaves_a_loop_unless_the_loop_changes_it_or_it_can_fail() {
+    let looped = |body: &str| optimized(&format!("n = clock.Random(6); while clock.Elapsed() < 9; {body}; end"));
+    assert!(looped("clock.Random(n + 2)").contains("= (n + 2); while"));
+    assert!(!looped("n = clock.Random(n + 2)").contains("hoisted"));
+    assert!(!looped("clock.Random(int.Divide(2, n))").contains("hoisted"));
+}

@@ -48,6 +48,35 @@ pub const SCRIPTBASIC: Grammar = &[
     ("atom", &["1", "0", "2", "7", "-3", "0.5", "\"a\"", "\"12\"", "\"\"", "undef", "maxint", "4294967296", "1e300"]),
 ];
 
+/// What the compiler reorders: small procedures, rows of matrices, formulas of reals and fields of records, in loops.
+pub const SCRIPTBASIC_LOOPS: Grammar = &[
+    ("program", &["x = <number>\ny = 0.25\nt = 2\ni = 1\nj = 1\n\
+        function f(a, b)\nlocal c\n<own>f = <pure>\n<own>end function\n\
+        sub p(a, b)\nlocal c\n<own><outer>end sub\n\
+        sub work(n, t)\nlocal i, j\ni = 2\nj = 1\n<loop>end sub\n\
+        <loop><work><loop><work>\
+        for i = 0 to 5\nprint lbound(m[i]), ubound(m[i]), m[i, 1], \" \", m[i, 3], \" \", n[1, i], r[1, i], r[2, i], \"\\n\"\nnext\n\
+        print x, \" \", y, \" \", type(x), type(y), t, lbound(m), ubound(m), c3[1, 2, 3]\n"]),
+    ("work", &["", "work m, t\n", "work n, 1\n", "work c3[1], j\n"]),
+    ("own", &["", "c = <pure>\n", "a = <pure>\n", "if a > b then\nc = a\nb = <pure>\nend if\n", "for c = 1 to 2\na += c\nnext\n", "swap a, b\n"]),
+    ("outer", &["x = <pure>\n", "t = 1\n", "m[1, 2] = a\n", "if a < 2 then exit sub\ny = a + x\n", "b = m[2, 1]\n"]),
+    ("pure", &["a", "b", "c", "x", "<number>", "(<pure> <op> <pure>)", "(<pure> <op> <pure>)"]),
+    ("loop", &["for i = 1 to 3\nfor j = 1 to <limit>\n<s><s><s>next\n<s>next\n", "for j = 0 to <limit>\n<s><s>next\n",
+        "j = 0\nwhile j < 3\nj += 1\n<s><s>wend\n"]),
+    ("limit", &["5", "t + 3", "i + 2", "0"]),
+    ("s", &["<place> = <e>\n", "<place> += <e>\n", "<place> *= <e>\n", "print <e>, \" \"\n", "p <place>, <e> + 0\n", "p x, <place>\n",
+        "if <e> > <e> then\n<s>end if\n", "<field> = <e>\n", "<field> += <field> * <e>\n", "print <field>\n", "<rare>"]),
+    ("rare", &["t = 3 - t % 2\n", "m[i] = 7\n", "undef m\n", "print ubound(m)\n", "swap m[1], m[2]\n", "r[1, <small>] = <key>\n", "r[2] = r[1]\n",
+        "swap r[1, 0], r[1, 2]\n", "r[1, -2] = <key>\n"]),
+    ("field", &["r[1]{<key>}", "r[2]{<key>}", "r[j % 2]{<key>}"]),
+    ("key", &["\"x\"", "\"y\"", "\"X\"", "\"a key that is long\"", "\"z\""]),
+    ("small", &["0", "1", "2", "4"]),
+    ("place", &["x", "y", "m[i, j]", "m[i - 1, j]", "m[t, j]", "m[j, i]", "n[1, j]", "n[i, 1]", "c3[1, i, j]"]),
+    ("e", &["<number>", "<place>", "<place>", "j", "t * 3", "(<e> <op> <e>)", "(<e> <op> <e>)", "(<e> <op> <e>)", "f(<e> + 0, <place>)", "(<e> ^ 2)"]),
+    ("op", &["+", "-", "*", "/"]),
+    ("number", &["1.5", "2", "0", "0.5", "-3", "0.1", "94906267", "9007199254740993", "4503599627370497.0", "1e300", "\"3\""]),
+];
+
 pub const TMSCRIPT: Grammar = &[
     ("program", &["INTEGER x,y,a,b\nSTRING s,t\n\
         PROCEDURE p INTEGER a,b,STRING t\nINTEGER c\nPROCEDURE inner INTEGER b\nc = c + b\n<s>ENDPROC\n\

@@ -109,6 +109,11 @@ in_each_dialect! {
     vtkermit: VtKermit, VTKERMIT;
 }
 
+#[test]
+fn the_compiler_keeps_the_meaning_of_loops() {
+    optimizer_keeps_meaning(Dialect::ScriptBasic, dialects::SCRIPTBASIC_LOOPS);
+}
+
 /// A sum that is held in a variable has no shape until it runs, so the library reads it.
 #[test]
 fn a_sum_that_is_compiled_ahead_is_what_the_library_makes_of_its_text() {

@@ -50,3 +50,30 @@ fn a_test_for_a_multiple_is_two_steps_and_each_arm_ends_the_round_itself() {
     let source = "WHILE n < 99\nn = n + 1\nIF n / 4 * 4 = n\nfours = fours + 1\nELSE\nrest = rest + 1\nENDIF\nENDWHILE\nPRINT fours,rest";
     insta::assert_snapshot!(compiled("a.scr", source));
 }
+
+#[test]
+fn a_small_function_is_inlined_and_its_reals_are_one_formula() {
+    let source = "function area(r)\narea = 3.14 * r * r\nend function\nfor i = 1 to 9\ns += area(i)\nnext\nprint s";
+    insta::assert_snapshot!(compiled("a.bas", source));
+}
+
+#[test]
+fn a_row_and_a_sum_that_do_not_change_are_found_before_the_loop() {
+    let source = "i = rnd % 9\nfor j = 1 to 9\nm[i, j] = m[i - 1, j] + i * 9\nnext\nprint m[1, 1]";
+    insta::assert_snapshot!(compiled("a.bas", source));
+}
+
+#[test]
+fn an_integer_is_not_proven_past_a_call_that_may_change_it() {
+    let source = "sub spoil\nprint\nn = \"a\"\nend sub\nfor n = 1 to 9\nfor k = 1 to 9\nspoil\nnext\nnext";
+    let code = compiled("a.bas", source);
+    let proven: Vec<_> = code.lines().filter(|it| it.contains("Count")).map(|it| it.ends_with("(integers)")).collect();
+    assert_eq!(proven, [true, false], "{code}");
+}
+
+#[test]
+fn a_script_whose_values_are_all_seen_to_be_numbers_keeps_no_way_to_the_loader() {
+    let source = "Set Var A 1; Set Var B 2\n# Again\nAdd $A $B C; Set Var A $B; Set Var B $C\nIf Odd A Then Goto Again";
+    let code = compiled("a.spectrum", source);
+    assert!(code.contains("(integers)") && !code.contains("LoadText"), "{code}");
+}

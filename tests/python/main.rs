@@ -109,7 +109,7 @@ fn a_script_gets_only_what_it_uses_unless_all_is_asked_for() {
     let lines = |folder: &TempDir| read(folder, "polyscript_support.py").lines().count();
     assert!(lines(&translated("a.bas", "print \"hello\"")) < 150);
     let folder = translated("a.scr", include_str!("../../examples/night-owl.scr"));
-    assert!(lines(&folder) < 1100, "{}", lines(&folder));
+    assert!(lines(&folder) < 1000, "{}", lines(&folder));
     for option in ["--whole-support", "--strict"] {
         let arguments = ["translate", "--dialect=tmscript", "--to=python", option, "a.scr", "-o", "a.py"];
         assert!(polyscript(folder.path(), &arguments).status.success());

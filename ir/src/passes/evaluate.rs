@@ -30,6 +30,7 @@ pub struct Evaluator<'a> {
     /// A summary grew after it had been relied on.
     pub is_stale: bool,
     pub rewrites: bool,
+    pub has_met_handler: bool,
     /// Code outside the program can set its globals.
     is_open: bool,
     procedure: ProcId,
@@ -79,6 +80,7 @@ impl<'a> Evaluator<'a> {
             summaries: vec![Summary { fact: Fact::NEVER, was_read: false }; count * 2 + program.procedures.len()],
             is_stale: false,
             rewrites: false,
+            has_met_handler: false,
             is_open: false,
             procedure: ProcId::MAIN,
             exit: Node::end(),
@@ -263,6 +265,7 @@ impl<'a> Evaluator<'a> {
                 stmt.kind = StmtKind::Blank
             }
             StmtKind::Load(_) => self.open(state),
+            StmtKind::On(..) => self.has_met_handler = true,
             _ => {}
         }
     }

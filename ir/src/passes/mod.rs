@@ -3,6 +3,7 @@
 mod by_value;
 mod evaluate;
 mod facts;
+mod hoist;
 mod lift;
 mod propagate;
 mod simplify;
@@ -24,10 +25,14 @@ pub fn optimize(program: &mut Program, fold: Fold) {
     let ranks = Ranks::of(program);
     by_value::pass_by_value(program, &ranks);
     verify_after("passing by value", program);
-    propagate::propagate(program, &ranks, fold);
+    let survey = survey::Survey::of(program, &ranks);
+    propagate::propagate(program, &ranks, &survey, fold);
     verify_after("propagation", program);
     sweep::sweep(program);
     verify_after("sweeping", program);
+    hoist::hoist(program, &survey);
+    verify_after("hoisting", program);
+    program.is_optimized = true;
 }
 
 fn verify_after(pass: &str, program: &Program) {

@@ -18,16 +18,17 @@ const MOST_ROUNDS: usize = 6;
 struct Flow<'a> {
     graph: Graph<'a>,
     tracked: Vec<VarId>,
+    /// A statement that installs a handler can be reached.
+    is_handled: bool,
     states: Vec<Option<State>>,
 }
 
-pub fn propagate(program: &mut Program, ranks: &Ranks, fold: Fold) {
-    let survey = Survey::of(program, ranks);
+pub fn propagate(program: &mut Program, ranks: &Ranks, survey: &Survey, fold: Fold) {
     let mut bodies: Vec<_> =
         program.procedures.iter_mut().map(|procedure| std::mem::take(&mut procedure.body)).collect();
-    let mut evaluator = Evaluator::new(program, ranks, &survey, fold);
+    let mut evaluator = Evaluator::new(program, ranks, survey, fold);
     let mut flows: Vec<Flow> =
-        program.procedure_ids().zip(&mut bodies).map(|(id, body)| Flow::new(id, Graph::of(body), &survey)).collect();
+        program.procedure_ids().zip(&mut bodies).map(|(id, body)| Flow::new(id, Graph::of(body), survey)).collect();
     for round in 1.. {
         if round > MOST_ROUNDS {
             evaluator.give_up_summaries();
@@ -69,14 +70,18 @@ pub fn propagate(program: &mut Program, ranks: &Ranks, fold: Fold) {
 
 impl<'a> Flow<'a> {
     fn new(id: ProcId, graph: Graph<'a>, survey: &Survey) -> Flow<'a> {
-        Flow { tracked: if graph.has_handlers { Vec::new() } else { survey.most_used(id) }, graph, states: Vec::new() }
+        Flow { tracked: survey.most_used(id), graph, is_handled: false, states: Vec::new() }
     }
 
     fn analyse(&mut self, id: ProcId, evaluator: &mut Evaluator) {
         let first = evaluator.enter(id, self.graph.exit, &self.tracked);
         // A handler can resume anywhere.
-        let starts = if self.graph.has_handlers { self.graph.order.clone() } else { vec![self.graph.entry] };
+        let starts = if self.is_handled { self.graph.order.clone() } else { vec![self.graph.entry] };
         self.states = forward(&mut self.graph, evaluator, &starts, &first);
+        if std::mem::take(&mut evaluator.has_met_handler) && !self.is_handled {
+            (self.is_handled, self.tracked) = (true, Vec::new());
+            self.analyse(id, evaluator);
+        }
     }
 
     /// Rewrites what can be reached with what is known there, and blanks the rest. Yields what each step then does.

@@ -17,6 +17,8 @@ pub struct Survey<'a> {
     pub has_fixed_modes: bool,
     /// A script that catches errors can notice that making an element ran out of memory.
     pub has_handlers: bool,
+    /// Code that is not in view can set the globals.
+    is_open: bool,
     uses: Uses,
 }
 
@@ -36,6 +38,7 @@ impl<'a> Survey<'a> {
             is_set_by_calls: vec![false; count],
             addressed: Vec::new(),
             has_handlers: false,
+            is_open: false,
             has_fixed_modes: program.linkage == Linkage::Fresh,
             uses: Uses { by_procedure: vec![Vec::new(); program.procedures.len()], positions: vec![0; count] },
         };
@@ -46,10 +49,14 @@ impl<'a> Survey<'a> {
             });
             survey.has_handlers |= matches!(stmt.kind, StmtKind::On(..));
             survey.has_fixed_modes &= !matches!(stmt.kind, StmtKind::Load(_));
+            survey.is_open |= matches!(stmt.kind, StmtKind::Load(_));
             stmt.walk_expressions(&mut |expr| match expr.kind {
                 ExprKind::Address(id) => survey.addressed.push(id),
                 ExprKind::Steps(variable, _) => survey.is_opaque[variable.index()] = true,
-                ExprKind::Op(op, _) => survey.has_fixed_modes &= op.signature().effect != Effect::SetsMode,
+                ExprKind::Op(op, _) => {
+                    survey.has_fixed_modes &= op.signature().effect != Effect::SetsMode;
+                    survey.is_open |= op.signature().effect == Effect::Reflects;
+                }
                 _ => expr.as_variable().into_iter().for_each(|variable| survey.uses.add(id, variable, 2)),
             });
         });
@@ -60,7 +67,12 @@ impl<'a> Survey<'a> {
     }
 
     pub fn may_track(&self, variable: VarId) -> bool {
-        !self.is_opaque[variable.index()]
+        self.is_opaque.get(variable.index()) != Some(&true)
+    }
+
+    /// Whether a call can change the variable, if it is a global.
+    pub fn may_be_set_by_calls(&self, variable: VarId) -> bool {
+        self.is_open || self.is_set_by_calls[variable.index()]
     }
 
     /// Whether evaluating this changes nothing and cannot fail.

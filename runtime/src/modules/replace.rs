@@ -9,6 +9,9 @@ use rustc_hash::FxHashMap;
 use std::io::Write;
 use std::time::Duration;
 
+/// A list of reserved words with fewer bytes is not worth a table.
+const LONGEST_SEARCHED: usize = 256;
+
 #[derive(Default)]
 pub struct State {
     notes: FxHashMap<Vec<u8>, Value>,
@@ -18,6 +21,7 @@ pub struct State {
     tracing: Option<Tracing>,
     trace_path: Vec<u8>,
     trace_times: bool,
+    reserved: Reserved,
 }
 
 #[expect(clippy::unit_arg, reason = "each row is one expression, whether or not it yields anything")]
@@ -29,10 +33,11 @@ pub fn call(op: ReplaceOp, cx: &mut Context, arguments: Arguments) -> Yield {
             let ends_word = |byte: &u8| separates_words(*byte) || *byte == b';' || arguments.text(1).contains(byte);
             (!matches!(arguments.text(0), b"" | b"#") && !arguments.text(0).iter().any(ends_word)).into()
         }
-        ReplaceOp::Name if is_name(arguments.text(0), size(arguments.int(1)), arguments.text(2)) => {
-            arguments.value(0).clone()
+        ReplaceOp::Name => {
+            let name = arguments.text(0);
+            let is_free = is_name(name, size(arguments.int(1))) && !state.reserved.begin(arguments.value(2), name);
+            if is_free { arguments.value(0).clone() } else { Value::text(b"") }
         }
-        ReplaceOp::Name => Value::text(b""),
         ReplaceOp::Escape => {
             let copies = |byte: &u8| std::iter::repeat_n(*byte, 1 + usize::from(arguments.text(1).contains(byte)));
             arguments.text(0).iter().flat_map(copies).collect::<Vec<u8>>().into()
@@ -76,17 +81,47 @@ impl State {
     }
 }
 
-fn is_name(text: &[u8], longest: usize, reserved: &[u8]) -> bool {
-    let [first, rest @ ..] = text else { return false };
-    let is_reserved = |at: usize| {
-        let word = &reserved[at + 1..];
-        let word = &word[..word.iter().position(u8::is_ascii_uppercase).unwrap_or(word.len())];
-        rest.get(..word.len()).is_some_and(|head| head.eq_ignore_ascii_case(word))
-    };
-    first.is_ascii_alphabetic()
+/// The words that no name may begin with, by their first two letters.
+#[derive(Default)]
+struct Reserved {
+    /// As the operation was last given them.
+    given: Value,
+    words: Vec<Vec<Vec<u8>>>,
+}
+
+impl Reserved {
+    fn begin(&mut self, given: &Value, name: &[u8]) -> bool {
+        let list = given.as_text().unwrap_or_default();
+        let begins = |word: &[u8]| name.get(..word.len()).is_some_and(|head| head.eq_ignore_ascii_case(word));
+        let words = || list.chunk_by(|_, next| !next.is_ascii_uppercase());
+        // A name whose start is written out comes with a short list.
+        if list.len() < LONGEST_SEARCHED {
+            return words().any(begins);
+        }
+        if !self.given.as_text().is_some_and(|last| std::ptr::eq(last, list) || last == list) {
+            self.words = vec![Vec::new(); 1 << 10];
+            for word in words() {
+                // A word of one letter begins the names with any second.
+                let first = pair_number(word);
+                let pairs = first..=if word.len() == 1 { first | 0x1f } else { first };
+                self.words[pairs].iter_mut().for_each(|words| words.push(word.to_vec()));
+            }
+            self.given = given.clone();
+        }
+        self.words[pair_number(name)].iter().any(|word| begins(word))
+    }
+}
+
+/// A letter has the same low five bits in either case.
+fn pair_number(word: &[u8]) -> usize {
+    let bits = |at| word.get(at).map_or(0, |letter: &u8| usize::from(letter & 0x1f));
+    bits(0) << 5 | bits(1)
+}
+
+fn is_name(text: &[u8], longest: usize) -> bool {
+    text.first().is_some_and(u8::is_ascii_alphabetic)
         && text.len() <= longest
-        && rest.iter().all(u8::is_ascii_alphanumeric)
-        && !memchr::memchr_iter(first.to_ascii_uppercase(), reserved).any(is_reserved)
+        && text.iter().all(u8::is_ascii_alphanumeric)
 }
 
 fn trace(cx: &mut Context, statement: &[u8]) -> Result<(), Fault> {

@@ -134,7 +134,9 @@ pub fn call(op: DynamicOp, cx: &mut Context, arguments: Arguments) -> Yield {
 #[inline(never)]
 pub fn order_texts(left: &[u8], right: &[u8], case: LetterCase) -> Ordering {
     let rank = |byte: &u8| (if case == LetterCase::Ignore { byte.to_ascii_lowercase() } else { *byte }) as i8;
-    match left.iter().zip(right).find(|(a, b)| a != b && rank(a) != rank(b)) {
+    let words = left.as_chunks::<8>().0.iter().zip(right.as_chunks::<8>().0);
+    let alike = words.take_while(|(a, b)| a == b).count() * 8;
+    match left[alike..].iter().zip(&right[alike..]).find(|(a, b)| a != b && rank(a) != rank(b)) {
         Some((a, b)) => rank(a).cmp(&rank(b)),
         None => left.len().cmp(&right.len()),
     }

@@ -190,6 +190,8 @@ instructions! {
     /// exchanges the values in the places that the two refer to
     Swap { left: Register, right: Register }
 
+    /// does nothing; the next instructions are one expression, likely of reals, of which only the last result is used
+    Formula { length: u16 }
     /// to = left + right, dynamic
     Add { to: Register, left: Register, right: Register }
     /// to = left + right, dynamic
@@ -202,6 +204,8 @@ instructions! {
     Multiply { to: Register, left: Register, right: Register }
     /// to = left * right, dynamic
     MultiplyInt { to: Register, left: Register, right: i32 }
+    /// to = from ^ 2, dynamic
+    Square { to: Register, from: Register }
     /// to = left / right, dynamic
     Divide { to: Register, left: Register, right: Register }
     /// to = left \ right, dynamic
@@ -247,11 +251,11 @@ instructions! {
     Remainder64 { to: Register, left: Register, right: Register }
     /// to = left / right * right, in integers, where right > 1
     RoundDown { to: Register, left: Register, right: NonZeroU32 }
-    /// to = left + right, held from 0 to 4294967295
+    /// to = left + right, as integers, held from 0 to 4294967295
     AddNatural { to: Register, left: Register, right: Register }
-    /// to = left - right, held from 0 to 4294967295
+    /// to = left - right, as integers, held from 0 to 4294967295
     SubtractNatural { to: Register, left: Register, right: Register }
-    /// to = left * right, held from 0 to 4294967295
+    /// to = left * right, as integers, held from 0 to 4294967295
     MultiplyNatural { to: Register, left: Register, right: Register }
 
     /// to = the parts as text, joined
@@ -329,6 +333,29 @@ instructions! {
     LoadText { transfer: Transfer, text: Register }
     /// ends the run
     Exit { status: Register }
+}
+
+impl Instruction {
+    /// For a jump that depends on a test and changes nothing: the outcome on which it is taken, and where it goes.
+    pub fn condition(&mut self) -> Option<(&mut bool, &mut Target)> {
+        use Instruction::*;
+        match self {
+            JumpIf { when, target, .. }
+            | JumpIfKind { when, target, .. }
+            | JumpIfEqual { when, target, .. }
+            | JumpIfLess { when, target, .. }
+            | JumpIfLessEqual { when, target, .. }
+            | JumpIfEqualInt { when, target, .. }
+            | JumpIfLessInt { when, target, .. }
+            | JumpIfLessEqualInt { when, target, .. }
+            | JumpIfGreaterInt { when, target, .. }
+            | JumpIfGreaterEqualInt { when, target, .. }
+            | JumpIfSameText { when, target, .. }
+            | JumpIfWithin { when, target, .. }
+            | JumpIfWithinBy { when, target, .. } => Some((when, target)),
+            _ => None,
+        }
+    }
 }
 
 #[cfg(test)]

@@ -1,6 +1,7 @@
 //! Compiled programs.
 
 mod instruction;
+mod integers;
 mod unary;
 mod verify;
 
@@ -69,7 +70,7 @@ impl Unit {
     }
 }
 
-impl std::fmt::Display for Unit {
+impl std::fmt::Display for Verified {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
         let mut routines = self.routines.iter().enumerate().peekable();
         for (at, instruction) in self.code.iter().enumerate() {
@@ -81,7 +82,7 @@ impl std::fmt::Display for Unit {
                 let Suffix { erases, limit, .. } = self.suffixes[*suffix as usize];
                 write!(out, " {erases} {limit}")?;
             }
-            writeln!(out)?;
+            writeln!(out, "{}", if self.reads_integers(at) { " (integers)" } else { "" })?;
         }
         Ok(())
     }

@@ -8,6 +8,7 @@ use std::ops::{Deref, Range};
 pub struct Verified {
     unit: Unit,
     largest_frame: usize,
+    reads_integers: Vec<bool>,
 }
 
 impl Verified {
@@ -21,13 +22,22 @@ impl Verified {
         if !unit.resume_points.is_empty() && unit.resume_points.len() != unit.code.len() {
             return Err("some instructions have no place to resume from".into());
         }
-        for (number, routine) in unit.routines.iter().enumerate() {
+        let code = |number: usize| {
             let end = unit.routines.get(number + 1).map_or(unit.code.len(), |next| next.entry as usize);
-            let procedure = Procedure { unit: &unit, routine, code: routine.entry as usize..end };
+            unit.routines[number].entry as usize..end
+        };
+        for (number, routine) in unit.routines.iter().enumerate() {
+            let procedure = Procedure { unit: &unit, routine, code: code(number) };
             procedure.check().map_err(|problem| format!("in procedure {number}, {problem}"))?;
         }
         let largest_frame = unit.routines.iter().map(|routine| routine.frame_size as usize).max().unwrap_or(0);
-        Ok(Verified { unit, largest_frame })
+        let reads_integers = super::integers::prove(&unit, (0..unit.routines.len()).map(code));
+        Ok(Verified { unit, largest_frame, reads_integers })
+    }
+
+    /// Whether every register that the instruction at this index reads is sure to hold an integer.
+    pub fn reads_integers(&self, at: usize) -> bool {
+        self.reads_integers.get(at) == Some(&true)
     }
 
     /// How many registers any call needs at most.

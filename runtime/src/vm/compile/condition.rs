@@ -58,6 +58,15 @@ impl Compiler<'_> {
                 self.branch(&pair[1], when, target);
                 self.out.place(past);
             }
+            ExprKind::Choose(three) => {
+                let (otherwise, past) = (self.out.new_mark(), self.out.new_mark());
+                self.branch(&three[0], false, otherwise);
+                self.branch(&three[1], when, target);
+                self.out.emit(Instruction::Jump { target: past });
+                self.out.place(otherwise);
+                self.branch(&three[2], when, target);
+                self.out.place(past);
+            }
             ExprKind::Op(op, operands) if let Some(test) = test(*op, operands) => self.test(test, when, target),
             _ => self.test(Test::Truth(condition), when, target),
         }

@@ -4,6 +4,7 @@ use crate::Value;
 use crate::vm::bytecode::{Instruction, List, Moment, Operand, Register, ResumePoint, Suffix, Target};
 use polyscript_ir::{Constant, LabelId, Span};
 use rustc_hash::FxHashMap;
+use std::ops::Range;
 use std::rc::Rc;
 
 /// Constants that loops use get registers of their own, numbered from here until their count is known.
@@ -45,6 +46,8 @@ struct Frame {
     size: usize,
     resident: Vec<Constant>,
     resident_indices: FxHashMap<Key, usize>,
+    /// The instructions that seldom run.
+    rare: Vec<Range<usize>>,
 }
 
 #[derive(PartialEq, Eq, Hash)]
@@ -113,8 +116,8 @@ impl Emitter {
             });
         }
         self.lists[frame.first_list..].iter_mut().for_each(|index| *index = settle(*index as usize) as u32);
-        self.thread_jumps(start);
-        self.copy_loop_tests(start);
+        let rare: Vec<_> = frame.rare.iter().map(|run| run.start + resident..run.end + resident).collect();
+        self.arrange(start, &rare);
         // One more, so that the first free register is always inside the frame.
         (start as u32, (frame.size + resident + 1) as u32)
     }
@@ -132,6 +135,16 @@ impl Emitter {
         self.code.push(instruction);
         self.spans.push(self.span);
         self.resume_points.extend(self.resume_point);
+    }
+
+    /// Says that the statements from this instruction on seldom run, so that they are put out of the others' way.
+    pub fn note_rare(&mut self, mut start: usize) {
+        while let Some(earlier) = self.frame.rare.pop_if(|earlier| earlier.end >= start) {
+            start = start.min(earlier.start);
+        }
+        if (self.frame.first_instruction + 1..self.code.len()).contains(&start) {
+            self.frame.rare.push(start..self.code.len());
+        }
     }
 
     pub fn new_mark(&mut self) -> Target {

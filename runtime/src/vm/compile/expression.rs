@@ -12,7 +12,7 @@ use std::num::NonZeroU32;
 type Binary = fn(Register, Register, Register) -> Instruction;
 
 /// The instruction that does an operation on two registers, where there is one.
-fn binary(op: Op) -> Option<Binary> {
+pub fn binary(op: Op) -> Option<Binary> {
     macro_rules! table {
         ($($pattern:pat => $name:ident),* $(,)?) => {
             match op {
@@ -109,8 +109,8 @@ impl Compiler<'_> {
     /// Evaluates each in turn. A variable is copied if something later, `then` included, could change it.
     pub fn operands_before(&mut self, expressions: &[&Expr], then: Option<&Expr>) -> Vec<Register> {
         let later = || expressions.iter().copied().chain(then).enumerate().skip(1);
-        let last = |test: fn(&Expr) -> bool| later().filter(|(_, expr)| test(expr)).last().map_or(0, |(at, _)| at);
-        let (last_to_assign, last_to_index) = (last(Expr::may_assign), last(Expr::reads_element));
+        let last = |test: &dyn Fn(&Expr) -> bool| later().filter(|(_, expr)| test(expr)).last().map_or(0, |(at, _)| at);
+        let (last_to_assign, last_to_index) = (last(&|expr| self.may_assign(expr)), last(&Expr::reads_element));
         (expressions.iter().enumerate())
             .map(|(at, expr)| {
                 let may_change = (at < last_to_assign && self.is_exposed(expr))
@@ -155,6 +155,7 @@ impl Compiler<'_> {
             ExprKind::Call(call) => self.call(call, to),
             ExprKind::And(_) | ExprKind::Or(_) => self.truth_into(expr, 1, to),
             ExprKind::Op(..) if self.is_branch(expr) => self.truth_into(expr, 1, to),
+            ExprKind::Op(..) if self.formula(expr, to) => {}
             ExprKind::Op(op, operands) => self.operation(*op, operands, to),
             ExprKind::Choose(three) => {
                 let (otherwise, end) = (self.out.new_mark(), self.out.new_mark());
@@ -195,6 +196,9 @@ impl Compiler<'_> {
             (Op::Logic(LogicOp::ToInt), [condition]) => return self.expression_into(condition, to),
             (Op::Logic(LogicOp::ToMask), [condition]) => return self.truth_into(condition, -1, to),
             (Op::Text(TextOp::Concat), parts) => Instruction::Concat { to, parts: self.text_parts(parts) },
+            (Op::Dynamic(DynamicOp::Power), [base, exponent]) if exponent.as_int() == Some(2) => {
+                Instruction::Square { to, from: self.operand(base) }
+            }
             _ if let Some((whole, unit)) = rounded_down(op, operands) => {
                 Instruction::RoundDown { to, left: self.operand(whole), right: divisor(unit) }
             }
@@ -206,6 +210,14 @@ impl Compiler<'_> {
                 [left, right],
             ) if let Some(make) = small_int(left).and_then(|left| immediate(op, left)) => make(to, self.operand(right)),
             (_, [value]) if let Some(op) = Unary::of(op) => Instruction::Unary { op, to, from: self.operand(value) },
+            (Op::Int(IntOp::AddNatural | IntOp::SubtractNatural | IntOp::MultiplyNatural), [left, right])
+                if let Some(make) = binary(op) =>
+            {
+                // These instructions convert their operands anyway.
+                let [left, right] = [left, right].map(|it| it.as_op(DynamicOp::ToInt).map_or(it, |inner| &inner[0]));
+                let (left, right) = self.pair(left, right);
+                make(to, left, right)
+            }
             (_, [left, right]) if let Some(make) = binary(op) => {
                 let (left, right) = self.pair(left, right);
                 make(to, left, right)
@@ -213,7 +225,7 @@ impl Compiler<'_> {
             _ => {
                 let registers = self.operands_before(&operands.iter().collect::<Vec<_>>(), None);
                 let operands = self.out.list(&registers);
-                if op.signature().effect <= Effect::Checked {
+                if op.signature().effect <= Effect::Checked || op.signature().effect == Effect::Reflects {
                     Instruction::Compute { op, to, operands }
                 } else {
                     Instruction::Act { op, to, operands }
@@ -224,6 +236,9 @@ impl Compiler<'_> {
     }
 
     fn call(&mut self, call: &Call, to: Register) {
+        if self.inline(call, to) {
+            return;
+        }
         if let Callee::Address(address) = &call.callee {
             self.copy(address);
         }

@@ -5,8 +5,11 @@
 mod condition;
 mod emitter;
 mod expression;
+mod formula;
+mod inline;
 mod jumps;
 mod place;
+mod rows;
 mod statement;
 mod symbols;
 
@@ -15,9 +18,11 @@ pub use symbols::Symbols;
 use crate::vm::bytecode::{GlobalSlot, Instruction, Register, Routine, Target, Unit, Verified};
 use crate::{Fault, Value};
 use emitter::Emitter;
-use polyscript_ir::analysis::Aliasing;
+use inline::{Inlined, Small};
+use polyscript_ir::analysis::{Aliasing, Ranks, Reals};
 use polyscript_ir::ops::{Effect, Kind};
 use polyscript_ir::{Constant, ExprKind, Linkage, Owner, Place, ProcId, Program, StmtKind, Type, VarId};
+use std::cell::OnceCell;
 
 /// The bytecode for a program, for people to read.
 pub fn disassemble(program: Program) -> Result<String, Fault> {
@@ -40,15 +45,30 @@ pub fn compile(mut program: Program, for_debugger: bool) -> Result<(Verified, Op
             Owner::Local(owner) => locals[owner.index()].push(id),
         }
     }
+    // A handler or a debugger would see that a call has gone, or that a row was made early.
+    let may_reorder = program.is_optimized && !survey.has_handlers && !for_debugger;
+    let has_fixed_modes = !survey.is_open && !survey.sets_modes;
+    let harmless = if has_fixed_modes { Effect::Modal } else { Effect::Pure };
+    let small: Vec<_> = (program.procedure_ids())
+        .map(|id| may_reorder.then(|| Small::of(program, id, &locals[id.index()], &aliasing, harmless)).flatten())
+        .collect();
     let mut compiler = Compiler {
         program,
         aliasing,
+        ranks: OnceCell::new(),
+        reals: OnceCell::new(),
+        may_reorder,
+        may_fuse: program.is_optimized && has_fixed_modes,
+        rows: Vec::new(),
+        small: &small,
+        inlined: None,
         out: Emitter::new(program.labels.len(), survey.has_handlers),
         slots: vec![None; program.variables.len()],
         procedure: ProcId::MAIN,
         loop_exits: Vec::new(),
         unwinds: false,
         in_group: false,
+        unbranched_loads: 0,
         assigning: None,
         marked: for_debugger.then(symbols::Marked::default),
     };
@@ -80,6 +100,7 @@ pub fn compile(mut program: Program, for_debugger: bool) -> Result<(Verified, Op
 struct Survey {
     has_handlers: bool,
     is_open: bool,
+    sets_modes: bool,
     procedures: Vec<Traits>,
 }
 
@@ -93,8 +114,8 @@ struct Traits {
 impl Survey {
     fn of(program: &Program) -> (Survey, Aliasing) {
         let is_open = program.linkage == Linkage::Shared;
-        let mut survey =
-            Survey { has_handlers: false, is_open, procedures: vec![Traits::default(); program.procedures.len()] };
+        let procedures = vec![Traits::default(); program.procedures.len()];
+        let mut survey = Survey { has_handlers: false, is_open, sets_modes: false, procedures };
         let aliasing = Aliasing::of(program, |id, stmt| {
             let own = &mut survey.procedures[id.index()];
             own.has_labels |= matches!(stmt.kind, StmtKind::Label(_));
@@ -103,7 +124,10 @@ impl Survey {
             survey.is_open |= matches!(stmt.kind, StmtKind::Load(_));
             stmt.walk_expressions(&mut |expr| match expr.kind {
                 ExprKind::Address(id) => survey.procedures[id.index()].has_address = true,
-                ExprKind::Op(op, _) => survey.is_open |= op.signature().effect == Effect::Reflects,
+                ExprKind::Op(op, _) => {
+                    survey.is_open |= op.signature().effect == Effect::Reflects;
+                    survey.sets_modes |= op.signature().effect == Effect::SetsMode;
+                }
                 _ => {}
             });
         });
@@ -114,6 +138,17 @@ impl Survey {
 struct Compiler<'a> {
     program: &'a Program,
     aliasing: Aliasing,
+    ranks: OnceCell<Ranks>,
+    reals: OnceCell<Reals>,
+    /// Whether calls may be inlined, and rows held.
+    may_reorder: bool,
+    /// Whether arithmetic may be done in formulas, for which it must be unable to fail.
+    may_fuse: bool,
+    /// The rows that the loops being compiled hold on to.
+    rows: Vec<(Place, Register)>,
+    /// By procedure, if it may be inlined.
+    small: &'a [Option<Small>],
+    inlined: Option<Inlined>,
     out: Emitter,
     /// Each variable's register in its owner's frame.
     slots: Vec<Option<Register>>,
@@ -122,6 +157,8 @@ struct Compiler<'a> {
     /// Whether this procedure has handlers or gosubs to forget when it returns.
     unwinds: bool,
     in_group: bool,
+    /// The loads so far, but for those in branches that have ended.
+    unbranched_loads: usize,
     /// The element whose new value is being compiled, with its array and position.
     assigning: Option<(Place, (place::Home, Register))>,
     /// `None` unless this is for a debugger.
@@ -160,6 +197,11 @@ impl Compiler<'_> {
             frame_size,
             has_address: traits.has_address,
         }
+    }
+
+    /// Whether what is compiled next may run many times.
+    fn is_repeated(&self) -> bool {
+        self.out.loop_depth > 0 || self.procedure != ProcId::MAIN
     }
 
     fn slot(&self, variable: VarId) -> Register {

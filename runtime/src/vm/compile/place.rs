@@ -89,16 +89,24 @@ impl Compiler<'_> {
         let tells = |read: &Place| !read.path.iter().map(|it| it.kind).eq(place.path.iter().map(|it| it.kind));
         let is_telling =
             |expr: &Expr| matches!(&expr.kind, ExprKind::Read(read) if read.variable == place.variable && tells(read));
-        if indices.is_empty() || value.may_assign() || value.any(&is_telling) {
+        if indices.is_empty() || self.may_assign(value) || value.any(&is_telling) {
             if !indices.is_empty() {
                 self.refer_to_element(place, &indices);
             }
             let from = self.operand(value);
             return self.store(place, &indices, from);
         }
-        if !value.any(&|expr| matches!(&expr.kind, ExprKind::Read(read) if read.variable == place.variable))
-            && !has_key(place)
-        {
+        let mut first_read = None;
+        value.walk(&mut |expr| match &expr.kind {
+            ExprKind::Read(read) if self.program[read.variable].kinds.may_be(Kinds::ARRAY) => {
+                _ = first_read.get_or_insert(read)
+            }
+            _ => {}
+        });
+        let reads_itself = value.any(&|it| matches!(&it.kind, ExprKind::Read(read) if read.variable == place.variable));
+        // Holding on to a row costs more than going down to it twice. Keys must be added in the same order either way.
+        let is_in_order = first_read.is_none_or(|read| read.same_as(place) && !value.any(&is_conditional));
+        if (!reads_itself && !has_key(place)) || (place.path.len() == 2 && has_key(place) && is_in_order) {
             let from = self.operand(value);
             return self.store(place, &indices, from);
         }
@@ -192,7 +200,7 @@ impl Compiler<'_> {
     fn element_in_passing(&mut self, place: &Place, indices: &[Register]) -> (Home, Register) {
         let element = self.element(place, indices);
         let has_key = place.path.last().is_some_and(|index| index.kind == IndexKind::Key);
-        if place.path.len() > 1
+        if place.path.len() > 1 + self.held_row(place).map_or(0, |(_, depth)| depth)
             && let Some(Instruction::Descend { passes, .. } | Instruction::DescendGlobal { passes, .. }) =
                 self.out.code.iter_mut().nth_back(has_key.into())
         {
@@ -200,17 +208,22 @@ impl Compiler<'_> {
         }
         element
     }
+
+    pub fn descend(&mut self, to: Register, array: Home, index: Register) {
+        self.out.emit(match array {
+            Home::Register(array) => Instruction::Descend { passes: false, to, array, index },
+            Home::Global(array) => Instruction::DescendGlobal { passes: false, to, array, index },
+        });
+    }
+
     /// Walks to the last array of the path, and yields it with the position in it.
-    fn element(&mut self, place: &Place, indices: &[Register]) -> (Home, Register) {
-        let mut home = self.home(place.variable);
+    pub fn element(&mut self, place: &Place, indices: &[Register]) -> (Home, Register) {
+        let (mut home, depth) = self.held_row(place).unwrap_or((self.home(place.variable), 0));
         let mut position: Option<Register> = None;
-        for (step, value) in place.path.iter().zip(indices) {
+        for (step, value) in place.path.iter().zip(indices).skip(depth) {
             if let Some(index) = position {
                 let to = self.out.temporary();
-                self.out.emit(match home {
-                    Home::Register(array) => Instruction::Descend { passes: false, to, array, index },
-                    Home::Global(array) => Instruction::DescendGlobal { passes: false, to, array, index },
-                });
+                self.descend(to, home, index);
                 home = Home::Register(to);
             }
             position = Some(match step.kind {
@@ -224,4 +237,8 @@ impl Compiler<'_> {
         }
         (home, position.unwrap_or(self.out.first_free()))
     }
+}
+
+fn is_conditional(expr: &Expr) -> bool {
+    matches!(expr.kind, ExprKind::And(_) | ExprKind::Or(_) | ExprKind::Choose(_))
 }

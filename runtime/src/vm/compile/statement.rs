@@ -47,9 +47,10 @@ impl Compiler<'_> {
 
     fn simple(&mut self, stmt: &Stmt, is_last: bool) {
         let instruction = match &stmt.kind {
-            StmtKind::Assign(place, value) if is_last && self.is_plain_result(place) => {
-                Instruction::Return { from: self.operand(value) }
-            }
+            StmtKind::Assign(place, value) if is_last && self.is_plain_result(place) => match self.inlined {
+                Some(inlined) => return self.give(inlined, value),
+                None => Instruction::Return { from: self.operand(value) },
+            },
             StmtKind::Assign(place, value) => return self.assign(place, value),
             StmtKind::Clear(place) => Instruction::Clear { at: self.reference(place, Reach::Own) },
             StmtKind::Detach(place) => Instruction::Detach { at: self.reference(place, Reach::Own) },
@@ -107,6 +108,7 @@ impl Compiler<'_> {
 
     fn load(&mut self, load: &Load) {
         let (transfer, end) = (load.transfer, self.out.new_mark());
+        self.unbranched_loads += 1;
         let instruction = match &load.source {
             ScriptSource::Text(text) => Instruction::LoadText { transfer, text: self.operand(text) },
             ScriptSource::File { path, entry } => {
@@ -123,12 +125,17 @@ impl Compiler<'_> {
 
     /// Whether assigning to the place and then returning is the same as returning the value.
     fn is_plain_result(&self, place: &polyscript_ir::Place) -> bool {
-        let result = self.program[self.procedure].result;
-        !self.unwinds
+        let result = self.program[self.inlined.map_or(self.procedure, |inlined| inlined.procedure)].result;
+        (!self.unwinds || self.inlined.is_some())
             && place.whole().is_some_and(|variable| Some(variable) == result && self.writable(variable).is_some())
     }
 
     pub fn leave(&mut self) {
+        if let Some(inlined) = self.inlined {
+            let (result, span) = (self.program[inlined.procedure].result, self.out.span);
+            let value = result.map_or(Expr::undef(span), |result| Expr::read(self.program, result, span));
+            return self.give(inlined, &value);
+        }
         if self.unwinds {
             self.out.emit(Instruction::Unwind {});
         }
@@ -170,11 +177,14 @@ impl Compiler<'_> {
             }
             StmtKind::For(head) => {
                 self.resumable(Some(body_start), |this| this.first_round(head, end));
+                let outer_rows = self.rows.len();
+                self.hold_rows(head);
                 self.repeat(&head.body, body_start, end, |this| {
                     this.mark_again(stmt.span);
                     this.out.span = stmt.span;
                     this.resumable(Some(end), |this| this.next_round(head, body_start));
                 });
+                self.rows.truncate(outer_rows);
             }
             _ => {}
         }
@@ -198,13 +208,22 @@ impl Compiler<'_> {
             let (body, next) = (self.out.new_mark(), self.out.new_mark());
             self.head(&arm.condition, false, next, body);
             self.out.place(body);
-            self.block(&arm.body, is_last);
+            self.arm(&arm.body, is_last);
             if at + 1 < arms.len() || !otherwise.is_empty() {
                 self.out.emit(Instruction::Jump { target: end });
             }
             self.out.place(next);
         }
-        self.block(otherwise, is_last);
+        self.arm(otherwise, is_last);
+    }
+
+    /// A branch that loads statements is slow wherever it stands.
+    fn arm(&mut self, body: &[Stmt], is_last: bool) {
+        let (start, loads) = (self.out.code.len(), self.unbranched_loads);
+        self.block(body, is_last);
+        if std::mem::replace(&mut self.unbranched_loads, loads) > loads {
+            self.out.note_rare(start);
+        }
     }
 
     fn repeat(&mut self, body: &[Stmt], start: Target, end: Target, test: impl FnOnce(&mut Self)) {
@@ -218,6 +237,11 @@ impl Compiler<'_> {
     }
 
     fn first_round(&mut self, head: &For, end: Target) {
+        if let [Some(start), Some(limit), Some(step)] = [&head.start, &head.limit, &head.step].map(Expr::as_int)
+            && if step > 0 { start <= limit } else { step < 0 && start >= limit }
+        {
+            return self.assign(&head.counter, &head.start);
+        }
         let free = self.out.first_free();
         let is_number = head.start.ty.is_int()
             || head.start.as_variable().is_some_and(|id| self.program[id].kinds.within(Kinds::NUMBER));

@@ -9,9 +9,10 @@ use crate::terminal::Terminal;
 use crate::vm::bytecode::{Register, Verified};
 use crate::vm::compile::{Symbols, compile};
 use crate::{Cause, ErrorCode, Fault, Value, memory};
-use indexmap::IndexMap;
+use indexmap::{Equivalent, IndexMap};
 use polyscript_ir::{Linkage, Program, Span, Transfer};
 use rustc_hash::{FxBuildHasher, FxHashMap};
+use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
 /// The cache is emptied when the source that it was made from passes this size, or its entries this number.
@@ -23,8 +24,7 @@ const GLOBAL_OVERHEAD: usize = 96;
 
 #[derive(Default)]
 pub(super) struct Linker {
-    /// By name, in small letters.
-    globals: IndexMap<Box<[u8]>, Home, FxBuildHasher>,
+    globals: IndexMap<Name<Box<[u8]>>, Home, FxBuildHasher>,
     cache: FxHashMap<Vec<u8>, Rc<Script>>,
     cached_bytes: usize,
     /// How many scripts wait for the one that is running.
@@ -35,9 +35,25 @@ pub(super) struct Linker {
     charged: usize,
 }
 
-#[derive(Default)]
+/// The name of a global, in any letter case. The linker keeps it in small letters.
+#[derive(PartialEq, Eq)]
+struct Name<B>(B);
+
+impl<B: AsRef<[u8]>> Hash for Name<B> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        // A capital differs from its small letter in this bit alone.
+        let mix = |bits: u64, byte: &u8| bits.rotate_left(7) ^ u64::from(byte | 0x20);
+        state.write_u64(self.0.as_ref().iter().fold(0, mix));
+    }
+}
+
+impl Equivalent<Name<Box<[u8]>>> for Name<&[u8]> {
+    fn equivalent(&self, kept: &Name<Box<[u8]>>) -> bool {
+        self.0.eq_ignore_ascii_case(&kept.0)
+    }
+}
+
 enum Home {
-    #[default]
     Nowhere,
     Stack(usize),
     /// No running script names it.
@@ -64,7 +80,7 @@ enum Ending {
 
 impl Linker {
     pub fn global(&self, name: &[u8], stack: &[Value]) -> Value {
-        match self.globals.get(&name.to_ascii_lowercase()[..]) {
+        match self.globals.get(&Name(name)) {
             Some(Home::Stack(index)) => stack[*index].clone(),
             Some(Home::Parked(value)) => value.clone(),
             Some(Home::Nowhere) | None => Value::Undef,
@@ -73,19 +89,19 @@ impl Linker {
 
     /// The register of a global that scripts can share, if one that is running has it.
     pub fn home(&self, name: &str) -> Option<usize> {
-        match self.globals.get(name.to_ascii_lowercase().as_bytes()) {
+        match self.globals.get(&Name(name.as_bytes())) {
             Some(Home::Stack(index)) => Some(*index),
             _ => None,
         }
     }
 
-    pub fn longest_global(&self, word: &[u8], stack: &[Value]) -> Option<Vec<u8>> {
+    pub fn longest_global(&self, word: &[u8], stack: &[Value], scratch: &mut Vec<u8>) -> Option<Value> {
         let mut globals = (1..=word.len()).rev().map(|length| (self.global(&word[..length], stack), &word[length..]));
         let (value, rest) = globals.find(|(value, _)| !matches!(value, Value::Undef))?;
-        let mut text = Vec::new();
-        crate::library::dynamic::write_text(&value, &mut text);
-        text.extend_from_slice(rest);
-        Some(text)
+        scratch.clear();
+        crate::library::dynamic::write_text(&value, scratch);
+        scratch.extend_from_slice(rest);
+        Some(Value::text(scratch))
     }
 
     pub fn set_global(&mut self, name: &[u8], value: Value, stack: &mut [Value]) -> Result<(), Fault> {
@@ -99,14 +115,11 @@ impl Linker {
     }
 
     fn link(&mut self, name: &[u8]) -> usize {
-        let (known, entry) = (self.globals.len(), self.globals.entry(name.to_ascii_lowercase().into()));
-        let index = entry.index();
-        entry.or_default();
-        if index == known {
+        self.globals.get_index_of(&Name(name)).unwrap_or_else(|| {
             memory::take(name.len() + GLOBAL_OVERHEAD);
             self.charged += name.len() + GLOBAL_OVERHEAD;
-        }
-        index
+            self.globals.insert_full(Name(name.to_ascii_lowercase().into()), Home::Nowhere).0
+        })
     }
 
     fn prepare(

@@ -12,6 +12,7 @@ mod tracing;
 
 use crate::terminal::Terminal;
 use crate::vm::bytecode::Register;
+use crate::vm::value::Hints;
 use crate::{Cause, Context, ErrorCode, Fault, Value};
 use handlers::Handlers;
 use linking::Linker;
@@ -109,6 +110,7 @@ struct Machine<'a> {
     linker: Linker,
     /// Room to build text in.
     scratch: Vec<u8>,
+    hints: Hints,
     /// Empty unless there is a debugger.
     running: Vec<Running>,
     /// The calls that led to the fault that is on its way out.
@@ -160,6 +162,7 @@ impl<'a> Machine<'a> {
             handlers: Handlers::new(gosub_limit),
             linker: Linker::default(),
             scratch: Vec::new(),
+            hints: Hints::new(),
             running: Vec::new(),
             trace: Trace::default(),
             cx,

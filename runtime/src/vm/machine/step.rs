@@ -41,9 +41,11 @@ impl Machine<'_> {
             I::Alias { at, target } => self.alias(self.referent(at), self.referent(target))?,
             I::Swap { left, right } => self.swap(self.referent(left), self.referent(right))?,
 
+            I::Formula { .. } => {}
             I::Add { to, left, right } => self.binary(DynamicOp::Add, to, left, right)?,
             I::Subtract { to, left, right } => self.binary(DynamicOp::Subtract, to, left, right)?,
             I::Multiply { to, left, right } => self.binary(DynamicOp::Multiply, to, left, right)?,
+            I::Square { to, from } => self.immediate(DynamicOp::Power, to, from, 2)?,
             I::Divide { to, left, right } => self.binary(DynamicOp::Divide, to, left, right)?,
             I::Quotient { to, left, right } => self.binary(DynamicOp::Quotient, to, left, right)?,
             I::Remainder { to, left, right } => self.binary(DynamicOp::Remainder, to, left, right)?,
@@ -62,9 +64,9 @@ impl Machine<'_> {
             I::Divide64 { to, left, right } => self.binary(IntOp::Divide, to, left, right)?,
             I::Remainder64 { to, left, right } => self.binary(IntOp::Remainder, to, left, right)?,
             I::Advance { to, left, right } => self.binary(DynamicOp::Advance, to, left, right)?,
-            I::AddNatural { to, left, right } => self.binary(IntOp::AddNatural, to, left, right)?,
-            I::SubtractNatural { to, left, right } => self.binary(IntOp::SubtractNatural, to, left, right)?,
-            I::MultiplyNatural { to, left, right } => self.binary(IntOp::MultiplyNatural, to, left, right)?,
+            I::AddNatural { to, left, right } => self.converting(IntOp::AddNatural, to, left, right)?,
+            I::SubtractNatural { to, left, right } => self.converting(IntOp::SubtractNatural, to, left, right)?,
+            I::MultiplyNatural { to, left, right } => self.converting(IntOp::MultiplyNatural, to, left, right)?,
             I::AddInt { to, left, right } => self.immediate(DynamicOp::Add, to, left, right.into())?,
             I::SubtractInt { to, left, right } => self.immediate(DynamicOp::Subtract, to, left, right.into())?,
             I::MultiplyInt { to, left, right } => self.immediate(DynamicOp::Multiply, to, left, right.into())?,
@@ -197,7 +199,7 @@ impl Machine<'_> {
     /// Does an operation that cannot warn.
     #[inline(never)]
     pub(super) fn compute(&mut self, op: Op, to: Register, operands: &[u32]) -> Result<(), Fault> {
-        let value = library::call(op, self.cx, Arguments::new(&self.stack[self.base..], operands))?;
+        let value = self.operate(op, operands)?;
         // Field by field, since a wide copy of what was just written in narrow pieces stalls the processor.
         let plain = match value {
             Value::Int(n) => Plain::int(n),
@@ -241,19 +243,28 @@ impl Machine<'_> {
 
     #[inline]
     fn operate(&mut self, op: Op, operands: &[u32]) -> Result<Value, Fault> {
+        match op {
+            Op::Control(op) => self.control(op, operands),
+            _ => library::call(op, self.cx, Arguments::new(&self.stack[self.base..], operands)),
+        }
+    }
+
+    /// The operations on the run itself, of which some need more than the library can reach.
+    #[inline(never)]
+    fn control(&mut self, op: ControlOp, operands: &[u32]) -> Result<Value, Fault> {
         let arguments = Arguments::new(&self.stack[self.base..], operands);
         match op {
-            Op::Control(ControlOp::GosubDepth) => Ok(self.handlers.gosub_depth().into()),
-            Op::Control(ControlOp::Global) => Ok(self.linker.global(arguments.text(0), &self.stack)),
-            Op::Control(ControlOp::LongestGlobal) => {
-                let found = self.linker.longest_global(arguments.text(0), &self.stack);
-                Ok(found.map_or_else(|| arguments.value(1).clone(), Value::from))
+            ControlOp::GosubDepth => Ok(self.handlers.gosub_depth().into()),
+            ControlOp::Global => Ok(self.linker.global(arguments.text(0), &self.stack)),
+            ControlOp::LongestGlobal => {
+                let found = self.linker.longest_global(arguments.text(0), &self.stack, &mut self.scratch);
+                Ok(found.unwrap_or_else(|| arguments.value(1).clone()))
             }
-            Op::Control(ControlOp::SetGlobal) => {
+            ControlOp::SetGlobal => {
                 let (name, value) = (arguments.value(0).clone(), arguments.value(1).clone());
                 self.linker.set_global(name.as_text().unwrap_or_default(), value, &mut self.stack).map(Value::from)
             }
-            _ => library::call(op, self.cx, arguments),
+            _ => library::call(op.into(), self.cx, arguments),
         }
     }
 
@@ -263,6 +274,12 @@ impl Machine<'_> {
 
     fn binary(&mut self, op: impl Into<Op>, to: Register, left: Register, right: Register) -> Result<(), Fault> {
         let value = self.operate(op.into(), &[left.index() as u32, right.index() as u32])?;
+        self.set(to, value);
+        Ok(())
+    }
+
+    fn converting(&mut self, op: IntOp, to: Register, left: Register, right: Register) -> Result<(), Fault> {
+        let value = self.apply(op, [left, right].map(|operand| to_int(self.get(operand)).into()))?;
         self.set(to, value);
         Ok(())
     }

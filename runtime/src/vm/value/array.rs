@@ -1,6 +1,6 @@
 //! Dense arrays that grow both ways, and that can be searched as lists of keys and values.
 
-use super::keys::{self, Keys};
+use super::keys::{self, Keys, LONGEST_RECORD};
 use super::{Plain, Value, memory};
 use crate::{ErrorCode, Fault};
 use polyscript_ir::ops::LetterCase;
@@ -10,6 +10,9 @@ use std::rc::Rc;
 /// What an array costs beyond its elements.
 const OVERHEAD: usize = 112;
 
+/// How many items an array has room for once it has a key.
+const SMALLEST_RECORD: usize = 6;
+
 /// References that lead on for longer than this are taken to go round in a circle.
 pub(crate) const LONGEST_REFERENCE_CHAIN: usize = 100_000;
 
@@ -17,14 +20,16 @@ pub(crate) const LONGEST_REFERENCE_CHAIN: usize = 100_000;
 #[derive(Clone)]
 pub struct Array(Rc<RefCell<Elements>>);
 
-pub(super) struct Elements {
+pub(crate) struct Elements {
     /// The elements, after `start` slots of room to grow downward.
     pub slots: Vec<Value>,
     /// The index that `slots[0]` stands for.
     first: i64,
     /// The first index that the array had. References count from it, so growth does not move them.
     origin: i64,
-    pub keys: Option<Box<Keys>>,
+    keys: Option<Box<Keys>>,
+    /// The keys among this many leading items all differ, in any letter case. It is 0 unless keys have been looked for.
+    distinct: u8,
     start: usize,
 }
 
@@ -38,7 +43,14 @@ impl Array {
         let size = values.capacity() * size_of::<Value>() + OVERHEAD;
         memory::admit(size)?;
         memory::take(size);
-        Ok(Array(Rc::new(RefCell::new(Elements { slots: values, first: low, origin: low, keys: None, start: 0 }))))
+        Ok(Array(Rc::new(RefCell::new(Elements {
+            slots: values,
+            first: low,
+            origin: low,
+            keys: None,
+            distinct: 0,
+            start: 0,
+        }))))
     }
 
     /// The lowest and the highest index.
@@ -89,7 +101,10 @@ impl Array {
     pub(crate) fn update<T>(&self, index: i64, change: impl FnOnce(&mut Value) -> T) -> Option<T> {
         let mut elements = self.0.try_borrow_mut().ok()?;
         let position = elements.position(index);
-        elements.keys.take_if(|keys| keys.covers(position));
+        if elements.is_known_key(index) {
+            elements.keys.take_if(|keys| keys.covers(position));
+            elements.distinct = usize::from(elements.distinct).min(position.max(2)) as u8;
+        }
         elements.items_mut().get_mut(position).map(change)
     }
 
@@ -135,22 +150,27 @@ impl Array {
         let items = &elements.slots[elements.start..];
         let (found, length) = (keys::find(&mut elements.keys, items, key, case), items.len());
         let position = found.unwrap_or(length.next_multiple_of(2));
+        elements.distinct = elements.distinct.max(length.min(2).next_multiple_of(2) as u8);
         if position + 2 > length {
+            // Nearly every record has several fields.
+            elements.make_room(if length == 0 { SMALLEST_RECORD } else { 0 })?;
             elements.resize(position + 2)?;
         }
         if found.is_none() {
             elements.items_mut()[position] = key.clone();
+            let is_next = position == elements.distinct.into() && position < LONGEST_RECORD;
+            elements.distinct += 2 * u8::from(is_next && keys::is_new(&elements.items()[..position], key));
         }
         Ok(elements.low().wrapping_add(position as i64 + 1))
     }
 
-    /// Exchanges two single values, if both are there and the array has no table of keys. Yields whether it did.
+    /// Exchanges two single values, if both are there and the array has no keys. Yields whether it did.
     #[inline(always)]
     pub(crate) fn swap(&self, left: i64, right: i64) -> bool {
         let Ok(mut elements) = self.0.try_borrow_mut() else { return false };
         let (left, right) = (elements.slot(left), elements.slot(right));
         let is_single = |at: usize| elements.slots.get(at).is_some_and(Value::is_scalar);
-        let may_swap = elements.keys.is_none() && is_single(left) && is_single(right);
+        let may_swap = elements.distinct == 0 && is_single(left) && is_single(right);
         if may_swap {
             match (Plain::of(&elements.slots[left]), Plain::of(&elements.slots[right])) {
                 (Some(first), Some(second)) => {
@@ -208,7 +228,9 @@ impl Array {
     fn shallow_copy(&self) -> Result<Array, Fault> {
         let elements = self.0.borrow();
         memory::admit(size_of_val(elements.items()))?;
-        Array::new(elements.low(), elements.items().to_vec())
+        let copy = Array::new(elements.low(), elements.items().to_vec())?;
+        copy.0.borrow_mut().distinct = elements.distinct;
+        Ok(copy)
     }
 }
 
@@ -240,10 +262,25 @@ impl Elements {
         index.wrapping_sub(self.first) as usize
     }
 
-    /// Whether the index is that of a key, and not of a value.
+    /// Whether the index is that of a key, in an array that has been searched for keys.
     #[inline(always)]
-    pub fn is_key(&self, index: i64) -> bool {
+    pub fn is_known_key(&self, index: i64) -> bool {
+        if self.distinct == 0 {
+            return false;
+        }
+        std::hint::cold_path();
         self.position(index).is_multiple_of(2)
+    }
+
+    #[inline(always)]
+    pub fn index(&self, slot: usize) -> i64 {
+        self.first.wrapping_add(slot as i64)
+    }
+
+    /// The slot for a position, if the key there is sure to be the first of its kind.
+    #[inline(always)]
+    pub fn slot_of_distinct_key(&self, position: u8) -> Option<usize> {
+        (position < self.distinct).then(|| self.start + usize::from(position))
     }
 
     #[inline(always)]
@@ -264,12 +301,14 @@ impl Elements {
         if distance > self.start {
             let more = (distance - self.start).max(self.spare());
             self.make_room(more)?;
-            self.slots.splice(..0, std::iter::repeat_n(ROOM, more));
+            let length = self.slots.len();
+            self.slots.resize_with(length + more, || ROOM);
+            self.slots.rotate_left(length);
             (self.first, self.start) = (self.first.wrapping_sub(more as i64), self.start + more);
         }
         self.start -= distance;
-        self.items_mut()[..distance].fill_with(Value::default);
-        self.keys = None;
+        self.items_mut()[..distance].iter_mut().for_each(|room| Plain::UNDEF.overwrite(room));
+        (self.keys, self.distinct) = (None, 0);
         Ok(())
     }
 

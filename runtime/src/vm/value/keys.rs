@@ -7,13 +7,18 @@ use std::hash::Hasher;
 use std::rc::Rc;
 
 /// Records have a few keys, and many of them would each pay for a table.
-const SEARCHED_IN_ORDER: usize = 12;
+const SEARCHED_IN_ORDER: usize = 16;
+
+/// The most items that a record is taken to have.
+pub const LONGEST_RECORD: usize = 32;
 
 /// Where each distinct key first stands among the leading pairs.
 pub(crate) struct Keys {
     positions: HashTable<u32>,
     /// The items before this one are indexed.
     covered: usize,
+    /// Some key stands twice among them.
+    has_repeats: bool,
     case: LetterCase,
     /// A guess at where each usual key stands, by a hash that costs next to nothing. Small integers never collide, and
     /// neighbours stay together. Only the first place of a key is ever noted, so a guess that holds the key is right.
@@ -28,6 +33,11 @@ impl Keys {
     }
 }
 
+/// Whether the key differs from all of those in the items, in any letter case.
+pub fn is_new(items: &[Value], key: &Value) -> bool {
+    !items.iter().step_by(2).any(|stored| same(stored, key, LetterCase::Ignore))
+}
+
 /// The position of the first equal key. It makes the table, or brings it up to date, when that pays.
 #[inline]
 pub fn find(keys: &mut Option<Box<Keys>>, items: &[Value], key: &Value, case: LetterCase) -> Option<usize> {
@@ -36,15 +46,26 @@ pub fn find(keys: &mut Option<Box<Keys>>, items: &[Value], key: &Value, case: Le
     }
     let keys = match keys {
         Some(keys) if keys.case == case => keys,
-        other => other.insert(Box::new(Keys { positions: HashTable::new(), covered: 0, case, guesses: Box::new([]) })),
+        other => other.insert(Box::new(Keys {
+            positions: HashTable::new(),
+            covered: 0,
+            has_repeats: false,
+            case,
+            guesses: Box::new([]),
+        })),
     };
     while let Some(new) = items.get(keys.covered) {
         let is_same = |at: &u32| same(&items[*at as usize], new, case);
         let rehash = |at: &u32| hash(&items[*at as usize], case);
-        keys.positions.entry(hash(new, case), is_same, rehash).or_insert(keys.covered as u32);
+        let first = keys.positions.entry(hash(new, case), is_same, rehash).or_insert(keys.covered as u32);
+        keys.has_repeats |= *first.get() as usize != keys.covered;
         keys.covered += 2;
     }
     let found = *keys.positions.find(hash(key, case), |at| same(&items[*at as usize], key, case))?;
+    if let Some(text) = key.as_long() {
+        text.last_place.set(found);
+        return Some(found as usize);
+    }
     if keys.guesses.len() < items.len() * 2 {
         keys.guesses = vec![0; items.len().next_power_of_two() * 2].into();
     }
@@ -60,11 +81,12 @@ pub fn find_quickly(keys: Option<&Keys>, items: &[Value], key: &Value) -> Option
     // A key of another form may be equal too, and only `find` can tell.
     match *key {
         Value::Int(n) => search(keys, items, key, |stored| Some(stored.as_int()? == n)),
-        Value::Short(ref text) => {
-            search(keys, items, key, |stored| if let Value::Short(other) = stored { Some(other == text) } else { None })
-        }
+        Value::Short(_) => search(keys, items, key, |stored| Some(stored.short_words()? == key.short_words()?)),
+        // A long key is found quickly only where the array holds that very text.
         Value::Long(ref text) => {
-            search(keys, items, key, |stored| matches!(stored, Value::Long(it) if Rc::ptr_eq(it, text)).then_some(true))
+            let at = text.last_place.get() as usize;
+            let is_first = keys.is_some_and(|keys| !keys.has_repeats && keys.covers(at));
+            (is_first && Rc::ptr_eq(items.get(at)?.as_long()?, text)).then_some(at)
         }
         _ => None,
     }
@@ -91,16 +113,14 @@ fn guess_number(key: &Value) -> Option<usize> {
     };
     match key {
         Value::Int(n) => Some(*n as usize),
-        Value::Short(text) => scatter(text.words().0 ^ text.words().1.rotate_left(29)),
-        // A long key is found quickly only where the array holds that very text.
-        Value::Long(text) => scatter(Rc::as_ptr(text).addr() as u64),
+        _ if let Some([head, tail]) = key.short_words() => scatter(head ^ tail.rotate_left(29)),
         _ => None,
     }
 }
 
 #[inline(always)]
 fn same(stored: &Value, key: &Value, case: LetterCase) -> bool {
-    if let (Value::Short(a), Value::Short(b), LetterCase::Exact) = (stored, key, case) {
+    if let (Some(a), Some(b), LetterCase::Exact) = (stored.short_words(), key.short_words(), case) {
         return a == b;
     }
     match (stored.view(), key.view()) {

@@ -4,16 +4,18 @@ mod array;
 mod keys;
 pub mod memory;
 mod plain;
+mod subscript;
 mod text;
 
 pub use array::Array;
 pub(crate) use array::LONGEST_REFERENCE_CHAIN;
 
 use crate::Fault;
-pub(crate) use plain::Plain;
+pub(crate) use plain::{Plain, to_real};
 use polyscript_ir::{Constant, Kinds};
 use std::cell::RefCell;
 use std::rc::Rc;
+pub(crate) use subscript::{Field, Hints, Subscript};
 pub(crate) use text::{Buffer, Short};
 
 /// A boolean is the integer 0 or 1. The library never meets the three kinds of reference, and reads a value through
@@ -118,10 +120,26 @@ impl Value {
         if let Value::Real(real) = self { Some(*real) } else { None }
     }
 
+    #[inline(always)]
+    pub(crate) fn as_long(&self) -> Option<&Rc<Buffer>> {
+        if let Value::Long(text) = self { Some(text) } else { None }
+    }
+
+    /// Takes the place of a single value, and declines to take that of anything else.
+    #[inline(always)]
+    pub(crate) fn replace_by_long(&mut self, text: Rc<Buffer>) -> Option<()> {
+        match self {
+            Value::Long(old) => *old = text,
+            _ if self.is_scalar() => std::mem::forget(std::mem::replace(self, Value::Long(text))),
+            _ => return None,
+        }
+        Some(())
+    }
+
     /// An integer or a real, as a real.
     #[inline(always)]
     pub(crate) fn as_number(&self) -> Option<f64> {
-        self.as_real().or(self.as_int().map(|n| n as f64))
+        self.as_real().or_else(|| self.as_int().map(to_real))
     }
 
     #[inline(always)]

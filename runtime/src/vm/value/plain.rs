@@ -2,8 +2,12 @@
 
 #![allow(unsafe_code)]
 
-use super::{Array, Short, Value};
+use super::array::Elements;
+use super::{Array, Buffer, Field, Short, Subscript, Value};
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+use std::arch::asm;
 use std::mem::{MaybeUninit, transmute};
+use std::rc::Rc;
 
 /// A value that owns no memory and is no reference: a number, a short text, or nothing.
 ///
@@ -79,6 +83,49 @@ impl Plain {
     }
 }
 
+impl Value {
+    /// A short text as two numbers, which are equal exactly where the texts are.
+    #[inline(always)]
+    pub(crate) fn short_words(&self) -> Option<[u64; 2]> {
+        const { assert!(size_of::<Short>() + 1 == size_of::<Value>()) };
+        // SAFETY: the tag and a short text fill the value, with no padding.
+        matches!(self, Value::Short(_)).then(|| unsafe { std::ptr::from_ref(self).cast::<[u64; 2]>().read() })
+    }
+
+    /// The integer, for a value that is known to be one. Any other yields a number that means nothing.
+    #[inline(always)]
+    pub(crate) fn assume_int(&self) -> i64 {
+        debug_assert!(matches!(self, Value::Int(_)), "{self:?} was proven to be an integer");
+        #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+        let bits = self.as_int().unwrap_or_default();
+        #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+        // SAFETY: a value is two words. The assembly is empty, and only makes a word that was never written defined.
+        let bits = unsafe {
+            let word = std::ptr::from_ref(self).cast::<MaybeUninit<i64>>().add(1).read();
+            let bits: i64;
+            asm!("/* {0} */", inout(reg) word => bits, options(pure, nomem, nostack, preserves_flags));
+            bits
+        };
+        bits
+    }
+}
+
+/// The same as a cast.
+#[inline(always)]
+pub fn to_real(n: i64) -> f64 {
+    #[cfg(not(target_arch = "x86_64"))]
+    let real = n as f64;
+    // The instruction waits for the last value of its register, however unrelated, and the compiler may not clear that.
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 processor has SSE2, and only the output changes.
+    let real = unsafe {
+        let real;
+        asm!("xorps {0}, {0}", "cvtsi2sd {0}, {1}", out(xmm_reg) real, in(reg) n, options(pure, nomem, nostack, preserves_flags));
+        real
+    };
+    real
+}
+
 impl From<Plain> for Value {
     #[inline(always)]
     fn from(plain: Plain) -> Value {
@@ -92,36 +139,54 @@ const fn is_plain(value: &Value) -> bool {
     matches!(value, Value::Undef | Value::Int(_) | Value::Real(_) | Value::Short(_))
 }
 
-/// A path is the indices of the arrays to go down through, and then an index in the last of them.
+/// A path is the indices of the arrays to go down through, and then a [`Subscript`] in the last of them.
 impl Array {
     #[inline(always)]
-    pub(crate) fn plain_at(&self, rows: &[i64], index: i64) -> Option<Plain> {
-        // SAFETY: no array changes before this function returns.
-        let elements = unsafe { self.row(rows)?.storage().try_borrow_unguarded().ok()? };
-        Plain::of(elements.slots.get(elements.slot(index))?)
+    pub(crate) fn plain_at(&self, rows: &[i64], at: impl Subscript) -> Option<Plain> {
+        self.inspect(rows, |elements| Plain::of(elements.slots.get(at.slot(elements)?)?))
+    }
+
+    /// A text that is not plain.
+    #[inline(always)]
+    pub(crate) fn long_at(&self, index: i64) -> Option<Rc<Buffer>> {
+        self.inspect(&[], |elements| elements.slots.get(elements.slot(index))?.as_long().cloned())
     }
 
     /// The index of the value for a key, if that is quick to tell. The key's letter case counts.
     #[inline(always)]
-    pub(crate) fn find_quickly(&self, rows: &[i64], key: &Value) -> Option<i64> {
+    pub(crate) fn find_quickly(&self, key: &Value) -> Option<i64> {
+        self.inspect(&[], |elements| elements.find_quickly(key))
+    }
+
+    #[inline(always)]
+    pub(crate) fn index_of(&self, field: Field) -> Option<i64> {
+        self.inspect(&[], |elements| Some(elements.index(field.slot(elements)?)))
+    }
+
+    /// `look` is one of those above, and none of them changes an array.
+    #[inline(always)]
+    fn inspect<T>(&self, rows: &[i64], look: impl FnOnce(&Elements) -> Option<T>) -> Option<T> {
         // SAFETY: no array changes before this function returns.
-        unsafe { self.row(rows)?.storage().try_borrow_unguarded().ok()? }.find_quickly(key)
+        look(unsafe { self.row(rows)?.storage().try_borrow_unguarded().ok()? })
     }
 
     /// Writes over a plain element, or adds one at the end if there is room. It declines to change a key.
     #[inline(always)]
-    pub(crate) fn put_plain(&self, rows: &[i64], index: i64, value: Plain) -> Option<()> {
+    pub(crate) fn put_plain(&self, rows: &[i64], at: impl Subscript, value: Plain) -> Option<()> {
         // SAFETY: the only change is to a plain element or a new one, which frees no array. Nothing else borrows the
         // last array, and the others are not looked at again.
         let elements = unsafe {
             let storage = self.row(rows)?.storage();
-            storage.try_borrow_mut().ok()?;
+            if storage.try_borrow_mut().is_err() {
+                std::hint::cold_path();
+                return None;
+            }
             &mut *storage.as_ptr()
         };
-        if elements.keys.is_some() && elements.is_key(index) {
+        if at.is_key(elements) {
             return None;
         }
-        let (at, length) = (elements.slot(index), elements.slots.len());
+        let (at, length) = (at.slot(elements)?, elements.slots.len());
         if at < length {
             return value.replace(&mut elements.slots[at]);
         }

@@ -2,11 +2,12 @@
 
 use super::memory;
 use crate::Fault;
+use std::cell::Cell;
 
 const SHORT: usize = 14;
 
 /// What a buffer costs beyond its bytes: its counts, its vector and the allocator's own words.
-const OVERHEAD: usize = 64;
+const OVERHEAD: usize = 80;
 
 /// The bytes past the length are zero, so two compare whole.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,14 +35,6 @@ impl Short {
     #[inline]
     pub fn bytes(&self) -> &[u8] {
         &self.bytes[..usize::from(self.length).min(SHORT)]
-    }
-
-    /// Two numbers that together hold every byte.
-    #[inline(always)]
-    pub fn words(&self) -> (u64, u64) {
-        let word = |bytes: Option<&[u8; 8]>| bytes.map_or(0, |bytes| u64::from_le_bytes(*bytes));
-        let head = self.bytes[..6].iter().rev().fold(0, |bits, byte| bits << 8 | u64::from(*byte));
-        (head, word(self.bytes.last_chunk()))
     }
 
     /// A number that orders texts as ScriptBasic does: by their bytes taken as signed, and then by length.
@@ -84,27 +77,31 @@ fn ends<const N: usize>(text: &[u8]) -> Option<u128> {
 }
 
 #[derive(Debug)]
-pub struct Buffer(Vec<u8>);
+pub struct Buffer {
+    bytes: Vec<u8>,
+    /// Where it stood in the last array that it was found in as a key.
+    pub(super) last_place: Cell<u32>,
+}
 
 impl Buffer {
     #[inline]
     pub fn new(bytes: Vec<u8>) -> Buffer {
         memory::take(bytes.capacity() + OVERHEAD);
-        Buffer(bytes)
+        Buffer { bytes, last_place: Cell::new(0) }
     }
 
     #[inline]
     pub fn bytes(&self) -> &[u8] {
-        &self.0
+        &self.bytes
     }
 
     /// Holds these bytes instead, if they fit without wasting much room.
     #[inline]
     pub fn refill(&mut self, bytes: &[u8]) -> bool {
-        let fits = (bytes.len()..bytes.len() * 2).contains(&self.0.capacity());
+        let fits = (bytes.len()..bytes.len() * 2).contains(&self.bytes.capacity());
         if fits {
-            self.0.clear();
-            self.0.extend_from_slice(bytes);
+            self.bytes.clear();
+            self.bytes.extend_from_slice(bytes);
         }
         fits
     }
@@ -112,20 +109,20 @@ impl Buffer {
     /// Takes amortized constant time for each byte.
     #[inline]
     pub fn append(&mut self, bytes: &[u8]) -> Result<(), Fault> {
-        if self.0.capacity() - self.0.len() < bytes.len() {
+        if self.bytes.capacity() - self.bytes.len() < bytes.len() {
             self.grow(bytes.len())?;
         }
-        self.0.extend_from_slice(bytes);
+        self.bytes.extend_from_slice(bytes);
         Ok(())
     }
 
     #[cold]
     fn grow(&mut self, needed: usize) -> Result<(), Fault> {
         memory::admit(needed)?;
-        let before = self.0.capacity();
-        let more = needed.max(self.0.len().min(memory::available() / 2));
-        self.0.try_reserve_exact(more).map_err(|_| memory::exhausted())?;
-        memory::take(self.0.capacity() - before);
+        let before = self.bytes.capacity();
+        let more = needed.max(self.bytes.len().min(memory::available() / 2));
+        self.bytes.try_reserve_exact(more).map_err(|_| memory::exhausted())?;
+        memory::take(self.bytes.capacity() - before);
         Ok(())
     }
 }
@@ -133,6 +130,6 @@ impl Buffer {
 impl Drop for Buffer {
     #[inline]
     fn drop(&mut self) {
-        memory::give_back(self.0.capacity() + OVERHEAD);
+        memory::give_back(self.bytes.capacity() + OVERHEAD);
     }
 }

@@ -4,7 +4,7 @@ use super::threaded::{Flow, Handler, Local, Run};
 use crate::Value::{self, Int, Real};
 use crate::library::dynamic::truncate;
 use crate::library::int::natural;
-use crate::vm::value::Plain;
+use crate::vm::value::{Plain, to_real};
 use std::marker::PhantomData;
 use std::num::NonZeroU32;
 
@@ -69,7 +69,7 @@ impl Right for i32 {
         if let &Int(a) = run.get(left) {
             return Some(Numbers::Ints(a, self.into()));
         }
-        Some(Numbers::Reals(run.get(left).as_real()?, self.into()))
+        Some(Numbers::Reals(run.get(left).as_real()?, to_real(self.into())))
     }
 }
 
@@ -136,9 +136,10 @@ operations! {
     Add: |a, b| int(a.checked_add(b)?), number(a + b);
     Subtract: |a, b| int(a.checked_sub(b)?), number(a - b);
     Multiply: |a, b| int(a.checked_mul(b)?), number(a * b);
-    Divide: |a, b| divide(a as f64, b as f64).filter(|_| (a.unsigned_abs() | b.unsigned_abs()) < 1 << 31), divide(a, b);
+    Divide: |a, b| divide(to_real(a), to_real(b)).filter(|_| (a.unsigned_abs() | b.unsigned_abs()) < 1 << 31), divide(a, b);
     Quotient: |a, b| int(a / positive(b)?);
     Remainder: |a, b| int(a % positive(b)?);
+    RoundDown: |a, b| int(a - a % positive(b)?);
     And: |a, b| int(a & b);
     Or: |a, b| int(a | b);
     Xor: |a, b| int(a ^ b);

@@ -6,7 +6,7 @@ use crate::Value::{self, Int};
 use crate::library::dynamic::order_texts;
 use crate::library::text;
 use crate::vm::bytecode::Target;
-use crate::vm::value::Plain;
+use crate::vm::value::{Plain, to_real};
 use polyscript_ir::Kinds;
 use polyscript_ir::ops::LetterCase;
 
@@ -80,6 +80,16 @@ impl Test for IsKind {
 }
 
 #[derive(Clone, Copy)]
+pub struct IsInt(pub Local);
+
+impl Test for IsInt {
+    #[inline(always)]
+    fn quick(&self, run: &Run) -> Option<bool> {
+        Some(run.get(self.0).as_int().is_some())
+    }
+}
+
+#[derive(Clone, Copy)]
 pub struct Equal<R>(pub Local, pub R);
 
 impl<R: Right> Test for Equal<R> {
@@ -95,10 +105,7 @@ impl<R: Right> Test for Equal<R> {
         match self.1.with(self.0, run) {
             Some(Numbers::Ints(a, b)) => Some(a == b),
             Some(Numbers::Reals(a, b)) => Some(a == b),
-            None => match (run.get(self.0), self.1.value(run)?, run.machine().cx.state.dynamic.letter_case()) {
-                (Value::Short(a), Value::Short(b), LetterCase::Exact) => Some(a == b),
-                _ => None,
-            },
+            None => same_shorts(run.get(self.0), self.1.value(run)?, run.machine().cx.state.dynamic.letter_case()),
         }
     }
 
@@ -170,13 +177,22 @@ pub struct SameText(pub Local, pub Local, pub LetterCase);
 impl Test for SameText {
     #[inline(always)]
     fn quick(&self, run: &Run) -> Option<bool> {
-        Some(run.get(self.0).as_int()? == run.get(self.1).as_int()?)
+        match (run.get(self.0), run.get(self.1)) {
+            (Int(a), Int(b)) => Some(a == b),
+            (left, right) => same_shorts(left, right, self.2),
+        }
     }
 
     #[inline(always)]
     fn thorough(&self, run: &Run) -> Option<bool> {
         Some(text::equal(self.2, run.get(self.0).as_text()?, run.get(self.1).as_text()?))
     }
+}
+
+#[inline(always)]
+fn same_shorts(left: &Value, right: &Value, case: LetterCase) -> Option<bool> {
+    let ([a, b], [c, d]) = (left.short_words()?, right.short_words()?);
+    Some(a == c && b == d).filter(|is_same| *is_same || case == LetterCase::Exact)
 }
 
 /// Whether a loop has a round to run.
@@ -236,7 +252,7 @@ impl<const UP: bool> Handler for Count<UP> {
             ref other => {
                 // A limit such as a square root or a half.
                 std::hint::cold_path();
-                if UP { next as f64 <= other.as_real()? } else { next as f64 >= other.as_real()? }
+                if UP { to_real(next) <= other.as_real()? } else { to_real(next) >= other.as_real()? }
             }
         };
         Plain::int(next).overwrite(run.get_mut(self.counter));

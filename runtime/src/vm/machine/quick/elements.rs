@@ -3,7 +3,8 @@
 use super::threaded::{Flow, Handler, Home, Local, NEXT, Run};
 use super::variables::{look, replace_scalar, set, shared};
 use crate::vm::bytecode::Register;
-use crate::vm::value::Plain;
+use crate::vm::machine::Machine;
+use crate::vm::value::{Field, Plain};
 use crate::{Array, Value};
 use polyscript_ir::ops::LetterCase;
 use std::hint::cold_path;
@@ -50,9 +51,12 @@ impl<H: Home> Element<H> {
         index: Local,
         work: impl FnOnce(&Array, i64) -> Option<T>,
     ) -> Option<T> {
-        let in_row =
-            |row: &Array| work(row, if KEYED { find(run, row, &[], index)? } else { run.get(index).as_int()? });
-        self.with(run, |array, row| array.peek(row, |row| in_row(row.as_array()?))?)
+        let row = self.with(run, |array, row| array.peek(row, |row| row.as_array().cloned())?)?;
+        let by_key = || {
+            let field = field(run, index).and_then(|field| row.index_of(field));
+            field.or_else(|| find_or_add(run.machine(), &row, run.get(index)))
+        };
+        work(&row, if KEYED { by_key()? } else { run.get(index).as_int()? })
     }
 }
 
@@ -86,6 +90,11 @@ impl<H: Home> Handler for Get<H> {
 
     #[inline(always)]
     fn thorough(&self, run: &mut Run) -> Option<Flow> {
+        if let Some(text) = array_in(run, self.1.array).and_then(|array| array.long_at(run.get(self.1.index).as_int()?))
+            && run.get_mut(self.0).replace_by_long(text).is_some()
+        {
+            return NEXT;
+        }
         let read = |array: &Array, index| {
             array.peek(index, shared).unwrap_or_else(|| array.push(index, &Value::Undef).then_some(Value::Undef))
         };
@@ -118,21 +127,24 @@ impl<H: Home> Handler for Set<H> {
 
     #[inline(always)]
     fn thorough(&self, run: &mut Run) -> Option<Flow> {
-        self.0.with(run, |array, index| store(array, index, run.get(self.1))).and(NEXT)
+        match array_in(run, self.0.array) {
+            Some(array) => store(array, run.get(self.0.index).as_int()?, run.get(self.1)).and(NEXT),
+            None => self.0.with(run, |array, index| store(array, index, run.get(self.1))).and(NEXT),
+        }
     }
 }
 
 /// Writes a single value over another, or just past the end.
 #[inline(always)]
 fn store(array: &Array, index: i64, from: &Value) -> Option<()> {
-    let value = from.to_scalar()?;
-    array.update(index, |old| replace_scalar(old, value)).unwrap_or_else(|| array.push(index, from).then_some(()))
-}
-
-/// The index in a row that a register gives: as a position, or with `KEYED` as a key.
-#[inline(always)]
-fn index_in_row<const KEYED: bool>(run: &Run, array: &Array, row: i64, index: Local) -> Option<i64> {
-    if KEYED { find(run, array, &[row], index) } else { run.get(index).as_int() }
+    let replaced = match from {
+        Value::Long(text) => array.update(index, |old| old.replace_by_long(text.clone())),
+        _ => {
+            let value = from.to_scalar()?;
+            array.update(index, |old| replace_scalar(old, value))
+        }
+    };
+    replaced.unwrap_or_else(|| array.push(index, from).then_some(()))
 }
 
 /// A `Descend`, with `KEYED` a `FindKey`, and a `Get`, with the row in no register.
@@ -154,7 +166,11 @@ impl<H: Home, const KEYED: bool> Handler for GetInRow<H, KEYED> {
     #[inline(always)]
     fn quick(&self, run: &mut Run) -> Option<Flow> {
         let (array, row) = (array_in(run, self.row.array)?, run.get(self.row.index).as_int()?);
-        run.put(self.to, array.plain_at(&[row], index_in_row::<KEYED>(run, array, row, self.index)?)?)
+        let value = match KEYED {
+            true => array.plain_at(&[row], field(run, self.index)?),
+            false => array.plain_at(&[row], run.get(self.index).as_int()?),
+        };
+        run.put(self.to, value?)
     }
 
     #[inline(always)]
@@ -178,8 +194,11 @@ impl<H: Home, const KEYED: bool> Handler for SetInRow<H, KEYED> {
     #[inline(always)]
     fn quick(&self, run: &mut Run) -> Option<Flow> {
         let (array, row) = (array_in(run, self.row.array)?, run.get(self.row.index).as_int()?);
-        let index = index_in_row::<KEYED>(run, array, row, self.index)?;
-        array.put_plain(&[row], index, Plain::of(run.get(self.from))?).and(NEXT)
+        let value = Plain::of(run.get(self.from))?;
+        match KEYED {
+            true => array.put_plain(&[row], field(run, self.index)?, value).and(NEXT),
+            false => array.put_plain(&[row], run.get(self.index).as_int()?, value).and(NEXT),
+        }
     }
 
     #[inline(always)]
@@ -235,9 +254,23 @@ impl Handler for SwapElements {
 
 /// The index of the value for a key that is there, if that is quick to tell.
 #[inline(always)]
-fn find(run: &Run, array: &Array, rows: &[i64], key: Local) -> Option<i64> {
+fn find(run: &Run, array: &Array, key: Local) -> Option<i64> {
     let is_exact = run.machine().cx.state.dynamic.letter_case() == LetterCase::Exact;
-    if is_exact { array.find_quickly(rows, run.get(key)) } else { None }
+    if is_exact { array.find_quickly(run.get(key)) } else { None }
+}
+
+#[inline(always)]
+fn field<'r>(run: &'r Run, key: Local) -> Option<Field<'r>> {
+    run.machine().hints.field(run.get(key))
+}
+
+/// The same as `find`, but it adds a key that is new, and leaves a hint for next time.
+#[inline(never)]
+fn find_or_add(machine: &Machine, record: &Array, key: &Value) -> Option<i64> {
+    let index =
+        record.find_or_add(Some(key).filter(|key| key.is_scalar())?, machine.cx.state.dynamic.letter_case()).ok()?;
+    machine.hints.note(key, index.abs_diff(record.bounds().0));
+    Some(index)
 }
 
 #[derive(Clone, Copy)]
@@ -256,7 +289,7 @@ impl Handler for FindKey {
 
     #[inline(always)]
     fn quick(&self, run: &mut Run) -> Option<Flow> {
-        run.put(self.to, Plain::int(find(run, array_in(run, self.array)?, &[], self.key)?))
+        run.put(self.to, Plain::int(find(run, array_in(run, self.array)?, self.key)?))
     }
 
     #[inline(always)]

@@ -1,7 +1,7 @@
 //! Operations that the library, or another part of the machine, does.
 
 use super::threaded::{Flow, Handler, Local, Run};
-use crate::Value::{Int, Real};
+use crate::Value::{Int, Real, Short};
 use crate::vm::bytecode::{List, Number, Register, Unary};
 use crate::vm::value::Plain;
 use polyscript_ir::Op;
@@ -54,23 +54,53 @@ impl Handler for Cut {
     }
 }
 
-/// A power, whose exponent is mostly 2.
+/// An operation that yields most short texts as they are: all of them, or unless `KEEPS_DIGITS` those that are no number.
 #[derive(Clone, Copy)]
-pub struct Square(pub Local, pub [Local; 2], pub Compute);
+pub struct Unchanged<const KEEPS_DIGITS: bool>(pub Local, pub Local, pub Compute);
 
-impl Handler for Square {
+impl<const KEEPS_DIGITS: bool> Handler for Unchanged<KEEPS_DIGITS> {
     #[inline(always)]
     fn quick(&self, run: &mut Run) -> Option<Flow> {
-        match self.1.map(|operand| run.get(operand)) {
-            [&Real(base), Int(2)] => run.put(self.0, Plain::number(base * base)),
-            [&Int(base), Int(2)] => run.put(self.0, Plain::int(base.wrapping_mul(base))),
-            _ => None,
-        }
+        let value = run.get(self.1);
+        let is_kept = KEEPS_DIGITS || value.as_text()?.first().is_some_and(u8::is_ascii_alphabetic);
+        run.put(self.0, Plain::of(value).filter(|_| is_kept && matches!(value, Short(_)))?)
     }
 
     #[inline(always)]
     fn thorough(&self, run: &mut Run) -> Option<Flow> {
         self.2.thorough(run)
+    }
+}
+
+/// A text and its limit, which a short one is mostly within.
+#[derive(Clone, Copy)]
+pub struct Clip(pub Local, pub [Local; 2], pub Compute);
+
+impl Handler for Clip {
+    #[inline(always)]
+    fn quick(&self, run: &mut Run) -> Option<Flow> {
+        let [text, limit] = self.1.map(|operand| run.get(operand));
+        let fits = text.as_text()?.len() as i64 <= limit.as_int()?;
+        run.put(self.0, Plain::of(text).filter(|_| fits)?)
+    }
+
+    #[inline(always)]
+    fn thorough(&self, run: &mut Run) -> Option<Flow> {
+        self.2.thorough(run)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Square(pub Local, pub Local);
+
+impl Handler for Square {
+    #[inline(always)]
+    fn quick(&self, run: &mut Run) -> Option<Flow> {
+        match *run.get(self.1) {
+            Real(base) => run.put(self.0, Plain::number(base * base)),
+            Int(base) => run.put(self.0, Plain::int(base.wrapping_mul(base))),
+            _ => None,
+        }
     }
 }
 

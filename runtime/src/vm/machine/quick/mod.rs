@@ -4,8 +4,12 @@ mod arithmetic;
 mod branches;
 mod calls;
 mod elements;
+mod formulas;
+mod integers;
 mod library;
 mod select;
+mod select_formula;
+mod select_integers;
 mod threaded;
 mod variables;
 

@@ -2,17 +2,17 @@
 
 use super::arithmetic::{self as op, Binary, DivideBy, QUOTIENT, REMAINDER, ROUNDED_DOWN};
 use super::branches::{Branch, Count, Equal, Greater, GreaterEqual, IsKind, Jump, JumpTable, Less, LessEqual};
-use super::branches::{SameText, Test, Truth, Within, WithinBy};
+use super::branches::{IsInt, SameText, Test, Truth, Within, WithinBy};
 use super::calls::{Call, CallAddress, Gosub, GosubReturn, Return, ReturnUndef, Site};
 use super::elements::{Descend, Element, FindKey, Get, GetInRow, ReferElement, Set, SetInRow, SwapElements};
-use super::library::{Act, Append, Apply, Compute, Concat, Cut, Extreme, OfReal, Square};
+use super::library::{Act, Append, Apply, Clip, Compute, Concat, Cut, Extreme, OfReal, Square, Unchanged};
 use super::threaded::{Bounds, Entry, Handler, Home, Local, Threaded};
 use super::variables::{Assign, LoadInt, LoadPlain, LoadReal, LoadText, Move, Refer, Swap};
 use crate::library::math;
 use crate::vm::bytecode::{Instruction as I, List, Register, Target, Unary, Verified};
 use crate::vm::value::Plain;
-use polyscript_ir::Op;
 use polyscript_ir::ops::{DynamicOp, MathOp, TextOp};
+use polyscript_ir::{Kinds, Op};
 use std::marker::PhantomData;
 
 impl From<Verified> for Threaded {
@@ -24,7 +24,7 @@ impl From<Verified> for Threaded {
 }
 
 /// Takes a handler of any type.
-trait Receiver: Copy {
+pub trait Receiver: Copy {
     fn take<H: Handler>(self, handler: H) -> Option<Entry>;
 }
 
@@ -37,19 +37,23 @@ impl Receiver for Alone {
     }
 }
 
-/// Looks for a handler to join to the one that it takes.
+/// Looks for a handler to join to the one that it takes, among those for `PROVEN` integers or else the common ones.
 #[derive(Clone, Copy)]
-struct First<'a>(Choice<'a>);
+struct First<'a, const PROVEN: bool>(Choice<'a>);
 
-impl Receiver for First<'_> {
+impl<const PROVEN: bool> Receiver for First<'_, PROVEN> {
     fn take<H: Handler>(self, first: H) -> Option<Entry> {
-        let next = Choice { at: self.0.at + H::LENGTH, ..self.0 };
-        next.common(Second(first)).or_else(|| next.common_jump(Second(first))).or_else(|| Entry::new(first))
+        let (next, out) = (self.0.after(H::LENGTH), Second(first));
+        if const { PROVEN } {
+            next.proven(out).or_else(|| next.proven_jump(out))
+        } else {
+            next.common(out).or_else(|| next.common_jump(out))
+        }
     }
 }
 
 #[derive(Clone, Copy)]
-struct Second<H>(H);
+pub struct Second<H>(pub H);
 
 impl<A: Handler> Receiver for Second<A> {
     fn take<B: Handler>(self, second: B) -> Option<Entry> {
@@ -59,15 +63,18 @@ impl<A: Handler> Receiver for Second<A> {
 
 /// The instruction to pick a handler for.
 #[derive(Clone, Copy)]
-struct Choice<'a> {
-    unit: &'a Verified,
-    bounds: Bounds,
-    at: usize,
+pub struct Choice<'a> {
+    pub unit: &'a Verified,
+    pub bounds: Bounds,
+    pub at: usize,
 }
 
 impl Choice<'_> {
     fn entry(self) -> Option<Entry> {
-        self.common(First(self)).or_else(|| self.common_jump(Alone)).or_else(|| self.other())
+        (self.proven(First::<true>(self)).or_else(|| self.common(First::<false>(self))))
+            .or_else(|| self.proven(Alone).or_else(|| self.proven_jump(Alone)))
+            .or_else(|| self.common(Alone).or_else(|| self.common_jump(Alone)))
+            .or_else(|| self.other())
     }
 
     /// The instructions that loops are mostly made of. Each adds a row and a column to the table of pairs, so the size
@@ -104,6 +111,14 @@ impl Choice<'_> {
             I::IncreaseInt { to, left, right } => out.take(self.binary(op::Increase, to, left, right)?),
             I::Add32 { to, left, right } => out.take(self.binary(op::Add32, to, left, local(right)?)?),
             I::Add32Int { to, left, right } => out.take(self.binary(op::Add32, to, left, right)?),
+            I::AddNatural { to, left, right } => out.take(self.binary(op::AddNatural, to, left, local(right)?)?),
+            // These two guard a statement that is compiled for the likely case.
+            I::JumpIf { when: true, value, target } => {
+                out.take(Branch::<_, true>(Truth(local(value)?), self.bounds.landing(target)?))
+            }
+            I::JumpIfKind { when: false, kinds: Kinds::INT, value, target } => {
+                out.take(Branch::<_, false>(IsInt(local(value)?), self.bounds.landing(target)?))
+            }
             _ => None,
         }
     }
@@ -133,9 +148,7 @@ impl Choice<'_> {
             I::JumpIfGreaterInt { when, left, right, target } => {
                 self.branch(Greater::new(local(left)?, right), when, target, out)
             }
-            I::Count { step: step @ 1.., counter, limit, target } => {
-                out.take(self.count::<true>(step, counter, limit, target)?)
-            }
+            I::Count { .. } => self.count_up(out),
             I::Call { to, frame, procedure } => {
                 let routine = self.unit.routines[procedure as usize];
                 out.take(Call {
@@ -154,6 +167,7 @@ impl Choice<'_> {
         let (local, global) = (|register| self.local(register), |global| self.bounds.global(global));
         let (back, out) = (self.at as u32 + 1, Alone);
         match self.ahead(0)? {
+            I::Formula { length } => self.formula(length),
             I::Undef { to } => out.take(LoadPlain(local(to)?, Plain::UNDEF)),
             I::Constant { to, index } => match Plain::of(&self.unit.constants[index as usize]) {
                 Some(plain) => out.take(LoadPlain(local(to)?, plain)),
@@ -194,7 +208,6 @@ impl Choice<'_> {
             I::ScaleInt { to, left, right } => out.take(self.binary(op::Scale, to, left, right)?),
             I::Decrease { to, left, right } => out.take(self.binary(op::Decrease, to, left, local(right)?)?),
             I::Advance { to, left, right } => out.take(self.binary(op::Advance, to, left, local(right)?)?),
-            I::AddNatural { to, left, right } => out.take(self.binary(op::AddNatural, to, left, local(right)?)?),
             I::SubtractNatural { to, left, right } => {
                 out.take(self.binary(op::SubtractNatural, to, left, local(right)?)?)
             }
@@ -202,6 +215,7 @@ impl Choice<'_> {
                 out.take(self.binary(op::MultiplyNatural, to, left, local(right)?)?)
             }
 
+            I::Square { to, from } => out.take(Square(local(to)?, local(from)?)),
             I::Concat { to, parts } => out.take(Concat(to, parts)),
             I::Append { indirect, to, free, suffix } => out.take(Append { to, is_indirect: indirect, free, suffix }),
             I::Unary { op, to, from } => unary(op, local(to)?, local(from)?),
@@ -241,11 +255,15 @@ impl Choice<'_> {
         }
     }
 
-    fn ahead(self, distance: usize) -> Option<I> {
+    pub fn after(self, distance: usize) -> Self {
+        Choice { at: self.at + distance, ..self }
+    }
+
+    pub fn ahead(self, distance: usize) -> Option<I> {
         self.unit.code.get(self.at + distance).copied()
     }
 
-    fn local(self, register: Register) -> Option<Local> {
+    pub fn local(self, register: Register) -> Option<Local> {
         self.bounds.local(register)
     }
 
@@ -262,6 +280,11 @@ impl Choice<'_> {
         Some(Binary { operation: PhantomData, to: self.local(to)?, left: self.local(left)?, right })
     }
 
+    pub fn count_up(self, out: impl Receiver) -> Option<Entry> {
+        let I::Count { step: step @ 1.., counter, limit, target } = self.ahead(0)? else { return None };
+        out.take(self.count::<true>(step, counter, limit, target)?)
+    }
+
     fn count<const UP: bool>(self, step: i16, counter: Register, limit: Register, target: Target) -> Option<Count<UP>> {
         Some(Count {
             step,
@@ -271,7 +294,7 @@ impl Choice<'_> {
         })
     }
 
-    fn branch(self, test: impl Test, when: bool, target: Target, out: impl Receiver) -> Option<Entry> {
+    pub fn branch(self, test: impl Test, when: bool, target: Target, out: impl Receiver) -> Option<Entry> {
         let target = self.bounds.landing(target)?;
         if when { out.take(Branch::<_, true>(test, target)) } else { out.take(Branch::<_, false>(test, target)) }
     }
@@ -282,7 +305,13 @@ impl Choice<'_> {
             Op::Text(TextOp::Middle | TextOp::Slice) if let Some(operands) = self.operands(operands) => {
                 Entry::new(Cut(to, operands, compute))
             }
-            Op::Dynamic(DynamicOp::Power) => Entry::new(Square(to, self.operands(operands)?, compute)),
+            Op::Dynamic(DynamicOp::ToText) if let Some([from]) = self.operands(operands) => {
+                Entry::new(Unchanged::<true>(to, from, compute))
+            }
+            Op::Text(TextOp::Clip) => Entry::new(Clip(to, self.operands(operands)?, compute)),
+            Op::Dynamic(DynamicOp::Compact) if let Some([from]) = self.operands(operands) => {
+                Entry::new(Unchanged::<false>(to, from, compute))
+            }
             Op::Math(op @ (MathOp::Max | MathOp::Min)) if let Some(operands) = self.operands(operands) => {
                 Entry::new(Extreme { to, operands, is_greatest: op == MathOp::Max })
             }

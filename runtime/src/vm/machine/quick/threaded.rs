@@ -22,7 +22,7 @@ use std::hint::cold_path;
 use std::mem::MaybeUninit;
 
 /// The most instructions that one handler does.
-const LONGEST_SKIP: usize = 3;
+const LONGEST_SKIP: usize = 4;
 
 /// The common cases of one instruction, with its operands. A method that yields `None` declines, and must have changed
 /// nothing that the script can see.
@@ -63,6 +63,8 @@ pub trait Handler: Copy + 'static {
 pub enum Flow {
     /// On past the handler's own instructions.
     Next,
+    /// On to the second of them, as the first does nothing.
+    Singly,
     Jump(Landing),
     /// Into or out of a procedure or a gosub, which may be in the middle of a statement.
     Transfer(Landing),
@@ -403,6 +405,7 @@ impl<'a, 'm> Run<'_, 'a, 'm> {
         let from = self.at;
         let (at, is_costly) = match flow {
             Flow::Next => (past::<H>(from), is_costly),
+            Flow::Singly => (from.wrapping_add(1), is_costly),
             Flow::Jump(to) | Flow::Transfer(to) => (self.shared.code.wrapping_byte_add(to.0 as usize), true),
             Flow::Failed => return self.pause(Pause::Failed),
         };

@@ -137,6 +137,11 @@ impl<H: Home> Handler for Move<H> {
 
     #[inline(always)]
     fn thorough(&self, run: &mut Run) -> Option<Flow> {
+        if let Some(text) = run.get(self.from).as_long().cloned()
+            && run.get_mut(self.to).replace_by_long(text).is_some()
+        {
+            return NEXT;
+        }
         set(run, self.to, look(run, self.from, shared)?)
     }
 }
