@@ -89,3 +89,11 @@ fn a_full_disk_is_an_error_even_in_a_file_that_is_left_open() {
 fn a_spectrum_script_that_would_not_fit_in_memory_is_refused() {
     Folder::new().with("a.spectrum", "Pop\n".repeat(700_000)).run("a.spectrum").fails(2, &["too large"]);
 }
+
+#[test]
+fn a_computed_jump_finds_each_of_many_labels() {
+    let labels: String = (1..=2000).map(|n| format!("# Place{n}\nAdd $Sum {n} Sum; Goto Top\n")).collect();
+    let start = "Set Var N 0; Set Var Sum 0\n# Top\nInc N; Set Var W \"PLACE$N\"\nGoto $W\n";
+    let script = format!("{start}{labels}# Place2001\nDisplay \"$Sum\"");
+    Folder::new().with("a.spectrum", script).run("a.spectrum").prints("2001000");
+}

@@ -81,7 +81,7 @@ fn the_number_of_an_error_is_the_exit_status_or_is_warned_of() {
 fn what_local_echo_shows_is_warned_of() {
     let accent = entry(ScriptBasic, "term::Set \"LocalEcho\", 1\nterm::Send \"é\"", "");
     differs_as_warned(&accent, &[TmScript, Spectrum], Difference::Display);
-    for command in ["Transmit \"é\"", "DirectTransmit \"a\""] {
+    for command in ["Transmit \"é\"", "Transmit \"^A\"", "DirectTransmit \"a\""] {
         differs_as_warned(
             &entry(Spectrum, &format!("Set Duplex Half\n{command}"), ""),
             &[TmScript],

@@ -1,7 +1,7 @@
 //! Labels, the jumps to them, and the handlers that name them.
 //!
 //! A label that is named by a value is looked up in one text of all the names. Its place in that text is the number
-//! that a single switch, the jump table, turns into a jump.
+//! that the jump table turns into a jump.
 
 use super::Line;
 use super::facts::Openness;
@@ -17,6 +17,8 @@ use rustc_hash::FxHashMap;
 
 /// Suggestions compare a name with every label, so a script with more gets none.
 const MOST_LABELS_TO_SUGGEST_FROM: usize = 1000;
+
+const MOST_IN_A_SWITCH: usize = 32;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Jump {
@@ -184,13 +186,27 @@ impl Lowering {
     }
 
     pub(super) fn jump_table(&mut self) {
+        self.jump_among(0..self.labels.all.len());
+        self.stop();
+    }
+
+    /// A switch on numbers that are far apart tries each in turn, so many labels are halved first.
+    fn jump_among(&mut self, labels: std::ops::Range<usize>) {
+        if labels.len() > MOST_IN_A_SWITCH {
+            let middle = labels.start.midpoint(labels.end);
+            let is_before = less(self.get(State::Target), int(self.labels.all[middle].place));
+            return self.branch(
+                is_before,
+                |l| l.jump_among(labels.start..middle),
+                |l| l.jump_among(middle..labels.end),
+            );
+        }
         let case = |l: &mut Lowering, index: usize| {
             let label = l.label(index);
             (l.labels.all[index].place, l.nested(|l| l.emit(StmtKind::Goto(label))))
         };
-        let cases = (0..self.labels.all.len()).map(|index| case(self, index)).collect();
+        let cases = labels.map(|index| case(self, index)).collect();
         self.switch(self.get(State::Target), cases, Vec::new());
-        self.stop();
     }
 
     /// What is done on the way into a handler.

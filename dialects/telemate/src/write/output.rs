@@ -30,11 +30,11 @@ impl Writer<'_> {
 
     /// Sends the bytes as they are.
     pub(super) fn send(&mut self, text: &Expr) {
-        if self.screen.echoes && self.program.code_page != CODE_PAGE && self.ranges.expr(text).bytes.any(|it| it > 127)
-        {
+        let is_foreign = |byte: u8| !(b' '..=b'~').contains(&byte) && !b"\r\n".contains(&byte);
+        if self.screen.echoes && self.program.code_page != CODE_PAGE && self.ranges.expr(text).bytes.any(is_foreign) {
             self.warn(
                 Difference::Display,
-                "local echo shows a character above 127 in this text as code page 437 has it",
+                "local echo shows a control character or one above 127 in this text as code page 437 has it",
             );
         }
         let is_marked = |byte: u8| matches!(byte, b'^' | b'~');

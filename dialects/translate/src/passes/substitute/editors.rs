@@ -99,11 +99,8 @@ pub fn buffer_to_log(work: &mut Work) {
         }
     });
     let span: Span = first_use.unwrap_or_default();
-    work.warn(
-        Difference::FileError,
-        span,
-        format!("the capture buffer is the log file {BUFFER_FILE}, which is left behind"),
-    );
+    work.warn(Difference::FileError, span, format!("the capture buffer is the log file {BUFFER_FILE}"));
+    work.warn(Difference::FileContents, Span::default(), format!("every run leaves the file {BUFFER_FILE} behind"));
     let heading =
         Stmt::op(DosOp::SetLogSwitch, [Expr::choice(LogSwitch::Heading, span), Expr::bool(false, span)], span);
     work.begin_with(vec![
