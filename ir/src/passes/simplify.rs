@@ -3,7 +3,7 @@
 use super::facts::Fact;
 use super::survey::Survey;
 use crate::ops::{ControlOp, DynamicOp, IntOp, LogicOp, TextOp};
-use crate::{Expr, ExprKind, Kinds, Op, Type};
+use crate::{Expr, ExprKind, Kinds, Op, Type, VarId};
 
 /// The kinds that an operation can yield for these operands.
 pub fn result_kinds(op: Op, operands: &[Fact]) -> Kinds {
@@ -62,7 +62,13 @@ fn condition_of(expr: &mut Expr) -> Option<Expr> {
 fn simpler(expr: &mut Expr, facts: &[Fact], known: &Survey) -> Option<Expr> {
     let (span, is_and) = (expr.span, matches!(expr.kind, ExprKind::And(_)));
     let (op, operands) = match &mut expr.kind {
-        ExprKind::Choose(three) => return three[0].as_bool().map(|truth| take(&mut three[if truth { 1 } else { 2 }])),
+        ExprKind::Choose(three) => {
+            let [condition, then, _] = &mut **three;
+            if let Some(variable) = condition.as_op(DynamicOp::IsInt).and_then(|tested| tested[0].as_variable()) {
+                drop_conversions(then, variable);
+            }
+            return three[0].as_bool().map(|truth| take(&mut three[if truth { 1 } else { 2 }]));
+        }
         ExprKind::And(pair) | ExprKind::Or(pair) => {
             return match (pair[0].as_bool(), pair[1].as_bool()) {
                 (Some(first), _) => Some(take(&mut pair[usize::from(first == is_and)])),
@@ -131,6 +137,17 @@ fn simpler(expr: &mut Expr, facts: &[Fact], known: &Survey) -> Option<Expr> {
             Some(Expr::concat(std::mem::take(operands), span))
         }
         _ => None,
+    }
+}
+
+/// For a variable that has just been seen to hold an integer, even if propagation does not follow it.
+fn drop_conversions(expr: &mut Expr, variable: VarId) {
+    if !expr.may_assign() && !expr.reads_element() {
+        expr.walk_mut(&mut |part| {
+            if let Some(read) = inside(part, DynamicOp::ToInt).filter(|it| it.as_variable() == Some(variable)) {
+                *part = Expr { ty: Type::Int64, ..take(read) };
+            }
+        });
     }
 }
 

@@ -7,7 +7,7 @@ use crate::vm::bytecode::{Instruction, Register, Target};
 use polyscript_ir::analysis::{Aliasing, Sharing};
 use polyscript_ir::ops::Effect;
 use polyscript_ir::{Argument, Call, Callee, Constant, Expr, ExprKind, Kinds, Op, Owner, Place, ProcId, Program};
-use polyscript_ir::{StmtKind, VarId, walk, walk_mut};
+use polyscript_ir::{Span, StmtKind, VarId, walk, walk_mut};
 
 /// The most statements and expressions that a procedure may have. Beside more, a call costs little.
 const LARGEST: usize = 80;
@@ -26,6 +26,8 @@ pub struct Inlined {
     pub procedure: ProcId,
     pub to: Register,
     pub end: Target,
+    /// The prelude's statements have no place in the source, so the call's stands for them.
+    pub span: Span,
 }
 
 impl Small {
@@ -117,7 +119,7 @@ impl<'a> Compiler<'a> {
         };
         let own = exchange(self, registers.into_iter().map(|(id, register)| (id, Some(register))).collect());
         let (end, assigning) = (self.out.new_mark(), self.assigning.take());
-        self.inlined = Some(Inlined { procedure: id, to, end });
+        self.inlined = Some(Inlined { procedure: id, to, end, span: self.out.span });
         self.block(&body, true);
         self.leave();
         self.out.place(end);

@@ -26,8 +26,17 @@ impl Emitter {
 
     /// Sends each jump past any plain jumps that it lands on, and replaces a jump to a return by the return.
     fn thread_jumps(&mut self, start: usize) {
+        let is_landing = self.landings(start);
         for at in start..self.code.len() {
             let mut instruction = self.code[at];
+            // A truth that was just stored decides the test of it that the jump leads to.
+            if let (Instruction::Jump { target }, false) = (instruction, at == start || is_landing[at - start])
+                && let Instruction::Int { to, value: truth } = self.code[at - 1]
+                && let Some(&Instruction::JumpIf { when, value, target: taken }) = self.code.get(target.0 as usize)
+                && value == to
+            {
+                instruction = jump(if when == (truth != 0) { taken.0 } else { target.0 + 1 } as usize);
+            }
             retarget(&mut instruction, |mut target| {
                 for _ in 0..LONGEST_CHAIN {
                     let Some(Instruction::Jump { target: further }) = self.code.get(target.0 as usize) else { break };

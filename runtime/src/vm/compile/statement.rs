@@ -6,7 +6,7 @@ use super::expression::small_int;
 use super::place::Reach;
 use crate::vm::bytecode::{Instruction, Reaction, Register, ResumePoint, Target};
 use polyscript_ir::ops::{DynamicOp, IntOp, LetterCase, TextOp};
-use polyscript_ir::{Arm, Expr, For, Handler, Kinds, Load, Op, Resume, ScriptSource, Stmt, StmtKind, Switch};
+use polyscript_ir::{Arm, Expr, For, Handler, Kinds, Load, Op, Resume, ScriptSource, Span, Stmt, StmtKind, Switch};
 
 /// With fewer values, comparing each in turn is as quick as a table.
 const SHORTEST_JUMP_TABLE: usize = 4;
@@ -22,7 +22,7 @@ impl Compiler<'_> {
             if !matches!(stmt.kind, StmtKind::Label(_) | StmtKind::While(..) | StmtKind::Repeat(..)) {
                 self.mark_statement(stmt.span);
             }
-            self.out.span = stmt.span;
+            self.out.span = self.inlined.filter(|_| stmt.span == Span::default()).map_or(stmt.span, |call| call.span);
             match stmt.kind {
                 StmtKind::If(..) | StmtKind::While(..) | StmtKind::Repeat(..) | StmtKind::For(_) => {
                     self.compound(stmt, is_last)
@@ -193,7 +193,7 @@ impl Compiler<'_> {
 
     fn head(&mut self, condition: &Expr, when: bool, target: Target, skip_to: Target) {
         self.mark_statement(condition.span);
-        if condition.span != polyscript_ir::Span::default() {
+        if condition.span != Span::default() {
             self.out.span = condition.span;
         }
         self.resumable(Some(skip_to), |this| this.branch(condition, when, target));

@@ -8,11 +8,11 @@ use super::{Caller, Code, MAX_SCRIPT_DEPTH, Machine, Raised, Running, Stop, Trac
 use crate::terminal::Terminal;
 use crate::vm::bytecode::{Register, Verified};
 use crate::vm::compile::{Symbols, compile};
+use crate::vm::value::Plain;
 use crate::{Cause, ErrorCode, Fault, Value, memory};
-use indexmap::{Equivalent, IndexMap};
+use indexmap::IndexMap;
 use polyscript_ir::{Linkage, Program, Span, Transfer};
 use rustc_hash::{FxBuildHasher, FxHashMap};
-use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
 /// The cache is emptied when the source that it was made from passes this size, or its entries this number.
@@ -20,11 +20,14 @@ const CACHED_BYTES: usize = 8 << 20;
 const CACHED_SCRIPTS: usize = 4096;
 
 /// What a global made by name costs beyond its name.
-const GLOBAL_OVERHEAD: usize = 96;
+const GLOBAL_OVERHEAD: usize = 128;
 
 #[derive(Default)]
 pub(super) struct Linker {
-    globals: IndexMap<Name<Box<[u8]>>, Home, FxBuildHasher>,
+    /// By name, in small letters.
+    globals: IndexMap<Box<[u8]>, Home, FxBuildHasher>,
+    /// The index of a global by a short name for it, just as a script spelled that.
+    spellings: FxHashMap<[u64; 2], usize>,
     cache: FxHashMap<Vec<u8>, Rc<Script>>,
     cached_bytes: usize,
     /// How many scripts wait for the one that is running.
@@ -33,24 +36,6 @@ pub(super) struct Linker {
     blame: Option<Span>,
     /// The memory that globals made by name have taken.
     charged: usize,
-}
-
-/// The name of a global, in any letter case. The linker keeps it in small letters.
-#[derive(PartialEq, Eq)]
-struct Name<B>(B);
-
-impl<B: AsRef<[u8]>> Hash for Name<B> {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        // A capital differs from its small letter in this bit alone.
-        let mix = |bits: u64, byte: &u8| bits.rotate_left(7) ^ u64::from(byte | 0x20);
-        state.write_u64(self.0.as_ref().iter().fold(0, mix));
-    }
-}
-
-impl Equivalent<Name<Box<[u8]>>> for Name<&[u8]> {
-    fn equivalent(&self, kept: &Name<Box<[u8]>>) -> bool {
-        self.0.eq_ignore_ascii_case(&kept.0)
-    }
 }
 
 enum Home {
@@ -79,47 +64,84 @@ enum Ending {
 }
 
 impl Linker {
-    pub fn global(&self, name: &[u8], stack: &[Value]) -> Value {
-        match self.globals.get(&Name(name)) {
-            Some(Home::Stack(index)) => stack[*index].clone(),
-            Some(Home::Parked(value)) => value.clone(),
-            Some(Home::Nowhere) | None => Value::Undef,
+    /// Yields the index of the global, if there is one.
+    #[inline]
+    fn find(&mut self, name: &Value) -> Option<usize> {
+        let spelling = name.short_words();
+        if let Some(index) = spelling.and_then(|spelling| self.spellings.get(&spelling)) {
+            return Some(*index);
         }
+        let index = self.globals.get_index_of(&name.as_text()?.to_ascii_lowercase()[..])?;
+        if self.spellings.len() > 2 * self.globals.len() {
+            self.spellings.clear();
+        }
+        self.spellings.extend(spelling.zip(Some(index)));
+        Some(index)
+    }
+
+    /// `None` if it is undefined.
+    #[inline]
+    pub fn global<'a>(&'a mut self, name: &Value, stack: &'a [Value]) -> Option<&'a Value> {
+        let index = self.find(name)?;
+        let value = match &self.globals[index] {
+            Home::Stack(index) => &stack[*index],
+            Home::Parked(value) => value,
+            Home::Nowhere => return None,
+        };
+        Some(value).filter(|value| !value.is_undef())
     }
 
     /// The register of a global that scripts can share, if one that is running has it.
     pub fn home(&self, name: &str) -> Option<usize> {
-        match self.globals.get(&Name(name.as_bytes())) {
+        match self.globals.get(name.to_ascii_lowercase().as_bytes()) {
             Some(Home::Stack(index)) => Some(*index),
             _ => None,
         }
     }
 
-    pub fn longest_global(&self, word: &[u8], stack: &[Value], scratch: &mut Vec<u8>) -> Option<Value> {
-        let mut globals = (1..=word.len()).rev().map(|length| (self.global(&word[..length], stack), &word[length..]));
-        let (value, rest) = globals.find(|(value, _)| !matches!(value, Value::Undef))?;
+    pub fn longest_global(&mut self, word: &Value, stack: &[Value], scratch: &mut Vec<u8>) -> Option<Value> {
+        let bytes = word.as_text()?;
         scratch.clear();
-        crate::library::dynamic::write_text(&value, scratch);
-        scratch.extend_from_slice(rest);
+        let length = (1..=bytes.len()).rev().find(|length| {
+            let found = match *length == bytes.len() {
+                true => self.global(word, stack),
+                false => self.global(&Value::text(&bytes[..*length]), stack),
+            };
+            found.map(|value| crate::library::dynamic::write_text(value, scratch)).is_some()
+        })?;
+        scratch.extend_from_slice(&bytes[length..]);
         Some(Value::text(scratch))
     }
 
-    pub fn set_global(&mut self, name: &[u8], value: Value, stack: &mut [Value]) -> Result<(), Fault> {
-        memory::admit(name.len() + GLOBAL_OVERHEAD)?;
-        let index = self.link(name);
+    /// The name and the value are in the stack, at these places.
+    #[inline]
+    pub fn set_global(&mut self, [name, value]: [usize; 2], stack: &mut [Value]) -> Result<(), Fault> {
+        let index = match self.find(&stack[name]) {
+            Some(index) => index,
+            None => {
+                let name = stack[name].as_text().unwrap_or_default();
+                memory::admit(name.len() + GLOBAL_OVERHEAD)?;
+                self.link(name)
+            }
+        };
+        let value = Plain::of(&stack[value]).map_or_else(|| stack[value].clone(), Value::from);
         match &mut self.globals[index] {
-            Home::Stack(index) => stack[*index] = value,
+            Home::Stack(index) => stack[*index].set(value),
+            Home::Parked(old) => old.set(value),
             home => *home = Home::Parked(value),
         }
         Ok(())
     }
 
     fn link(&mut self, name: &[u8]) -> usize {
-        self.globals.get_index_of(&Name(name)).unwrap_or_else(|| {
+        let (known, entry) = (self.globals.len(), self.globals.entry(name.to_ascii_lowercase().into()));
+        let index = entry.index();
+        entry.or_insert(Home::Nowhere);
+        if index == known {
             memory::take(name.len() + GLOBAL_OVERHEAD);
             self.charged += name.len() + GLOBAL_OVERHEAD;
-            self.globals.insert_full(Name(name.to_ascii_lowercase().into()), Home::Nowhere).0
-        })
+        }
+        index
     }
 
     fn prepare(

@@ -50,7 +50,11 @@ fn seed() -> Unit {
     ];
     let procedure = [
         Int { to: first, value: 1 },
-        AddInt { to: second, left: first, right: -2 },
+        Add32 { to: second, left: first, right: first },
+        Formula { length: 2 },
+        Divide { to: d, left: first, right: second },
+        Add { to: c, left: d, right: first },
+        Add32Int { to: second, left: first, right: -2 },
         Get { to: c, array: row, index: second },
         ReferElement { indirect: false, to: c, array: row, index: first },
         ReferElement { indirect: false, to: d, array: row, index: second },

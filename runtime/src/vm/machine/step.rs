@@ -255,14 +255,14 @@ impl Machine<'_> {
         let arguments = Arguments::new(&self.stack[self.base..], operands);
         match op {
             ControlOp::GosubDepth => Ok(self.handlers.gosub_depth().into()),
-            ControlOp::Global => Ok(self.linker.global(arguments.text(0), &self.stack)),
+            ControlOp::Global => Ok(self.linker.global(arguments.value(0), &self.stack).cloned().unwrap_or_default()),
             ControlOp::LongestGlobal => {
-                let found = self.linker.longest_global(arguments.text(0), &self.stack, &mut self.scratch);
+                let found = self.linker.longest_global(arguments.value(0), &self.stack, &mut self.scratch);
                 Ok(found.unwrap_or_else(|| arguments.value(1).clone()))
             }
             ControlOp::SetGlobal => {
-                let (name, value) = (arguments.value(0).clone(), arguments.value(1).clone());
-                self.linker.set_global(name.as_text().unwrap_or_default(), value, &mut self.stack).map(Value::from)
+                let places = [0, 1].map(|operand| self.base + operands[operand] as usize);
+                self.linker.set_global(places, &mut self.stack).map(Value::from)
             }
             _ => library::call(op.into(), self.cx, arguments),
         }

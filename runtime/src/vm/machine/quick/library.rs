@@ -189,3 +189,14 @@ impl Handler for Append {
         run.outside(|machine| machine.append(unit, self.to, self.is_indirect, self.free, self.suffix))
     }
 }
+
+/// Assigns to the global that a value names. The result is never read.
+#[derive(Clone, Copy)]
+pub struct SetNamed(pub [Local; 2]);
+
+impl Handler for SetNamed {
+    #[inline(always)]
+    fn thorough(&self, run: &mut Run) -> Option<Flow> {
+        run.outside(|machine| machine.linker.set_global(self.0.map(|it| machine.base + it.index()), &mut machine.stack))
+    }
+}

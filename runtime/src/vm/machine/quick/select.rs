@@ -5,13 +5,13 @@ use super::branches::{Branch, Count, Equal, Greater, GreaterEqual, IsKind, Jump,
 use super::branches::{IsInt, SameText, Test, Truth, Within, WithinBy};
 use super::calls::{Call, CallAddress, Gosub, GosubReturn, Return, ReturnUndef, Site};
 use super::elements::{Descend, Element, FindKey, Get, GetInRow, ReferElement, Set, SetInRow, SwapElements};
-use super::library::{Act, Append, Apply, Clip, Compute, Concat, Cut, Extreme, OfReal, Square, Unchanged};
+use super::library::{Act, Append, Apply, Clip, Compute, Concat, Cut, Extreme, OfReal, SetNamed, Square, Unchanged};
 use super::threaded::{Bounds, Entry, Handler, Home, Local, Threaded};
 use super::variables::{Assign, LoadInt, LoadPlain, LoadReal, LoadText, Move, Refer, Swap};
 use crate::library::math;
 use crate::vm::bytecode::{Instruction as I, List, Register, Target, Unary, Verified};
 use crate::vm::value::Plain;
-use polyscript_ir::ops::{DynamicOp, MathOp, TextOp};
+use polyscript_ir::ops::{ControlOp, DynamicOp, MathOp, TextOp};
 use polyscript_ir::{Kinds, Op};
 use std::marker::PhantomData;
 
@@ -308,6 +308,7 @@ impl Choice<'_> {
             Op::Dynamic(DynamicOp::ToText) if let Some([from]) = self.operands(operands) => {
                 Entry::new(Unchanged::<true>(to, from, compute))
             }
+            Op::Control(ControlOp::SetGlobal) => Entry::new(SetNamed(self.operands(operands)?)),
             Op::Text(TextOp::Clip) => Entry::new(Clip(to, self.operands(operands)?, compute)),
             Op::Dynamic(DynamicOp::Compact) if let Some([from]) = self.operands(operands) => {
                 Entry::new(Unchanged::<false>(to, from, compute))
