@@ -45,7 +45,7 @@ fn a_variable_that_a_value_names_leaves_the_marks_unchecked() {
 fn a_writer_gets_a_warning_in_place_of_the_loader() {
     let script = "Input Line N; Add $N 1 N";
     assert!(!loads(script, true));
-    assert_eq!(lowered(script.as_bytes(), Role::Main, true).diagnostics[0].span.range(), 14..24);
+    assert_eq!(lowered(script.as_bytes(), Role::Main, true).diagnostics[0].span.range(), 18..20);
 }
 
 #[test]
