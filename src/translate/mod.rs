@@ -20,6 +20,9 @@ use polyscript_runtime::files::Files;
 use polyscript_translate::Lack;
 use std::collections::BTreeSet;
 
+/// Fitting a program to a target can take 1,200 bytes for each of its statements and expressions.
+const MOST_NODES: usize = 1_000_000;
+
 /// A script to translate, and the name that its translation will have.
 pub struct Input {
     pub script: ScriptFile,
@@ -95,6 +98,11 @@ pub(crate) fn write(
     mut diagnostics: Vec<Diagnostic>,
     sources: Sources,
 ) -> Translation {
+    if let Some(span) = place_past_limit(&program) {
+        let problem = Code::OverLimit.error(span, "from here on, the script is too large to translate in memory");
+        let diagnostics = vec![problem.hint("divide it into scripts, and translate each")];
+        return Translation { text: Vec::new(), fidelity: Fidelity::Failed, diagnostics, sources };
+    }
     let writer = to.writer;
     let modules =
         if writer.calls_modules() { Vec::new() } else { polyscript_translate::refuse_modules(&program, to.title) };
@@ -124,6 +132,16 @@ pub(crate) fn write(
         fidelity = Fidelity::Failed;
     }
     Translation { text: written.text, fidelity, diagnostics, sources }
+}
+
+fn place_past_limit(program: &Program) -> Option<Span> {
+    let (mut nodes, mut place) = (0, None);
+    program.walk(&mut |stmt| {
+        nodes += 1;
+        stmt.walk_expressions(&mut |_| nodes += 1);
+        place = place.or((nodes > MOST_NODES).then_some(stmt.span));
+    });
+    place
 }
 
 /// Reads a translation back, since it may pass one of the target's own limits, such as nesting.

@@ -97,3 +97,9 @@ fn a_computed_jump_finds_each_of_many_labels() {
     let script = format!("{start}{labels}# Place2001\nDisplay \"$Sum\"");
     Folder::new().with("a.spectrum", script).run("a.spectrum").prints("2001000");
 }
+
+#[test]
+fn a_script_that_is_too_large_to_translate_is_refused() {
+    let script = format!("INTEGER n\n{}", format!("n = n{}\n", "+n".repeat(30)).repeat(17_000));
+    Folder::new().with("a.scr", script).run("translate --to spectrum a.scr").fails(2, &["too large to translate"]);
+}
