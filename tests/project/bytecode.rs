@@ -77,3 +77,16 @@ fn a_script_whose_values_are_all_seen_to_be_numbers_keeps_no_way_to_the_loader()
     let code = compiled("a.spectrum", source);
     assert!(code.contains("(integers)") && !code.contains("LoadText"), "{code}");
 }
+
+#[test]
+fn the_quick_way_to_a_number_is_for_a_run_and_not_for_a_translation() {
+    let source = "Input Line Count\nAdd $Count 1 Count\nIf Equal \"$Count\" \"2\" Then Chain \"Other\"";
+    assert!(compiled("a.spectrum", source).contains("dyn.IsInt(Count)"));
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("a.spectrum"), source).unwrap();
+    let mut command = Command::new(env!("CARGO_BIN_EXE_polyscript"));
+    let output =
+        command.args(["translate", "--to", "scriptbasic", "a.spectrum"]).current_dir(&folder).output().unwrap();
+    let text = String::from_utf8(output.stdout).unwrap();
+    assert!(text.contains("Count") && !text.contains("isinteger(Count)"), "{text}");
+}

@@ -105,7 +105,7 @@ impl Lowering {
         let mut proven = None;
         let need = if matches!(kind, Kind::Number(..)) { Need::Number } else { Need::Word };
         if self.may_stretch(word, need, Facts::meets) && self.known.loads() {
-            let held = self.sole_variable(&value);
+            let held = self.sole_variable(&value).or_else(|| self.searched_variable(&value));
             let is_int = held.clone().map(|held| op(DynamicOp::IsInt, [held]));
             let is_word = op(ReplaceOp::IsWord, [value.clone(), text([self.marks.quote])]);
             proven = held.filter(|_| need == Need::Number);
@@ -129,6 +129,9 @@ impl Lowering {
         Ok(Argument::Value(match (kind, literal) {
             (Kind::Text | Kind::Secret | Kind::Label | Kind::Keyword(_), _) => value,
             (Kind::Number(low, high), Some(_)) => within(low, high)?,
+            (Kind::Number(low, high), None) if let Some(held) = proven.as_ref().and(self.searched_variable(&value)) => {
+                bounded(choose(disturbed(truth(true)), to_int(held), op(TextOp::Number, [value])), low, high)
+            }
             (Kind::Number(low, high), None) => bounded(proven.map_or_else(|| self.number(value), to_int), low, high),
             (Kind::Loop, _) => within(0, 9)?,
             (Kind::Character, None) => {

@@ -178,18 +178,30 @@ impl Lowering {
     /// The variable, if this text is what one holds whenever it is defined.
     pub fn sole_variable(&self, value: &Expr) -> Option<Expr> {
         let defined = match &value.kind {
-            // The two ways to look for a shorter name begin with the same variable.
-            ExprKind::Choose(arms) if arms[0] == disturbed(truth(true)) => return self.sole_variable(&arms[1]),
             ExprKind::Choose(arms) if arms[0].as_op(DynamicOp::IsUndef).is_some() => &arms[2],
             _ => value,
         };
         defined.as_op(DynamicOp::ToText)?.first().filter(|held| held.as_variable().is_some()).cloned()
     }
 
+    /// The same, for text that a run finds by searching among the starts of the variable's name.
+    pub fn searched_variable(&self, value: &Expr) -> Option<Expr> {
+        let ExprKind::Choose(arms) = &value.kind else { return None };
+        self.sole_variable(&arms[1]).filter(|_| arms[0] == disturbed(truth(true)))
+    }
+
+    /// The test that such a variable holds a number, and that number. A translation reads the text instead.
+    fn searched_number(&self, value: &Expr) -> Option<(Expr, Expr)> {
+        self.searched_variable(value).map(|held| (disturbed(op(DynamicOp::IsInt, [held.clone()])), to_int(held)))
+    }
+
     /// The number that text spells; an error at run time if it spells none.
     pub fn number(&self, value: Expr) -> Expr {
         if let Some([number]) = value.as_op(TextOp::Decimal) {
             return number.clone();
+        }
+        if let Some((is_number, number)) = self.searched_number(&value) {
+            return choose(is_number, number, op(TextOp::Number, [value]));
         }
         let number = self.sole_number(&value);
         let value = match (number.as_ref().filter(|held| !self.contents_of(held).text), value.kind) {
@@ -209,6 +221,7 @@ impl Lowering {
         let as_number = |side: &Expr| match (side.as_text(), side.as_op(TextOp::Decimal)) {
             (Some(bytes), _) => plain(bytes).map(|n| (None, int(n))),
             (_, Some([number])) => Some((None, number.clone())),
+            _ if let Some((is_number, number)) = self.searched_number(side) => Some((Some(is_number), number)),
             _ => self.sole_number(side).map(|held| {
                 ((!self.is_sure_number(&held)).then(|| op(DynamicOp::IsInt, [held.clone()])), to_int(held))
             }),
