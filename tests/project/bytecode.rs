@@ -90,3 +90,12 @@ fn the_quick_way_to_a_number_is_for_a_run_and_not_for_a_translation() {
     let text = String::from_utf8(output.stdout).unwrap();
     assert!(text.contains("Count") && !text.contains("isinteger(Count)"), "{text}");
 }
+
+/// The original ScriptBasic prints 3 too.
+#[test]
+fn a_key_is_added_even_if_its_value_fails_under_a_handler() {
+    let source =
+        "option raisematherror 7\nz = 0\nr[1]{1} = 1\non error resume next\nr[1]{2} = 1 / z\nprint ubound(r[1])";
+    let mut command = Command::new(env!("CARGO_BIN_EXE_polyscript"));
+    assert_eq!(command.args(["run", "--dialect", "scriptbasic", "-e", source]).output().unwrap().stdout, b"3");
+}

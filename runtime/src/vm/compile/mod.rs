@@ -45,7 +45,7 @@ pub fn compile(mut program: Program, for_debugger: bool) -> Result<(Verified, Op
             Owner::Local(owner) => locals[owner.index()].push(id),
         }
     }
-    // A handler or a debugger would see that a call has gone, or that a row was made early.
+    // A handler or a debugger would see that a call has gone, or that a row or a key was made at another time.
     let may_reorder = program.is_optimized && !survey.has_handlers && !for_debugger;
     let has_fixed_modes = !survey.is_open && !survey.sets_modes;
     let harmless = if has_fixed_modes { Effect::Modal } else { Effect::Pure };
@@ -140,7 +140,7 @@ struct Compiler<'a> {
     aliasing: Aliasing,
     ranks: OnceCell<Ranks>,
     reals: OnceCell<Reals>,
-    /// Whether calls may be inlined, and rows held.
+    /// Whether calls may be inlined, rows held, and a key added after its value is worked out.
     may_reorder: bool,
     /// Whether arithmetic may be done in formulas, for which it must be unable to fail.
     may_fuse: bool,

@@ -105,7 +105,8 @@ impl Compiler<'_> {
         });
         let reads_itself = value.any(&|it| matches!(&it.kind, ExprKind::Read(read) if read.variable == place.variable));
         // Holding on to a row costs more than going down to it twice. Keys must be added in the same order either way.
-        let is_in_order = first_read.is_none_or(|read| read.same_as(place) && !value.any(&is_conditional));
+        let is_in_order =
+            self.may_reorder && first_read.is_none_or(|read| read.same_as(place) && !value.any(&is_conditional));
         if (!reads_itself && !has_key(place)) || (place.path.len() == 2 && has_key(place) && is_in_order) {
             let from = self.operand(value);
             return self.store(place, &indices, from);
