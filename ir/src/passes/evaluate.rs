@@ -6,7 +6,7 @@ use super::simplify::simplify;
 use super::survey::Survey;
 use crate::analysis::Ranks;
 use crate::flow::{Analysis, Edge, Node, Step};
-use crate::ops::{Effect, LogicOp};
+use crate::ops::{ControlOp, Effect, LogicOp};
 use crate::{Argument, Call, Callee, Constant, Expr, ExprKind, Kinds, Linkage, Op, Owner, Place, ProcId, Program};
 use crate::{Stmt, StmtKind, VarId};
 use indexmap::IndexSet;
@@ -211,6 +211,7 @@ impl<'a> Evaluator<'a> {
             ExprKind::And(pair) if truth => pair.iter().for_each(|part| self.assume(part, true, state)),
             ExprKind::Or(pair) if !truth => pair.iter().for_each(|part| self.assume(part, false, state)),
             ExprKind::Op(Op::Logic(LogicOp::Not), operands) => self.assume(&operands[0], !truth, state),
+            ExprKind::Op(Op::Control(ControlOp::Assumed), operands) => self.assume(&operands[1], truth, state),
             ExprKind::Op(Op::Dynamic(op), operands) if let Some(kinds) = op.tested_kinds() => {
                 let kinds = if truth { kinds } else { Kinds::ANY.without(kinds) };
                 operands[0].as_variable().into_iter().for_each(|variable| self.narrow(variable, kinds, state));

@@ -36,6 +36,7 @@ impl State {
     }
 }
 
+#[cfg_attr(tail_calls, inline(always))]
 pub fn call(op: MathOp, cx: &mut Context, arguments: Arguments) -> Yield {
     use MathOp::*;
     let modes = &cx.state.dynamic;
@@ -72,7 +73,7 @@ pub fn call(op: MathOp, cx: &mut Context, arguments: Arguments) -> Yield {
 }
 
 fn round(x: f64, decimals: i64) -> f64 {
-    let scale = 10f64.powi(decimals.clamp(0, 308) as i32);
+    let scale = if decimals > 0 { 10f64.powi(decimals.min(308) as i32) } else { 1.0 };
     if (x * scale).is_finite() { (x * scale + 0.5).floor() / scale } else { x }
 }
 

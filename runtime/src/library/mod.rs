@@ -32,8 +32,14 @@ pub type Yield = Result<Value, Fault>;
 
 macro_rules! library {
     ($($variant:ident => $module:ident),* $(,)?) => {
-        #[inline]
+        #[inline(never)]
         pub fn call(op: Op, cx: &mut Context, arguments: Arguments) -> Yield {
+            call_inline(op, cx, arguments)
+        }
+
+        /// Where the operation is a constant, this leaves only its own case, in the groups that are inlined too.
+        #[cfg_attr(tail_calls, inline(always))]
+        pub(crate) fn call_inline(op: Op, cx: &mut Context, arguments: Arguments) -> Yield {
             match op { $(Op::$variant(op) => $module::call(op, cx, arguments)),* }
         }
     };

@@ -4,13 +4,13 @@ use super::line::size;
 use super::{Arguments, Yield};
 use crate::files::OpenMode;
 use crate::{Context, Fault, Value, memory};
-use polyscript_ir::ops::{Choice, ReplaceOp, Tracing, separates_words};
+use polyscript_ir::ops::{Choice, LetterCase, ReplaceOp, Tracing, separates_words};
 use rustc_hash::FxHashMap;
 use std::io::Write;
 use std::time::Duration;
 
-/// A list of reserved words with fewer bytes is not worth a table.
-const LONGEST_SEARCHED: usize = 256;
+/// A script has a list of reserved words for each way in which its names begin.
+const MOST_LISTS: usize = 32;
 
 #[derive(Default)]
 pub struct State {
@@ -25,6 +25,7 @@ pub struct State {
 }
 
 #[expect(clippy::unit_arg, reason = "each row is one expression, whether or not it yields anything")]
+#[cfg_attr(tail_calls, inline(always))]
 pub fn call(op: ReplaceOp, cx: &mut Context, arguments: Arguments) -> Yield {
     let state = &mut cx.state.replace;
     Ok(match op {
@@ -81,43 +82,45 @@ impl State {
     }
 }
 
-/// The words that no name may begin with, by their first two letters.
+/// The lists of words that no name may begin with, as the operation was given them, and by the first two letters.
 #[derive(Default)]
-struct Reserved {
-    /// As the operation was last given them.
-    given: Value,
-    words: Vec<Vec<Vec<u8>>>,
-}
+struct Reserved(Vec<(Value, Vec<Vec<Vec<u8>>>)>);
 
 impl Reserved {
+    #[inline]
     fn begin(&mut self, given: &Value, name: &[u8]) -> bool {
-        let list = given.as_text().unwrap_or_default();
-        let begins = |word: &[u8]| name.get(..word.len()).is_some_and(|head| head.eq_ignore_ascii_case(word));
-        let words = || list.chunk_by(|_, next| !next.is_ascii_uppercase());
-        // A name whose start is written out comes with a short list.
-        if list.len() < LONGEST_SEARCHED {
-            return words().any(begins);
+        let Some(list) = given.as_text().filter(|list| !list.is_empty()) else { return false };
+        let is_it = |known: &Value| {
+            known.is_same_text(given, LetterCase::Exact).unwrap_or_else(|| known.as_text() == Some(list))
+        };
+        let at = self.0.iter().position(|(known, _)| is_it(known)).unwrap_or_else(|| self.add(given, list));
+        let begins = |word: &Vec<u8>| name.get(..word.len()).is_some_and(|head| head.eq_ignore_ascii_case(word));
+        self.0[at].1[pair_number(name)].iter().any(begins)
+    }
+
+    #[cold]
+    fn add(&mut self, given: &Value, list: &[u8]) -> usize {
+        let mut words = vec![Vec::new(); 1 << 10];
+        for word in list.chunk_by(|_, next| !next.is_ascii_uppercase()) {
+            // A word of one letter begins the names with any second.
+            let first = pair_number(word);
+            let pairs = first..=if word.len() == 1 { first | 0x1f } else { first };
+            words[pairs].iter_mut().for_each(|words| words.push(word.to_vec()));
         }
-        if !self.given.as_text().is_some_and(|last| std::ptr::eq(last, list) || last == list) {
-            self.words = vec![Vec::new(); 1 << 10];
-            for word in words() {
-                // A word of one letter begins the names with any second.
-                let first = pair_number(word);
-                let pairs = first..=if word.len() == 1 { first | 0x1f } else { first };
-                self.words[pairs].iter_mut().for_each(|words| words.push(word.to_vec()));
-            }
-            self.given = given.clone();
-        }
-        self.words[pair_number(name)].iter().any(|word| begins(word))
+        self.0.truncate(MOST_LISTS - 1);
+        self.0.push((given.clone(), words));
+        self.0.len() - 1
     }
 }
 
 /// A letter has the same low five bits in either case.
+#[inline]
 fn pair_number(word: &[u8]) -> usize {
-    let bits = |at| word.get(at).map_or(0, |letter: &u8| usize::from(letter & 0x1f));
+    let bits = |at| word.get(at).filter(|byte: &&u8| **byte >= b'A').map_or(0, |letter| usize::from(letter & 0x1f));
     bits(0) << 5 | bits(1)
 }
 
+#[inline]
 fn is_name(text: &[u8], longest: usize) -> bool {
     text.first().is_some_and(u8::is_ascii_alphabetic)
         && text.len() <= longest

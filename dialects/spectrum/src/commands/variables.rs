@@ -108,15 +108,21 @@ fn delete(l: &mut Lowering, a: &Arguments) {
 
 fn expand(l: &mut Lowering, a: &Arguments) {
     for variable in a.variables() {
-        let expansion = l.expansion(l.contents(variable));
-        let too_long = less(int(LONGEST_STRING), length(expansion.clone()));
-        l.fails_if(too_long.clone());
-        l.when(too_long.negated(), |l| l.assign(variable, expansion));
+        let copy = |l: &mut Lowering, held| {
+            l.fails_if(truth(false));
+            l.assign_held(variable, held);
+        };
+        l.if_whole_variable(l.contents(variable), copy, |l| {
+            let expansion = l.expansion(l.contents(variable));
+            let too_long = less(int(LONGEST_STRING), length(expansion.clone()));
+            l.fails_if(too_long.clone());
+            l.when(too_long.negated(), |l| l.assign(variable, expansion));
+        });
     }
 }
 
 fn count(l: &mut Lowering, a: &Arguments, way: IntOp) {
-    a.variables().for_each(|variable| l.assign(variable, op(way, [l.count_in(variable), int(1)])));
+    a.variables().for_each(|variable| l.count(variable, way));
 }
 
 fn evaluate(l: &mut Lowering, a: &Arguments) {

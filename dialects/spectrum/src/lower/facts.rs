@@ -1,5 +1,6 @@
 //! What a first pass over a script finds out, so that the second emits only the machinery that the script can need.
 
+use super::foreseen::Texts;
 use super::loops::LoopFacts;
 use crate::parse::Key;
 use crate::state::{State, Usage};
@@ -26,6 +27,11 @@ pub struct Facts {
     pub written: FxHashSet<State>,
     /// The variables that the script assigns.
     pub variables: FxHashMap<Key, Contents>,
+    pub texts: FxHashMap<Key, Texts>,
+    /// The variables that stand for whole statements, and the texts that are compiled in their place.
+    pub held: FxHashMap<Key, Texts>,
+    /// How many statements and labels are the value of a variable.
+    pub foreseeable: usize,
     /// What follows each `$` outside quotes.
     pub unquoted: FxHashSet<(Key, Need)>,
     /// A built-in item that may be other than one word stands outside quotes.
@@ -112,7 +118,17 @@ impl Facts {
         if is_loose || !self.unquoted.iter().all(|(name, need)| self.meets(*name, *need)) {
             self.raise(Openness::Elastic);
         }
+        let is_unusual = self.loads() || self.changes_marks || self.usage.contains(&Usage::Tracing);
+        if self.held.iter().any(|(name, compiled)| is_unusual || !self.is_always(*name, compiled)) {
+            self.raise(Openness::Open);
+        }
         self
+    }
+
+    /// Whether `$name` is one of these texts whenever the variable is defined, and else stays as it is.
+    fn is_always(&self, name: Key, texts: &Texts) -> bool {
+        let is_only_start = name.starts().all(|start| start == name || !self.variables.contains_key(&start));
+        is_only_start && !texts.has_others && self.texts.get(&name) == Some(texts)
     }
 }
 

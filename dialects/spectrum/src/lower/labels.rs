@@ -90,14 +90,12 @@ impl Lowering {
         match self.target(&name, search) {
             Target::Known(label) => self.emit(to(label)),
             Target::Missing(problem) => self.defer(problem),
-            Target::Computed => {
-                let name = self.hold("label", name);
-                self.set(State::Target, self.look_up(name.clone(), search));
-                self.when(is(self.get(State::Target), 0), |l| {
-                    l.raise(join([text("label not found: `"), name, text("`")]))
-                });
-                self.control(if jump == Jump::Goto { Signal::Goto } else { Signal::Gosub });
-            }
+            Target::Computed => self.jump_foreseen(jump, search, &name, |l| {
+                let name = l.hold("label", name.clone());
+                l.set(State::Target, l.look_up(name.clone(), search));
+                l.when(is(l.get(State::Target), 0), |l| l.raise(join([text("label not found: `"), name, text("`")])));
+                l.control(if jump == Jump::Goto { Signal::Goto } else { Signal::Gosub });
+            }),
         }
     }
 
@@ -233,13 +231,22 @@ impl Lowering {
         op(TextOp::Find, [self.case(), self.get(State::Labels), join([text("\n"), name, text("\n")]), start])
     }
 
+    /// The position of the label that a search finds in any letter case.
+    fn find_label(&self, name: &[u8], search: Search) -> Option<usize> {
+        let alike = self.labels.by_name.get(&name.to_ascii_lowercase())?;
+        let first = if search == Search::Top { 0 } else { self.labels.before(self.span.start) };
+        alike.get(alike.partition_point(|index| *index < first)).copied()
+    }
+
+    pub(super) fn is_spelled_as_label(&self, name: &[u8], search: Search) -> bool {
+        self.find_label(name, search).is_some_and(|index| self.labels.all[index].name == name)
+    }
+
     fn target(&mut self, name: &Expr, search: Search) -> Target {
         self.note_flow(self.marks);
         let Some(name) = name.as_text().filter(|_| !self.is_fragment) else { return Target::Computed };
-        let alike = self.labels.by_name.get(&name.to_ascii_lowercase()).map_or(&[][..], Vec::as_slice);
-        let first = if search == Search::Top { 0 } else { self.labels.before(self.span.start) };
-        let Some(&index) = alike.get(alike.partition_point(|index| *index < first)) else {
-            return Target::Missing(self.missing(name, !alike.is_empty()));
+        let Some(index) = self.find_label(name, search) else {
+            return Target::Missing(self.missing(name, self.labels.first(name).is_some()));
         };
         let here = self.span.start;
         let (earliest, latest) = self.found.get_mut().references.entry(index).or_insert((here, here));

@@ -1,6 +1,5 @@
 //! Lines and their statements: what an `If` governs, and which way each command is compiled.
 
-use super::facts::Openness;
 use super::loader::{Reach, Signal};
 use super::{Action, Command};
 use super::{Clause, Line, Statement};
@@ -148,7 +147,7 @@ impl Lowering {
     }
 
     /// Lowers a command. For a test, yields the condition under which the rest of the line runs.
-    fn step(&mut self, step: Step) -> Option<Expr> {
+    pub(super) fn step(&mut self, step: Step) -> Option<Expr> {
         let words = &step.statement.words;
         if !self.known.surveying {
             self.warn_of_unavailable(step);
@@ -156,10 +155,11 @@ impl Lowering {
         let (command, negated, given) = match &step.clause.kind {
             ClauseKind::Command { command, negated, arguments } => (*command, *negated, arguments),
             ClauseKind::Built { pinned } => {
-                self.found.get_mut().raise(Openness::Open);
-                if !self.known.surveying {
-                    self.load_from(step, *pinned);
-                }
+                self.built(step, |l| {
+                    if !l.known.surveying {
+                        l.load_from(step, *pinned);
+                    }
+                });
                 return None;
             }
             ClauseKind::Bad(problem) => {
@@ -252,7 +252,7 @@ impl Lowering {
     }
 
     /// Whether each command is compiled with its line of the trace.
-    fn traces_ahead(&self) -> bool {
+    pub(super) fn traces_ahead(&self) -> bool {
         self.is_fragment || self.known.usage.contains(&Usage::Tracing)
     }
 

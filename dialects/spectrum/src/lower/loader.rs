@@ -78,6 +78,25 @@ impl Lowering {
         }
     }
 
+    /// Does `then` with what a variable holds, if the text is `$` and the name of one that is defined.
+    pub fn if_whole_variable(
+        &mut self,
+        value: Expr,
+        then: impl FnOnce(&mut Lowering, Expr),
+        otherwise: impl FnOnce(&mut Lowering),
+    ) {
+        let (found, span) = (self.temporary("found", 0, Type::Dynamic), self.span);
+        let give = |l: &mut Lowering, value| l.emit(StmtKind::Assign(found.into(), value));
+        self.when(shortcut(truth(true)), |l| {
+            let whole = l.hold("whole", value);
+            let named = op(ControlOp::Global, [l.vetted_name(tail(whole.clone(), int(2)), b"")]);
+            let is_item = is(op(TextOp::Code, [whole]), l.marks.replacement.into());
+            give(l, choose(is_item, named, Expr::undef(span)));
+        });
+        let is_found = shortcut(is_undefined(self.read(found)).negated());
+        self.branch(is_found.and(truth(self.marks == Marks::USUAL)), |l| then(l, l.read(found)), otherwise);
+    }
+
     /// The value with the items in it replaced.
     pub fn expansion(&mut self, value: Expr) -> Expr {
         self.found.get_mut().raise(Openness::Elastic);

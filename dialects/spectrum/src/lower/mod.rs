@@ -8,6 +8,7 @@ mod arguments;
 mod chain;
 mod defined;
 mod facts;
+mod foreseen;
 mod host_text;
 mod idle;
 mod labels;
@@ -25,7 +26,7 @@ pub use labels::{Jump, Search};
 pub use loader::Signal;
 
 use crate::expressions::*;
-use crate::parse::{self, Marks};
+use crate::parse::{self, Key, Marks};
 use crate::{CODE_PAGE, GOSUB_LIMIT};
 use defined::Defined;
 use facts::{Facts, Openness};
@@ -55,11 +56,20 @@ pub fn lower(table: &'static Table, request: Request) -> Lowered {
         return lowering.finish();
     }
     let lines = parse::script(table, &code);
-    let facts = {
-        let mut survey = Lowering::new(table, source.clone(), role, Facts { surveying: true, ..Facts::default() });
+    let survey = |held| {
+        let mut survey =
+            Lowering::new(table, source.clone(), role, Facts { surveying: true, held, ..Facts::default() });
         survey.script(&lines, role, entry);
-        survey.found.take().settle()
+        survey.found.take()
     };
+    let mut facts = survey(FxHashMap::default());
+    // What the statements in variables do is part of the script too.
+    if !facts.held.is_empty() && facts.foreseeable <= foreseen::MOST_USES {
+        let texts = |name: &Key| (*name, facts.texts.get(name).cloned().unwrap_or_default());
+        let held: FxHashMap<_, _> = facts.held.keys().map(texts).collect();
+        facts = Facts { held: held.clone(), ..survey(held) };
+    }
+    let facts = facts.settle();
     let warnings = host_text::warnings(&source, &lines);
     let mut lowering = Lowering::new(table, source, role, facts);
     lowering.script(&lines, role, entry);

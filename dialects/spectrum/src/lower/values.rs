@@ -79,13 +79,28 @@ impl Lowering {
 
     /// The number in a variable, where an empty one counts as 0.
     pub fn count_in(&self, variable: &Variable) -> Expr {
-        let held = self.held(variable);
+        self.count_of(self.held(variable))
+    }
+
+    fn count_of(&self, held: Expr) -> Expr {
         if !self.contents_of(&held).text {
             return to_int(held);
         }
-        let contents = self.contents(variable);
+        let contents = to_text(held.clone());
         let parsed = choose(is_empty(contents.clone()), int(0), op(TextOp::Number, [contents]));
         choose(op(DynamicOp::IsText, [held.clone()]), parsed, to_int(held))
+    }
+
+    /// Adds 1 to the number in a variable, or takes 1 away.
+    pub fn count(&mut self, variable: &Variable, way: IntOp) {
+        let give = |l: &mut Lowering, number| l.assign(variable, op(way, [number, int(1)]));
+        let held = match variable {
+            Variable::Known(..) => self.held(variable),
+            Variable::Computed(_) => self.hold("counted", self.held(variable)),
+        };
+        let may_be_text = self.known.loads() && self.contents_of(&held).text;
+        let is_number = if may_be_text { shortcut(op(DynamicOp::IsInt, [held.clone()])) } else { truth(false) };
+        self.branch(is_number, |l| give(l, to_int(held.clone())), |l| give(l, l.count_of(held.clone())));
     }
 
     /// Gives a variable a number, or text that is cut to the longest string.
@@ -98,8 +113,10 @@ impl Lowering {
             (_, Some([number])) => number.clone(),
             _ => {
                 let number = self.sole_number(&value);
+                let start = value.as_op(TextOp::Concat).and_then(|parts| parts.first()?.as_text());
+                let may_be_number = start.is_none_or(|start| start.iter().all(u8::is_ascii_digit));
                 let cut = if is_short(&value) { value } else { op(TextOp::Clip, [value, int(LONGEST_STRING)]) };
-                let compact = op(DynamicOp::Compact, [cut]);
+                let compact = if may_be_number { op(DynamicOp::Compact, [cut]) } else { cut };
                 number
                     .into_iter()
                     .fold(compact, |other, held| choose(op(DynamicOp::IsInt, [held.clone()]), held, other))
@@ -114,7 +131,7 @@ impl Lowering {
             Variable::Known(id, key) => (*id, *key),
             Variable::Computed(name) => return self.act(ControlOp::SetGlobal, [name.clone(), value]),
         };
-        self.record(key, Contents::of(&value));
+        self.record(key, Contents::of(&value), value.as_text());
         let Facts { surveying, resumes, undefines, .. } = self.known;
         let is_followed = !(surveying || resumes || undefines || self.known.loads());
         if is_followed && !variable.is_numbered() && self.governed_until.is_none() && self.open_branches == 0 {
@@ -139,7 +156,7 @@ impl Lowering {
         };
         for (variable, key) in [(left, left_key), (right, right_key)] {
             self.when(is_undefined(self.held(variable)), |l| l.assign(variable, text("")));
-            self.record(key, Contents::ANYTHING);
+            self.record(key, Contents::ANYTHING, None);
         }
         self.emit(StmtKind::Swap(left_id.into(), right_id.into()));
     }
@@ -251,15 +268,19 @@ impl Lowering {
         if self.known.has_unseen_variables() {
             return Contents::ANYTHING;
         }
-        let variables = self.variables.borrow();
-        let name = held.as_variable().map_or("", |id| &variables.program[id].name);
-        self.known.variables.get(&Key::of(name.trim_start_matches("var_").as_bytes())).copied().unwrap_or_default()
+        self.key_of(held).and_then(|key| self.known.variables.get(&key)).copied().unwrap_or_default()
     }
 
-    fn record(&mut self, key: Key, given: Contents) {
+    /// The name of the variable that this reads.
+    pub(super) fn key_of(&self, held: &Expr) -> Option<Key> {
+        Some(Key::of(self.variables.borrow().program[held.as_variable()?].name.trim_start_matches("var_").as_bytes()))
+    }
+
+    fn record(&mut self, key: Key, given: Contents, written: Option<&[u8]>) {
         if !self.known.surveying {
             return;
         }
+        self.found.get_mut().texts.entry(key).or_default().add(written);
         let contents = self.found.get_mut().variables.entry(key).or_default();
         contents.numbers |= given.numbers;
         contents.text |= given.text;
@@ -316,6 +337,10 @@ fn is_short(value: &Expr) -> bool {
         // A read of the line or the keyboard has its own limit.
         ExprKind::Op(Op::Line(_) | Op::Keys(_), _) => true,
         ExprKind::Choose(arms) => arms[1..].iter().all(is_short),
+        ExprKind::Op(Op::Text(TextOp::Concat), parts) => {
+            let longest = |part: &Expr| part.as_op(TextOp::Decimal).map(|_| 20).or(part.as_text().map(<[u8]>::len));
+            parts.iter().map(longest).sum::<Option<usize>>().is_some_and(|length| length as i64 <= LONGEST_STRING)
+        }
         _ => value.as_text().is_some_and(|bytes| bytes.len() as i64 <= LONGEST_STRING),
     }
 }

@@ -5,6 +5,7 @@ use crate::Value;
 use polyscript_ir::ops::DynamicOp;
 
 /// `None` for a division by zero, and for a power that is not a real number.
+#[cfg_attr(tail_calls, inline(always))]
 pub fn apply(op: DynamicOp, left: Number, right: Number) -> Option<Value> {
     use DynamicOp::*;
     let integers = match (left, right) {

@@ -1,5 +1,7 @@
 //! Conversions between the kinds of dynamic value. An array stands for its first element.
 
+use super::Decimals;
+use crate::vm::value::Packed;
 use crate::{Value, View};
 use std::cmp::Ordering;
 use std::io::Write;
@@ -61,8 +63,13 @@ pub fn truth(value: &Value) -> bool {
 pub fn write_text(value: &Value, out: &mut Vec<u8>) {
     match value.view() {
         View::Undef => {}
+        View::Int(n) if let Some(digits) = Packed::decimal(n) => digits.write(out),
         View::Int(n) => out.extend_from_slice(itoa::Buffer::new().format(n).as_bytes()),
         View::Real(real) if real.is_nan() => out.extend(if real.is_sign_negative() { "-nan" } else { "nan" }.bytes()),
+        View::Real(real) if let Some(digits) = Decimals::of(real.abs(), 6) => {
+            out.extend(real.is_sign_negative().then_some(b'-'));
+            out.extend_from_slice(&digits);
+        }
         View::Real(real) => drop(write!(out, "{real:.6}")),
         View::Text(text) => out.extend_from_slice(text),
         View::Array(array) => write_text(&array.first(), out),

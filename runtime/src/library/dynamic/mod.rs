@@ -2,8 +2,10 @@
 
 mod arithmetic;
 mod convert;
+mod decimals;
 
 pub use convert::{Number, text_of, to_int, to_number, to_real, to_written_number, truncate, truth, write_text};
+pub use decimals::Decimals;
 
 use super::{Arguments, Yield};
 use crate::{Context, ErrorCode, Fault, Value, View};
@@ -70,6 +72,7 @@ impl State {
     }
 }
 
+#[cfg_attr(tail_calls, inline(always))]
 pub fn call(op: DynamicOp, cx: &mut Context, arguments: Arguments) -> Yield {
     use DynamicOp::*;
     let state = &mut cx.state.dynamic;
@@ -131,12 +134,25 @@ pub fn call(op: DynamicOp, cx: &mut Context, arguments: Arguments) -> Yield {
 }
 
 /// Orders texts as the C type `char` does on a PC: bytes from 128 up come first.
-#[inline(never)]
+#[inline(always)]
 pub fn order_texts(left: &[u8], right: &[u8], case: LetterCase) -> Ordering {
+    let common = left.len().min(right.len());
+    let Some(last) = common.checked_sub(8).filter(|_| case == LetterCase::Exact) else {
+        return order_bytes(left, right, case);
+    };
+    let rank =
+        |text: &[u8], at: usize| Some(u64::from_be_bytes(*text.get(at..)?.first_chunk()?) ^ 0x8080_8080_8080_8080);
+    let mut at = 0;
+    while at < last && rank(left, at) == rank(right, at) {
+        at += 8;
+    }
+    rank(left, at.min(last)).cmp(&rank(right, at.min(last))).then(left.len().cmp(&right.len()))
+}
+
+#[inline(never)]
+fn order_bytes(left: &[u8], right: &[u8], case: LetterCase) -> Ordering {
     let rank = |byte: &u8| (if case == LetterCase::Ignore { byte.to_ascii_lowercase() } else { *byte }) as i8;
-    let words = left.as_chunks::<8>().0.iter().zip(right.as_chunks::<8>().0);
-    let alike = words.take_while(|(a, b)| a == b).count() * 8;
-    match left[alike..].iter().zip(&right[alike..]).find(|(a, b)| a != b && rank(a) != rank(b)) {
+    match left.iter().zip(right).find(|(a, b)| a != b && rank(a) != rank(b)) {
         Some((a, b)) => rank(a).cmp(&rank(b)),
         None => left.len().cmp(&right.len()),
     }

@@ -6,7 +6,7 @@ use crate::library::{Arguments, Yield, in_prelude};
 use crate::{Context, Fault, Value, memory};
 use polyscript_ir::ops::TextOp;
 
-#[inline]
+#[cfg_attr(tail_calls, inline(always))]
 pub fn call(op: TextOp, cx: &mut Context, arguments: Arguments) -> Yield {
     use TextOp::*;
     let (value, text) = (arguments.value(0), arguments.text(0));
@@ -44,7 +44,7 @@ pub fn is_undefined(value: &Value) -> bool {
     value.as_array().map_or(value.is_undef(), |array| array.first().is_undef())
 }
 
-#[inline]
+#[cfg_attr(tail_calls, inline(always))]
 fn of_text(op: TextOp, text: &[u8], arguments: Arguments) -> Value {
     use TextOp::*;
     let count = || arguments.int(1).clamp(0, text.len() as i64) as usize;
@@ -104,6 +104,7 @@ fn repeat(count: i64, byte: u8) -> Yield {
 }
 
 /// Appends a number of bytes that the script chose.
+#[inline]
 pub fn pad(out: &mut Vec<u8>, count: usize, byte: u8) -> Result<(), Fault> {
     memory::admit(out.len().saturating_add(count))?;
     out.resize(out.len() + count, byte);

@@ -16,6 +16,7 @@ use std::cmp::Ordering;
 
 pub const BACKSPACE: u8 = 8;
 
+#[cfg_attr(tail_calls, inline(always))]
 pub fn call(op: TextOp, cx: &mut Context, arguments: Arguments) -> Yield {
     let (text, int) = (|position| arguments.text(position), |position| arguments.int(position));
     let size = |position| usize::try_from(int(position)).unwrap_or(0);

@@ -8,6 +8,7 @@ use crate::{Value, memory};
 use memchr::memmem;
 use polyscript_ir::ops::{LetterCase, TextOp};
 
+#[cfg_attr(tail_calls, inline(always))]
 pub fn call(op: TextOp, arguments: Arguments, case: LetterCase) -> Yield {
     let texts = if op == TextOp::Replace { 3 } else { 2 };
     if arguments.from(0).take(texts).any(is_undefined) {

@@ -7,6 +7,7 @@ use memchr::memmem;
 use polyscript_ir::ops::{LARGEST_NATURAL, LetterCase, TextOp, natural};
 use std::borrow::Cow;
 
+#[cfg_attr(tail_calls, inline(always))]
 pub fn call(op: TextOp, arguments: Arguments) -> Yield {
     let expected = |what: String| {
         let found = String::from_utf8_lossy(arguments.text(0));

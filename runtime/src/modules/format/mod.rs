@@ -15,6 +15,9 @@ use crate::library::text::pad;
 use crate::{Context, ErrorCode, Fault, Value, memory};
 use polyscript_ir::ops::FormatOp;
 
+/// Room for this many bytes saves a result from growing several times.
+const USUAL_LINE: usize = 64;
+
 pub fn call(op: FormatOp, cx: &mut Context, arguments: Arguments) -> Yield {
     use FormatOp::*;
     let (value, text) = (arguments.value(0), arguments.text(0));
@@ -53,7 +56,7 @@ pub fn call(op: FormatOp, cx: &mut Context, arguments: Arguments) -> Yield {
 }
 
 fn join(separator: &[u8], values: impl Iterator<Item = Value>) -> Yield {
-    let mut text = Vec::new();
+    let mut text = Vec::with_capacity(USUAL_LINE);
     for (position, value) in values.enumerate() {
         text.extend_from_slice(if position == 0 { b"" } else { separator });
         write_text(&value, &mut text);

@@ -1,7 +1,7 @@
 //! Layouts in the manner of C's `printf`.
 
-use super::{pad, picture};
-use crate::library::dynamic::{text_of, to_int, to_real};
+use super::{USUAL_LINE, pad, picture};
+use crate::library::dynamic::{Decimals, text_of, to_int, to_real};
 use crate::{ErrorCode, Fault, Value};
 
 const TOO_FEW_VALUES: ErrorCode = ErrorCode(6);
@@ -23,8 +23,8 @@ struct Directive {
 
 pub fn format<'a>(mut layout: &[u8], mut values: impl Iterator<Item = &'a Value>) -> Result<Vec<u8>, Fault> {
     let mut next = || values.next().ok_or_else(|| Fault::new(TOO_FEW_VALUES, "the format needs more values"));
-    let mut out = Vec::new();
-    while let Some(percent) = memchr::memchr(b'%', layout) {
+    let mut out = Vec::with_capacity(USUAL_LINE);
+    while let Some(percent) = layout.iter().position(|byte| *byte == b'%') {
         out.extend_from_slice(&layout[..percent]);
         layout = &layout[percent + 1..];
         if let Some(rest) = layout.strip_prefix(b"~") {
@@ -96,6 +96,21 @@ impl Directive {
                 return self.align("", 0, &text[..text.len().min(self.precision.unwrap_or(usize::MAX))], out);
             }
             b'c' => return self.align("", 0, &[to_int(value) as u8], out),
+            b'd' | b'i' if self.precision.is_none() => {
+                let number = to_int(value);
+                return self.align(
+                    sign(number < 0),
+                    0,
+                    itoa::Buffer::new().format(number.unsigned_abs()).as_bytes(),
+                    out,
+                );
+            }
+            b'f' if !self.is_alternate
+                && let real = to_real(value)
+                && let Some(digits) = Decimals::of(real.abs(), self.precision.unwrap_or(6)) =>
+            {
+                return self.align(sign(real.is_sign_negative()), 0, &digits, out);
+            }
             b'e' | b'E' | b'f' | b'g' | b'G' => {
                 let real = to_real(value);
                 self.has_zeros &= real.is_finite();
@@ -165,6 +180,6 @@ impl Directive {
             }
             _ => {}
         }
-        exponent.map_or(digits.clone(), |exponent| format!("{digits}e{exponent:+03}"))
+        if let Some(exponent) = exponent { format!("{digits}e{exponent:+03}") } else { digits }
     }
 }

@@ -27,7 +27,7 @@ pub fn all(text: &[u8], separator: &[u8]) -> Yield {
     if text == separator {
         return array(vec![Value::Undef]);
     }
-    let (mut rest, mut fields) = (text.strip_prefix(separator).unwrap_or(text), Vec::new());
+    let (mut rest, mut fields) = (text.strip_prefix(separator).unwrap_or(text), Vec::with_capacity(8));
     loop {
         let (field, after) = cut(rest, separator).unwrap_or((rest, &[]));
         add(&mut fields, field)?;

@@ -144,9 +144,9 @@ impl Grid {
 
     /// Takes out the row at `from`, and puts an empty one in at `to`.
     pub fn recycle(&mut self, from: usize, to: usize) {
-        let mut row = self.rows.remove(from).unwrap_or_default();
+        let mut row = if from == 0 { self.rows.pop_front() } else { self.rows.remove(from) }.unwrap_or_default();
         row.cells.clear();
         row.is_double = false;
-        self.rows.insert(to, row);
+        if to == self.rows.len() { self.rows.push_back(row) } else { self.rows.insert(to, row) }
     }
 }

@@ -559,7 +559,11 @@ impl Screen {
 }
 
 fn printable_prefix(bytes: &[u8]) -> usize {
-    bytes.iter().position(|byte| !(b' '..=b'~').contains(byte)).unwrap_or(bytes.len())
+    const EACH: u64 = u64::from_ne_bytes([1; 8]);
+    // The top bit of a byte is set in one of these two if the byte is below a space, or above a tilde.
+    let is_printable = |word: u64| (word.wrapping_sub(EACH * 0x20) | word.wrapping_add(EACH)) & (EACH * 0x80) == 0;
+    let start = 8 * bytes.as_chunks().0.iter().take_while(|word| is_printable(u64::from_ne_bytes(**word))).count();
+    start + bytes[start..].iter().take_while(|byte| (b' '..=b'~').contains(byte)).count()
 }
 
 #[cfg(test)]

@@ -154,12 +154,12 @@ instructions! {
     Constant { to: Register, index: u32 }
     /// to = from, through any reference; an array is shared
     Move { to: Register, from: Register }
-    /// the place that `to` is or refers to = from, as the IR's assignment
-    Assign { to: Register, from: Register }
+    /// the place that `to` is or refers to = from, as the IR's assignment; with `takes`, nothing reads `from` again
+    Assign { takes: bool, to: Register, from: Register }
     /// `Move` from a global
     LoadGlobal { to: Register, from: Global }
     /// `Assign` to a global
-    StoreGlobal { to: Global, from: Register }
+    StoreGlobal { takes: bool, to: Global, from: Register }
     /// to = a reference to the register; with `follow`, to what it refers to
     Refer { follow: bool, to: Register, of: Register }
     /// `Refer` to a global
@@ -294,6 +294,8 @@ instructions! {
     JumpIfGreaterEqualInt { when: bool, left: Register, right: i32, target: Target }
     /// jumps if (the two are the same as text) is `when`
     JumpIfSameText { when: bool, case: LetterCase, left: Register, right: Register, target: Target }
+    /// the same, where the list has the letter case's number and the two
+    JumpIfSameTextBy { when: bool, operands: List, target: Target }
     /// skips (value - low) of the `count` jumps that follow, or all of them if it is out of range
     JumpTable { value: Register, low: i32, count: u32 }
     /// jumps if (a loop has a round to run with this counter) is `when`
@@ -351,6 +353,7 @@ impl Instruction {
             | JumpIfGreaterInt { when, target, .. }
             | JumpIfGreaterEqualInt { when, target, .. }
             | JumpIfSameText { when, target, .. }
+            | JumpIfSameTextBy { when, target, .. }
             | JumpIfWithin { when, target, .. }
             | JumpIfWithinBy { when, target, .. } => Some((when, target)),
             _ => None,

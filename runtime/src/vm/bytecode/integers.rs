@@ -160,7 +160,9 @@ impl<'a> Prover<'a> {
             return give(before, to, always || operands.into_iter().all(holds));
         }
         match instruction {
-            I::Int { to, .. } | I::Unary { op: Unary::ToInt | Unary::TextLength, to, .. } => give(before, to, true),
+            I::Int { to, .. } | I::Unary { op: Unary::ToInt | Unary::TextLength | Unary::FirstByte, to, .. } => {
+                give(before, to, true)
+            }
             I::Constant { to, index } => give(before, to, self.unit.constants[index as usize].as_int().is_some()),
             I::Move { to, from } => give(before, to, holds(from)),
             I::Compute { op, to, .. } | I::Act { op, to, .. } => {

@@ -20,6 +20,7 @@ pub enum Unary {
     Length,
     Code,
     TextLength,
+    FirstByte,
 }
 
 pub enum Number {
@@ -28,7 +29,7 @@ pub enum Number {
     Real(f64),
 }
 
-const TABLE: [(Unary, Op); 13] = [
+const TABLE: [(Unary, Op); 14] = [
     (Unary::Negate, Op::Dynamic(DynamicOp::Negate)),
     (Unary::Not, Op::Dynamic(DynamicOp::Not)),
     (Unary::ToInt, Op::Dynamic(DynamicOp::ToInt)),
@@ -42,6 +43,7 @@ const TABLE: [(Unary, Op); 13] = [
     (Unary::Length, Op::Text(TextOp::LengthOf)),
     (Unary::Code, Op::Text(TextOp::CodeOf)),
     (Unary::TextLength, Op::Text(TextOp::Length)),
+    (Unary::FirstByte, Op::Text(TextOp::Code)),
 ];
 
 impl Unary {
@@ -74,7 +76,7 @@ impl Unary {
             (LowerBound, Value::Array(array)) => Number::Int(array.bounds().0),
             (UpperBound, Value::Array(array)) => Number::Int(array.bounds().1),
             (Length | TextLength, _) => Number::Int(value.as_text()?.len() as i64),
-            (Code, _) => Number::Int((*value.as_text()?.first()?).into()),
+            (Code | FirstByte, _) => Number::Int((*value.as_text()?.first()?).into()),
             _ => return None,
         })
     }

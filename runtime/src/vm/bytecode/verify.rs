@@ -100,7 +100,9 @@ impl Procedure<'_> {
                     || (count > signature.parameters.len() && signature.rest.is_some());
                 fits && self.has_list(operands)
             }
-            Instruction::JumpIfWithinBy { operands, .. } => operands.length == 3 && self.has_list(operands),
+            Instruction::JumpIfWithinBy { operands, .. } | Instruction::JumpIfSameTextBy { operands, .. } => {
+                operands.length == 3 && self.has_list(operands)
+            }
             Instruction::Call { procedure, .. } => (1..unit.routines.len()).contains(&(procedure as usize)),
             Instruction::CallAddress { frame, .. } => frame.index() > 0,
             Instruction::On { .. } => at < unit.resume_points.len(),

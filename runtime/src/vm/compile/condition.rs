@@ -13,6 +13,8 @@ enum Test<'a> {
     Kind(&'a Expr, Kinds),
     Compare(Relation, &'a Expr, &'a Expr),
     SameText(LetterCase, &'a Expr, &'a Expr),
+    /// The first is the letter case.
+    SameTextBy(&'a Expr, &'a Expr, &'a Expr),
 }
 
 fn test<'a>(op: Op, operands: &'a [Expr]) -> Option<Test<'a>> {
@@ -21,6 +23,8 @@ fn test<'a>(op: Op, operands: &'a [Expr]) -> Option<Test<'a>> {
         Op::Logic(LogicOp::Not) => Test::Not(&operands[0]),
         Op::Dynamic(DynamicOp::Truth) => Test::Truth(&operands[0]),
         Op::Dynamic(op) if let Some(kinds) = op.tested_kinds() => Test::Kind(&operands[0], kinds),
+        Op::Dynamic(DynamicOp::IsDefined) => Test::Kind(&operands[0], Kinds::ANY.without(Kinds::UNDEF)),
+        Op::Dynamic(DynamicOp::IsNumber) => Test::Kind(&operands[0], Kinds::NUMBER),
         Op::Int(IntOp::Equal) | Op::Dynamic(DynamicOp::Equal) => compare(Relation::Equal),
         Op::Int(IntOp::NotEqual) | Op::Dynamic(DynamicOp::NotEqual) => compare(Relation::NotEqual),
         Op::Int(IntOp::Less) | Op::Dynamic(DynamicOp::Less) => compare(Relation::Less),
@@ -29,11 +33,24 @@ fn test<'a>(op: Op, operands: &'a [Expr]) -> Option<Test<'a>> {
         Op::Int(IntOp::GreaterEqual) | Op::Dynamic(DynamicOp::GreaterEqual) => compare(Relation::GreaterEqual),
         Op::Text(TextOp::Same) => Test::SameText(LetterCase::Ignore, &operands[0], &operands[1]),
         Op::Text(TextOp::Identical) => Test::SameText(LetterCase::Exact, &operands[0], &operands[1]),
-        Op::Text(TextOp::Equal) => {
-            Test::SameText(LetterCase::from_number(operands[0].as_int()?)?, &operands[1], &operands[2])
-        }
+        Op::Text(TextOp::Equal) => match operands[0].as_int().and_then(LetterCase::from_number) {
+            Some(case) => Test::SameText(case, &operands[1], &operands[2]),
+            None => Test::SameTextBy(&operands[0], &operands[1], &operands[2]),
+        },
         _ => return None,
     })
+}
+
+/// Whether this is a truth as a number with every bit alike, or several of those joined bit by bit.
+fn is_mask(value: &Expr) -> bool {
+    match &value.kind {
+        // The right side is compiled twice, so it must not hold more that is.
+        ExprKind::Op(Op::Dynamic(DynamicOp::And | DynamicOp::Or), sides) => {
+            let joins = |it: &Expr| it.as_op(DynamicOp::And).or(it.as_op(DynamicOp::Or)).is_some();
+            sides[1].as_op(LogicOp::ToMask).is_some() && !sides[1].any(&joins) && is_mask(&sides[0])
+        }
+        _ => value.as_op(LogicOp::ToMask).is_some(),
+    }
 }
 
 impl Compiler<'_> {
@@ -73,14 +90,36 @@ impl Compiler<'_> {
         self.out.release(free);
     }
 
+    /// The same for a mask. A right side that cannot change the outcome is still evaluated, for what else it does.
+    fn branch_on_mask(&mut self, mask: &Expr, when: bool, target: Target) {
+        let ExprKind::Op(op, operands) = &mask.kind else { return };
+        let [left, right] = &operands[..] else { return self.branch(&operands[0], when, target) };
+        let decisive = *op == DynamicOp::Or.into();
+        let [undecided, decided, past] = [(); 3].map(|()| self.out.new_mark());
+        self.branch_on_mask(left, !decisive, undecided);
+        self.branch_on_mask(right, true, decided);
+        self.out.place(decided);
+        self.out.emit(Instruction::Jump { target: if decisive == when { target } else { past } });
+        self.out.place(undecided);
+        self.branch_on_mask(right, when, target);
+        self.out.place(past);
+    }
+
     fn test(&mut self, test: Test, when: bool, target: Target) {
         let instruction = match test {
             Test::Not(inner) => return self.branch(inner, !when, target),
+            Test::Truth(value) if self.program.is_optimized && is_mask(value) => {
+                return self.branch_on_mask(value, when, target);
+            }
             Test::Truth(value) => Instruction::JumpIf { when, value: self.operand(value), target },
             Test::Kind(value, kinds) => Instruction::JumpIfKind { when, kinds, value: self.operand(value), target },
             Test::SameText(case, left, right) => {
                 let (left, right) = self.pair(unconverted(left), unconverted(right));
                 Instruction::JumpIfSameText { when, case, left, right, target }
+            }
+            Test::SameTextBy(case, left, right) => {
+                let registers = self.operands_before(&[case, unconverted(left), unconverted(right)], None);
+                Instruction::JumpIfSameTextBy { when, operands: self.out.list(&registers), target }
             }
             Test::Compare(relation, left, right) if let Some(right) = small_int(right) => {
                 let left = self.operand(left);

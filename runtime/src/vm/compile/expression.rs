@@ -184,6 +184,8 @@ impl Compiler<'_> {
         self.out.emit(Instruction::Jump { target: end });
         self.out.place(fails);
         self.out.emit(Instruction::Int { to, value: 0 });
+        // This jump goes if it stays needless. It is there to be sent past a test of the value.
+        self.out.emit(Instruction::Jump { target: end });
         self.out.place(end);
     }
 

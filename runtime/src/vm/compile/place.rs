@@ -94,7 +94,7 @@ impl Compiler<'_> {
                 self.refer_to_element(place, &indices);
             }
             let from = self.operand(value);
-            return self.store(place, &indices, from);
+            return self.store(place, &indices, from, matches!(value.kind, ExprKind::Op(..)));
         }
         let mut first_read = None;
         value.walk(&mut |expr| match &expr.kind {
@@ -109,7 +109,7 @@ impl Compiler<'_> {
             self.may_reorder && first_read.is_none_or(|read| read.same_as(place) && !value.any(&is_conditional));
         if (!reads_itself && !has_key(place)) || (place.path.len() == 2 && has_key(place) && is_in_order) {
             let from = self.operand(value);
-            return self.store(place, &indices, from);
+            return self.store(place, &indices, from, matches!(value.kind, ExprKind::Op(..)));
         }
         // Nothing can move the element now, so its path is walked once, even if the value reads it too.
         let element = self.element(place, &indices);
@@ -119,15 +119,16 @@ impl Compiler<'_> {
         self.store_element(element, from);
     }
 
-    pub fn store(&mut self, place: &Place, indices: &[Register], from: Register) {
+    /// With `takes`, nothing reads `from` again.
+    pub fn store(&mut self, place: &Place, indices: &[Register], from: Register, takes: bool) {
         if !place.path.is_empty() {
             let element = self.element_in_passing(place, indices);
             return self.store_element(element, from);
         }
         self.out.emit(match self.home(place.variable) {
             _ if let Some(to) = self.writable(place.variable) => Instruction::Move { to, from },
-            Home::Register(to) => Instruction::Assign { to, from },
-            Home::Global(to) => Instruction::StoreGlobal { to, from },
+            Home::Register(to) => Instruction::Assign { takes, to, from },
+            Home::Global(to) => Instruction::StoreGlobal { takes, to, from },
         });
     }
 

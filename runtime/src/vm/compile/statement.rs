@@ -52,6 +52,9 @@ impl Compiler<'_> {
                 None => Instruction::Return { from: self.operand(value) },
             },
             StmtKind::Assign(place, value) => return self.assign(place, value),
+            StmtKind::Clear(place) if let Some(to) = place.whole().and_then(|it| self.readable(it)) => {
+                Instruction::Undef { to }
+            }
             StmtKind::Clear(place) => Instruction::Clear { at: self.reference(place, Reach::Own) },
             StmtKind::Detach(place) => Instruction::Detach { at: self.reference(place, Reach::Own) },
             StmtKind::Alias(name, target) => Instruction::Alias {
@@ -251,7 +254,7 @@ impl Compiler<'_> {
         };
         self.branch_in_range(start, head, false, end);
         let indices = self.indices(&head.counter, None);
-        self.store(&head.counter, &indices, start);
+        self.store(&head.counter, &indices, start, false);
         self.out.release(free);
     }
     fn next_round(&mut self, head: &For, target: Target) {

@@ -18,7 +18,7 @@ impl Machine<'_> {
         let registers = &self.stack[self.base..];
         for part in parts {
             match &registers[*part as usize] {
-                Value::Short(short) => short.write(&mut self.scratch),
+                part if let Some(packed) = part.spelled() => packed.write(&mut self.scratch),
                 Value::Long(text) => {
                     memory::admit(self.scratch.len() + text.bytes().len())?;
                     self.scratch.extend_from_slice(text.bytes());

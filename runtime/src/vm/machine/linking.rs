@@ -27,7 +27,7 @@ pub(super) struct Linker {
     /// By name, in small letters.
     globals: IndexMap<Box<[u8]>, Home, FxBuildHasher>,
     /// The index of a global by a short name for it, just as a script spelled that.
-    spellings: FxHashMap<[u64; 2], usize>,
+    spellings: FxHashMap<Spelling, u32>,
     cache: FxHashMap<Vec<u8>, Rc<Script>>,
     cached_bytes: usize,
     /// How many scripts wait for the one that is running.
@@ -37,6 +37,8 @@ pub(super) struct Linker {
     /// The memory that globals made by name have taken.
     charged: usize,
 }
+
+type Spelling = (u64, u64);
 
 enum Home {
     Nowhere,
@@ -65,17 +67,22 @@ enum Ending {
 
 impl Linker {
     /// Yields the index of the global, if there is one.
-    #[inline]
+    #[inline(always)]
     fn find(&mut self, name: &Value) -> Option<usize> {
-        let spelling = name.short_words();
-        if let Some(index) = spelling.and_then(|spelling| self.spellings.get(&spelling)) {
-            return Some(*index);
+        let spelling = name.short_words().map(Spelling::from);
+        match spelling.and_then(|spelling| self.spellings.get(&spelling)) {
+            Some(index) => Some(*index as usize),
+            None => self.find_in_any_case(name, spelling),
         }
+    }
+
+    #[inline(never)]
+    fn find_in_any_case(&mut self, name: &Value, spelling: Option<Spelling>) -> Option<usize> {
         let index = self.globals.get_index_of(&name.as_text()?.to_ascii_lowercase()[..])?;
         if self.spellings.len() > 2 * self.globals.len() {
             self.spellings.clear();
         }
-        self.spellings.extend(spelling.zip(Some(index)));
+        self.spellings.extend(spelling.zip(u32::try_from(index).ok()));
         Some(index)
     }
 

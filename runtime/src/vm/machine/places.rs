@@ -119,6 +119,17 @@ impl Machine<'_> {
         Ok(())
     }
 
+    /// With `takes`, an array that only the register holds moves, and is not copied.
+    pub(super) fn assign_from(&mut self, spot: Spot, from: Register, takes: bool) -> Result<(), Fault> {
+        if !(takes && self.get(from).as_array().is_some_and(Array::is_unique)) {
+            return self.assign(spot, self.get(from).clone());
+        }
+        let spot = self.follow(spot)?;
+        let array = std::mem::take(&mut self.stack[self.base + from.index()]);
+        self.replace(&spot, array);
+        Ok(())
+    }
+
     pub(super) fn refer(&mut self, to: Register, spot: Spot, follow: bool) -> Result<(), Fault> {
         let spot = if follow { self.follow(spot)? } else { spot };
         self.set(to, spot.reference());
@@ -155,6 +166,7 @@ impl Machine<'_> {
         Ok(())
     }
 
+    #[inline(never)]
     pub(super) fn set_element(&mut self, array: Spot, index: Register, from: Register) -> Result<(), Fault> {
         let value = self.get(from).deep_copy()?;
         let mut element = self.element(array, index)?;

@@ -2,13 +2,13 @@
 
 use super::places::Spot;
 use super::{Caller, MAX_CALL_DEPTH, Machine, Stop, overflow};
-use crate::library::dynamic::{to_int, truth, write_text};
+use crate::library::dynamic::{text_of, to_int, truth};
 use crate::library::{self, Arguments};
 use crate::vm::bytecode::{Instruction, List, Register, Routine, Target, Verified};
 use crate::vm::value::Plain;
 use crate::{Cause, ErrorCode, Fault, Value};
-use polyscript_ir::Op;
 use polyscript_ir::ops::{ControlOp, DynamicOp, Effect, IntOp};
+use polyscript_ir::{Op, Type};
 
 impl Machine<'_> {
     #[inline(never)]
@@ -21,8 +21,8 @@ impl Machine<'_> {
             I::Constant { to, index } => self.set(to, unit.constants[index as usize].clone()),
             I::Move { to, from } => self.set(to, self.value_at(self.spot(from))?),
             I::LoadGlobal { to, from } => self.set(to, self.value_at(global(from))?),
-            I::Assign { to, from } => self.assign(self.spot(to), self.get(from).clone())?,
-            I::StoreGlobal { to, from } => self.assign(global(to), self.get(from).clone())?,
+            I::Assign { takes, to, from } => self.assign_from(self.spot(to), from, takes)?,
+            I::StoreGlobal { takes, to, from } => self.assign_from(global(to), from, takes)?,
             I::Refer { follow, to, of } => self.refer(to, self.spot(of), follow)?,
             I::ReferGlobal { follow, to, of } => self.refer(to, global(of), follow)?,
             I::Get { to, array, index } => self.get_element(to, self.spot(array), index)?,
@@ -118,12 +118,14 @@ impl Machine<'_> {
                 self.compare(DynamicOp::GreaterEqual, left, right.into(), when, target)?;
             }
             I::JumpIfSameText { when, case, left, right, target } => {
-                self.scratch.clear();
-                write_text(&self.stack[self.base + left.index()], &mut self.scratch);
-                let middle = self.scratch.len();
-                write_text(&self.stack[self.base + right.index()], &mut self.scratch);
-                let (left, right) = self.scratch.split_at(middle);
-                self.go(library::text::equal(case, left, right) == when, target);
+                let is_same = library::text::equal(case, &text_of(self.get(left)), &text_of(self.get(right)));
+                self.go(is_same == when, target);
+            }
+            I::JumpIfSameTextBy { when, operands, target } => {
+                let arguments = Arguments::new(&self.stack[self.base..], unit.list(operands));
+                let [left, right] = [1, 2].map(|position| text_of(arguments.value(position)));
+                let is_same = library::text::equal(arguments.choice(0)?, &left, &right);
+                self.go(is_same == when, target);
             }
             I::JumpTable { count, .. } => self.pc += count as usize,
             I::JumpIfWithin { when, step, counter, limit, target } => {
@@ -200,19 +202,32 @@ impl Machine<'_> {
     #[inline(never)]
     pub(super) fn compute(&mut self, op: Op, to: Register, operands: &[u32]) -> Result<(), Fault> {
         let value = self.operate(op, operands)?;
+        self.give(to, value);
+        Ok(())
+    }
+
+    /// The same, for an operation that is known where this is called.
+    #[cfg_attr(tail_calls, inline(always))]
+    pub(super) fn compute_inline(&mut self, op: Op, to: Register, operands: &[u32]) -> Result<(), Fault> {
+        let value = match op {
+            Op::Control(op) => self.control(op, operands),
+            _ => library::call_inline(op, self.cx, Arguments::new(&self.stack[self.base..], operands)),
+        }?;
+        self.give(to, value);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn give(&mut self, to: Register, value: Value) {
         // Field by field, since a wide copy of what was just written in narrow pieces stalls the processor.
         let plain = match value {
             Value::Int(n) => Plain::int(n),
             Value::Real(real) => Plain::real(real),
             _ if let Some(plain) = Plain::of(&value) => plain,
-            _ => {
-                self.set(to, value);
-                return Ok(());
-            }
+            _ => return self.set(to, value),
         };
         std::mem::forget(value);
         self.set(to, plain.into());
-        Ok(())
     }
 
     /// Does any operation, and reports its warnings at the instruction before `pc`.
@@ -237,11 +252,15 @@ impl Machine<'_> {
         if self.cx.terminal.is_ending() {
             self.cx.terminal.checkpoint()?;
         }
-        self.set(to, result?);
-        Ok(())
+        // The register mostly holds the text that was just shown or sent, whose room will do for the next.
+        result.map(|result| {
+            if op.signature().result.ty != Type::Nothing {
+                self.set(to, result)
+            }
+        })
     }
 
-    #[inline]
+    #[inline(never)]
     fn operate(&mut self, op: Op, operands: &[u32]) -> Result<Value, Fault> {
         match op {
             Op::Control(op) => self.control(op, operands),
@@ -250,7 +269,7 @@ impl Machine<'_> {
     }
 
     /// The operations on the run itself, of which some need more than the library can reach.
-    #[inline(never)]
+    #[cfg_attr(tail_calls, inline(always))]
     fn control(&mut self, op: ControlOp, operands: &[u32]) -> Result<Value, Fault> {
         let arguments = Arguments::new(&self.stack[self.base..], operands);
         match op {

@@ -61,7 +61,12 @@ impl Array {
     }
 
     /// The value at an index, through any reference; undefined outside the bounds.
+    #[inline]
     pub fn get(&self, index: i64) -> Value {
+        self.plain_at(&[], index).map_or_else(|| self.follow(index), Value::from)
+    }
+
+    fn follow(&self, index: i64) -> Value {
         let mut value = self.peek(index, Value::clone).unwrap_or_default();
         for _ in 0..LONGEST_REFERENCE_CHAIN {
             value = match &value {
@@ -283,11 +288,25 @@ impl Elements {
         (position < self.distinct).then(|| self.start + usize::from(position))
     }
 
+    /// Where the key stands among the items, if that is quick to tell. Its letter case counts.
     #[inline(always)]
-    pub fn find_quickly(&self, key: &Value) -> Option<i64> {
+    pub fn position_of(&self, key: &Value) -> Option<usize> {
         let items = self.slots.get(self.start..)?;
-        let position = keys::find_quickly(self.keys.as_deref(), items, key)? + 1;
-        (position < items.len()).then(|| self.low().wrapping_add(position as i64))
+        match &self.keys {
+            Some(keys) => keys.find_quickly(items, key),
+            None => keys::find_in_order(items, key),
+        }
+    }
+
+    #[inline(always)]
+    pub fn has_table(&self) -> bool {
+        self.keys.is_some()
+    }
+
+    /// The slot of the value for the key at a position.
+    #[inline(always)]
+    pub fn slot_after(&self, position: usize) -> Option<usize> {
+        Some(self.start + position + 1).filter(|slot| *slot < self.slots.len())
     }
 
     fn grow(&mut self, index: i64) -> Result<(), Fault> {
@@ -320,7 +339,8 @@ impl Elements {
 
     /// How much to grow by at least, so that growth takes amortized constant time.
     fn spare(&self) -> usize {
-        self.items().len().max(3).min(memory::available() / size_of::<Value>() / 2)
+        let length = self.items().len();
+        length.max(if length == 0 { 4 } else { 8 }).min(memory::available() / size_of::<Value>() / 2)
     }
 
     fn make_room(&mut self, more: usize) -> Result<(), Fault> {

@@ -1,7 +1,6 @@
 //! Finds a key in an array that is read as a list of keys and values.
 
 use super::{Value, View};
-use hashbrown::HashTable;
 use polyscript_ir::ops::LetterCase;
 use std::hash::Hasher;
 use std::rc::Rc;
@@ -13,16 +12,22 @@ const SEARCHED_IN_ORDER: usize = 16;
 pub const LONGEST_RECORD: usize = 32;
 
 /// Where each distinct key first stands among the leading pairs.
+///
+/// An integer is its own hash, so neighbours stay together as they do in a plain array. A key whose first entry is
+/// taken goes on by a stride of its own, so no pattern among the keys makes the way long.
 pub(crate) struct Keys {
-    positions: HashTable<u32>,
+    /// There is a power of two of them, and at least half are free.
+    entries: Box<[Entry]>,
     /// The items before this one are indexed.
     covered: usize,
-    /// Some key stands twice among them.
-    has_repeats: bool,
     case: LetterCase,
-    /// A guess at where each usual key stands, by a hash that costs next to nothing. Small integers never collide, and
-    /// neighbours stay together. Only the first place of a key is ever noted, so a guess that holds the key is right.
-    guesses: Box<[u32]>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Entry {
+    hash: u32,
+    /// The position of the key's value, which is never 0 unless the entry is free.
+    value: u32,
 }
 
 impl Keys {
@@ -30,6 +35,55 @@ impl Keys {
     #[inline]
     pub fn covers(&self, position: usize) -> bool {
         position.is_multiple_of(2) && position < self.covered
+    }
+
+    /// What [`find`] yields for the usual keys, in their exact letter case. `None` only means that it must be asked.
+    #[inline(always)]
+    pub fn find_quickly(&self, items: &[Value], key: &Value) -> Option<usize> {
+        let hash = match key {
+            _ if self.case != LetterCase::Exact => return None,
+            Value::Int(n) => hash_int(*n),
+            Value::Long(text) => text.hash.get()?.get(),
+            _ => hash_words(key.short_words()?),
+        };
+        let position = (self.entries.get(self.seek(hash, |_| true)?)?.value as usize).checked_sub(1)?;
+        is_identical(items.get(position)?, key)?.then_some(position)
+    }
+
+    /// The first entry on the hash's way that is free, or has that hash and a position that passes the test.
+    #[inline(always)]
+    fn seek(&self, hash: u32, is_it: impl Fn(usize) -> bool) -> Option<usize> {
+        let mut at = hash as usize;
+        loop {
+            at &= self.entries.len().wrapping_sub(1);
+            let entry = self.entries.get(at)?;
+            if entry.value == 0 || (entry.hash == hash && is_it(entry.value as usize - 1)) {
+                return Some(at);
+            }
+            at = at.wrapping_add(scatter(hash.into()) as usize | 1);
+        }
+    }
+
+    /// Fills the entry that `seek` yields, if that is free.
+    fn add(&mut self, entry: Entry, is_it: impl Fn(usize) -> bool) {
+        if let Some(at) = self.seek(entry.hash, is_it).filter(|at| self.entries[*at].value == 0) {
+            self.entries[at] = entry;
+        }
+    }
+
+    /// Indexes the keys that have been added since the last time.
+    fn catch_up(&mut self, items: &[Value]) {
+        if self.entries.len() <= items.len() {
+            let larger = vec![Entry::default(); (items.len() + 1).next_power_of_two()].into();
+            for entry in std::mem::replace(&mut self.entries, larger).iter().filter(|entry| entry.value != 0) {
+                self.add(*entry, |_| false);
+            }
+        }
+        while let Some(new) = items.get(self.covered) {
+            let case = self.case;
+            self.add(Entry { hash: hash(new, case), value: self.covered as u32 + 1 }, |at| same(&items[at], new, case));
+            self.covered += 2;
+        }
     }
 }
 
@@ -46,82 +100,40 @@ pub fn find(keys: &mut Option<Box<Keys>>, items: &[Value], key: &Value, case: Le
     }
     let keys = match keys {
         Some(keys) if keys.case == case => keys,
-        other => other.insert(Box::new(Keys {
-            positions: HashTable::new(),
-            covered: 0,
-            has_repeats: false,
-            case,
-            guesses: Box::new([]),
-        })),
+        other => other.insert(Box::new(Keys { entries: Box::new([]), covered: 0, case })),
     };
-    while let Some(new) = items.get(keys.covered) {
-        let is_same = |at: &u32| same(&items[*at as usize], new, case);
-        let rehash = |at: &u32| hash(&items[*at as usize], case);
-        let first = keys.positions.entry(hash(new, case), is_same, rehash).or_insert(keys.covered as u32);
-        keys.has_repeats |= *first.get() as usize != keys.covered;
-        keys.covered += 2;
-    }
-    let found = *keys.positions.find(hash(key, case), |at| same(&items[*at as usize], key, case))?;
-    if let Some(text) = key.as_long() {
-        text.last_place.set(found);
-        return Some(found as usize);
-    }
-    if keys.guesses.len() < items.len() * 2 {
-        keys.guesses = vec![0; items.len().next_power_of_two() * 2].into();
-    }
-    if let (Some(number), LetterCase::Exact) = (guess_number(key), case) {
-        keys.guesses[number & (keys.guesses.len() - 1)] = found;
-    }
-    Some(found as usize)
+    keys.catch_up(items);
+    let at = keys.seek(hash(key, case), |at| same(&items[at], key, case))?;
+    (keys.entries[at].value as usize).checked_sub(1)
 }
 
-/// What `find` yields, for the usual keys in their exact letter case. `None` only means that `find` must be asked.
+/// The same as [`Keys::find_quickly`], for an array that has no table.
 #[inline(always)]
-pub fn find_quickly(keys: Option<&Keys>, items: &[Value], key: &Value) -> Option<usize> {
-    // A key of another form may be equal too, and only `find` can tell.
-    match *key {
-        Value::Int(n) => search(keys, items, key, |stored| Some(stored.as_int()? == n)),
-        Value::Short(_) => search(keys, items, key, |stored| Some(stored.short_words()? == key.short_words()?)),
-        // A long key is found quickly only where the array holds that very text.
-        Value::Long(ref text) => {
-            let at = text.last_place.get() as usize;
-            let is_first = keys.is_some_and(|keys| !keys.has_repeats && keys.covers(at));
-            (is_first && Rc::ptr_eq(items.get(at)?.as_long()?, text)).then_some(at)
-        }
-        _ => None,
-    }
-}
-
-#[inline(always)]
-fn search(keys: Option<&Keys>, items: &[Value], key: &Value, is_it: impl Fn(&Value) -> Option<bool>) -> Option<usize> {
-    if let Some(keys) = keys {
-        let guess = *keys.guesses.get(guess_number(key)? & keys.guesses.len().wrapping_sub(1))? as usize;
-        return is_it(items.get(guess)?)?.then_some(guess);
-    }
+pub fn find_in_order(items: &[Value], key: &Value) -> Option<usize> {
     let mut at = 0;
-    while !is_it(items.get(at)?)? {
+    while !is_identical(items.get(at)?, key)? {
         at = Some(at + 2).filter(|at| *at < SEARCHED_IN_ORDER)?;
     }
     Some(at)
 }
 
+/// What `same` yields in exact letter case, if that is quick to tell.
 #[inline(always)]
-fn guess_number(key: &Value) -> Option<usize> {
-    let scatter = |bits: u64| {
-        let product = u128::from(bits) * 0x9e37_79b9_7f4a_7c15;
-        Some((product ^ (product >> 64)) as usize)
-    };
+fn is_identical(stored: &Value, key: &Value) -> Option<bool> {
     match key {
-        Value::Int(n) => Some(*n as usize),
-        _ if let Some([head, tail]) = key.short_words() => scatter(head ^ tail.rotate_left(29)),
-        _ => None,
+        Value::Int(n) => Some(stored.as_int()? == *n),
+        Value::Long(text) => Rc::ptr_eq(stored.as_long()?, text).then_some(true),
+        _ => {
+            let ([a, b], [c, d]) = (stored.short_words()?, key.short_words()?);
+            Some(a == c && b == d)
+        }
     }
 }
 
 #[inline(always)]
 fn same(stored: &Value, key: &Value, case: LetterCase) -> bool {
-    if let (Some(a), Some(b), LetterCase::Exact) = (stored.short_words(), key.short_words(), case) {
-        return a == b;
+    if let Some(is_same) = stored.is_same_text(key, case) {
+        return is_same;
     }
     match (stored.view(), key.view()) {
         (View::Text(a), View::Text(b)) if case == LetterCase::Exact => a == b,
@@ -134,14 +146,71 @@ fn same(stored: &Value, key: &Value, case: LetterCase) -> bool {
 }
 
 #[inline(always)]
-fn hash(key: &Value, case: LetterCase) -> u64 {
+fn hash(key: &Value, case: LetterCase) -> u32 {
     let mut hasher = rustc_hash::FxHasher::default();
     match key.view() {
-        View::Text(text) if case == LetterCase::Exact => hasher.write(text),
-        View::Text(text) => text.iter().for_each(|byte| hasher.write_u8(byte.to_ascii_lowercase())),
-        View::Int(n) => hasher.write_i64(n),
+        View::Text(text) if case == LetterCase::Ignore => {
+            text.iter().for_each(|byte| hasher.write_u8(byte.to_ascii_lowercase()))
+        }
+        View::Text(_) if let Some(text) = key.as_long() => return text.hashed(),
+        View::Text(_) => return key.short_words().map_or(0, hash_words),
+        View::Int(n) => return hash_int(n),
         View::Real(real) => hasher.write_u64((real + 0.0).to_bits()),
         View::Undef | View::Array(_) => {}
     }
-    hasher.finish()
+    scatter(hasher.finish())
+}
+
+#[inline(always)]
+fn hash_int(n: i64) -> u32 {
+    (n as u32).wrapping_add(((n >> u32::BITS) as u32).wrapping_mul(0x9e37_79b9))
+}
+
+#[inline(always)]
+fn hash_words([head, tail]: [u64; 2]) -> u32 {
+    scatter(head ^ tail.wrapping_mul(0xd6e8_feb8_6659_fd93))
+}
+
+#[inline(always)]
+fn scatter(bits: u64) -> u32 {
+    let product = u128::from(bits) * 0x9e37_79b9_7f4a_7c15;
+    ((product >> 32) ^ (product >> 64)) as u32
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+
+    fn key() -> impl Strategy<Value = Value> {
+        prop_oneof![
+            (-4..40i64, 0..5u32).prop_map(|(n, shift)| Value::Int(n << (shift * 10))),
+            (0..4).prop_map(|n| Value::Real(f64::from(n) / 2.0)),
+            "(a text that is not short)?[aAbB]{0,3}".prop_map(Value::from),
+            Just(Value::Undef),
+        ]
+    }
+
+    proptest! {
+        #[test]
+        fn the_table_finds_what_a_search_in_order_does(
+            steps in prop::collection::vec((key(), any::<bool>()), 0..200),
+            ignores_case: bool,
+        ) {
+            let case = if ignores_case { LetterCase::Ignore } else { LetterCase::Exact };
+            let is_equal = |a: &Value, b: &Value| match (a.as_text(), b.as_text()) {
+                (Some(a), Some(b)) if ignores_case => a.eq_ignore_ascii_case(b),
+                (Some(a), Some(b)) => a == b,
+                _ => format!("{a:?}") == format!("{b:?}"),
+            };
+            let (mut keys, mut items) = (None, Vec::new());
+            for (key, is_added) in steps {
+                items.extend(is_added.then(|| [key.clone(), Value::Undef]).into_iter().flatten());
+                let first = (0..items.len()).step_by(2).find(|at| is_equal(&items[*at], &key));
+                prop_assert_eq!(find(&mut keys, &items, &key, case), first);
+                let quick = keys.as_ref().and_then(|keys| keys.find_quickly(&items, &key));
+                prop_assert_eq!(quick.or(first), first);
+            }
+        }
+    }
 }

@@ -3,6 +3,7 @@
 mod array;
 mod keys;
 pub mod memory;
+mod packed;
 mod plain;
 mod subscript;
 mod text;
@@ -11,7 +12,9 @@ pub use array::Array;
 pub(crate) use array::LONGEST_REFERENCE_CHAIN;
 
 use crate::Fault;
+pub(crate) use packed::Packed;
 pub(crate) use plain::{Plain, to_real};
+use polyscript_ir::ops::LetterCase;
 use polyscript_ir::{Constant, Kinds};
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -125,15 +128,55 @@ impl Value {
         if let Value::Long(text) = self { Some(text) } else { None }
     }
 
-    /// Takes the place of a single value, and declines to take that of anything else.
+    /// Becomes a text that something else holds too. It declines unless this is a single value and nothing need be freed.
     #[inline(always)]
-    pub(crate) fn replace_by_long(&mut self, text: Rc<Buffer>) -> Option<()> {
+    pub(crate) fn share(&mut self, text: Rc<Buffer>) -> Option<()> {
+        // The test tells the compiler that this drop calls nothing.
+        let release = |text: Rc<Buffer>| if Rc::strong_count(&text) > 1 { drop(text) } else { std::mem::forget(text) };
         match self {
-            Value::Long(old) => *old = text,
-            _ if self.is_scalar() => std::mem::forget(std::mem::replace(self, Value::Long(text))),
-            _ => return None,
+            Value::Long(old) if Rc::strong_count(old) > 1 => release(std::mem::replace(old, text)),
+            _ if Plain::of(self).is_some() => std::mem::forget(std::mem::replace(self, Value::Long(text))),
+            _ => {
+                release(text);
+                return None;
+            }
         }
         Some(())
+    }
+
+    /// A short text, or the digits of a small integer.
+    #[inline(always)]
+    pub(crate) fn spelled(&self) -> Option<Packed> {
+        self.packed().or_else(|| Packed::decimal(self.as_int()?))
+    }
+
+    #[inline(always)]
+    pub(crate) fn packed(&self) -> Option<Packed> {
+        let [head, tail] = self.short_words()?.map(u64::from_le);
+        Some(Packed { bits: (u128::from(tail) << 48) | u128::from(head >> 16), length: (head >> 8) as u8 })
+    }
+
+    /// Whether two texts are the same, if a look at their ends can tell.
+    #[inline(always)]
+    pub(crate) fn is_same_text(&self, other: &Value, case: LetterCase) -> Option<bool> {
+        /// The bit in which a letter differs from its other case, in each byte.
+        const CASE: u64 = u64::from_ne_bytes([0x20; 8]);
+        let (differences, is_whole) = match (self.short_words(), other.short_words()) {
+            (Some([a, b]), Some([c, d])) => ((a ^ c) | (b ^ d), true),
+            _ => {
+                std::hint::cold_path();
+                let (left, right) = (self.as_text()?, other.as_text()?);
+                if left.len() != right.len() {
+                    return Some(false);
+                }
+                let differences = u64::from_ne_bytes(*left.last_chunk()?) ^ u64::from_ne_bytes(*right.last_chunk()?);
+                (differences, std::ptr::eq(left, right))
+            }
+        };
+        match differences {
+            0 => is_whole.then_some(true),
+            _ => (differences & !CASE != 0 || case == LetterCase::Exact).then_some(false),
+        }
     }
 
     /// An integer or a real, as a real.

@@ -3,7 +3,7 @@
 #![allow(unsafe_code)]
 
 use super::array::Elements;
-use super::{Array, Buffer, Field, Short, Subscript, Value};
+use super::{Array, Buffer, Field, Packed, Short, Subscript, Value};
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 use std::arch::asm;
 use std::mem::{MaybeUninit, transmute};
@@ -48,7 +48,7 @@ impl Plain {
 
     #[inline(always)]
     pub fn text(bytes: &[u8]) -> Option<Plain> {
-        Some(Plain::from_bits(Value::Short(Short::new(bytes)?)))
+        Packed::new(bytes).map(Plain::from)
     }
 
     #[inline(always)]
@@ -126,6 +126,13 @@ pub fn to_real(n: i64) -> f64 {
     real
 }
 
+impl From<Packed> for Plain {
+    #[inline(always)]
+    fn from(packed: Packed) -> Plain {
+        Plain::from_bits(Value::Short(packed.into()))
+    }
+}
+
 impl From<Plain> for Value {
     #[inline(always)]
     fn from(plain: Plain) -> Value {
@@ -148,19 +155,17 @@ impl Array {
 
     /// A text that is not plain.
     #[inline(always)]
-    pub(crate) fn long_at(&self, index: i64) -> Option<Rc<Buffer>> {
-        self.inspect(&[], |elements| elements.slots.get(elements.slot(index))?.as_long().cloned())
+    pub(crate) fn long_at(&self, rows: &[i64], at: impl Subscript) -> Option<Rc<Buffer>> {
+        self.inspect(rows, |elements| elements.slots.get(at.slot(elements)?)?.as_long().cloned())
     }
 
-    /// The index of the value for a key, if that is quick to tell. The key's letter case counts.
+    /// The index of the field, and its value if that is plain.
     #[inline(always)]
-    pub(crate) fn find_quickly(&self, key: &Value) -> Option<i64> {
-        self.inspect(&[], |elements| elements.find_quickly(key))
-    }
-
-    #[inline(always)]
-    pub(crate) fn index_of(&self, field: Field) -> Option<i64> {
-        self.inspect(&[], |elements| Some(elements.index(field.slot(elements)?)))
+    pub(crate) fn field(&self, field: Field) -> Option<(i64, Option<Plain>)> {
+        self.inspect(&[], |elements| {
+            let slot = field.slot(elements)?;
+            Some((elements.index(slot), Plain::of(elements.slots.get(slot)?)))
+        })
     }
 
     /// `look` is one of those above, and none of them changes an array.
@@ -173,19 +178,8 @@ impl Array {
     /// Writes over a plain element, or adds one at the end if there is room. It declines to change a key.
     #[inline(always)]
     pub(crate) fn put_plain(&self, rows: &[i64], at: impl Subscript, value: Plain) -> Option<()> {
-        // SAFETY: the only change is to a plain element or a new one, which frees no array. Nothing else borrows the
-        // last array, and the others are not looked at again.
-        let elements = unsafe {
-            let storage = self.row(rows)?.storage();
-            if storage.try_borrow_mut().is_err() {
-                std::hint::cold_path();
-                return None;
-            }
-            &mut *storage.as_ptr()
-        };
-        if at.is_key(elements) {
-            return None;
-        }
+        // SAFETY: the only change is to a plain element or a new one, which frees no array.
+        let elements = unsafe { self.to_change(rows, at)? };
         let (at, length) = (at.slot(elements)?, elements.slots.len());
         if at < length {
             return value.replace(&mut elements.slots[at]);
@@ -196,6 +190,32 @@ impl Array {
         // SAFETY: the new element is within the capacity, and has just been written.
         unsafe { elements.slots.set_len(length + 1) };
         Some(())
+    }
+
+    /// The same as [`Value::share`], for an element. It declines to change a key.
+    #[inline(always)]
+    pub(crate) fn put_long(&self, rows: &[i64], at: impl Subscript, text: &Rc<Buffer>) -> Option<()> {
+        // SAFETY: `share` changes only a single value, and frees nothing.
+        let elements = unsafe { self.to_change(rows, at)? };
+        let at = at.slot(elements)?;
+        elements.slots.get_mut(at)?.share(text.clone())
+    }
+
+    /// # Safety
+    /// While the result is in use, no array may be freed or looked at in any other way.
+    #[inline(always)]
+    #[expect(clippy::mut_from_ref, reason = "it is a `RefCell`'s contents, without the cost of a guard")]
+    unsafe fn to_change(&self, rows: &[i64], at: impl Subscript) -> Option<&mut Elements> {
+        // SAFETY: nothing borrows the last array now, and the caller sees that nothing does later.
+        let elements = unsafe {
+            let storage = self.row(rows)?.storage();
+            if storage.try_borrow_mut().is_err() {
+                std::hint::cold_path();
+                return None;
+            }
+            &mut *storage.as_ptr()
+        };
+        (!at.is_key(elements)).then_some(elements)
     }
 
     /// # Safety

@@ -1,7 +1,8 @@
-//! The two quick ways to an element: by its index, and as a field of a record.
+//! The two quick ways to an element: by its index, and by its key.
 
 use super::Value;
 use super::array::Elements;
+use polyscript_ir::ops::LetterCase;
 use std::cell::Cell;
 
 pub(crate) trait Subscript: Copy {
@@ -27,11 +28,12 @@ impl Subscript for i64 {
 /// Where each short key stood in the last record that had it. Records that were made alike have it in the same place.
 pub(crate) struct Hints([Cell<u8>; 1 << Hints::BITS]);
 
-/// The value for a key, if the key stands where its hint says.
+/// The value for a key that is there, if that is quick to find.
 #[derive(Clone, Copy)]
 pub(crate) struct Field<'a> {
-    key: [u64; 2],
-    hint: &'a Cell<u8>,
+    pub key: &'a Value,
+    pub case: LetterCase,
+    pub hints: &'a Hints,
 }
 
 impl Hints {
@@ -42,27 +44,42 @@ impl Hints {
     }
 
     #[inline(always)]
-    pub fn field(&self, key: &Value) -> Option<Field<'_>> {
-        let key = key.short_words()?;
-        let number = (key[0] ^ key[1]).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (u64::BITS - Hints::BITS);
-        Some(Field { key, hint: &self.0[number as usize] })
+    fn of(&self, [head, tail]: [u64; 2]) -> &Cell<u8> {
+        &self.0[((head ^ tail).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (u64::BITS - Hints::BITS)) as usize]
     }
 
-    /// Notes that the key's value is this far from the start of its array.
+    /// Notes that the key, or its value, is this far from the start of its array.
     #[inline(always)]
     pub fn note(&self, key: &Value, position: u64) {
-        if let (Some(field), Ok(position)) = (self.field(key), u8::try_from(position)) {
-            field.hint.set(position & !1);
+        if let (Some(words), Ok(position)) = (key.short_words(), u8::try_from(position)) {
+            self.of(words).set(position & !1);
         }
+    }
+}
+
+impl Field<'_> {
+    /// The key's slot, if it stands where its hint says.
+    #[inline(always)]
+    fn hinted(self, elements: &Elements) -> Option<usize> {
+        let key = self.key.short_words()?;
+        let slot = elements.slot_of_distinct_key(self.hints.of(key).get())?;
+        let [head, tail] = elements.slots.get(slot)?.short_words()?;
+        (head == key[0] && tail == key[1]).then_some(slot)
     }
 }
 
 impl Subscript for Field<'_> {
     #[inline(always)]
     fn slot(self, elements: &Elements) -> Option<usize> {
-        let slot = elements.slot_of_distinct_key(self.hint.get())?;
-        let [head, tail] = elements.slots.get(slot)?.short_words()?;
-        (head == self.key[0] && tail == self.key[1]).then_some(slot + 1)
+        let is_record = !elements.has_table();
+        if is_record && let Some(slot) = self.hinted(elements) {
+            return Some(slot + 1);
+        }
+        let position = elements.position_of(self.key).filter(|_| self.case == LetterCase::Exact)?;
+        if is_record {
+            self.hints.note(self.key, position as u64);
+        }
+        elements.slot_after(position)
     }
 
     #[inline(always)]

@@ -2,7 +2,7 @@
 
 use super::threaded::{Flow, Handler, Local, Run};
 use crate::Value::{self, Int, Real};
-use crate::library::dynamic::truncate;
+use crate::library::dynamic::{Number, to_number, truncate};
 use crate::library::int::natural;
 use crate::vm::value::{Plain, to_real};
 use std::marker::PhantomData;
@@ -22,6 +22,9 @@ pub trait Right: Copy + 'static {
     fn input<'a>(&'a mut self, left: &'a mut Local, number: usize) -> Option<&'a mut Local>;
 
     fn with(self, left: Local, run: &Run) -> Option<Numbers>;
+
+    /// The number that it stands for, whatever its kind.
+    fn number(self, run: &Run) -> Option<Number>;
 
     /// What the register holds, if this is one.
     #[inline(always)]
@@ -51,6 +54,11 @@ impl Right for Local {
     }
 
     #[inline(always)]
+    fn number(self, run: &Run) -> Option<Number> {
+        to_number(run.get(self))
+    }
+
+    #[inline(always)]
     fn value<'r>(self, run: &'r Run) -> Option<&'r Value> {
         Some(run.get(self))
     }
@@ -71,10 +79,18 @@ impl Right for i32 {
         }
         Some(Numbers::Reals(run.get(left).as_real()?, to_real(self.into())))
     }
+
+    #[inline(always)]
+    fn number(self, _: &Run) -> Option<Number> {
+        Some(Number::Int(self.into()))
+    }
 }
 
 /// What an operation yields for each kind of operands. `None` leaves the case to the library.
 pub trait Operation: Copy + 'static {
+    /// What an undefined left operand counts as.
+    const UNDEFINED: Option<Number> = None;
+
     fn ints(a: i64, b: i64) -> Option<Plain>;
 
     #[inline(always)]
@@ -111,14 +127,25 @@ impl<O: Operation, R: Right> Handler for Binary<O, R> {
             Numbers::Reals(a, b) => run.put(self.to, O::reals(a, b)?),
         }
     }
+
+    /// Numbers that were read from a file are still text, and a tally begins undefined.
+    #[inline(always)]
+    fn thorough(&self, run: &mut Run) -> Option<Flow> {
+        match (to_number(run.get(self.left)).or(O::UNDEFINED)?, self.right.number(run)?) {
+            (Number::Int(a), Number::Int(b)) => run.put(self.to, O::ints(a, b)?),
+            (a, b) => run.put(self.to, O::reals(a.real(), b.real())?),
+        }
+    }
 }
 
 macro_rules! operations {
-    ($($name:ident: |$a:ident, $b:ident| $ints:expr $(, $reals:expr)?;)*) => {$(
+    ($($name:ident $(from $zero:literal)?: |$a:ident, $b:ident| $ints:expr $(, $reals:expr)?;)*) => {$(
         #[derive(Clone, Copy)]
         pub struct $name;
 
         impl Operation for $name {
+            $(const UNDEFINED: Option<Number> = Some(Number::Int($zero));)?
+
             #[inline(always)]
             fn ints($a: i64, $b: i64) -> Option<Plain> {
                 $ints
@@ -143,7 +170,7 @@ operations! {
     And: |a, b| int(a & b);
     Or: |a, b| int(a | b);
     Xor: |a, b| int(a ^ b);
-    Increase: |a, b| int(a.wrapping_add(b)), number(a + b);
+    Increase from 0: |a, b| int(a.wrapping_add(b)), number(a + b);
     Decrease: |a, b| int(a.wrapping_sub(b)), number(a - b);
     Scale: |a, b| int(a.wrapping_mul(b)), number(a * b);
     Advance: |a, b| int(a.wrapping_add(b)), Some(Plain::real(a + b));

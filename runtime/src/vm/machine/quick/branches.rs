@@ -1,14 +1,15 @@
 //! Jumps, and the tests that they depend on. `WHEN` is the outcome on which a jump is taken.
 
-use super::arithmetic::{Numbers, Right};
-use super::threaded::{Flow, Handler, Landing, Local, NEXT, Run};
+use super::arithmetic::{Advance, Binary, Numbers, Right};
+use super::threaded::{Flow, Handler, Landing, Local, NEXT, Run, SINGLY};
 use crate::Value::{self, Int};
-use crate::library::dynamic::order_texts;
+use crate::library::dynamic::{order_texts, text_of};
 use crate::library::text;
 use crate::vm::bytecode::Target;
 use crate::vm::value::{Plain, to_real};
 use polyscript_ir::Kinds;
-use polyscript_ir::ops::LetterCase;
+use polyscript_ir::ops::{Choice, LetterCase};
+use std::marker::PhantomData;
 
 #[derive(Clone, Copy)]
 pub struct Jump(pub Landing);
@@ -105,7 +106,7 @@ impl<R: Right> Test for Equal<R> {
         match self.1.with(self.0, run) {
             Some(Numbers::Ints(a, b)) => Some(a == b),
             Some(Numbers::Reals(a, b)) => Some(a == b),
-            None => same_shorts(run.get(self.0), self.1.value(run)?, run.machine().cx.state.dynamic.letter_case()),
+            None => run.get(self.0).is_same_text(self.1.value(run)?, run.machine().cx.state.dynamic.letter_case()),
         }
     }
 
@@ -164,7 +165,7 @@ impl<R: Right, const GREATER: bool, const OR_EQUAL: bool> Test for Ordered<R, GR
     #[inline(always)]
     fn thorough(&self, run: &Run) -> Option<bool> {
         let (left, right, case) = (run.get(self.0), self.1.value(run)?, run.machine().cx.state.dynamic.letter_case());
-        if let (Value::Short(a), Value::Short(b), LetterCase::Exact) = (left, right, case) {
+        if let (Some(a), Some(b), LetterCase::Exact) = (left.packed(), right.packed(), case) {
             return Some(Self::holds(a.rank(), b.rank()));
         }
         Some(Self::holds(order_texts(left.as_text()?, right.as_text()?, case) as i8, 0))
@@ -172,27 +173,40 @@ impl<R: Right, const GREATER: bool, const OR_EQUAL: bool> Test for Ordered<R, GR
 }
 
 #[derive(Clone, Copy)]
-pub struct SameText(pub Local, pub Local, pub LetterCase);
+pub struct SameText<C>(pub Local, pub Local, pub C);
 
-impl Test for SameText {
+/// A letter case, or the register that holds its number.
+pub trait Case: Copy + 'static {
+    fn read(self, run: &Run) -> Option<LetterCase>;
+}
+
+impl Case for LetterCase {
+    #[inline(always)]
+    fn read(self, _: &Run) -> Option<LetterCase> {
+        Some(self)
+    }
+}
+
+impl Case for Local {
+    #[inline(always)]
+    fn read(self, run: &Run) -> Option<LetterCase> {
+        LetterCase::from_number(run.get(self).as_int()?)
+    }
+}
+
+impl<C: Case> Test for SameText<C> {
     #[inline(always)]
     fn quick(&self, run: &Run) -> Option<bool> {
         match (run.get(self.0), run.get(self.1)) {
-            (Int(a), Int(b)) => Some(a == b),
-            (left, right) => same_shorts(left, right, self.2),
+            (Int(a), Int(b)) => self.2.read(run).map(|_| a == b),
+            (left, right) => left.is_same_text(right, self.2.read(run)?),
         }
     }
 
     #[inline(always)]
     fn thorough(&self, run: &Run) -> Option<bool> {
-        Some(text::equal(self.2, run.get(self.0).as_text()?, run.get(self.1).as_text()?))
+        Some(text::equal(self.2.read(run)?, &text_of(run.get(self.0)), &text_of(run.get(self.1))))
     }
-}
-
-#[inline(always)]
-fn same_shorts(left: &Value, right: &Value, case: LetterCase) -> Option<bool> {
-    let ([a, b], [c, d]) = (left.short_words()?, right.short_words()?);
-    Some(a == c && b == d).filter(|is_same| *is_same || case == LetterCase::Exact)
 }
 
 /// Whether a loop has a round to run.
@@ -257,6 +271,39 @@ impl<const UP: bool> Handler for Count<UP> {
         };
         Plain::int(next).overwrite(run.get_mut(self.counter));
         if goes_on { Some(Flow::Jump(self.target)) } else { NEXT }
+    }
+}
+
+/// The `Advance` and the `JumpIfWithinBy` that end a loop whose step is in a register.
+#[derive(Clone, Copy)]
+pub struct CountBy(pub WithinBy, pub Landing);
+
+impl Handler for CountBy {
+    const LENGTH: usize = 2;
+
+    #[inline(always)]
+    fn quick(&self, run: &mut Run) -> Option<Flow> {
+        let CountBy(WithinBy([counter, limit, step]), target) = *self;
+        let (next, goes_on) = match (run.get(counter), run.get(limit), run.get(step)) {
+            (&Int(now), &Int(limit), &Int(step @ 1..)) => {
+                let next = now.wrapping_add(step);
+                (Plain::int(next), next <= limit)
+            }
+            (&Value::Real(now), limit, step) => {
+                let (limit, step) = (limit.as_number()?, step.as_real()?);
+                let next = now + step;
+                (Plain::real(next), if step > 0.0 { next <= limit } else { (step < 0.0).then_some(next >= limit)? })
+            }
+            _ => return None,
+        };
+        next.overwrite(run.get_mut(counter));
+        if goes_on { Some(Flow::Jump(target)) } else { NEXT }
+    }
+
+    #[inline(always)]
+    fn thorough(&self, run: &mut Run) -> Option<Flow> {
+        let WithinBy([to, _, right]) = self.0;
+        Binary { operation: PhantomData::<Advance>, to, left: to, right }.quick(run).and(SINGLY)
     }
 }
 

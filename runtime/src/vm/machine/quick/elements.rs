@@ -1,12 +1,11 @@
 //! Reading, assigning and referring to the elements of arrays.
 
-use super::threaded::{Flow, Handler, Home, Local, NEXT, Run};
+use super::threaded::{Flow, Handler, Home, Local, NEXT, Run, SINGLY};
 use super::variables::{look, replace_scalar, set, shared};
-use crate::vm::bytecode::Register;
 use crate::vm::machine::Machine;
+use crate::vm::machine::places::Spot;
 use crate::vm::value::{Field, Plain};
 use crate::{Array, Value};
-use polyscript_ir::ops::LetterCase;
 use std::hint::cold_path;
 
 /// The array that a register holds, or that the register which it refers to holds.
@@ -36,6 +35,10 @@ pub struct Element<H> {
 }
 
 impl<H: Home> Element<H> {
+    fn spot(self, run: &Run) -> Spot {
+        Spot::Register(run.index(self.array))
+    }
+
     /// Works on the array, however the register leads to it, and the index.
     #[inline(always)]
     fn with<T>(self, run: &Run, work: impl FnOnce(&Array, i64) -> Option<T>) -> Option<T> {
@@ -53,8 +56,8 @@ impl<H: Home> Element<H> {
     ) -> Option<T> {
         let row = self.with(run, |array, row| array.peek(row, |row| row.as_array().cloned())?)?;
         let by_key = || {
-            let field = field(run, index).and_then(|field| row.index_of(field));
-            field.or_else(|| find_or_add(run.machine(), &row, run.get(index)))
+            let found = row.field(field(run, index)).map(|(index, _)| index);
+            found.or_else(|| find_or_add(run.machine(), &row, run.get(index)))
         };
         work(&row, if KEYED { by_key()? } else { run.get(index).as_int()? })
     }
@@ -81,7 +84,12 @@ impl<H: Home> Handler for Get<H> {
         let Get(to, Element { array, index }) = *self;
         let index = run.get(index).as_int()?;
         if let Some(array) = array_in(run, array) {
-            return run.put(to, array.plain_at(&[], index)?);
+            if let Some(value) = array.plain_at(&[], index) {
+                return run.put(to, value);
+            }
+            cold_path();
+            let text = array.long_at(&[], index)?;
+            return run.get_mut(to).share(text).and(SINGLY);
         }
         cold_path();
         let (array, row) = row_in(run, array)?;
@@ -90,11 +98,6 @@ impl<H: Home> Handler for Get<H> {
 
     #[inline(always)]
     fn thorough(&self, run: &mut Run) -> Option<Flow> {
-        if let Some(text) = array_in(run, self.1.array).and_then(|array| array.long_at(run.get(self.1.index).as_int()?))
-            && run.get_mut(self.0).replace_by_long(text).is_some()
-        {
-            return NEXT;
-        }
         let read = |array: &Array, index| {
             array.peek(index, shared).unwrap_or_else(|| array.push(index, &Value::Undef).then_some(Value::Undef))
         };
@@ -116,7 +119,11 @@ impl<H: Home> Handler for Set<H> {
     #[inline(always)]
     fn quick(&self, run: &mut Run) -> Option<Flow> {
         let Set(Element { array, index }, from) = *self;
-        let (index, value) = (run.get(index).as_int()?, Plain::of(run.get(from))?);
+        let index = run.get(index).as_int()?;
+        let Some(value) = Plain::of(run.get(from)) else {
+            cold_path();
+            return array_in(run, array)?.put_long(&[], index, run.get(from).as_long()?).and(SINGLY);
+        };
         if let Some(array) = array_in(run, array) {
             return array.put_plain(&[], index, value).and(NEXT);
         }
@@ -127,24 +134,26 @@ impl<H: Home> Handler for Set<H> {
 
     #[inline(always)]
     fn thorough(&self, run: &mut Run) -> Option<Flow> {
-        match array_in(run, self.0.array) {
-            Some(array) => store(array, run.get(self.0.index).as_int()?, run.get(self.1)).and(NEXT),
-            None => self.0.with(run, |array, index| store(array, index, run.get(self.1))).and(NEXT),
-        }
+        self.0.with(run, |array, index| store(array, index, run.get(self.1))).and(NEXT).or_else(|| {
+            let (array, [index, from]) = (self.0.spot(run), [self.0.index, self.1].map(Local::register));
+            run.outside(|machine| machine.set_element(array, index, from))
+        })
     }
 }
 
 /// Writes a single value over another, or just past the end.
 #[inline(always)]
 fn store(array: &Array, index: i64, from: &Value) -> Option<()> {
-    let replaced = match from {
-        Value::Long(text) => array.update(index, |old| old.replace_by_long(text.clone())),
-        _ => {
-            let value = from.to_scalar()?;
-            array.update(index, |old| replace_scalar(old, value))
-        }
-    };
+    let value = from.to_scalar()?;
+    let replaced = array.update(index, |old| replace_scalar(old, value));
     replaced.unwrap_or_else(|| array.push(index, from).then_some(()))
+}
+
+/// Adds an empty row just past the end.
+fn add_row(array: &Array, index: i64) -> Option<()> {
+    let is_next = index == array.bounds().1.wrapping_add(1) && array.push(index, &Value::Undef);
+    let row = Value::Array(is_next.then(|| Array::new(0, Vec::new()).ok())??);
+    array.update(index, |old| old.set(row))
 }
 
 /// A `Descend`, with `KEYED` a `FindKey`, and a `Get`, with the row in no register.
@@ -167,7 +176,7 @@ impl<H: Home, const KEYED: bool> Handler for GetInRow<H, KEYED> {
     fn quick(&self, run: &mut Run) -> Option<Flow> {
         let (array, row) = (array_in(run, self.row.array)?, run.get(self.row.index).as_int()?);
         let value = match KEYED {
-            true => array.plain_at(&[row], field(run, self.index)?),
+            true => array.plain_at(&[row], field(run, self.index)),
             false => array.plain_at(&[row], run.get(self.index).as_int()?),
         };
         run.put(self.to, value?)
@@ -196,14 +205,17 @@ impl<H: Home, const KEYED: bool> Handler for SetInRow<H, KEYED> {
         let (array, row) = (array_in(run, self.row.array)?, run.get(self.row.index).as_int()?);
         let value = Plain::of(run.get(self.from))?;
         match KEYED {
-            true => array.put_plain(&[row], field(run, self.index)?, value).and(NEXT),
+            true => array.put_plain(&[row], field(run, self.index), value).and(NEXT),
             false => array.put_plain(&[row], run.get(self.index).as_int()?, value).and(NEXT),
         }
     }
 
     #[inline(always)]
     fn thorough(&self, run: &mut Run) -> Option<Flow> {
-        self.row.in_row::<KEYED, _>(run, self.index, |row, index| store(row, index, run.get(self.from))).and(NEXT)
+        let put = |run: &Run| {
+            self.row.in_row::<KEYED, _>(run, self.index, |row, index| store(row, index, run.get(self.from))).and(NEXT)
+        };
+        put(run).or_else(|| self.row.with(run, add_row).and_then(|()| put(run)))
     }
 }
 
@@ -252,19 +264,13 @@ impl Handler for SwapElements {
     }
 }
 
-/// The index of the value for a key that is there, if that is quick to tell.
 #[inline(always)]
-fn find(run: &Run, array: &Array, key: Local) -> Option<i64> {
-    let is_exact = run.machine().cx.state.dynamic.letter_case() == LetterCase::Exact;
-    if is_exact { array.find_quickly(run.get(key)) } else { None }
+fn field<'r>(run: &'r Run, key: Local) -> Field<'r> {
+    let machine = run.machine();
+    Field { key: run.get(key), case: machine.cx.state.dynamic.letter_case(), hints: &machine.hints }
 }
 
-#[inline(always)]
-fn field<'r>(run: &'r Run, key: Local) -> Option<Field<'r>> {
-    run.machine().hints.field(run.get(key))
-}
-
-/// The same as `find`, but it adds a key that is new, and leaves a hint for next time.
+/// The index of the value for a key. It adds a key that is new, and leaves a hint for next time.
 #[inline(never)]
 fn find_or_add(machine: &Machine, record: &Array, key: &Value) -> Option<i64> {
     let index =
@@ -283,18 +289,39 @@ pub struct FindKey {
 
 impl Handler for FindKey {
     #[inline(always)]
-    fn output(&self) -> Option<Local> {
-        Some(self.to)
-    }
-
-    #[inline(always)]
     fn quick(&self, run: &mut Run) -> Option<Flow> {
-        run.put(self.to, Plain::int(find(run, array_in(run, self.array)?, self.key)?))
+        let (index, _) = array_in(run, self.array)?.field(field(run, self.key))?;
+        run.put(self.to, Plain::int(index))
     }
 
     #[inline(always)]
     fn thorough(&self, run: &mut Run) -> Option<Flow> {
-        let [to, array, key] = [self.to, self.array, self.key].map(|local| Register::new(local.index()));
+        if let Some(index) = array_in(run, self.array).and_then(|it| find_or_add(run.machine(), it, run.get(self.key)))
+        {
+            return set(run, self.to, index.into());
+        }
+        let [to, array, key] = [self.to, self.array, self.key].map(Local::register);
         run.outside(|machine| machine.find_key(self.is_indirect, to, array, key))
+    }
+}
+
+/// A `FindKey`, and the `Get` of that element into a register.
+#[derive(Clone, Copy)]
+pub struct GetByKey(pub Local, pub FindKey);
+
+impl Handler for GetByKey {
+    const LENGTH: usize = 2;
+
+    #[inline(always)]
+    fn quick(&self, run: &mut Run) -> Option<Flow> {
+        let GetByKey(to, find) = *self;
+        let (index, value) = array_in(run, find.array)?.field(field(run, find.key))?;
+        Plain::int(index).replace(run.get_mut(find.to))?;
+        value.map_or(SINGLY, |value| run.put(to, value))
+    }
+
+    #[inline(always)]
+    fn thorough(&self, run: &mut Run) -> Option<Flow> {
+        self.1.thorough(run).map(|flow| if matches!(flow, Flow::Next) { Flow::Singly } else { flow })
     }
 }

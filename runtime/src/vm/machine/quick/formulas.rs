@@ -3,7 +3,7 @@
 //! The instructions themselves work on integers exactly, and make an integer of each whole result. Reals give the same
 //! as long as every integer and every result is below 2^53, so one test of the results' sum stands for all the others.
 
-use super::threaded::{Flow, Handler, Local, Run};
+use super::threaded::{Flow, Handler, Local, Run, SINGLY};
 use crate::Value::{Int, Real};
 use crate::vm::value::{Plain, to_real};
 
@@ -71,6 +71,6 @@ impl<T: Term> Handler for Formula<T> {
 
     #[inline(always)]
     fn thorough(&self, _: &mut Run) -> Option<Flow> {
-        Some(Flow::Singly)
+        SINGLY
     }
 }

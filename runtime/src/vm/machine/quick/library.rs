@@ -1,11 +1,15 @@
 //! Operations that the library, or another part of the machine, does.
 
-use super::threaded::{Flow, Handler, Local, Run};
-use crate::Value::{Int, Real, Short};
+use super::arithmetic::{Numbers, Right};
+use super::threaded::{Flow, Handler, Local, NEXT, Run};
+use super::variables::share;
+use crate::Fault;
+use crate::Value::{Int, Real};
 use crate::vm::bytecode::{List, Number, Register, Unary};
-use crate::vm::value::Plain;
+use crate::vm::machine::Machine;
+use crate::vm::value::{Packed, Plain};
 use polyscript_ir::Op;
-use polyscript_ir::ops::MathOp;
+use polyscript_ir::ops::{ControlOp, DynamicOp, MathOp, ReplaceOp, TextOp};
 
 /// The [`Unary`] with this number.
 #[derive(Clone, Copy)]
@@ -23,70 +27,132 @@ impl<const OP: u8> Handler for Apply<OP> {
 
 #[derive(Clone, Copy)]
 pub struct Compute {
-    pub op: Op,
-    pub to: Register,
-    pub operands: List,
+    function: Function,
+    op: Op,
+    to: Register,
+    operands: List,
+}
+
+type Function = fn(&mut Machine, Op, Register, &[u32]) -> Result<(), Fault>;
+
+impl Compute {
+    /// An operation that takes only a few nanoseconds gets code of its own, as finding its case would take as long.
+    pub fn new(op: Op, to: Register, operands: List) -> Compute {
+        macro_rules! function {
+            ($($group:ident $ops:ident: $($name:ident)*;)*) => {
+                match op {
+                    $($(Op::$group($ops::$name) => |machine, _, to, operands| {
+                        machine.compute_inline(Op::$group($ops::$name), to, operands)
+                    },)*)*
+                    _ => |machine, op, to, operands| machine.compute(op, to, operands),
+                }
+            };
+        }
+        let function: Function = function! {
+            Control ControlOp: Global;
+            Dynamic DynamicOp: Power;
+            Math MathOp: Round Truncate Fraction Sign Odd Even Random;
+            Replace ReplaceOp: Name;
+            Text TextOp: Byte Left Right Number StartsWith Position;
+        };
+        Compute { function, op, to, operands }
+    }
 }
 
 impl Handler for Compute {
     #[inline(always)]
     fn thorough(&self, run: &mut Run) -> Option<Flow> {
         let operands = run.unit().list(self.operands);
-        run.outside(|machine| machine.compute(self.op, self.to, operands))
+        run.outside(|machine| (self.function)(machine, self.op, self.to, operands))
     }
+}
+
+#[inline(always)]
+fn by_library<const N: usize>(run: &mut Run, op: impl Into<Op>, to: Local, operands: [Local; N]) -> Option<Flow> {
+    let operands = operands.map(|operand| operand.index() as u32);
+    run.outside(|machine| machine.compute(op.into(), to.register(), &operands))
 }
 
 /// A short piece from inside a text, by its place and its length.
 #[derive(Clone, Copy)]
-pub struct Cut(pub Local, pub [Local; 3], pub Compute);
+pub struct Cut(pub Local, pub [Local; 3], pub TextOp);
 
 impl Handler for Cut {
     #[inline(always)]
     fn quick(&self, run: &mut Run) -> Option<Flow> {
         let [text, start, count] = self.1.map(|operand| run.get(operand));
         let rest = text.as_text()?.get((start.as_int()? as usize).wrapping_sub(1)..).filter(|rest| !rest.is_empty())?;
-        run.put(self.0, Plain::text(rest.get(..count.as_int()? as usize)?)?)
+        run.put(self.0, Plain::text(rest.get(..usize::try_from(count.as_int()?).ok()?).unwrap_or(rest))?)
     }
 
     #[inline(always)]
     fn thorough(&self, run: &mut Run) -> Option<Flow> {
-        self.2.thorough(run)
+        by_library(run, self.2, self.0, self.1)
     }
 }
 
-/// An operation that yields most short texts as they are: all of them, or unless `KEEPS_DIGITS` those that are no number.
-#[derive(Clone, Copy)]
-pub struct Unchanged<const KEEPS_DIGITS: bool>(pub Local, pub Local, pub Compute);
+/// An operation whose result is its operand.
+#[inline(always)]
+fn keep(run: &mut Run, to: Local, from: Local) -> Option<Flow> {
+    match Plain::of(run.get(from)) {
+        Some(plain) => run.put(to, plain),
+        None if to == from => NEXT,
+        None => share(run, to, from),
+    }
+}
 
-impl<const KEEPS_DIGITS: bool> Handler for Unchanged<KEEPS_DIGITS> {
+/// `ToText` or `Decimal`.
+#[derive(Clone, Copy)]
+pub struct Spell(pub Local, pub Local);
+
+impl Handler for Spell {
     #[inline(always)]
     fn quick(&self, run: &mut Run) -> Option<Flow> {
-        let value = run.get(self.1);
-        let is_kept = KEEPS_DIGITS || value.as_text()?.first().is_some_and(u8::is_ascii_alphabetic);
-        run.put(self.0, Plain::of(value).filter(|_| is_kept && matches!(value, Short(_)))?)
+        match *run.get(self.1) {
+            Int(n) => run.put(self.0, Packed::decimal(n)?.into()),
+            ref other => other.as_text().map(drop).and_then(|()| keep(run, self.0, self.1)),
+        }
     }
 
     #[inline(always)]
     fn thorough(&self, run: &mut Run) -> Option<Flow> {
-        self.2.thorough(run)
+        by_library(run, DynamicOp::ToText, self.0, [self.1])
     }
 }
 
-/// A text and its limit, which a short one is mostly within.
+/// Most texts are no number, and stay as they are.
 #[derive(Clone, Copy)]
-pub struct Clip(pub Local, pub [Local; 2], pub Compute);
+pub struct Compact(pub Local, pub Local);
+
+impl Handler for Compact {
+    #[inline(always)]
+    fn quick(&self, run: &mut Run) -> Option<Flow> {
+        match run.get(self.1).as_text()? {
+            [b'0'..=b'9', ..] => None,
+            _ => keep(run, self.0, self.1),
+        }
+    }
+
+    #[inline(always)]
+    fn thorough(&self, run: &mut Run) -> Option<Flow> {
+        by_library(run, DynamicOp::Compact, self.0, [self.1])
+    }
+}
+
+/// A text and its limit, which it is mostly within.
+#[derive(Clone, Copy)]
+pub struct Clip(pub Local, pub [Local; 2]);
 
 impl Handler for Clip {
     #[inline(always)]
     fn quick(&self, run: &mut Run) -> Option<Flow> {
         let [text, limit] = self.1.map(|operand| run.get(operand));
-        let fits = text.as_text()?.len() as i64 <= limit.as_int()?;
-        run.put(self.0, Plain::of(text).filter(|_| fits)?)
+        if text.as_text()?.len() as i64 <= limit.as_int()? { keep(run, self.0, self.1[0]) } else { None }
     }
 
     #[inline(always)]
     fn thorough(&self, run: &mut Run) -> Option<Flow> {
-        self.2.thorough(run)
+        by_library(run, TextOp::Clip, self.0, self.1)
     }
 }
 
@@ -115,15 +181,20 @@ pub struct Extreme {
 impl Handler for Extreme {
     #[inline(always)]
     fn quick(&self, run: &mut Run) -> Option<Flow> {
-        let [&Int(a), &Int(b)] = self.operands.map(|operand| run.get(operand)) else { return None };
-        run.put(self.to, Plain::int(if self.is_greatest { a.max(b) } else { a.min(b) }))
+        let [first, second] = self.operands;
+        let is_second = match second.with(first, run)? {
+            Numbers::Ints(a, b) => {
+                return run.put(self.to, Plain::int(if self.is_greatest { a.max(b) } else { a.min(b) }));
+            }
+            Numbers::Reals(a, b) if self.is_greatest => b > a,
+            Numbers::Reals(a, b) => b < a,
+        };
+        keep(run, self.to, if is_second { second } else { first })
     }
 
     #[inline(always)]
     fn thorough(&self, run: &mut Run) -> Option<Flow> {
-        let op = if self.is_greatest { MathOp::Max } else { MathOp::Min };
-        let (to, operands) = (Register::new(self.to.index()), self.operands.map(|operand| operand.index() as u32));
-        run.outside(|machine| machine.compute(op.into(), to, &operands))
+        by_library(run, if self.is_greatest { MathOp::Max } else { MathOp::Min }, self.to, self.operands)
     }
 }
 
@@ -164,13 +235,22 @@ impl Handler for Act {
 }
 
 #[derive(Clone, Copy)]
-pub struct Concat(pub Register, pub List);
+pub struct Concat(pub Local, pub List);
 
 impl Handler for Concat {
     #[inline(always)]
+    fn quick(&self, run: &mut Run) -> Option<Flow> {
+        let (registers, mut joined) = (run.stack().get(run.machine().base..)?, Packed::default());
+        for part in run.unit().lists.get(self.1.start as usize..)?.get(..self.1.length as usize)? {
+            joined = joined.followed_by(registers.get(*part as usize)?.spelled()?)?;
+        }
+        run.put(self.0, joined.into())
+    }
+
+    #[inline(always)]
     fn thorough(&self, run: &mut Run) -> Option<Flow> {
         let parts = run.unit().list(self.1);
-        run.outside(|machine| machine.concat(self.0, parts))
+        run.outside(|machine| machine.concat(self.0.register(), parts))
     }
 }
 

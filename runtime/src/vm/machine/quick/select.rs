@@ -2,10 +2,12 @@
 
 use super::arithmetic::{self as op, Binary, DivideBy, QUOTIENT, REMAINDER, ROUNDED_DOWN};
 use super::branches::{Branch, Count, Equal, Greater, GreaterEqual, IsKind, Jump, JumpTable, Less, LessEqual};
-use super::branches::{IsInt, SameText, Test, Truth, Within, WithinBy};
+use super::branches::{CountBy, IsInt, SameText, Test, Truth, Within, WithinBy};
 use super::calls::{Call, CallAddress, Gosub, GosubReturn, Return, ReturnUndef, Site};
-use super::elements::{Descend, Element, FindKey, Get, GetInRow, ReferElement, Set, SetInRow, SwapElements};
-use super::library::{Act, Append, Apply, Clip, Compute, Concat, Cut, Extreme, OfReal, SetNamed, Square, Unchanged};
+use super::elements::{Descend, Element, FindKey, Get, GetByKey, GetInRow, ReferElement, Set, SetInRow, SwapElements};
+use super::library::{
+    Act, Append, Apply, Clip, Compact, Compute, Concat, Cut, Extreme, OfReal, SetNamed, Spell, Square,
+};
 use super::threaded::{Bounds, Entry, Handler, Home, Local, Threaded};
 use super::variables::{Assign, LoadInt, LoadPlain, LoadReal, LoadText, Move, Refer, Swap};
 use crate::library::math;
@@ -45,7 +47,7 @@ impl<const PROVEN: bool> Receiver for First<'_, PROVEN> {
     fn take<H: Handler>(self, first: H) -> Option<Entry> {
         let (next, out) = (self.0.after(H::LENGTH), Second(first));
         if const { PROVEN } {
-            next.proven(out).or_else(|| next.proven_jump(out))
+            next.count_by(out).or_else(|| next.proven(out)).or_else(|| next.proven_jump(out))
         } else {
             next.common(out).or_else(|| next.common_jump(out))
         }
@@ -71,7 +73,8 @@ pub struct Choice<'a> {
 
 impl Choice<'_> {
     fn entry(self) -> Option<Entry> {
-        (self.proven(First::<true>(self)).or_else(|| self.common(First::<false>(self))))
+        (self.count_by(Alone).or_else(|| self.proven(First::<true>(self))))
+            .or_else(|| self.common(First::<false>(self)))
             .or_else(|| self.proven(Alone).or_else(|| self.proven_jump(Alone)))
             .or_else(|| self.common(Alone).or_else(|| self.common_jump(Alone)))
             .or_else(|| self.other())
@@ -87,15 +90,14 @@ impl Choice<'_> {
                 out.take(LoadReal(local(to)?, self.unit.constants[index as usize].as_real()?.to_ne_bytes()))
             }
             I::Move { to, from } => out.take(Move { to: local(to)?, from: local(from)? }),
+            I::Assign { to, from, .. } => out.take(Assign { to: local(to)?, from: local(from)? }),
+            I::Refer { follow, to, of } => out.take(Refer { to: local(to)?, of: local(of)?, follows: follow }),
             I::LoadGlobal { to, from } => out.take(Move { to: local(to)?, from: global(from)? }),
             I::Get { to, array, index } => out.take(Get(local(to)?, self.element(local(array), index)?)),
             I::GetGlobal { to, array, index } => out.take(Get(local(to)?, self.element(global(array), index)?)),
             I::Set { array, index, from } => out.take(Set(self.element(local(array), index)?, local(from)?)),
             I::Descend { passes: true, to, array, index } => {
                 self.in_row::<false>(to, self.element(local(array), index)?, out)
-            }
-            I::FindKey { indirect, to, array, key } => {
-                out.take(FindKey { to: local(to)?, array: local(array)?, key: local(key)?, is_indirect: indirect })
             }
             I::Add { to, left, right } => out.take(self.binary(op::Add, to, left, local(right)?)?),
             I::AddInt { to, left, right } => out.take(self.binary(op::Add, to, left, right)?),
@@ -149,6 +151,7 @@ impl Choice<'_> {
                 self.branch(Greater::new(local(left)?, right), when, target, out)
             }
             I::Count { .. } => self.count_up(out),
+            I::Advance { .. } => self.count_by(out),
             I::Call { to, frame, procedure } => {
                 let routine = self.unit.routines[procedure as usize];
                 out.take(Call {
@@ -159,6 +162,7 @@ impl Choice<'_> {
                 })
             }
             I::Return { from } => out.take(Return(local(from)?)),
+            I::ReturnUndef {} => out.take(ReturnUndef),
             _ => None,
         }
     }
@@ -173,9 +177,7 @@ impl Choice<'_> {
                 Some(plain) => out.take(LoadPlain(local(to)?, plain)),
                 None => out.take(LoadText(local(to)?, index)),
             },
-            I::Assign { to, from } => out.take(Assign { to: local(to)?, from: local(from)? }),
-            I::StoreGlobal { to, from } => out.take(Assign { to: global(to)?, from: local(from)? }),
-            I::Refer { follow, to, of } => out.take(Refer { to: local(to)?, of: local(of)?, follows: follow }),
+            I::StoreGlobal { to, from, .. } => out.take(Assign { to: global(to)?, from: local(from)? }),
             I::ReferGlobal { follow, to, of } => out.take(Refer { to: local(to)?, of: global(of)?, follows: follow }),
             I::Swap { left, right } => out.take(Swap(local(left)?, local(right)?)),
 
@@ -183,6 +185,15 @@ impl Choice<'_> {
             I::Descend { passes, to, array, index } => self.descend(passes, to, self.element(local(array), index)?),
             I::DescendGlobal { passes, to, array, index } => {
                 self.descend(passes, to, self.element(global(array), index)?)
+            }
+            I::FindKey { indirect, to, array, key } => {
+                let find = FindKey { to: local(to)?, array: local(array)?, key: local(key)?, is_indirect: indirect };
+                match self.ahead(1)? {
+                    I::Get { to: into, index, .. } | I::GetGlobal { to: into, index, .. } if index == to => {
+                        out.take(GetByKey(local(into)?, find))
+                    }
+                    _ => out.take(find),
+                }
             }
             I::ReferElement { to, array, index, .. } => {
                 let element = self.element(local(array), index)?;
@@ -216,10 +227,10 @@ impl Choice<'_> {
             }
 
             I::Square { to, from } => out.take(Square(local(to)?, local(from)?)),
-            I::Concat { to, parts } => out.take(Concat(to, parts)),
+            I::Concat { to, parts } => out.take(Concat(local(to)?, parts)),
             I::Append { indirect, to, free, suffix } => out.take(Append { to, is_indirect: indirect, free, suffix }),
             I::Unary { op, to, from } => unary(op, local(to)?, local(from)?),
-            I::Compute { op, to, operands } => self.compute(Compute { op, to, operands }),
+            I::Compute { op, to, operands } => self.compute(op, to, operands),
             I::Act { op, to, operands } => out.take(Act { op, to, operands, back }),
 
             I::Jump { target } => out.take(Jump(self.bounds.landing(target)?)),
@@ -232,6 +243,10 @@ impl Choice<'_> {
             }
             I::JumpIfSameText { when, case, left, right, target } => {
                 self.branch(SameText(local(left)?, local(right)?, case), when, target, out)
+            }
+            I::JumpIfSameTextBy { when, operands, target } => {
+                let [case, left, right] = self.operands(operands)?;
+                self.branch(SameText(left, right, case), when, target, out)
             }
             I::JumpTable { value, low, count } => out.take(JumpTable { value: local(value)?, low, count, first: back }),
             I::JumpIfWithin { when, step, counter, limit, target } => {
@@ -248,7 +263,6 @@ impl Choice<'_> {
                 let address = local(Register::new(frame.index() - 1))?;
                 out.take(CallAddress { site: Site { to, frame, back }, address, arguments: count })
             }
-            I::ReturnUndef {} => out.take(ReturnUndef),
             I::Gosub { target } => out.take(Gosub { target: self.bounds.landing(target)?, back }),
             I::GosubReturn { jump: true } => out.take(GosubReturn),
             _ => None,
@@ -285,6 +299,16 @@ impl Choice<'_> {
         out.take(self.count::<true>(step, counter, limit, target)?)
     }
 
+    /// Joins the two instructions that end a loop whose step is in a register.
+    fn count_by(self, out: impl Receiver) -> Option<Entry> {
+        let I::Advance { to, left, right } = self.ahead(0)? else { return None };
+        let I::JumpIfWithinBy { when: true, operands, target } = self.ahead(1)? else { return None };
+        let operands @ [counter, _, step] = self.operands(operands)?;
+        let is_same_loop = to == left && counter.register() == to && step.register() == right;
+        let is_apart = !operands[1..].contains(&counter);
+        out.take(CountBy(WithinBy(operands), self.bounds.landing(target).filter(|_| is_same_loop && is_apart)?))
+    }
+
     fn count<const UP: bool>(self, step: i16, counter: Register, limit: Register, target: Target) -> Option<Count<UP>> {
         Some(Count {
             step,
@@ -299,27 +323,25 @@ impl Choice<'_> {
         if when { out.take(Branch::<_, true>(test, target)) } else { out.take(Branch::<_, false>(test, target)) }
     }
 
-    fn compute(self, compute: Compute) -> Option<Entry> {
-        let (to, operands) = (self.local(compute.to)?, compute.operands);
-        match compute.op {
-            Op::Text(TextOp::Middle | TextOp::Slice) if let Some(operands) = self.operands(operands) => {
-                Entry::new(Cut(to, operands, compute))
+    fn compute(self, op: Op, result: Register, operands: List) -> Option<Entry> {
+        let to = self.local(result)?;
+        match op {
+            Op::Text(op @ (TextOp::Middle | TextOp::Slice)) if let Some(operands) = self.operands(operands) => {
+                Entry::new(Cut(to, operands, op))
             }
-            Op::Dynamic(DynamicOp::ToText) if let Some([from]) = self.operands(operands) => {
-                Entry::new(Unchanged::<true>(to, from, compute))
+            Op::Dynamic(DynamicOp::ToText) | Op::Text(TextOp::Decimal) => {
+                self.operands(operands).and_then(|[from]| Entry::new(Spell(to, from)))
             }
+            Op::Dynamic(DynamicOp::Compact) => self.operands(operands).and_then(|[from]| Entry::new(Compact(to, from))),
             Op::Control(ControlOp::SetGlobal) => Entry::new(SetNamed(self.operands(operands)?)),
-            Op::Text(TextOp::Clip) => Entry::new(Clip(to, self.operands(operands)?, compute)),
-            Op::Dynamic(DynamicOp::Compact) if let Some([from]) = self.operands(operands) => {
-                Entry::new(Unchanged::<false>(to, from, compute))
-            }
+            Op::Text(TextOp::Clip) => Entry::new(Clip(to, self.operands(operands)?)),
             Op::Math(op @ (MathOp::Max | MathOp::Min)) if let Some(operands) = self.operands(operands) => {
                 Entry::new(Extreme { to, operands, is_greatest: op == MathOp::Max })
             }
             Op::Math(op) if let (Some(function), Some([from])) = (math::function(op), self.operands(operands)) => {
                 Entry::new(OfReal { function, to, from })
             }
-            _ => Entry::new(compute),
+            _ => Entry::new(Compute::new(op, result, operands)),
         }
     }
 
@@ -362,5 +384,5 @@ fn unary(op: Unary, to: Local, from: Local) -> Option<Entry> {
             match op { $(Unary::$name => Entry::new(Apply::<{ Unary::$name as u8 }>(to, from)),)* }
         };
     }
-    one_of!(Negate Not ToInt ToNumber OrZero LowerBound UpperBound Abs Floor SquareRoot Length Code TextLength)
+    one_of!(Negate Not ToInt ToNumber OrZero LowerBound UpperBound Abs Floor SquareRoot Length Code TextLength FirstByte)
 }

@@ -63,7 +63,7 @@ pub trait Handler: Copy + 'static {
 pub enum Flow {
     /// On past the handler's own instructions.
     Next,
-    /// On to the second of them, as the first does nothing.
+    /// On to the second of them, as only the first has been done.
     Singly,
     Jump(Landing),
     /// Into or out of a procedure or a gosub, which may be in the middle of a statement.
@@ -73,6 +73,9 @@ pub enum Flow {
 }
 
 pub const NEXT: Option<Flow> = Some(Flow::Next);
+
+/// For a handler of one instruction this leads where [`NEXT`] does, but out of a pair, whose usual way then stays short.
+pub const SINGLY: Option<Flow> = Some(Flow::Singly);
 
 /// Why the handlers stopped.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -105,6 +108,11 @@ impl Local {
     #[inline(always)]
     pub fn index(self) -> usize {
         self.0 as usize / size_of::<Value>()
+    }
+
+    #[inline(always)]
+    pub fn register(self) -> Register {
+        Register::new(self.index())
     }
 }
 
@@ -317,6 +325,12 @@ impl<'a, 'm> Run<'_, 'a, 'm> {
             value.overwrite(&mut *place);
         }
         NEXT
+    }
+
+    /// Where a register stands in the stack.
+    #[inline(always)]
+    pub fn index<H: Home>(&self, home: H) -> usize {
+        home.local().index() + if H::IS_GLOBAL { self.machine().globals } else { self.machine().base }
     }
 
     /// The registers of every call.

@@ -1,6 +1,6 @@
 //! Reading and assigning variables, through one reference at most.
 
-use super::threaded::{Flow, Handler, Home, Local, NEXT, Run};
+use super::threaded::{Flow, Handler, Home, Local, NEXT, Run, SINGLY};
 use crate::Value;
 use crate::vm::value::Plain;
 
@@ -62,6 +62,14 @@ pub fn replace_scalar(old: &mut Value, new: Value) -> Option<()> {
 #[inline(always)]
 pub fn shared(value: &Value) -> Option<Value> {
     value.as_array().map_or_else(|| value.to_scalar(), |array| Some(Value::Array(array.clone())))
+}
+
+/// Copies a long text from one register to another, if that frees nothing.
+#[inline(always)]
+pub fn share(run: &mut Run, to: Local, from: impl Home) -> Option<Flow> {
+    std::hint::cold_path();
+    let text = run.get(from).as_long()?.clone();
+    run.get_mut(to).share(text).and(SINGLY)
 }
 
 /// Gives a register any value, as the last thing that a thorough handler does.
@@ -132,16 +140,14 @@ pub struct Move<H> {
 impl<H: Home> Handler for Move<H> {
     #[inline(always)]
     fn quick(&self, run: &mut Run) -> Option<Flow> {
-        run.put(self.to, plain_in(run, self.from)?)
+        match plain_in(run, self.from) {
+            Some(plain) => run.put(self.to, plain),
+            None => share(run, self.to, self.from),
+        }
     }
 
     #[inline(always)]
     fn thorough(&self, run: &mut Run) -> Option<Flow> {
-        if let Some(text) = run.get(self.from).as_long().cloned()
-            && run.get_mut(self.to).replace_by_long(text).is_some()
-        {
-            return NEXT;
-        }
         set(run, self.to, look(run, self.from, shared)?)
     }
 }
@@ -175,10 +181,9 @@ pub struct Refer<H> {
 impl<H: Home> Refer<H> {
     #[inline(always)]
     fn reference(&self, run: &Run) -> Option<Value> {
-        let base = if H::IS_GLOBAL { run.machine().globals } else { run.machine().base };
         match *run.get(self.of) {
             Value::Slot(index) if self.follows && !H::IS_GLOBAL => Some(Value::Slot(index)),
-            ref value => (!value.is_reference()).then(|| Value::Slot((base + self.of.local().index()) as u32)),
+            ref value => (!value.is_reference()).then(|| Value::Slot(run.index(self.of) as u32)),
         }
     }
 }

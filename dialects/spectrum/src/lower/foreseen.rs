@@ -1,0 +1,132 @@
+//! A variable that the script gives only a few texts, all written out, used as a statement or as a label.
+//!
+//! Each text is compiled where it is used, behind a test of the variable. The loader, or the search among the labels,
+//! is left for a value that was not foreseen.
+
+use super::facts::Openness;
+use super::lines::Step;
+use super::{Jump, Lowering, Search, Statement};
+use crate::expressions::*;
+use crate::parse::{ClauseKind, Key, Piece, Quoting, first_statement};
+use polyscript_ir::ops::TextOp;
+use polyscript_ir::{Expr, walk_mut};
+
+/// Each is a test at every use.
+const MOST_TEXTS: usize = 8;
+
+/// What is compiled again at every use.
+const MOST_STATEMENTS: usize = 4;
+
+/// A script with more uses goes without, so that it does not grow past what fits in memory.
+pub const MOST_USES: usize = 256;
+
+/// The texts that a variable is given.
+#[derive(Clone, Default, PartialEq)]
+pub struct Texts {
+    written: Vec<Vec<u8>>,
+    pub has_others: bool,
+}
+
+impl Texts {
+    /// `None` is a value that is not written out.
+    pub fn add(&mut self, text: Option<&[u8]>) {
+        match text {
+            Some(text) if self.written.iter().any(|known| known == text) => {}
+            Some(text) if self.written.len() < MOST_TEXTS => self.written.push(text.to_vec()),
+            _ => self.has_others = true,
+        }
+    }
+}
+
+impl Lowering {
+    /// Lowers a clause that only its values give a shape. `load` leaves it to the loader.
+    pub(super) fn built(&mut self, step: Step, load: impl FnOnce(&mut Lowering)) {
+        let Some(name) = self.held_statement(step) else {
+            self.found.get_mut().raise(Openness::Open);
+            return load(self);
+        };
+        self.found.get_mut().held.entry(Key::of(name)).or_default();
+        self.found.get_mut().foreseeable += 1;
+        let Texts { mut written, .. } = self.known.held.get(&Key::of(name)).cloned().unwrap_or_default();
+        let count = written.len();
+        written.retain(|text| self.can_compile(text));
+        if written.len() < count {
+            self.found.get_mut().raise(Openness::Open);
+        }
+        let value = self.contents(&self.variable(name));
+        let otherwise = |l: &mut Lowering| match name {
+            _ if l.known.is_open() => load(l),
+            // The variable is not defined yet.
+            [b'0'..=b'9'] => {}
+            _ => l.raise(text([b"unknown command `$$", name, b"`"].concat())),
+        };
+        // The loader is enough for a translation to refuse.
+        let is_it = if self.known.is_open() { |test| shortcut(test) } else { |test| test };
+        let tests = written.iter().map(|known| is_it(op(TextOp::Identical, [value.clone(), text(known)])));
+        self.first_that_holds(tests.zip(&written).collect(), &|l, known| l.compile(known), otherwise);
+    }
+
+    /// Jumps straight to the label if the name is one that its variable is given, and otherwise does `search`.
+    pub(super) fn jump_foreseen(&mut self, jump: Jump, from: Search, name: &Expr, search: impl FnOnce(&mut Lowering)) {
+        let held = self.sole_variable(name).or_else(|| self.searched_variable(name));
+        self.found.get_mut().foreseeable += 1;
+        let texts = held.as_ref().and_then(|held| self.known.texts.get(&self.key_of(held)?));
+        let texts = texts.filter(|_| self.known.foreseeable <= MOST_USES);
+        let mut labels = texts.map_or(Vec::new(), |texts| texts.written.clone());
+        labels.retain(|label| self.is_spelled_as_label(label, from));
+        let is_it = |label| Some(shortcut(op(TextOp::Identical, [to_text(held.clone()?), text(label)])));
+        let arms = labels.iter().filter_map(|label| Some((is_it(label)?, label))).collect();
+        self.first_that_holds(arms, &|l, label| l.jump(jump, from, text(label)), search);
+    }
+
+    fn first_that_holds<T: Copy>(
+        &mut self,
+        mut arms: std::collections::VecDeque<(Expr, T)>,
+        then: &impl Fn(&mut Lowering, T),
+        otherwise: impl FnOnce(&mut Lowering),
+    ) {
+        let Some((test, given)) = arms.pop_front() else { return otherwise(self) };
+        self.branch(test, |l| then(l, given), |l| l.first_that_holds(arms, then, otherwise));
+    }
+
+    /// The name of the variable, if the clause is `$Name` and nothing else.
+    fn held_statement<'a>(&self, Step { statement, clause }: Step<'a>) -> Option<&'a [u8]> {
+        let [word] = &statement.words[clause.words.clone()] else { return None };
+        let mut pieces = self.marks.pieces(word.text);
+        let Some(Piece::Value(name)) = pieces.next() else { return None };
+        (pieces.next().is_none() && word.quoting == Quoting::Bare && !self.is_fragment).then_some(name)
+    }
+
+    /// The text's statements, as the loader would read them one by one.
+    fn statements_in<'a>(&self, escaped: &'a [u8]) -> Vec<Statement<'a>> {
+        let from = |start| first_statement(self.table, escaped, start..escaped.len(), self.marks);
+        std::iter::successors(from(0), |last| from(last.next)).collect()
+    }
+
+    /// A test, a loop or a change of marks reaches past its own statement, and a trace shows the loader's text.
+    fn can_compile(&self, text: &[u8]) -> bool {
+        let escaped = self.marks.escape(text);
+        let statements = self.statements_in(&escaped);
+        let stands_alone = |kind: &ClauseKind<_>| matches!(kind, ClauseKind::Command { command, .. } if !command.parameters.iter().any(|it| it.kind.must_be_known()));
+        // In an open script a `Gosub` can change the marks for the statement after it.
+        let most = if self.known.is_open() { 1 } else { MOST_STATEMENTS };
+        let mut clauses = statements.iter().flat_map(|statement| &statement.clauses);
+        clauses.all(|clause| !clause.governs() && stands_alone(&clause.kind))
+            && (1..=most).contains(&statements.len())
+            && !text.contains(&b'\t')
+            && !self.traces_ahead()
+    }
+
+    /// Lowers the statements as if they stood here. What is wrong in them shows only if they run.
+    fn compile(&mut self, text: &[u8]) {
+        let (escaped, reported, span) = (self.marks.escape(text), self.diagnostics.len(), self.span);
+        let mut block = self.nested(|l| {
+            for statement in &l.statements_in(&escaped) {
+                statement.clauses.iter().for_each(|clause| _ = l.step(Step { statement, clause }));
+            }
+        });
+        walk_mut(&mut block, &mut |stmt| stmt.expressions_mut(&mut |expr| expr.walk_mut(&mut |it| it.span = span)));
+        self.block.append(&mut block);
+        self.diagnostics.truncate(reported);
+    }
+}
