@@ -48,6 +48,7 @@ pub fn accumulate(op: DynamicOp, left: Number, right: Number) -> Value {
     }
 }
 
+#[inline]
 fn power(base: Number, exponent: Number) -> Option<Value> {
     let real = base.real();
     let exponent = match exponent {

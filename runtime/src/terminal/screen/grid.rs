@@ -144,9 +144,13 @@ impl Grid {
 
     /// Takes out the row at `from`, and puts an empty one in at `to`.
     pub fn recycle(&mut self, from: usize, to: usize) {
-        let mut row = if from == 0 { self.rows.pop_front() } else { self.rows.remove(from) }.unwrap_or_default();
-        row.cells.clear();
-        row.is_double = false;
-        if to == self.rows.len() { self.rows.push_back(row) } else { self.rows.insert(to, row) }
+        let row = if from == 0 { self.rows.pop_front() } else { self.rows.remove(from) }.unwrap_or_default();
+        if to == self.rows.len() {
+            self.rows.push_back(row)
+        } else {
+            self.rows.insert(to, row)
+        }
+        self.rows[to].cells.clear();
+        self.rows[to].is_double = false;
     }
 }

@@ -21,6 +21,10 @@ pub enum Unary {
     Code,
     TextLength,
     FirstByte,
+    Truncate,
+    Sign,
+    Odd,
+    Even,
 }
 
 pub enum Number {
@@ -29,7 +33,7 @@ pub enum Number {
     Real(f64),
 }
 
-const TABLE: [(Unary, Op); 14] = [
+const TABLE: [(Unary, Op); 18] = [
     (Unary::Negate, Op::Dynamic(DynamicOp::Negate)),
     (Unary::Not, Op::Dynamic(DynamicOp::Not)),
     (Unary::ToInt, Op::Dynamic(DynamicOp::ToInt)),
@@ -44,6 +48,10 @@ const TABLE: [(Unary, Op); 14] = [
     (Unary::Code, Op::Text(TextOp::CodeOf)),
     (Unary::TextLength, Op::Text(TextOp::Length)),
     (Unary::FirstByte, Op::Text(TextOp::Code)),
+    (Unary::Truncate, Op::Math(MathOp::Truncate)),
+    (Unary::Sign, Op::Math(MathOp::Sign)),
+    (Unary::Odd, Op::Math(MathOp::Odd)),
+    (Unary::Even, Op::Math(MathOp::Even)),
 ];
 
 impl Unary {
@@ -63,7 +71,7 @@ impl Unary {
     pub fn apply(self, value: &Value) -> Option<Number> {
         use Unary::*;
         Some(match (self, value) {
-            (ToInt | ToNumber | OrZero | Floor, &Int(n)) => Number::Int(n),
+            (ToInt | ToNumber | OrZero | Floor | Truncate, &Int(n)) => Number::Int(n),
             (Negate, &Int(n)) => Number::Int(n.wrapping_neg()),
             (Negate, &Real(real)) => Number::Real(-real),
             (Not, &Int(n)) => Number::Int(!n),
@@ -72,6 +80,10 @@ impl Unary {
             (Floor, &Real(real)) if real.abs() < 1e15 => {
                 Number::Int(real as i64 - i64::from((real as i64 as f64) > real))
             }
+            (ToInt | Truncate, &Real(real)) if real.abs() < 1e15 => Number::Int(real as i64),
+            (Sign, _) => value.as_number().map(|x| Number::Int(i64::from(x > 0.0) - i64::from(x < 0.0)))?,
+            (Odd, &Int(n)) => Number::Int(-(n & 1)),
+            (Even, &Int(n)) => Number::Int((n & 1) - 1),
             (SquareRoot, _) => Number::Real(value.as_number().filter(|number| *number >= 0.0)?.sqrt()),
             (LowerBound, Value::Array(array)) => Number::Int(array.bounds().0),
             (UpperBound, Value::Array(array)) => Number::Int(array.bounds().1),

@@ -8,7 +8,7 @@ use super::{Caller, Code, MAX_SCRIPT_DEPTH, Machine, Raised, Running, Stop, Trac
 use crate::terminal::Terminal;
 use crate::vm::bytecode::{Register, Verified};
 use crate::vm::compile::{Symbols, compile};
-use crate::vm::value::Plain;
+use crate::vm::value::{Dictionary, Plain};
 use crate::{Cause, ErrorCode, Fault, Value, memory};
 use indexmap::IndexMap;
 use polyscript_ir::{Linkage, Program, Span, Transfer};
@@ -27,7 +27,7 @@ pub(super) struct Linker {
     /// By name, in small letters.
     globals: IndexMap<Box<[u8]>, Home, FxBuildHasher>,
     /// The index of a global by a short name for it, just as a script spelled that.
-    spellings: FxHashMap<Spelling, u32>,
+    spellings: Dictionary,
     cache: FxHashMap<Vec<u8>, Rc<Script>>,
     cached_bytes: usize,
     /// How many scripts wait for the one that is running.
@@ -37,8 +37,6 @@ pub(super) struct Linker {
     /// The memory that globals made by name have taken.
     charged: usize,
 }
-
-type Spelling = (u64, u64);
 
 enum Home {
     Nowhere,
@@ -69,25 +67,23 @@ impl Linker {
     /// Yields the index of the global, if there is one.
     #[inline(always)]
     fn find(&mut self, name: &Value) -> Option<usize> {
-        let spelling = name.short_words().map(Spelling::from);
-        match spelling.and_then(|spelling| self.spellings.get(&spelling)) {
-            Some(index) => Some(*index as usize),
-            None => self.find_in_any_case(name, spelling),
-        }
+        self.spellings.get(name).or_else(|| self.find_in_any_case(name))
     }
 
     #[inline(never)]
-    fn find_in_any_case(&mut self, name: &Value, spelling: Option<Spelling>) -> Option<usize> {
+    fn find_in_any_case(&mut self, name: &Value) -> Option<usize> {
         let index = self.globals.get_index_of(&name.as_text()?.to_ascii_lowercase()[..])?;
         if self.spellings.len() > 2 * self.globals.len() {
-            self.spellings.clear();
+            self.spellings = Dictionary::default();
         }
-        self.spellings.extend(spelling.zip(u32::try_from(index).ok()));
+        if name.packed().is_some() {
+            self.spellings.add(name.clone(), index);
+        }
         Some(index)
     }
 
     /// `None` if it is undefined.
-    #[inline]
+    #[inline(always)]
     pub fn global<'a>(&'a mut self, name: &Value, stack: &'a [Value]) -> Option<&'a Value> {
         let index = self.find(name)?;
         let value = match &self.globals[index] {
@@ -121,7 +117,7 @@ impl Linker {
     }
 
     /// The name and the value are in the stack, at these places.
-    #[inline]
+    #[inline(always)]
     pub fn set_global(&mut self, [name, value]: [usize; 2], stack: &mut [Value]) -> Result<(), Fault> {
         let index = match self.find(&stack[name]) {
             Some(index) => index,
@@ -131,10 +127,14 @@ impl Linker {
                 self.link(name)
             }
         };
-        let value = Plain::of(&stack[value]).map_or_else(|| stack[value].clone(), Value::from);
+        if let (Some(plain), Home::Parked(old)) = (Plain::of(&stack[value]), &mut self.globals[index])
+            && plain.replace(old).is_some()
+        {
+            return Ok(());
+        }
+        let value = stack[value].clone();
         match &mut self.globals[index] {
             Home::Stack(index) => stack[*index].set(value),
-            Home::Parked(old) => old.set(value),
             home => *home = Home::Parked(value),
         }
         Ok(())

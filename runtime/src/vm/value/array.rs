@@ -169,6 +169,27 @@ impl Array {
         Ok(elements.low().wrapping_add(position as i64 + 1))
     }
 
+    /// Adds a plain key and its value to a record, if the key is new and there is room.
+    #[inline]
+    pub(crate) fn add_field(&self, key: &Value, value: Plain) -> Option<()> {
+        let elements = &mut *self.0.borrow_mut();
+        let (items, room) = (elements.items(), elements.slots.capacity() - elements.slots.len());
+        let is_record = items.len() == elements.distinct.into() && items.len() < LONGEST_RECORD;
+        let key = Plain::of(key).filter(|_| is_record && room >= 2 && keys::is_new(items, key))?;
+        elements.slots.extend([key, value].map(Value::from));
+        elements.distinct += 2;
+        Some(())
+    }
+
+    /// Adds an empty array just past the end, if there is room for it.
+    #[inline]
+    pub(crate) fn add_record(&self, index: i64) -> Option<()> {
+        let Elements { slots, first, .. } = &mut *self.0.borrow_mut();
+        let fits = index.wrapping_sub(*first) as usize == slots.len() && slots.len() < slots.capacity();
+        slots.push(Value::Array(fits.then(|| Array::new(0, Vec::with_capacity(SMALLEST_RECORD)).ok())??));
+        Some(())
+    }
+
     /// Exchanges two single values, if both are there and the array has no keys. Yields whether it did.
     #[inline(always)]
     pub(crate) fn swap(&self, left: i64, right: i64) -> bool {

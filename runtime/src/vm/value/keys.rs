@@ -31,6 +31,10 @@ struct Entry {
 }
 
 impl Keys {
+    fn new(case: LetterCase) -> Keys {
+        Keys { entries: Box::new([]), covered: 0, case }
+    }
+
     /// Whether a change to this item makes the table wrong.
     #[inline]
     pub fn covers(&self, position: usize) -> bool {
@@ -87,7 +91,36 @@ impl Keys {
     }
 }
 
+/// Numbers by short texts, for a caller that has no array.
+pub(crate) struct Dictionary {
+    items: Vec<Value>,
+    keys: Keys,
+}
+
+impl Default for Dictionary {
+    fn default() -> Dictionary {
+        Dictionary { items: Vec::new(), keys: Keys::new(LetterCase::Exact) }
+    }
+}
+
+impl Dictionary {
+    pub fn len(&self) -> usize {
+        self.items.len() / 2
+    }
+
+    #[inline(always)]
+    pub fn get(&self, key: &Value) -> Option<usize> {
+        Some(self.items.get(self.keys.find_quickly(&self.items, key)? + 1)?.as_int()? as usize)
+    }
+
+    pub fn add(&mut self, key: Value, number: usize) {
+        self.items.extend([key, number.into()]);
+        self.keys.catch_up(&self.items);
+    }
+}
+
 /// Whether the key differs from all of those in the items, in any letter case.
+#[inline]
 pub fn is_new(items: &[Value], key: &Value) -> bool {
     !items.iter().step_by(2).any(|stored| same(stored, key, LetterCase::Ignore))
 }
@@ -100,7 +133,7 @@ pub fn find(keys: &mut Option<Box<Keys>>, items: &[Value], key: &Value, case: Le
     }
     let keys = match keys {
         Some(keys) if keys.case == case => keys,
-        other => other.insert(Box::new(Keys { entries: Box::new([]), covered: 0, case })),
+        other => other.insert(Box::new(Keys::new(case))),
     };
     keys.catch_up(items);
     let at = keys.seek(hash(key, case), |at| same(&items[at], key, case))?;

@@ -12,6 +12,7 @@ pub use array::Array;
 pub(crate) use array::LONGEST_REFERENCE_CHAIN;
 
 use crate::Fault;
+pub(crate) use keys::Dictionary;
 pub(crate) use packed::Packed;
 pub(crate) use plain::{Plain, to_real};
 use polyscript_ir::ops::LetterCase;

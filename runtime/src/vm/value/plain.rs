@@ -150,22 +150,34 @@ const fn is_plain(value: &Value) -> bool {
 impl Array {
     #[inline(always)]
     pub(crate) fn plain_at(&self, rows: &[i64], at: impl Subscript) -> Option<Plain> {
-        self.inspect(rows, |elements| Plain::of(elements.slots.get(at.slot(elements)?)?))
+        self.inspect(
+            rows,
+            #[inline(always)]
+            |elements| Plain::of(elements.slots.get(at.slot(elements)?)?),
+        )
     }
 
     /// A text that is not plain.
     #[inline(always)]
     pub(crate) fn long_at(&self, rows: &[i64], at: impl Subscript) -> Option<Rc<Buffer>> {
-        self.inspect(rows, |elements| elements.slots.get(at.slot(elements)?)?.as_long().cloned())
+        self.inspect(
+            rows,
+            #[inline(always)]
+            |elements| elements.slots.get(at.slot(elements)?)?.as_long().cloned(),
+        )
     }
 
     /// The index of the field, and its value if that is plain.
     #[inline(always)]
     pub(crate) fn field(&self, field: Field) -> Option<(i64, Option<Plain>)> {
-        self.inspect(&[], |elements| {
-            let slot = field.slot(elements)?;
-            Some((elements.index(slot), Plain::of(elements.slots.get(slot)?)))
-        })
+        self.inspect(
+            &[],
+            #[inline(always)]
+            |elements| {
+                let slot = field.slot(elements)?;
+                Some((elements.index(slot), Plain::of(elements.slots.get(slot)?)))
+            },
+        )
     }
 
     /// `look` is one of those above, and none of them changes an array.

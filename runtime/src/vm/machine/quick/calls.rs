@@ -80,13 +80,25 @@ pub struct CallAddress {
     pub arguments: u32,
 }
 
-impl Handler for CallAddress {
+impl CallAddress {
     #[inline(always)]
-    fn thorough(&self, run: &mut Run) -> Option<Flow> {
+    fn enter(&self, run: &mut Run, clear: impl Fn(&mut Value) -> Option<()>) -> Option<Flow> {
         let routine = run.unit().routines.get(run.get(self.address).as_int()? as usize);
         let Routine { entry, parameters, variables, .. } =
             *routine.filter(|routine| routine.has_address && self.arguments >= routine.parameters)?;
         self.site.enter(run, run.landing(Target(entry))?, parameters as usize..variables as usize, clear)
+    }
+}
+
+impl Handler for CallAddress {
+    #[inline(always)]
+    fn quick(&self, run: &mut Run) -> Option<Flow> {
+        self.enter(run, clear_quickly)
+    }
+
+    #[inline(always)]
+    fn thorough(&self, run: &mut Run) -> Option<Flow> {
+        self.enter(run, clear)
     }
 }
 

@@ -149,13 +149,6 @@ fn store(array: &Array, index: i64, from: &Value) -> Option<()> {
     replaced.unwrap_or_else(|| array.push(index, from).then_some(()))
 }
 
-/// Adds an empty row just past the end.
-fn add_row(array: &Array, index: i64) -> Option<()> {
-    let is_next = index == array.bounds().1.wrapping_add(1) && array.push(index, &Value::Undef);
-    let row = Value::Array(is_next.then(|| Array::new(0, Vec::new()).ok())??);
-    array.update(index, |old| old.set(row))
-}
-
 /// A `Descend`, with `KEYED` a `FindKey`, and a `Get`, with the row in no register.
 #[derive(Clone, Copy)]
 pub struct GetInRow<H, const KEYED: bool> {
@@ -212,10 +205,15 @@ impl<H: Home, const KEYED: bool> Handler for SetInRow<H, KEYED> {
 
     #[inline(always)]
     fn thorough(&self, run: &mut Run) -> Option<Flow> {
-        let put = |run: &Run| {
-            self.row.in_row::<KEYED, _>(run, self.index, |row, index| store(row, index, run.get(self.from))).and(NEXT)
+        let (key, from) = (run.get(self.index), run.get(self.from));
+        let add_field = |array: &Array, row| {
+            let value = Plain::of(from).filter(|_| KEYED)?;
+            _ = array.add_record(row);
+            array.peek(row, |record| record.as_array()?.add_field(key, value))?
         };
-        put(run).or_else(|| self.row.with(run, add_row).and_then(|()| put(run)))
+        (self.row.with(run, add_field))
+            .or_else(|| self.row.in_row::<KEYED, _>(run, self.index, |row, index| store(row, index, from)))
+            .and(NEXT)
     }
 }
 

@@ -51,7 +51,7 @@ impl Compute {
         let function: Function = function! {
             Control ControlOp: Global;
             Dynamic DynamicOp: Power;
-            Math MathOp: Round Truncate Fraction Sign Odd Even Random;
+            Math MathOp: Round Fraction Random;
             Replace ReplaceOp: Name;
             Text TextOp: Byte Left Right Number StartsWith Position;
         };
@@ -240,6 +240,10 @@ pub struct Concat(pub Local, pub List);
 impl Handler for Concat {
     #[inline(always)]
     fn quick(&self, run: &mut Run) -> Option<Flow> {
+        // A long result is likely to be long the next time too.
+        if run.get(self.0).owns_memory() {
+            return None;
+        }
         let (registers, mut joined) = (run.stack().get(run.machine().base..)?, Packed::default());
         for part in run.unit().lists.get(self.1.start as usize..)?.get(..self.1.length as usize)? {
             joined = joined.followed_by(registers.get(*part as usize)?.spelled()?)?;

@@ -384,5 +384,5 @@ fn unary(op: Unary, to: Local, from: Local) -> Option<Entry> {
             match op { $(Unary::$name => Entry::new(Apply::<{ Unary::$name as u8 }>(to, from)),)* }
         };
     }
-    one_of!(Negate Not ToInt ToNumber OrZero LowerBound UpperBound Abs Floor SquareRoot Length Code TextLength FirstByte)
+    one_of!(Negate Not ToInt ToNumber OrZero LowerBound UpperBound Abs Floor SquareRoot Length Code TextLength FirstByte Truncate Sign Odd Even)
 }

@@ -179,11 +179,12 @@ pub struct Refer<H> {
 }
 
 impl<H: Home> Refer<H> {
+    /// The place in the stack to refer to.
     #[inline(always)]
-    fn reference(&self, run: &Run) -> Option<Value> {
+    fn slot(&self, run: &Run) -> Option<u32> {
         match *run.get(self.of) {
-            Value::Slot(index) if self.follows && !H::IS_GLOBAL => Some(Value::Slot(index)),
-            ref value => (!value.is_reference()).then(|| Value::Slot(run.index(self.of) as u32)),
+            Value::Slot(index) if self.follows && !H::IS_GLOBAL => Some(index),
+            ref value => (!value.is_reference()).then(|| run.index(self.of) as u32),
         }
     }
 }
@@ -191,13 +192,13 @@ impl<H: Home> Refer<H> {
 impl<H: Home> Handler for Refer<H> {
     #[inline(always)]
     fn quick(&self, run: &mut Run) -> Option<Flow> {
-        let reference = self.reference(run)?;
-        if run.get(self.to).owns_memory() { None } else { set(run, self.to, reference) }
+        let (slot, place) = (self.slot(run)?, run.get_mut(self.to));
+        (!place.owns_memory()).then(|| place.set(Value::Slot(slot))).and(NEXT)
     }
 
     #[inline(always)]
     fn thorough(&self, run: &mut Run) -> Option<Flow> {
-        set(run, self.to, self.reference(run)?)
+        set(run, self.to, Value::Slot(self.slot(run)?))
     }
 }
 
