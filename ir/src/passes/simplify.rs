@@ -64,8 +64,11 @@ fn simpler(expr: &mut Expr, facts: &[Fact], known: &Survey) -> Option<Expr> {
     let (op, operands) = match &mut expr.kind {
         ExprKind::Choose(three) => {
             let [condition, then, _] = &mut **three;
-            if let Some(variable) = condition.as_op(DynamicOp::IsInt).and_then(|tested| tested[0].as_variable()) {
-                drop_conversions(then, variable);
+            let tests =
+                if let ExprKind::And(pair) = &condition.kind { &pair[..] } else { std::slice::from_ref(condition) };
+            if !condition.may_assign() && !condition.reads_element() {
+                let integers = tests.iter().filter_map(|test| test.as_op(DynamicOp::IsInt)?[0].as_variable());
+                integers.for_each(|variable| drop_conversions(then, variable));
             }
             return three[0].as_bool().map(|truth| take(&mut three[if truth { 1 } else { 2 }]));
         }

@@ -39,6 +39,9 @@ pub fn call(op: ReplaceOp, cx: &mut Context, arguments: Arguments) -> Yield {
             let is_free = is_name(name, size(arguments.int(1))) && !state.reserved.begin(arguments.value(2), name);
             if is_free { arguments.value(0).clone() } else { Value::text(b"") }
         }
+        ReplaceOp::Escape if !arguments.text(1).iter().any(|mark| arguments.text(0).contains(mark)) => {
+            arguments.value(0).clone()
+        }
         ReplaceOp::Escape => {
             let copies = |byte: &u8| std::iter::repeat_n(*byte, 1 + usize::from(arguments.text(1).contains(byte)));
             arguments.text(0).iter().flat_map(copies).collect::<Vec<u8>>().into()

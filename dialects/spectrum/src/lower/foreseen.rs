@@ -1,4 +1,5 @@
-//! A variable that the script gives only a few texts, all written out, used as a statement or as a label.
+//! A variable that the script gives only a few texts, all written out, used as a statement or as a label; and a label
+//! whose start is written out.
 //!
 //! Each text is compiled where it is used, behind a test of the variable. The loader, or the search among the labels,
 //! is left for a value that was not foreseen.
@@ -10,6 +11,7 @@ use crate::expressions::*;
 use crate::parse::{ClauseKind, Key, Piece, Quoting, first_statement};
 use polyscript_ir::ops::TextOp;
 use polyscript_ir::{Expr, walk_mut};
+use std::collections::VecDeque;
 
 /// Each is a test at every use.
 const MOST_TEXTS: usize = 8;
@@ -66,22 +68,32 @@ impl Lowering {
         self.first_that_holds(tests.zip(&written).collect(), &|l, known| l.compile(known), otherwise);
     }
 
-    /// Jumps straight to the label if the name is one that its variable is given, and otherwise does `search`.
-    pub(super) fn jump_foreseen(&mut self, jump: Jump, from: Search, name: &Expr, search: impl FnOnce(&mut Lowering)) {
-        let held = self.sole_variable(name).or_else(|| self.searched_variable(name));
+    /// Jumps straight to the label if the name is one of the few that it is likely to be, and otherwise does `search`.
+    pub(super) fn jump_foreseen(
+        &mut self,
+        jump: Jump,
+        from: Search,
+        name: Expr,
+        search: impl FnOnce(&mut Lowering, Expr),
+    ) {
         self.found.get_mut().foreseeable += 1;
-        let texts = held.as_ref().and_then(|held| self.known.texts.get(&self.key_of(held)?));
-        let texts = texts.filter(|_| self.known.foreseeable <= MOST_USES);
-        let mut labels = texts.map_or(Vec::new(), |texts| texts.written.clone());
+        let held = self.sole_variable(&name).or_else(|| self.searched_variable(&name));
+        let mut labels = match name.as_op(TextOp::Concat).and_then(|parts| parts.first()?.as_text()) {
+            _ if self.known.surveying || self.known.foreseeable > MOST_USES => Vec::new(),
+            Some(start) => self.labels.beginning_with(start).take(MOST_TEXTS).collect(),
+            None => {
+                held.and_then(|held| self.known.texts.get(&self.key_of(&held)?)).cloned().unwrap_or_default().written
+            }
+        };
         labels.retain(|label| self.is_spelled_as_label(label, from));
-        let is_it = |label| Some(shortcut(op(TextOp::Identical, [to_text(held.clone()?), text(label)])));
-        let arms = labels.iter().filter_map(|label| Some((is_it(label)?, label))).collect();
-        self.first_that_holds(arms, &|l, label| l.jump(jump, from, text(label)), search);
+        let name = self.hold("label", name);
+        let arms = labels.iter().map(|label| (shortcut(op(TextOp::Identical, [name.clone(), text(label)])), label));
+        self.first_that_holds(arms.collect(), &|l, label| l.jump(jump, from, text(label)), |l| search(l, name));
     }
 
     fn first_that_holds<T: Copy>(
         &mut self,
-        mut arms: std::collections::VecDeque<(Expr, T)>,
+        mut arms: VecDeque<(Expr, T)>,
         then: &impl Fn(&mut Lowering, T),
         otherwise: impl FnOnce(&mut Lowering),
     ) {

@@ -74,6 +74,10 @@ impl Labels {
         self.by_name.get(&name.to_ascii_lowercase())?.first().copied()
     }
 
+    pub fn beginning_with(&self, start: &[u8]) -> impl Iterator<Item = Vec<u8>> {
+        self.all.iter().filter(move |label| label.name.starts_with(start)).map(|label| label.name.clone())
+    }
+
     /// How many labels stand before this place in the file.
     pub fn before(&self, position: u32) -> usize {
         self.all.partition_point(|label| label.start < position)
@@ -90,8 +94,7 @@ impl Lowering {
         match self.target(&name, search) {
             Target::Known(label) => self.emit(to(label)),
             Target::Missing(problem) => self.defer(problem),
-            Target::Computed => self.jump_foreseen(jump, search, &name, |l| {
-                let name = l.hold("label", name.clone());
+            Target::Computed => self.jump_foreseen(jump, search, name, |l, name| {
                 l.set(State::Target, l.look_up(name.clone(), search));
                 l.when(is(l.get(State::Target), 0), |l| l.raise(join([text("label not found: `"), name, text("`")])));
                 l.control(if jump == Jump::Goto { Signal::Goto } else { Signal::Gosub });

@@ -338,8 +338,8 @@ impl Drop for Opened {
 
 /// Leaves the file's position where it was.
 fn start_of_padding(file: &mut dyn OpenFile) -> io::Result<Option<u64>> {
-    let (position, start, mut tail) =
-        (file.stream_position()?, file.size()?.saturating_sub(LONGEST_PADDING), Vec::new());
+    let (position, start) = (file.stream_position()?, file.size()?.saturating_sub(LONGEST_PADDING));
+    let mut tail = Vec::with_capacity(2 * LONGEST_PADDING as usize);
     file.seek(SeekFrom::Start(start))?;
     let outcome = Read::take(&mut *file, LONGEST_PADDING).read_to_end(&mut tail);
     file.seek(SeekFrom::Start(position)).and(outcome)?;

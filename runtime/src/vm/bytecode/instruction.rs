@@ -181,6 +181,8 @@ instructions! {
     ReferElement { indirect: bool, to: Register, array: Register, index: Register }
     /// to = the index of the value for a key, which is added if it is new; `indirect` as above
     FindKey { indirect: bool, to: Register, array: Register, key: Register }
+    /// the same, where the key is the unit's constant with this index
+    FindField { indirect: bool, to: Register, array: Register, key: u32 }
     /// the place that `at` refers to = undefined
     Clear { at: Register }
     /// the place that `at` refers to = a copy of its value, and no longer a reference

@@ -47,12 +47,12 @@ fn numbers(instruction: I) -> Option<[Register; 2]> {
             [left; 2]
         }
         I::JumpIfGreaterInt { left, .. } | I::JumpIfGreaterEqualInt { left, .. } => [left; 2],
-        _ => arithmetic(instruction)?.1,
+        _ => integer_arithmetic(instruction)?.1,
     })
 }
 
 /// For an operation that makes an integer of two: where that goes, the two, and whether it makes one of anything.
-fn arithmetic(instruction: I) -> Option<(Register, [Register; 2], bool)> {
+pub fn integer_arithmetic(instruction: I) -> Option<(Register, [Register; 2], bool)> {
     Some(match instruction {
         I::Add32 { to, left, right }
         | I::Subtract32 { to, left, right }
@@ -156,7 +156,7 @@ impl<'a> Prover<'a> {
         let holds = |register: Register| before & self.bit(register) != 0;
         let give = |set: Set, to: Register, is_int: bool| if is_int { set | self.bit(to) } else { set & !self.bit(to) };
         let unexposed = before & !self.exposed;
-        if let Some((to, operands, always)) = arithmetic(instruction) {
+        if let Some((to, operands, always)) = integer_arithmetic(instruction) {
             return give(before, to, always || operands.into_iter().all(holds));
         }
         match instruction {
@@ -189,6 +189,7 @@ impl<'a> Prover<'a> {
             | I::Descend { to, array, .. }
             | I::ReferElement { to, array, .. }
             | I::FindKey { to, array, .. }
+            | I::FindField { to, array, .. }
             | I::Alias { at: to, target: array }
             | I::Swap { left: to, right: array } => unexposed & !self.bit(to) & !self.bit(array),
             I::Set { array: to, .. } | I::Assign { to, .. } | I::Append { to, .. } => give(unexposed, to, false),

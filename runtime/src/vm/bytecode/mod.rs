@@ -6,6 +6,7 @@ mod unary;
 mod verify;
 
 pub use instruction::{Global, Instruction, List, Moment, Operand, Reaction, Register, Target};
+pub use integers::integer_arithmetic;
 pub use unary::{Number, Unary};
 pub use verify::Verified;
 

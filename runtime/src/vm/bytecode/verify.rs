@@ -89,7 +89,9 @@ impl Procedure<'_> {
     fn has_operands(&self, at: usize, mut instruction: Instruction) -> bool {
         let unit = self.unit;
         let mut is_sound = match instruction {
-            Instruction::Constant { index, .. } => (index as usize) < unit.constants.len(),
+            Instruction::Constant { index, .. } | Instruction::FindField { key: index, .. } => {
+                (index as usize) < unit.constants.len()
+            }
             Instruction::Append { suffix, .. } => {
                 unit.suffixes.get(suffix as usize).is_some_and(|suffix| self.has_list(suffix.parts))
             }

@@ -29,6 +29,8 @@ pub struct Emitter {
     pub loop_depth: usize,
     /// A debugger is told before and after each operation that may wait.
     pub marks_waits: bool,
+    /// Loops with rare statements in them get a quicker copy.
+    pub copies_loops: bool,
     /// Where each mark stands. The first are the program's labels.
     marks: Vec<u32>,
     constant_indices: FxHashMap<Key, u32>,
@@ -195,15 +197,16 @@ impl Emitter {
         let instruction = match Key::from(constant) {
             Key::Undef => Instruction::Undef { to },
             Key::Int(n) if let Ok(value) = i32::try_from(n) => Instruction::Int { to, value },
-            key => {
-                let index = *self.constant_indices.entry(key).or_insert_with(|| {
-                    self.constants.push(constant.into());
-                    self.constants.len() as u32 - 1
-                });
-                Instruction::Constant { to, index }
-            }
+            _ => Instruction::Constant { to, index: self.constant_index(constant) },
         };
         self.emit(instruction);
+    }
+
+    pub fn constant_index(&mut self, constant: &Constant) -> u32 {
+        *self.constant_indices.entry(constant.into()).or_insert_with(|| {
+            self.constants.push(constant.into());
+            self.constants.len() as u32 - 1
+        })
     }
 
     /// A register that holds the constant. Inside a loop it is loaded once, on entry to the procedure.

@@ -15,7 +15,11 @@ impl Emitter {
     pub(super) fn arrange(&mut self, start: usize, rare: &[Range<usize>]) {
         self.thread_jumps(start);
         if !rare.is_empty() {
-            self.move_to_end(start, rare);
+            let usual = self.move_to_end(start, rare);
+            if self.copies_loops {
+                self.copy_usual_way(usual);
+                self.thread_jumps(start);
+            }
         }
         self.drop_needless_jumps(start);
         // A handler resumes by the statements as they were written.
@@ -54,7 +58,8 @@ impl Emitter {
         }
     }
 
-    fn move_to_end(&mut self, start: usize, rare: &[Range<usize>]) {
+    /// Yields where the rest then stands.
+    fn move_to_end(&mut self, start: usize, rare: &[Range<usize>]) -> Range<usize> {
         let kept = |run: Range<usize>| run.map(|at| (Some(self.code[at]), at));
         let (mut usual, mut moved, mut next) = (Vec::new(), Vec::new(), start);
         for run in rare {
@@ -64,8 +69,10 @@ impl Emitter {
         }
         let last = self.code.len() - 1;
         let end = [Instruction::Unwind {}, Instruction::ReturnUndef {}].map(|instruction| (Some(instruction), last));
-        let order: Vec<_> = usual.into_iter().chain(kept(next..last + 1)).chain(moved).chain(end).collect();
-        self.reorder(start, &order);
+        usual.extend(kept(next..last + 1));
+        let length = usual.len();
+        self.reorder(start, &usual.into_iter().chain(moved).chain(end).collect::<Vec<_>>());
+        start..start + length
     }
 
     /// Drops what nothing reaches and each jump to the next instruction, and turns round a test that only skips a jump.
@@ -172,11 +179,11 @@ impl Emitter {
     }
 }
 
-fn jump(to: usize) -> Instruction {
+pub fn jump(to: usize) -> Instruction {
     Instruction::Jump { target: Target(to as u32) }
 }
 
-fn retarget(instruction: &mut Instruction, change: impl Fn(Target) -> Target) {
+pub fn retarget(instruction: &mut Instruction, change: impl Fn(Target) -> Target) {
     instruction.operands(|operand| {
         if let Operand::Target(target) = operand {
             *target = change(*target);

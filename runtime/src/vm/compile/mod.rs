@@ -12,6 +12,7 @@ mod place;
 mod rows;
 mod statement;
 mod symbols;
+mod usual;
 
 pub use symbols::Symbols;
 
@@ -73,6 +74,7 @@ pub fn compile(mut program: Program, for_debugger: bool) -> Result<(Verified, Op
         marked: for_debugger.then(symbols::Marked::default),
     };
     compiler.out.marks_waits = for_debugger;
+    compiler.out.copies_loops = program.is_optimized && !for_debugger;
     let routines: Vec<_> = (program.procedure_ids())
         .map(|id| {
             let leading = match id {

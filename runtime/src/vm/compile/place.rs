@@ -2,9 +2,10 @@
 
 use super::Compiler;
 use crate::vm::bytecode::{Global, Instruction, Register, Suffix};
+use crate::vm::value::Packed;
 use polyscript_ir::analysis::Sharing;
 use polyscript_ir::ops::TextOp;
-use polyscript_ir::{Expr, ExprKind, IndexKind, Kinds, Owner, Place, ProcId, VarId};
+use polyscript_ir::{Constant, Expr, ExprKind, Index, IndexKind, Kinds, Owner, Place, ProcId, VarId};
 
 /// Where a variable, or the array to be indexed, is to be found.
 #[derive(Clone, Copy)]
@@ -120,7 +121,7 @@ impl Compiler<'_> {
     }
 
     /// With `takes`, nothing reads `from` again.
-    pub fn store(&mut self, place: &Place, indices: &[Register], from: Register, takes: bool) {
+    pub fn store(&mut self, place: &Place, indices: &[Option<Register>], from: Register, takes: bool) {
         if !place.path.is_empty() {
             let element = self.element_in_passing(place, indices);
             return self.store_element(element, from);
@@ -166,7 +167,7 @@ impl Compiler<'_> {
         to
     }
 
-    fn refer_to_element(&mut self, place: &Place, indices: &[Register]) {
+    fn refer_to_element(&mut self, place: &Place, indices: &[Option<Register>]) {
         let (array, index) = self.element(place, indices);
         let ((array, indirect), to) = (self.in_register(array), self.out.temporary());
         self.out.emit(Instruction::ReferElement { indirect, to, array, index });
@@ -192,14 +193,16 @@ impl Compiler<'_> {
         }
     }
 
-    /// Evaluates every index, so that no script code runs while the path is being walked.
-    pub fn indices(&mut self, place: &Place, then: Option<&Expr>) -> Vec<Register> {
-        let expressions: Vec<&Expr> = place.path.iter().map(|index| &index.value).collect();
-        self.operands_before(&expressions, then)
+    /// Evaluates every index, so that no script code runs while the path is being walked. A field's name has no register.
+    pub fn indices(&mut self, place: &Place, then: Option<&Expr>) -> Vec<Option<Register>> {
+        let computed = place.path.iter().filter(|index| field_name(index).is_none()).map(|index| &index.value);
+        let mut registers = self.operands_before(&computed.collect::<Vec<_>>(), then).into_iter();
+        let register = |index| if field_name(index).is_none() { registers.next() } else { None };
+        place.path.iter().map(register).collect()
     }
 
     /// The same as `element`, for a `Get` or a `Set` that comes next and is the only user of the result.
-    fn element_in_passing(&mut self, place: &Place, indices: &[Register]) -> (Home, Register) {
+    fn element_in_passing(&mut self, place: &Place, indices: &[Option<Register>]) -> (Home, Register) {
         let element = self.element(place, indices);
         let has_key = place.path.last().is_some_and(|index| index.kind == IndexKind::Key);
         if place.path.len() > 1 + self.held_row(place).map_or(0, |(_, depth)| depth)
@@ -219,7 +222,7 @@ impl Compiler<'_> {
     }
 
     /// Walks to the last array of the path, and yields it with the position in it.
-    pub fn element(&mut self, place: &Place, indices: &[Register]) -> (Home, Register) {
+    pub fn element(&mut self, place: &Place, indices: &[Option<Register>]) -> (Home, Register) {
         let (mut home, depth) = self.held_row(place).unwrap_or((self.home(place.variable), 0));
         let mut position: Option<Register> = None;
         for (step, value) in place.path.iter().zip(indices).skip(depth) {
@@ -228,17 +231,26 @@ impl Compiler<'_> {
                 self.descend(to, home, index);
                 home = Home::Register(to);
             }
-            position = Some(match step.kind {
+            position = match step.kind {
                 IndexKind::Position => *value,
                 IndexKind::Key => {
                     let ((array, indirect), to) = (self.in_register(home), self.out.temporary());
-                    self.out.emit(Instruction::FindKey { indirect, to, array, key: *value });
-                    to
+                    let name = field_name(step).map(|name| self.out.constant_index(name));
+                    let by_name = name.map(|key| Instruction::FindField { indirect, to, array, key });
+                    let find = by_name.or(value.map(|key| Instruction::FindKey { indirect, to, array, key }));
+                    find.into_iter().for_each(|find| self.out.emit(find));
+                    Some(to)
                 }
-            });
+            };
         }
         (home, position.unwrap_or(self.out.first_free()))
     }
+}
+
+/// A key that is written out, and is short enough for its handler to hold.
+fn field_name(index: &Index) -> Option<&Constant> {
+    let is_short = index.value.as_text().and_then(Packed::new).is_some();
+    index.value.as_constant().filter(|_| is_short && index.kind == IndexKind::Key)
 }
 
 fn is_conditional(expr: &Expr) -> bool {

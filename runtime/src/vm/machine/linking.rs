@@ -30,6 +30,10 @@ pub(super) struct Linker {
     spellings: Dictionary,
     cache: FxHashMap<Vec<u8>, Rc<Script>>,
     cached_bytes: usize,
+    /// Room to build a key of the cache in.
+    key: Vec<u8>,
+    /// Where the globals of each running script were before it started, the innermost last.
+    former_homes: Vec<Home>,
     /// How many scripts wait for the one that is running.
     depth: usize,
     /// Inside statements made at run time, the statement that made them.
@@ -204,7 +208,8 @@ impl Machine<'_> {
             let outer_blame = self.linker.blame;
             self.linker.blame = script.path.is_none().then(|| outer_blame.unwrap_or(site));
             let outer_path = script.path.clone().map(|path| std::mem::replace(&mut self.cx.script, path));
-            let (floor, homes) = (self.callers.len(), self.enter(&script, base));
+            let floor = self.callers.len();
+            self.enter(&script, base);
             let outer_scripts = self.running.len();
             self.running.extend(script.symbols.clone().map(|symbols| Running { symbols, floor, globals: base }));
             let ending = self.run_script(&script, floor);
@@ -212,7 +217,7 @@ impl Machine<'_> {
             self.callers.truncate(floor);
             self.unwind(floor);
             let shares = script.linkage == Linkage::Shared || matches!(ending, Ok(Ending::Chained(_)));
-            self.exit(&script, base, homes, shares);
+            self.exit(&script, base, shares);
             self.linker.blame = outer_blame;
             if let Some(path) = outer_path {
                 self.cx.script = path;
@@ -225,13 +230,14 @@ impl Machine<'_> {
         }
     }
 
-    /// Sets up the top-level frame, and yields where each global was before.
-    fn enter(&mut self, script: &Script, base: usize) -> Vec<Home> {
+    /// Sets up the top-level frame.
+    fn enter(&mut self, script: &Script, base: usize) {
         let (unit, main) = (&script.code.unit, script.code.unit.routines[0]);
         (self.base, self.globals, self.pc) = (base, base, main.entry as usize);
-        self.stack[base..][..main.variables as usize].fill(Value::Undef);
-        self.stack[base..].iter_mut().zip(&unit.globals).for_each(|(value, global)| *value = global.initial.clone());
-        let mut homes = Vec::with_capacity(script.links.len());
+        self.stack[base..][..main.variables as usize].iter_mut().for_each(|value| value.set(Value::Undef));
+        for (value, global) in self.stack[base..].iter_mut().zip(&unit.globals) {
+            value.set(global.initial.to_scalar().unwrap_or_default());
+        }
         for (at, link) in (base..).zip(&script.links) {
             let mut home = std::mem::replace(&mut self.linker.globals[*link], Home::Stack(at));
             match (&mut home, script.linkage) {
@@ -239,17 +245,17 @@ impl Machine<'_> {
                 (Home::Parked(value), Linkage::Shared) => std::mem::swap(value, &mut self.stack[at]),
                 _ => {}
             }
-            homes.push(home);
+            self.linker.former_homes.push(home);
         }
-        homes
     }
 
-    fn exit(&mut self, script: &Script, base: usize, homes: Vec<Home>, shares: bool) {
-        for (number, (link, home)) in script.links.iter().zip(homes).enumerate().rev() {
+    fn exit(&mut self, script: &Script, base: usize, shares: bool) {
+        for (number, link) in script.links.iter().enumerate().rev() {
+            let home = self.linker.former_homes.pop().unwrap_or(Home::Nowhere);
             let value = std::mem::take(&mut self.stack[base + number]);
             self.linker.globals[*link] = match home {
                 Home::Stack(outer) if shares => {
-                    self.stack[outer] = value;
+                    self.stack[outer].set(value);
                     home
                 }
                 _ if shares => Home::Parked(value),
@@ -341,20 +347,28 @@ impl Machine<'_> {
     ) -> Result<Rc<Script>, Raised> {
         let raise = |fault| Raised { fault, span };
         let contents;
-        let (code, key) = match entry.as_ref().map(|entry| entry.as_text().unwrap_or_default()) {
-            None => (Code::Text(source), [b"\0", source].concat()),
+        let mut set_key = |parts: &[&[u8]]| {
+            self.linker.key.clear();
+            parts.iter().for_each(|part| self.linker.key.extend_from_slice(part));
+        };
+        let code = match entry.as_ref().map(|entry| entry.as_text().unwrap_or_default()) {
+            None => {
+                set_key(&[b"\0", source]);
+                Code::Text(source)
+            }
             Some(entry) => {
                 contents = self.cx.files.read(source).map_err(|error| {
                     let name = String::from_utf8_lossy(source);
                     raise(Fault::new(ErrorCode::CANNOT_OPEN, format!("cannot open the script {name}: {error}")))
                 })?;
-                let key = [&[1 + transfer as u8], source, b"\0", entry, b"\0", &contents].concat();
-                (Code::File { path: source, contents: &contents, entry, transfer }, key)
+                set_key(&[&[1 + transfer as u8], source, b"\0", entry, b"\0", &contents]);
+                Code::File { path: source, contents: &contents, entry, transfer }
             }
         };
-        if let Some(script) = self.linker.cache.get(&key) {
+        if let Some(script) = self.linker.cache.get(&self.linker.key) {
             return Ok(script.clone());
         }
+        let key = std::mem::take(&mut self.linker.key);
         let path = entry.is_some().then(|| source.to_vec());
         let program = self.loader.load(code).map_err(|problem| Raised {
             span: if path.is_some() && problem.span != Span::default() { problem.span } else { span },

@@ -185,21 +185,9 @@ impl Machine<'_> {
     }
 
     #[inline(never)]
-    pub(super) fn find_key(
-        &mut self,
-        indirect: bool,
-        to: Register,
-        array: Register,
-        key: Register,
-    ) -> Result<(), Fault> {
-        let case = self.cx.state.dynamic.letter_case();
-        let index = match (self.get(array), self.get(key)) {
-            (Value::Array(array), key) if key.is_scalar() => array.find_or_add(key, case)?,
-            (_, key) => {
-                let key = key.as_array().map_or_else(|| key.clone(), Array::first);
-                self.array_in(self.variable(array, indirect))?.find_or_add(&key, case)?
-            }
-        };
+    pub(super) fn find_key(&mut self, indirect: bool, to: Register, array: Register, key: Value) -> Result<(), Fault> {
+        let (key, case) = (key.as_array().map(Array::first).unwrap_or(key), self.cx.state.dynamic.letter_case());
+        let index = self.array_in(self.variable(array, indirect))?.find_or_add(&key, case)?;
         self.set(to, Value::Int(index));
         Ok(())
     }

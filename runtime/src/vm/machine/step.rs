@@ -35,7 +35,10 @@ impl Machine<'_> {
                 let element = self.element(self.variable(array, indirect), index)?;
                 self.refer(to, element, false)?;
             }
-            I::FindKey { indirect, to, array, key } => self.find_key(indirect, to, array, key)?,
+            I::FindKey { indirect, to, array, key } => self.find_key(indirect, to, array, self.get(key).clone())?,
+            I::FindField { indirect, to, array, key } => {
+                self.find_key(indirect, to, array, unit.constants[key as usize].clone())?
+            }
             I::Clear { at } => drop(self.replace(&self.referent(at), Value::Undef)),
             I::Detach { at } => self.detach(self.referent(at))?,
             I::Alias { at, target } => self.alias(self.referent(at), self.referent(target))?,

@@ -4,7 +4,7 @@ use super::keys::{self, Keys, LONGEST_RECORD};
 use super::{Plain, Value, memory};
 use crate::{ErrorCode, Fault};
 use polyscript_ir::ops::LetterCase;
-use std::cell::RefCell;
+use std::cell::{Ref, RefCell};
 use std::rc::Rc;
 
 /// What an array costs beyond its elements.
@@ -56,8 +56,9 @@ impl Array {
     /// The lowest and the highest index.
     #[inline]
     pub fn bounds(&self) -> (i64, i64) {
-        let elements = self.0.borrow();
-        (elements.low(), elements.first.wrapping_add(elements.slots.len() as i64 - 1))
+        // Nothing is borrowed for long enough to fail, and this way has no call to a panic.
+        let bounds = |it: Ref<Elements>| (it.low(), it.first.wrapping_add(it.slots.len() as i64 - 1));
+        self.0.try_borrow().map_or((0, -1), bounds)
     }
 
     /// The value at an index, through any reference; undefined outside the bounds.
@@ -223,7 +224,7 @@ impl Array {
 
     #[inline(always)]
     pub(crate) fn index_at(&self, offset: i32) -> i64 {
-        self.0.borrow().origin.wrapping_add(offset.into())
+        self.0.try_borrow().map_or(0, |elements| elements.origin).wrapping_add(offset.into())
     }
 
     #[inline(always)]
@@ -309,25 +310,12 @@ impl Elements {
         (position < self.distinct).then(|| self.start + usize::from(position))
     }
 
-    /// Where the key stands among the items, if that is quick to tell. Its letter case counts.
+    /// The slot of the value for a key, if that is quick to tell. Its letter case counts.
     #[inline(always)]
-    pub fn position_of(&self, key: &Value) -> Option<usize> {
-        let items = self.slots.get(self.start..)?;
-        match &self.keys {
-            Some(keys) => keys.find_quickly(items, key),
-            None => keys::find_in_order(items, key),
-        }
-    }
-
-    #[inline(always)]
-    pub fn has_table(&self) -> bool {
-        self.keys.is_some()
-    }
-
-    /// The slot of the value for the key at a position.
-    #[inline(always)]
-    pub fn slot_after(&self, position: usize) -> Option<usize> {
-        Some(self.start + position + 1).filter(|slot| *slot < self.slots.len())
+    pub fn slot_for(&self, key: &Value) -> Option<usize> {
+        // Only an array that has grown downward has room before its first item.
+        let items = Some(&self.slots[..]).filter(|_| self.start == 0)?;
+        Some(keys::find_quickly(self.keys.as_deref(), items, key)? + 1).filter(|slot| *slot < items.len())
     }
 
     fn grow(&mut self, index: i64) -> Result<(), Fault> {

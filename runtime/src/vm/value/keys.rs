@@ -41,17 +41,10 @@ impl Keys {
         position.is_multiple_of(2) && position < self.covered
     }
 
-    /// What [`find`] yields for the usual keys, in their exact letter case. `None` only means that it must be asked.
+    /// The position of the first key with this hash.
     #[inline(always)]
-    pub fn find_quickly(&self, items: &[Value], key: &Value) -> Option<usize> {
-        let hash = match key {
-            _ if self.case != LetterCase::Exact => return None,
-            Value::Int(n) => hash_int(*n),
-            Value::Long(text) => text.hash.get()?.get(),
-            _ => hash_words(key.short_words()?),
-        };
-        let position = (self.entries.get(self.seek(hash, |_| true)?)?.value as usize).checked_sub(1)?;
-        is_identical(items.get(position)?, key)?.then_some(position)
+    fn guess(&self, hash: u32) -> Option<usize> {
+        (self.entries.get(self.seek(hash, |_| true)?)?.value as usize).checked_sub(1)
     }
 
     /// The first entry on the hash's way that is free, or has that hash and a position that passes the test.
@@ -64,6 +57,7 @@ impl Keys {
             if entry.value == 0 || (entry.hash == hash && is_it(entry.value as usize - 1)) {
                 return Some(at);
             }
+            std::hint::cold_path();
             at = at.wrapping_add(scatter(hash.into()) as usize | 1);
         }
     }
@@ -110,7 +104,7 @@ impl Dictionary {
 
     #[inline(always)]
     pub fn get(&self, key: &Value) -> Option<usize> {
-        Some(self.items.get(self.keys.find_quickly(&self.items, key)? + 1)?.as_int()? as usize)
+        Some(self.items.get(find_quickly(Some(&self.keys), &self.items, key)? + 1)?.as_int()? as usize)
     }
 
     pub fn add(&mut self, key: Value, number: usize) {
@@ -140,27 +134,39 @@ pub fn find(keys: &mut Option<Box<Keys>>, items: &[Value], key: &Value, case: Le
     (keys.entries[at].value as usize).checked_sub(1)
 }
 
-/// The same as [`Keys::find_quickly`], for an array that has no table.
+/// What `find` yields for the usual keys, in their exact letter case. `None` only means that `find` must be asked.
 #[inline(always)]
-pub fn find_in_order(items: &[Value], key: &Value) -> Option<usize> {
+pub fn find_quickly(keys: Option<&Keys>, items: &[Value], key: &Value) -> Option<usize> {
+    match *key {
+        Value::Int(n) => search(keys, items, || hash_int(n), |stored| stored.as_int() == Some(n)),
+        // A long key is found quickly only where the array holds that very text.
+        Value::Long(ref text) => {
+            let at = keys.filter(|keys| keys.case == LetterCase::Exact)?.guess(text.hash.get()?.get())?;
+            Rc::ptr_eq(items.get(at)?.as_long()?, text).then_some(at)
+        }
+        _ => {
+            let words = key.short_words()?;
+            search(keys, items, || hash_words(words), |stored| stored.has_words(words))
+        }
+    }
+}
+
+#[inline(always)]
+fn search(
+    keys: Option<&Keys>,
+    items: &[Value],
+    hash: impl Fn() -> u32,
+    is_it: impl Fn(&Value) -> bool,
+) -> Option<usize> {
+    if let Some(keys) = keys {
+        let at = keys.guess(hash()).filter(|_| keys.case == LetterCase::Exact)?;
+        return is_it(items.get(at)?).then_some(at);
+    }
     let mut at = 0;
-    while !is_identical(items.get(at)?, key)? {
+    while !is_it(items.get(at)?) {
         at = Some(at + 2).filter(|at| *at < SEARCHED_IN_ORDER)?;
     }
     Some(at)
-}
-
-/// What `same` yields in exact letter case, if that is quick to tell.
-#[inline(always)]
-fn is_identical(stored: &Value, key: &Value) -> Option<bool> {
-    match key {
-        Value::Int(n) => Some(stored.as_int()? == *n),
-        Value::Long(text) => Rc::ptr_eq(stored.as_long()?, text).then_some(true),
-        _ => {
-            let ([a, b], [c, d]) = (stored.short_words()?, key.short_words()?);
-            Some(a == c && b == d)
-        }
-    }
 }
 
 #[inline(always)]
@@ -241,7 +247,7 @@ mod tests {
                 items.extend(is_added.then(|| [key.clone(), Value::Undef]).into_iter().flatten());
                 let first = (0..items.len()).step_by(2).find(|at| is_equal(&items[*at], &key));
                 prop_assert_eq!(find(&mut keys, &items, &key, case), first);
-                let quick = keys.as_ref().and_then(|keys| keys.find_quickly(&items, &key));
+                let quick = find_quickly(keys.as_deref(), &items, &key).filter(|_| !ignores_case);
                 prop_assert_eq!(quick.or(first), first);
             }
         }

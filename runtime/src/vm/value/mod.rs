@@ -153,8 +153,7 @@ impl Value {
 
     #[inline(always)]
     pub(crate) fn packed(&self) -> Option<Packed> {
-        let [head, tail] = self.short_words()?.map(u64::from_le);
-        Some(Packed { bits: (u128::from(tail) << 48) | u128::from(head >> 16), length: (head >> 8) as u8 })
+        self.short_words().map(Packed::of_words)
     }
 
     /// Whether two texts are the same, if a look at their ends can tell.

@@ -27,6 +27,13 @@ impl Packed {
         Some(Packed { bits, length: length as u8 })
     }
 
+    /// The two words of a value hold its tag, the length, and then the bytes.
+    #[inline(always)]
+    pub(super) fn of_words(words: [u64; 2]) -> Packed {
+        let [head, tail] = words.map(u64::from_le);
+        Packed { bits: (u128::from(tail) << 48) | u128::from(head >> 16), length: (head >> 8) as u8 }
+    }
+
     /// The digits of a number from 0 to 99,999,999.
     #[inline(always)]
     pub fn decimal(n: i64) -> Option<Packed> {

@@ -3,7 +3,7 @@
 #![allow(unsafe_code)]
 
 use super::array::Elements;
-use super::{Array, Buffer, Field, Packed, Short, Subscript, Value};
+use super::{Array, Buffer, Packed, Short, Subscript, Value};
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 use std::arch::asm;
 use std::mem::{MaybeUninit, transmute};
@@ -51,6 +51,12 @@ impl Plain {
         Packed::new(bytes).map(Plain::from)
     }
 
+    /// The short text whose [`Value::short_words`] these are.
+    #[inline(always)]
+    pub fn of_words(words: [u64; 2]) -> Plain {
+        Packed::of_words(words).into()
+    }
+
     #[inline(always)]
     pub fn of(value: &Value) -> Option<Plain> {
         let words = std::ptr::from_ref(value).cast::<MaybeUninit<u64>>();
@@ -90,6 +96,12 @@ impl Value {
         const { assert!(size_of::<Short>() + 1 == size_of::<Value>()) };
         // SAFETY: the tag and a short text fill the value, with no padding.
         matches!(self, Value::Short(_)).then(|| unsafe { std::ptr::from_ref(self).cast::<[u64; 2]>().read() })
+    }
+
+    /// Whether this is the short text with those words.
+    #[inline(always)]
+    pub(crate) fn has_words(&self, [head, tail]: [u64; 2]) -> bool {
+        self.short_words().is_some_and(|own| own[0] == head && own[1] == tail)
     }
 
     /// The integer, for a value that is known to be one. Any other yields a number that means nothing.
@@ -167,14 +179,14 @@ impl Array {
         )
     }
 
-    /// The index of the field, and its value if that is plain.
+    /// The index of an element, and its value if that is plain.
     #[inline(always)]
-    pub(crate) fn field(&self, field: Field) -> Option<(i64, Option<Plain>)> {
+    pub(crate) fn find(&self, rows: &[i64], at: impl Subscript) -> Option<(i64, Option<Plain>)> {
         self.inspect(
-            &[],
+            rows,
             #[inline(always)]
             |elements| {
-                let slot = field.slot(elements)?;
+                let slot = at.slot(elements)?;
                 Some((elements.index(slot), Plain::of(elements.slots.get(slot)?)))
             },
         )

@@ -1,16 +1,18 @@
-//! The two quick ways to an element: by its index, and by its key.
+//! The quick ways to an element: by its index, by a key, and as a field of a record.
 
 use super::Value;
 use super::array::Elements;
-use polyscript_ir::ops::LetterCase;
 use std::cell::Cell;
 
 pub(crate) trait Subscript: Copy {
-    /// Where the element would be among the slots.
+    /// Where the element would be among the slots, if that is quick to tell.
     fn slot(self, elements: &Elements) -> Option<usize>;
 
     /// Whether the element is a key that the array has noted.
-    fn is_key(self, elements: &Elements) -> bool;
+    #[inline(always)]
+    fn is_key(self, _: &Elements) -> bool {
+        false
+    }
 }
 
 impl Subscript for i64 {
@@ -25,65 +27,42 @@ impl Subscript for i64 {
     }
 }
 
-/// Where each short key stood in the last record that had it. Records that were made alike have it in the same place.
-pub(crate) struct Hints([Cell<u8>; 1 << Hints::BITS]);
-
-/// The value for a key that is there, if that is quick to find.
-#[derive(Clone, Copy)]
-pub(crate) struct Field<'a> {
-    pub key: &'a Value,
-    pub case: LetterCase,
-    pub hints: &'a Hints,
+/// The value for a key whose letter case counts.
+impl Subscript for &Value {
+    #[inline(always)]
+    fn slot(self, elements: &Elements) -> Option<usize> {
+        elements.slot_for(self)
+    }
 }
 
+/// The value for a short key, in any letter case, if the key stands where it is expected.
+#[derive(Clone, Copy)]
+pub(crate) struct Field {
+    pub key: [u64; 2],
+    pub position: u8,
+}
+
+impl Subscript for Field {
+    #[inline(always)]
+    fn slot(self, elements: &Elements) -> Option<usize> {
+        let slot = elements.slot_of_distinct_key(self.position)?;
+        (elements.slots.get(slot)?.has_words(self.key)).then_some(slot + 1)
+    }
+}
+
+/// Where each instruction last found its field. Records that were made alike have it in the same place.
+pub(crate) struct Hints([Cell<u8>; Hints::COUNT]);
+
 impl Hints {
-    const BITS: u32 = 11;
+    const COUNT: usize = 2048;
 
     pub fn new() -> Hints {
         Hints([const { Cell::new(0) }; _])
     }
 
+    /// Instructions that are far apart may share one.
     #[inline(always)]
-    fn of(&self, [head, tail]: [u64; 2]) -> &Cell<u8> {
-        &self.0[((head ^ tail).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (u64::BITS - Hints::BITS)) as usize]
-    }
-
-    /// Notes that the key, or its value, is this far from the start of its array.
-    #[inline(always)]
-    pub fn note(&self, key: &Value, position: u64) {
-        if let (Some(words), Ok(position)) = (key.short_words(), u8::try_from(position)) {
-            self.of(words).set(position & !1);
-        }
-    }
-}
-
-impl Field<'_> {
-    /// The key's slot, if it stands where its hint says.
-    #[inline(always)]
-    fn hinted(self, elements: &Elements) -> Option<usize> {
-        let key = self.key.short_words()?;
-        let slot = elements.slot_of_distinct_key(self.hints.of(key).get())?;
-        let [head, tail] = elements.slots.get(slot)?.short_words()?;
-        (head == key[0] && tail == key[1]).then_some(slot)
-    }
-}
-
-impl Subscript for Field<'_> {
-    #[inline(always)]
-    fn slot(self, elements: &Elements) -> Option<usize> {
-        let is_record = !elements.has_table();
-        if is_record && let Some(slot) = self.hinted(elements) {
-            return Some(slot + 1);
-        }
-        let position = elements.position_of(self.key).filter(|_| self.case == LetterCase::Exact)?;
-        if is_record {
-            self.hints.note(self.key, position as u64);
-        }
-        elements.slot_after(position)
-    }
-
-    #[inline(always)]
-    fn is_key(self, _: &Elements) -> bool {
-        false
+    pub fn of(&self, instruction: u16) -> &Cell<u8> {
+        &self.0[usize::from(instruction) % Hints::COUNT]
     }
 }

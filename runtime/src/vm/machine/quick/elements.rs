@@ -1,10 +1,10 @@
 //! Reading, assigning and referring to the elements of arrays.
 
+use super::keys::Pick;
 use super::threaded::{Flow, Handler, Home, Local, NEXT, Run, SINGLY};
 use super::variables::{look, replace_scalar, set, shared};
-use crate::vm::machine::Machine;
 use crate::vm::machine::places::Spot;
-use crate::vm::value::{Field, Plain};
+use crate::vm::value::Plain;
 use crate::{Array, Value};
 use std::hint::cold_path;
 
@@ -20,11 +20,15 @@ fn array_in<'r>(run: &'r Run, home: impl Home) -> Option<&'r Array> {
     run.stack().get(*index as usize)?.as_array()
 }
 
-/// The array and the index of the row that a register refers to, as a parameter does that was given one.
+/// Works on the array that a register leads to. A parameter that was given a row leads to it through its matrix.
 #[inline(always)]
-fn row_in<'r>(run: &'r Run, home: impl Home) -> Option<(&'r Array, i64)> {
+pub fn through<T>(run: &Run, home: impl Home, work: impl Fn(&Array, &[i64]) -> Option<T>) -> Option<T> {
+    if let Some(array) = array_in(run, home) {
+        return work(array, &[]);
+    }
+    cold_path();
     let Value::Element(offset, array) = run.get(home) else { return None };
-    Some((array, array.index_at(*offset)))
+    work(array, &[array.index_at(*offset)])
 }
 
 /// An element of an array.
@@ -46,20 +50,11 @@ impl<H: Home> Element<H> {
         look(run, self.array, |value| work(value.as_array()?, index))
     }
 
-    /// Works on the array in this element, and an index in that: a position, or with `KEYED` that of a key's value.
+    /// Works on the array in this element, and the index of an element in that.
     #[inline(always)]
-    fn in_row<const KEYED: bool, T>(
-        self,
-        run: &Run,
-        index: Local,
-        work: impl FnOnce(&Array, i64) -> Option<T>,
-    ) -> Option<T> {
+    fn in_row<T>(self, run: &Run, pick: impl Pick, work: impl FnOnce(&Array, i64) -> Option<T>) -> Option<T> {
         let row = self.with(run, |array, row| array.peek(row, |row| row.as_array().cloned())?)?;
-        let by_key = || {
-            let found = row.field(field(run, index)).map(|(index, _)| index);
-            found.or_else(|| find_or_add(run.machine(), &row, run.get(index)))
-        };
-        work(&row, if KEYED { by_key()? } else { run.get(index).as_int()? })
+        work(&row, pick.thorough(run, &row)?)
     }
 }
 
@@ -83,17 +78,17 @@ impl<H: Home> Handler for Get<H> {
     fn quick(&self, run: &mut Run) -> Option<Flow> {
         let Get(to, Element { array, index }) = *self;
         let index = run.get(index).as_int()?;
-        if let Some(array) = array_in(run, array) {
-            if let Some(value) = array.plain_at(&[], index) {
-                return run.put(to, value);
-            }
-            cold_path();
-            let text = array.long_at(&[], index)?;
-            return run.get_mut(to).share(text).and(SINGLY);
+        if let Some(value) = through(
+            run,
+            array,
+            #[inline(always)]
+            |array, rows| array.plain_at(rows, index),
+        ) {
+            return run.put(to, value);
         }
         cold_path();
-        let (array, row) = row_in(run, array)?;
-        run.put(to, array.plain_at(&[row], index)?)
+        let text = array_in(run, array)?.long_at(&[], index)?;
+        run.get_mut(to).share(text).and(SINGLY)
     }
 
     #[inline(always)]
@@ -124,12 +119,13 @@ impl<H: Home> Handler for Set<H> {
             cold_path();
             return array_in(run, array)?.put_long(&[], index, run.get(from).as_long()?).and(SINGLY);
         };
-        if let Some(array) = array_in(run, array) {
-            return array.put_plain(&[], index, value).and(NEXT);
-        }
-        cold_path();
-        let (array, row) = row_in(run, array)?;
-        array.put_plain(&[row], index, value).and(NEXT)
+        through(
+            run,
+            array,
+            #[inline(always)]
+            |array, rows| array.put_plain(rows, index, value),
+        )
+        .and(NEXT)
     }
 
     #[inline(always)]
@@ -149,16 +145,16 @@ fn store(array: &Array, index: i64, from: &Value) -> Option<()> {
     replaced.unwrap_or_else(|| array.push(index, from).then_some(()))
 }
 
-/// A `Descend`, with `KEYED` a `FindKey`, and a `Get`, with the row in no register.
+/// A `Descend`, for a key its `Find`, and a `Get`, with the row in no register.
 #[derive(Clone, Copy)]
-pub struct GetInRow<H, const KEYED: bool> {
+pub struct GetInRow<H, P> {
     pub to: Local,
     pub row: Element<H>,
-    pub index: Local,
+    pub pick: P,
 }
 
-impl<H: Home, const KEYED: bool> Handler for GetInRow<H, KEYED> {
-    const LENGTH: usize = 2 + KEYED as usize;
+impl<H: Home, P: Pick> Handler for GetInRow<H, P> {
+    const LENGTH: usize = 2 + P::STEPS;
 
     #[inline(always)]
     fn output(&self) -> Option<Local> {
@@ -168,51 +164,46 @@ impl<H: Home, const KEYED: bool> Handler for GetInRow<H, KEYED> {
     #[inline(always)]
     fn quick(&self, run: &mut Run) -> Option<Flow> {
         let (array, row) = (array_in(run, self.row.array)?, run.get(self.row.index).as_int()?);
-        let value = match KEYED {
-            true => array.plain_at(&[row], field(run, self.index)),
-            false => array.plain_at(&[row], run.get(self.index).as_int()?),
-        };
-        run.put(self.to, value?)
+        let value = array.plain_at(&[row], self.pick.quick(run)?)?;
+        run.put(self.to, value)
     }
 
     #[inline(always)]
     fn thorough(&self, run: &mut Run) -> Option<Flow> {
-        let value = self.row.in_row::<KEYED, _>(run, self.index, |row, index| row.peek(index, Value::to_scalar)?)?;
+        let long = |array: &Array, row| array.long_at(&[row], self.pick.quick(run)?).map(Value::Long);
+        let found = || self.row.in_row(run, self.pick, |row, index| row.peek(index, Value::to_scalar)?);
+        let value = self.row.with(run, long).or_else(found)?;
         set(run, self.to, value)
     }
 }
 
-/// A `Descend`, with `KEYED` a `FindKey`, and a `Set`, with the row in no register.
+/// A `Descend`, for a key its `Find`, and a `Set`, with the row in no register.
 #[derive(Clone, Copy)]
-pub struct SetInRow<H, const KEYED: bool> {
+pub struct SetInRow<H, P> {
     pub row: Element<H>,
-    pub index: Local,
+    pub pick: P,
     pub from: Local,
 }
 
-impl<H: Home, const KEYED: bool> Handler for SetInRow<H, KEYED> {
-    const LENGTH: usize = 2 + KEYED as usize;
+impl<H: Home, P: Pick> Handler for SetInRow<H, P> {
+    const LENGTH: usize = 2 + P::STEPS;
 
     #[inline(always)]
     fn quick(&self, run: &mut Run) -> Option<Flow> {
         let (array, row) = (array_in(run, self.row.array)?, run.get(self.row.index).as_int()?);
-        let value = Plain::of(run.get(self.from))?;
-        match KEYED {
-            true => array.put_plain(&[row], field(run, self.index), value).and(NEXT),
-            false => array.put_plain(&[row], run.get(self.index).as_int()?, value).and(NEXT),
-        }
+        array.put_plain(&[row], self.pick.quick(run)?, Plain::of(run.get(self.from))?).and(NEXT)
     }
 
     #[inline(always)]
     fn thorough(&self, run: &mut Run) -> Option<Flow> {
-        let (key, from) = (run.get(self.index), run.get(self.from));
+        let from = run.get(self.from);
         let add_field = |array: &Array, row| {
-            let value = Plain::of(from).filter(|_| KEYED)?;
+            let (key, value) = (self.pick.key(run)?, Plain::of(from)?);
             _ = array.add_record(row);
-            array.peek(row, |record| record.as_array()?.add_field(key, value))?
+            array.peek(row, |record| record.as_array()?.add_field(&key, value))?
         };
         (self.row.with(run, add_field))
-            .or_else(|| self.row.in_row::<KEYED, _>(run, self.index, |row, index| store(row, index, from)))
+            .or_else(|| self.row.in_row(run, self.pick, |row, index| store(row, index, from)))
             .and(NEXT)
     }
 }
@@ -259,67 +250,5 @@ impl Handler for SwapElements {
         let (array, other) = (array_in(run, self.0.array)?, array_in(run, self.1.array)?);
         let (left, right) = (run.get(self.0.index).as_int()?, run.get(self.1.index).as_int()?);
         (array.is(other) && array.swap(left, right)).then_some(Flow::Next)
-    }
-}
-
-#[inline(always)]
-fn field<'r>(run: &'r Run, key: Local) -> Field<'r> {
-    let machine = run.machine();
-    Field { key: run.get(key), case: machine.cx.state.dynamic.letter_case(), hints: &machine.hints }
-}
-
-/// The index of the value for a key. It adds a key that is new, and leaves a hint for next time.
-#[inline(never)]
-fn find_or_add(machine: &Machine, record: &Array, key: &Value) -> Option<i64> {
-    let index =
-        record.find_or_add(Some(key).filter(|key| key.is_scalar())?, machine.cx.state.dynamic.letter_case()).ok()?;
-    machine.hints.note(key, index.abs_diff(record.bounds().0));
-    Some(index)
-}
-
-#[derive(Clone, Copy)]
-pub struct FindKey {
-    pub to: Local,
-    pub array: Local,
-    pub key: Local,
-    pub is_indirect: bool,
-}
-
-impl Handler for FindKey {
-    #[inline(always)]
-    fn quick(&self, run: &mut Run) -> Option<Flow> {
-        let (index, _) = array_in(run, self.array)?.field(field(run, self.key))?;
-        run.put(self.to, Plain::int(index))
-    }
-
-    #[inline(always)]
-    fn thorough(&self, run: &mut Run) -> Option<Flow> {
-        if let Some(index) = array_in(run, self.array).and_then(|it| find_or_add(run.machine(), it, run.get(self.key)))
-        {
-            return set(run, self.to, index.into());
-        }
-        let [to, array, key] = [self.to, self.array, self.key].map(Local::register);
-        run.outside(|machine| machine.find_key(self.is_indirect, to, array, key))
-    }
-}
-
-/// A `FindKey`, and the `Get` of that element into a register.
-#[derive(Clone, Copy)]
-pub struct GetByKey(pub Local, pub FindKey);
-
-impl Handler for GetByKey {
-    const LENGTH: usize = 2;
-
-    #[inline(always)]
-    fn quick(&self, run: &mut Run) -> Option<Flow> {
-        let GetByKey(to, find) = *self;
-        let (index, value) = array_in(run, find.array)?.field(field(run, find.key))?;
-        Plain::int(index).replace(run.get_mut(find.to))?;
-        value.map_or(SINGLY, |value| run.put(to, value))
-    }
-
-    #[inline(always)]
-    fn thorough(&self, run: &mut Run) -> Option<Flow> {
-        self.1.thorough(run).map(|flow| if matches!(flow, Flow::Next) { Flow::Singly } else { flow })
     }
 }

@@ -1,10 +1,10 @@
 //! Operations that the library, or another part of the machine, does.
 
 use super::arithmetic::{Numbers, Right};
-use super::threaded::{Flow, Handler, Local, NEXT, Run};
-use super::variables::share;
+use super::threaded::{Flow, Handler, Home, Local, NEXT, Run};
+use super::variables::{look, share};
 use crate::Fault;
-use crate::Value::{Int, Real};
+use crate::Value::{self, Int, Real};
 use crate::vm::bytecode::{List, Number, Register, Unary};
 use crate::vm::machine::Machine;
 use crate::vm::value::{Packed, Plain};
@@ -22,6 +22,32 @@ impl<const OP: u8> Handler for Apply<OP> {
             Number::Int(n) => run.put(self.0, Plain::int(n)),
             Number::Real(real) => run.put(self.0, Plain::number(real)),
         }
+    }
+}
+
+/// The same for a size. With a `LENGTH` of 2 it follows a copy of the variable into its result, which is left out.
+#[derive(Clone, Copy)]
+pub struct Measure<const OP: u8, const LENGTH: usize, H>(pub Local, pub H);
+
+impl<const OP: u8, const LENGTH: usize, H: Home> Handler for Measure<OP, LENGTH, H> {
+    const LENGTH: usize = LENGTH;
+
+    #[inline(always)]
+    fn quick(&self, run: &mut Run) -> Option<Flow> {
+        let value = match run.get(self.1) {
+            Value::Slot(index) => run.stack().get(*index as usize)?,
+            value => value,
+        };
+        let Number::Int(size) = const { Unary::numbered(OP) }.apply(value)? else { return None };
+        run.put(self.0, Plain::int(size))
+    }
+
+    #[inline(always)]
+    fn thorough(&self, run: &mut Run) -> Option<Flow> {
+        let Number::Int(size) = look(run, self.1, |value| const { Unary::numbered(OP) }.apply(value))? else {
+            return None;
+        };
+        run.put(self.0, Plain::int(size))
     }
 }
 

@@ -4,11 +4,12 @@ use super::arithmetic::{self as op, Binary, DivideBy, QUOTIENT, REMAINDER, ROUND
 use super::branches::{Branch, Count, Equal, Greater, GreaterEqual, IsKind, Jump, JumpTable, Less, LessEqual};
 use super::branches::{CountBy, IsInt, SameText, Test, Truth, Within, WithinBy};
 use super::calls::{Call, CallAddress, Gosub, GosubReturn, Return, ReturnUndef, Site};
-use super::elements::{Descend, Element, FindKey, Get, GetByKey, GetInRow, ReferElement, Set, SetInRow, SwapElements};
+use super::elements::{Element, Get, ReferElement, Set};
+use super::keys::Key;
 use super::library::{
     Act, Append, Apply, Clip, Compact, Compute, Concat, Cut, Extreme, OfReal, SetNamed, Spell, Square,
 };
-use super::threaded::{Bounds, Entry, Handler, Home, Local, Threaded};
+use super::threaded::{Bounds, Entry, Handler, Local, Threaded};
 use super::variables::{Assign, LoadInt, LoadPlain, LoadReal, LoadText, Move, Refer, Swap};
 use crate::library::math;
 use crate::vm::bytecode::{Instruction as I, List, Register, Target, Unary, Verified};
@@ -31,7 +32,7 @@ pub trait Receiver: Copy {
 }
 
 #[derive(Clone, Copy)]
-struct Alone;
+pub struct Alone;
 
 impl Receiver for Alone {
     fn take<H: Handler>(self, handler: H) -> Option<Entry> {
@@ -46,7 +47,9 @@ struct First<'a, const PROVEN: bool>(Choice<'a>);
 impl<const PROVEN: bool> Receiver for First<'_, PROVEN> {
     fn take<H: Handler>(self, first: H) -> Option<Entry> {
         let (next, out) = (self.0.after(H::LENGTH), Second(first));
-        if const { PROVEN } {
+        if next.measure().is_some() {
+            None
+        } else if const { PROVEN } {
             next.count_by(out).or_else(|| next.proven(out)).or_else(|| next.proven_jump(out))
         } else {
             next.common(out).or_else(|| next.common_jump(out))
@@ -55,7 +58,7 @@ impl<const PROVEN: bool> Receiver for First<'_, PROVEN> {
 }
 
 #[derive(Clone, Copy)]
-pub struct Second<H>(pub H);
+struct Second<H>(pub H);
 
 impl<A: Handler> Receiver for Second<A> {
     fn take<B: Handler>(self, second: B) -> Option<Entry> {
@@ -73,7 +76,7 @@ pub struct Choice<'a> {
 
 impl Choice<'_> {
     fn entry(self) -> Option<Entry> {
-        (self.count_by(Alone).or_else(|| self.proven(First::<true>(self))))
+        (self.count_by(Alone).or_else(|| self.measure()).or_else(|| self.proven(First::<true>(self))))
             .or_else(|| self.common(First::<false>(self)))
             .or_else(|| self.proven(Alone).or_else(|| self.proven_jump(Alone)))
             .or_else(|| self.common(Alone).or_else(|| self.common_jump(Alone)))
@@ -97,7 +100,7 @@ impl Choice<'_> {
             I::GetGlobal { to, array, index } => out.take(Get(local(to)?, self.element(global(array), index)?)),
             I::Set { array, index, from } => out.take(Set(self.element(local(array), index)?, local(from)?)),
             I::Descend { passes: true, to, array, index } => {
-                self.in_row::<false>(to, self.element(local(array), index)?, out)
+                self.by_position(to, self.element(local(array), index)?, out)
             }
             I::Add { to, left, right } => out.take(self.binary(op::Add, to, left, local(right)?)?),
             I::AddInt { to, left, right } => out.take(self.binary(op::Add, to, left, right)?),
@@ -114,6 +117,13 @@ impl Choice<'_> {
             I::Add32 { to, left, right } => out.take(self.binary(op::Add32, to, left, local(right)?)?),
             I::Add32Int { to, left, right } => out.take(self.binary(op::Add32, to, left, right)?),
             I::AddNatural { to, left, right } => out.take(self.binary(op::AddNatural, to, left, local(right)?)?),
+            I::SubtractNatural { to, left, right } => {
+                out.take(self.binary(op::SubtractNatural, to, left, local(right)?)?)
+            }
+            I::MultiplyNatural { to, left, right } => {
+                out.take(self.binary(op::MultiplyNatural, to, left, local(right)?)?)
+            }
+            I::QuotientInt { to, left, right } => out.take(DivideBy::<QUOTIENT>::new(local(to)?, local(left)?, right)),
             // These two guard a statement that is compiled for the likely case.
             I::JumpIf { when: true, value, target } => {
                 out.take(Branch::<_, true>(Truth(local(value)?), self.bounds.landing(target)?))
@@ -186,15 +196,8 @@ impl Choice<'_> {
             I::DescendGlobal { passes, to, array, index } => {
                 self.descend(passes, to, self.element(global(array), index)?)
             }
-            I::FindKey { indirect, to, array, key } => {
-                let find = FindKey { to: local(to)?, array: local(array)?, key: local(key)?, is_indirect: indirect };
-                match self.ahead(1)? {
-                    I::Get { to: into, index, .. } | I::GetGlobal { to: into, index, .. } if index == to => {
-                        out.take(GetByKey(local(into)?, find))
-                    }
-                    _ => out.take(find),
-                }
-            }
+            I::FindKey { indirect, to, array, key } => self.find(indirect, to, array, Key(local(key)?)),
+            I::FindField { indirect, to, array, key } => self.find(indirect, to, array, self.name(key)?),
             I::ReferElement { to, array, index, .. } => {
                 let element = self.element(local(array), index)?;
                 self.swap(to, element).or_else(|| out.take(ReferElement(local(to)?, element)))
@@ -206,7 +209,6 @@ impl Choice<'_> {
             I::Remainder { to, left, right } | I::Remainder64 { to, left, right } => {
                 out.take(self.binary(op::Remainder, to, left, local(right)?)?)
             }
-            I::QuotientInt { to, left, right } => out.take(DivideBy::<QUOTIENT>::new(local(to)?, local(left)?, right)),
             I::RoundDown { to, left, right } => {
                 out.take(DivideBy::<ROUNDED_DOWN>::new(local(to)?, local(left)?, right))
             }
@@ -219,12 +221,6 @@ impl Choice<'_> {
             I::ScaleInt { to, left, right } => out.take(self.binary(op::Scale, to, left, right)?),
             I::Decrease { to, left, right } => out.take(self.binary(op::Decrease, to, left, local(right)?)?),
             I::Advance { to, left, right } => out.take(self.binary(op::Advance, to, left, local(right)?)?),
-            I::SubtractNatural { to, left, right } => {
-                out.take(self.binary(op::SubtractNatural, to, left, local(right)?)?)
-            }
-            I::MultiplyNatural { to, left, right } => {
-                out.take(self.binary(op::MultiplyNatural, to, left, local(right)?)?)
-            }
 
             I::Square { to, from } => out.take(Square(local(to)?, local(from)?)),
             I::Concat { to, parts } => out.take(Concat(local(to)?, parts)),
@@ -286,7 +282,7 @@ impl Choice<'_> {
         registers.collect::<Option<Vec<_>>>()?.try_into().ok()
     }
 
-    fn element<H>(self, array: Option<H>, index: Register) -> Option<Element<H>> {
+    pub fn element<H>(self, array: Option<H>, index: Register) -> Option<Element<H>> {
         Some(Element { array: array?, index: self.local(index)? })
     }
 
@@ -294,7 +290,12 @@ impl Choice<'_> {
         Some(Binary { operation: PhantomData, to: self.local(to)?, left: self.local(left)?, right })
     }
 
-    pub fn count_up(self, out: impl Receiver) -> Option<Entry> {
+    /// The handler, joined to the end of a loop if that comes next.
+    pub fn before_count<H: Handler>(self, handler: H) -> Option<Entry> {
+        self.after(H::LENGTH).count_up(Second(handler)).or_else(|| Entry::new(handler))
+    }
+
+    fn count_up(self, out: impl Receiver) -> Option<Entry> {
         let I::Count { step: step @ 1.., counter, limit, target } = self.ahead(0)? else { return None };
         out.take(self.count::<true>(step, counter, limit, target)?)
     }
@@ -342,38 +343,6 @@ impl Choice<'_> {
                 Entry::new(OfReal { function, to, from })
             }
             _ => Entry::new(Compute::new(op, result, operands)),
-        }
-    }
-
-    /// Joins two references to elements and the `Swap` that alone uses them.
-    fn swap(self, first: Register, element: Element<Local>) -> Option<Entry> {
-        let (I::ReferElement { to, array, index, .. }, swap) = (self.ahead(1)?, self.ahead(2)?) else { return None };
-        let other = self.element(self.local(array), index).filter(|_| swap == I::Swap { left: first, right: to })?;
-        Entry::new(SwapElements(element, other))
-    }
-
-    fn descend(self, passes: bool, to: Register, row: Element<impl Home>) -> Option<Entry> {
-        let joined = || self.in_row::<false>(to, row, Alone).or_else(|| self.in_row::<true>(to, row, Alone));
-        passes.then(joined).flatten().or_else(|| Entry::new(Descend(self.local(to)?, row)))
-    }
-
-    /// Joins a `Descend` to the access that alone uses its result, which with `KEYED` begins with a `FindKey`.
-    fn in_row<const KEYED: bool>(self, inner: Register, row: Element<impl Home>, out: impl Receiver) -> Option<Entry> {
-        let key = match self.ahead(1)? {
-            I::FindKey { key, .. } if KEYED => Some(key),
-            _ if KEYED => return None,
-            _ => None,
-        };
-        match self.ahead(1 + usize::from(KEYED))? {
-            I::Get { to, array, index } if array == inner => {
-                out.take(GetInRow::<_, KEYED> { to: self.local(to)?, row, index: self.local(key.unwrap_or(index))? })
-            }
-            I::Set { array, index, from } if array == inner => out.take(SetInRow::<_, KEYED> {
-                row,
-                index: self.local(key.unwrap_or(index))?,
-                from: self.local(from)?,
-            }),
-            _ => None,
         }
     }
 }

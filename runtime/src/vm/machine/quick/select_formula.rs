@@ -1,7 +1,7 @@
 //! Picks the handler for a formula, by its shape and the operation of each step.
 
 use super::formulas::{ADD, DIVIDE, Formula, MULTIPLY, SUBTRACT, Step, Term};
-use super::select::{Choice, Second};
+use super::select::Choice;
 use super::threaded::{Entry, Local};
 use crate::vm::bytecode::Instruction as I;
 
@@ -53,11 +53,6 @@ impl Choice<'_> {
             }),
             _ => None,
         })
-    }
-
-    /// A short formula is often the whole of a loop.
-    fn before_count<T: Term>(self, formula: Formula<T>) -> Option<Entry> {
-        self.after(1 + T::STEPS).count_up(Second(formula)).or_else(|| Entry::new(formula))
     }
 
     fn part(self, distance: usize) -> Option<Part> {
