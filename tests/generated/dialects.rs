@@ -45,7 +45,8 @@ pub const SCRIPTBASIC: Grammar = &[
     ("e", &["<atom>", "<place>", "<place>", "(<e> <op> <e>)", "(<place> <op> <atom>)", "(<test>)", "(-<e>)", "len(<e>)",
         "mid(<e>, 2, 2)", "abs(<e>)", "int(<e>)", "(<var> ^ 2)", "ubound(v)"]),
     ("op", &["+", "-", "*", "/", "\\", "%", "&", "and", "or", "xor"]),
-    ("atom", &["1", "0", "2", "7", "-3", "0.5", "\"a\"", "\"12\"", "\"\"", "undef", "maxint", "4294967296", "1e300"]),
+    ("atom", &["1", "0", "2", "7", "-3", "0.5", "\"a\"", "\"12\"", "\"\"", "undef", "maxint", "4294967296", "1e300",
+        "\"a text too long to be short\"", "\"A text too long to be short\""]),
 ];
 
 /// What the compiler reorders: small procedures, rows of matrices, formulas of reals and fields of records, in loops.

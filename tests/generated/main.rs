@@ -142,6 +142,48 @@ fn a_sum_that_is_compiled_ahead_is_what_the_library_makes_of_its_text() {
     });
 }
 
+/// `Trim Spaces` gives a variable a text that nobody can foresee, which is left to the loader or to a search.
+#[test]
+fn a_statement_or_a_label_that_is_foreseen_does_what_it_would_have_done() {
+    #[rustfmt::skip]
+    const HELD: Grammar = &[
+        ("program", &["Set Var A 1; Set Var B 2; Set Var I 0; Set Var Left 4\n<handler><start># Again\nInc I\n<s><s><s><s><s>\
+            # Test\nDisplay \"$A/$B \"\nIf Not Equal \"$I\" \"4\" Then Goto Again\nStop Script\n\
+            # Work1\n<simple>\nReturn\n# Work2\n<simple>\nReturn\n\
+            # Oops\nDisplay \"E\"; Dec Left\nIf Equal \"$Left\" \"0\" Then Stop Script\n<simple>\n<resume>\n"]),
+        ("start", &["<hold><aim>", "<hold>", ""]),
+        ("handler", &["", "On Error Goto Oops\n", "On Error Goto Oops\n"]),
+        ("resume", &["ResumeNext", "Resume"]),
+        ("hold", &["give Do <held>\n"]),
+        ("aim", &["give To Work1\n", "give To Work2\n", "give To work2\n", "give To Nowhere\n"]),
+        ("s", &["<simple>\n", "<simple>\n", "$Do\n", "$Do; <simple>\n", "<hold>", "<aim>", "Gosub $To\n", "Gosub \"Work$I\"\n",
+            "If Equal \"$A\" \"$B\" Then $Do\nElse <simple>\n", "For 0 1 2\n<simple>\n$Do\nNext 0\n"]),
+        ("held", &["Inc A", "Add 3 4 B", "Divide 1 0 A", "Dec A; Inc B", "Gosub Work2; Inc A", "Goto Test", "Goto Nowhere", "Set Var B x",
+            "Display $$A", "Delete Vars A", "If Odd A Then Inc B", "Unknown", "Return", "Set Var Do Beep"]),
+        ("simple", &["Inc A", "Add $A $B B", "Divide $B $A A", "Subtract $A 1 A", "Multiply $A $I B", "Set Var A 007", "Set Var B $A"]),
+    ];
+    for_all(300, programs(HELD), |text| {
+        let shown = |mode, command: fn(&str, &str) -> String| {
+            let line = |line: &str| match line.strip_prefix("give ").and_then(|rest| rest.split_once(' ')) {
+                Some((name, value)) => command(name, value),
+                None => format!("{line}\n"),
+            };
+            run(&entry(Dialect::Spectrum, text.lines().map(line).collect::<String>()), mode)
+        };
+        let unforeseen = |name: &str, value: &str| format!("Trim Spaces \"{value}\" {name}\n");
+        let plain = shown(Mode::Unoptimized, unforeseen);
+        let lines = |seen: &Observation| seen.outcome.errors.iter().map(|it| it.line).collect::<Vec<_>>();
+        for other in [
+            shown(Mode::Optimized, unforeseen),
+            shown(Mode::Optimized, |name, value| format!("Set Var {name} \"{value}\"\n")),
+        ] {
+            prop_assert_eq!(compare(&plain, &other), []);
+            prop_assert_eq!(lines(&plain), lines(&other));
+        }
+        Ok(())
+    });
+}
+
 #[test]
 fn text_stays_text_in_every_target() {
     let awkward = prop_oneof![proptest::sample::select(&b"\"'^$%~;!\\/ #&@[Mm1"[..]), any::<u8>()];

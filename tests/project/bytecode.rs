@@ -99,3 +99,10 @@ fn a_key_is_added_even_if_its_value_fails_under_a_handler() {
     let mut command = Command::new(env!("CARGO_BIN_EXE_polyscript"));
     assert_eq!(command.args(["run", "--dialect", "scriptbasic", "-e", source]).output().unwrap().stdout, b"3");
 }
+
+#[test]
+fn a_statement_that_a_variable_is_given_in_writing_needs_no_loader() {
+    let listing = |giving| compiled("a.spectrum", &format!("{giving}\nFor 1 1 9; $Do; Next 1\nDisplay \"$N\""));
+    assert!(!listing("Set Var Do \"Inc N\"").contains("LoadText"));
+    assert!(listing("Get Line Do").contains("LoadText"));
+}

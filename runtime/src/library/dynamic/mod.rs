@@ -198,3 +198,27 @@ fn natural(text: &[u8]) -> Option<u32> {
     }
     text.iter().try_fold(0u32, |sum, byte| sum.checked_mul(10)?.checked_add(char::from(*byte).to_digit(10)?))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig::with_cases(4000))]
+
+        #[test]
+        fn texts_compare_by_words_as_they_do_by_bytes(
+            common in 0..30usize,
+            ends in prop::array::uniform2(prop::collection::vec(prop::sample::select(&b"aA\0\x01!\xe9"[..]), 0..4)),
+            tail in 0..12usize,
+        ) {
+            let [left, right] = ends.map(|end| [vec![b'x'; common], end, vec![b'y'; tail]].concat());
+            for case in [LetterCase::Exact, LetterCase::Ignore] {
+                let order = order_bytes(&left, &right, case);
+                prop_assert_eq!(order_texts(&left, &right, case), order);
+                prop_assert_ne!(Value::text(&left).is_same_text(&Value::text(&right), case), Some(order.is_ne()));
+            }
+        }
+    }
+}

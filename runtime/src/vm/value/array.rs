@@ -348,8 +348,7 @@ impl Elements {
 
     /// How much to grow by at least, so that growth takes amortized constant time.
     fn spare(&self) -> usize {
-        let length = self.items().len();
-        length.max(if length == 0 { 4 } else { 8 }).min(memory::available() / size_of::<Value>() / 2)
+        self.items().len().max(4).min(memory::available() / size_of::<Value>() / 2)
     }
 
     fn make_room(&mut self, more: usize) -> Result<(), Fault> {

@@ -58,7 +58,7 @@ impl Keys {
                 return Some(at);
             }
             std::hint::cold_path();
-            at = at.wrapping_add(scatter(hash.into()) as usize | 1);
+            at = at.wrapping_add(hash.wrapping_mul(0x9e37_79b9).rotate_left(16) as usize | 1);
         }
     }
 
@@ -210,10 +210,10 @@ fn hash_words([head, tail]: [u64; 2]) -> u32 {
     scatter(head ^ tail.wrapping_mul(0xd6e8_feb8_6659_fd93))
 }
 
+/// Every bit of the result depends on the high bits too.
 #[inline(always)]
 fn scatter(bits: u64) -> u32 {
-    let product = u128::from(bits) * 0x9e37_79b9_7f4a_7c15;
-    ((product >> 32) ^ (product >> 64)) as u32
+    ((bits ^ (bits >> 32)).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as u32
 }
 
 #[cfg(test)]

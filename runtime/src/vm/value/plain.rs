@@ -32,14 +32,8 @@ impl Plain {
     /// The same as [`Value::number`].
     #[inline(always)]
     pub fn number(real: f64) -> Plain {
-        // The language's own cast saturates, which costs more than the arithmetic. This one yields `i64::MIN`.
-        #[cfg(target_arch = "x86_64")]
-        // SAFETY: every x86-64 processor has SSE2.
-        let whole = unsafe { std::arch::x86_64::_mm_cvttsd_si64(std::arch::x86_64::_mm_set_sd(real)) };
-        #[cfg(not(target_arch = "x86_64"))]
-        let whole = if real < i64::MAX as f64 { real as i64 } else { i64::MIN };
-        // Less or greater is one test, where equal is two.
-        if (real < whole as f64) | (real > whole as f64) {
+        let whole = truncate(real);
+        if differs(real, whole) {
             return Plain::real(real);
         }
         std::hint::cold_path();
@@ -98,6 +92,15 @@ impl Value {
         matches!(self, Value::Short(_)).then(|| unsafe { std::ptr::from_ref(self).cast::<[u64; 2]>().read() })
     }
 
+    /// Changes one real for another that is not whole. A sum in a loop waits for this, so it is the shortest way there is.
+    #[inline(always)]
+    pub(crate) fn change_real(&mut self, new: f64) -> Option<()> {
+        let Value::Real(old) = self else { return None };
+        // SAFETY: the pointer is from a reference. A plain write would be merged with those of the integers' way, and
+        // would then go through one of the integer registers.
+        differs(new, truncate(new)).then(|| unsafe { std::ptr::from_mut(old).write_volatile(new) })
+    }
+
     /// Whether this is the short text with those words.
     #[inline(always)]
     pub(crate) fn has_words(&self, [head, tail]: [u64; 2]) -> bool {
@@ -120,6 +123,23 @@ impl Value {
         };
         bits
     }
+}
+
+/// The language's own cast saturates, which costs more than the arithmetic. This one yields `i64::MIN`.
+#[inline(always)]
+fn truncate(real: f64) -> i64 {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 processor has SSE2.
+    let whole = unsafe { std::arch::x86_64::_mm_cvttsd_si64(std::arch::x86_64::_mm_set_sd(real)) };
+    #[cfg(not(target_arch = "x86_64"))]
+    let whole = crate::library::dynamic::truncate(real);
+    whole
+}
+
+/// Less or greater is one test, where equal is two.
+#[inline(always)]
+fn differs(real: f64, whole: i64) -> bool {
+    (real < whole as f64) | (real > whole as f64)
 }
 
 /// The same as a cast.

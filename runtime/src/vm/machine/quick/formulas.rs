@@ -3,7 +3,7 @@
 //! The instructions themselves work on integers exactly, and make an integer of each whole result. Reals give the same
 //! as long as every integer and every result is below 2^53, so one test of the results' sum stands for all the others.
 
-use super::threaded::{Flow, Handler, Local, Run, SINGLY};
+use super::threaded::{Flow, Handler, Local, NEXT, Run, SINGLY};
 use crate::Value::{Int, Real};
 use crate::vm::value::{Plain, to_real};
 
@@ -66,7 +66,8 @@ impl<T: Term> Handler for Formula<T> {
         let mut size = -0.0;
         let result = self.1.value(run, &mut size)?;
         // A division by zero fails this test too.
-        if size < EXACT { run.put(self.0, Plain::number(result)) } else { None }
+        (size < EXACT).then_some(())?;
+        if run.get_mut(self.0).change_real(result).is_some() { NEXT } else { run.put(self.0, Plain::number(result)) }
     }
 
     #[inline(always)]

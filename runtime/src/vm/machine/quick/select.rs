@@ -160,6 +160,7 @@ impl Choice<'_> {
             I::JumpIfGreaterInt { when, left, right, target } => {
                 self.branch(Greater::new(local(left)?, right), when, target, out)
             }
+            I::Jump { target } => out.take(Jump(self.bounds.landing(target)?)),
             I::Count { .. } => self.count_up(out),
             I::Advance { .. } => self.count_by(out),
             I::Call { to, frame, procedure } => {
@@ -229,7 +230,6 @@ impl Choice<'_> {
             I::Compute { op, to, operands } => self.compute(op, to, operands),
             I::Act { op, to, operands } => out.take(Act { op, to, operands, back }),
 
-            I::Jump { target } => out.take(Jump(self.bounds.landing(target)?)),
             I::JumpIf { when, value, target } => self.branch(Truth(local(value)?), when, target, out),
             I::JumpIfKind { when, kinds, value, target } => {
                 self.branch(IsKind(local(value)?, kinds), when, target, out)
