@@ -202,12 +202,17 @@ impl Screen {
     pub fn show(&mut self, mut bytes: &[u8]) {
         self.shown.iter_mut().for_each(|shown| shown.extend_from_slice(bytes));
         while let [byte, rest @ ..] = bytes {
-            let run = if self.takes_ascii_as_it_is() { printable_prefix(bytes) } else { 0 };
-            if run > 0 {
-                self.put_ascii(&bytes[..run]);
-                bytes = &bytes[run..];
+            let is_plain = self.takes_ascii_as_it_is();
+            if is_plain && matches!(byte, b' '..=b'~') {
+                let run;
+                (run, bytes) = bytes.split_at(printable_prefix(bytes));
+                self.put_ascii(run);
             } else {
-                self.feed(*byte);
+                if is_plain && matches!(byte, b'\r' | b'\n') {
+                    self.control(*byte)
+                } else {
+                    self.feed(*byte)
+                }
                 bytes = rest;
             }
         }

@@ -4,7 +4,7 @@ use super::Compiler;
 use super::expression::{small_int, unconverted};
 use crate::vm::bytecode::{Instruction, Target};
 use polyscript_ir::ops::{Choice, DynamicOp, IntOp, LetterCase, LogicOp, Relation, TextOp};
-use polyscript_ir::{Expr, ExprKind, Kinds, Op};
+use polyscript_ir::{Expr, ExprKind, Kinds, Op, Span};
 
 /// A test that one instruction can jump on.
 enum Test<'a> {
@@ -93,7 +93,13 @@ impl Compiler<'_> {
     /// The same for a mask. A right side that cannot change the outcome is still evaluated, for what else it does.
     fn branch_on_mask(&mut self, mask: &Expr, when: bool, target: Target) {
         let ExprKind::Op(op, operands) = &mask.kind else { return };
-        let [left, right] = &operands[..] else { return self.branch(&operands[0], when, target) };
+        let [left, right] = &operands[..] else {
+            let outer = self.out.span;
+            self.out.span = if mask.span == Span::default() { outer } else { mask.span };
+            self.branch(&operands[0], when, target);
+            self.out.span = outer;
+            return;
+        };
         let decisive = *op == DynamicOp::Or.into();
         let [undecided, decided, past] = [(); 3].map(|()| self.out.new_mark());
         self.branch_on_mask(left, !decisive, undecided);

@@ -119,7 +119,7 @@ impl Emitter {
         }
         self.lists[frame.first_list..].iter_mut().for_each(|index| *index = settle(*index as usize) as u32);
         let rare: Vec<_> = frame.rare.iter().map(|run| run.start + resident..run.end + resident).collect();
-        self.arrange(start, &rare);
+        self.arrange(start, &rare, frame.variables + resident);
         // One more, so that the first free register is always inside the frame.
         (start as u32, (frame.size + resident + 1) as u32)
     }

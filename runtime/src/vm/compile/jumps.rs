@@ -12,12 +12,12 @@ type Placed = (Option<Instruction>, usize);
 
 impl Emitter {
     /// `rare` are runs of whole statements that seldom run, in order, and each has something usual before it.
-    pub(super) fn arrange(&mut self, start: usize, rare: &[Range<usize>]) {
+    pub(super) fn arrange(&mut self, start: usize, rare: &[Range<usize>], temporaries: usize) {
         self.thread_jumps(start);
         if !rare.is_empty() {
             let usual = self.move_to_end(start, rare);
             if self.copies_loops {
-                self.copy_usual_way(usual);
+                self.copy_usual_way(usual, temporaries);
                 self.thread_jumps(start);
             }
         }

@@ -36,19 +36,22 @@ enum Version {
 }
 
 impl Emitter {
-    /// `usual` is the procedure without what has been moved to its end.
-    pub(super) fn copy_usual_way(&mut self, usual: Range<usize>) {
+    /// `usual` is the procedure without what has been moved to its end. Registers from `temporaries` on are no variables.
+    pub(super) fn copy_usual_way(&mut self, usual: Range<usize>, temporaries: usize) {
         if usual.len() > LONGEST {
             return;
         }
-        let mut copier = Copier::new(&self.code, usual.clone());
+        let is_head = loop_heads(&self.code, usual.clone());
+        let known = is_head.iter().map(|is_head| is_head.then(Facts::default)).collect();
+        let (places, code) = (vec![None; usual.len()], &self.code[..]);
+        let mut copier = Copier { code, start: usual.start, temporaries, known, copied: Vec::new(), places };
         usual.clone().for_each(|at| copier.copy(at));
         let Copier { copied, places, .. } = copier;
         let (start, added) = (usual.start, copied.len() + 1);
         let original = |old: u32| old + added as u32;
         let copy = |old: u32| Some((start + 1 + (*places.get(old as usize - start)?)?) as u32);
         for (at, instruction) in self.code.iter_mut().enumerate().skip(start) {
-            let is_loop = |to: u32| usual.contains(&at) && to as usize <= at;
+            let is_loop = |to: u32| usual.contains(&at) && to as usize <= at && is_head[to as usize - start];
             let is_jump = destination(*instruction).is_some();
             retarget(instruction, |to| {
                 Target(copy(to.0).filter(|_| is_jump && is_loop(to.0)).unwrap_or(original(to.0)))
@@ -82,9 +85,30 @@ fn destination(mut instruction: I) -> Option<usize> {
     }
 }
 
+/// For each instruction, whether a jump backward leads to it in a run that loads nothing.
+fn loop_heads(code: &[I], usual: Range<usize>) -> Vec<bool> {
+    let [mut is_reached, mut is_head] = [(); 2].map(|()| vec![false; usual.len()]);
+    let mut pending = vec![usual.start];
+    while let Some(at) = pending.pop() {
+        if !usual.contains(&at) || std::mem::replace(&mut is_reached[at - usual.start], true) {
+            continue;
+        }
+        let target = destination(code[at]);
+        target.into_iter().filter(|to| *to <= at).for_each(|to| is_head[to - usual.start] = true);
+        pending.extend(target);
+        match code[at] {
+            I::Jump { .. } | I::GosubReturn { jump: true } | I::Exit { .. } | I::LoadText { .. } => {}
+            I::JumpTable { count, .. } => pending.extend(at + 1..=at + 1 + count as usize),
+            _ => pending.push(at + 1),
+        }
+    }
+    is_head
+}
+
 struct Copier<'a> {
     code: &'a [I],
-    usual: Range<usize>,
+    start: usize,
+    temporaries: usize,
     /// What is known before each instruction, if the copy reaches it.
     known: Vec<Option<Facts>>,
     /// Each with the index of its original. Targets are still those of the original.
@@ -93,19 +117,23 @@ struct Copier<'a> {
     places: Vec<Option<usize>>,
 }
 
-impl<'a> Copier<'a> {
-    fn new(code: &'a [I], usual: Range<usize>) -> Copier<'a> {
-        let mut known = vec![None; usual.len()];
-        let heads = usual.clone().filter_map(|at| destination(code[at]).filter(|to| *to <= at));
-        heads.for_each(|head| known[head - usual.start] = Some(Facts::default()));
-        Copier { code, known, copied: Vec::new(), places: vec![None; usual.len()], usual }
-    }
-
+impl Copier<'_> {
     fn copy(&mut self, at: usize) {
-        let Some(mut facts) = self.known[at - self.usual.start].take() else { return };
-        self.places[at - self.usual.start] = Some(self.copied.len());
+        let Some(mut facts) = self.known[at - self.start].take() else { return };
+        self.places[at - self.start] = Some(self.copied.len());
         let instruction = facts.simplified(self.code[at], at);
         match instruction {
+            // A division needs no copy of what is an integer already.
+            I::Move { to: copy, from }
+                if let I::QuotientInt { to, left, right } = self.code[at + 1]
+                    && matches!(self.code[at], I::Unary { .. })
+                    && (left == copy && copy.index() >= self.temporaries) =>
+            {
+                let division = I::QuotientInt { to, left: from, right };
+                self.copied.extend([(division, at + 1, Version::Copy), (jump(at + 2), at + 1, Version::Copy)]);
+                facts.pass(division);
+                self.reach(at + 2, facts);
+            }
             I::Jump { target } if target.0 as usize == at + 1 => self.reach(at + 1, facts),
             I::Jump { target } => {
                 self.copied.push((instruction, at, Version::Copy));
@@ -144,7 +172,7 @@ impl<'a> Copier<'a> {
 
     /// What is rare has no copy, and what has been copied already began with nothing known.
     fn reach(&mut self, to: usize, facts: Facts) {
-        match self.known.get_mut(to - self.usual.start) {
+        match self.known.get_mut(to - self.start) {
             Some(Some(known)) => known.0.retain(|fact| facts.0.contains(fact)),
             Some(unreached) => *unreached = Some(facts),
             None => {}

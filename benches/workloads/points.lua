@@ -1,0 +1,1 @@
+local sqrt=math.sqrt local function dist(p,q) return sqrt((p.x-q.x)^2+(p.y-q.y)^2) end local c,t={},0 for i=1,600 do c[i]={x=i*37%101+.5,y=i*53%103+.25} end for r=1,5 do for i=1,600 do for j=1,600 do t=t+dist(c[i],c[j]) end end end print(math.floor(t))

@@ -1,0 +1,1 @@
+local function grow(d) local t={} if d>0 then t.left=grow(d-1) t.right=grow(d-1) end t.depth=d return t end local function size(t) if t.depth==0 then return 1 end return 1+size(t.left)+size(t.right) end local n=0 for r=1,10 do local root=grow(14) for k=1,3 do n=n+size(root) end end print(n)
