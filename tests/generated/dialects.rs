@@ -55,10 +55,11 @@ pub const SCRIPTBASIC_LOOPS: Grammar = &[
         function f(a, b)\nlocal c\n<own>f = <pure>\n<own>end function\n\
         sub p(a, b)\nlocal c\n<own><outer>end sub\n\
         sub work(n, t)\nlocal i, j\ni = 2\nj = 1\n<loop>end sub\n\
+        sub sweep(a, b)\nlocal i\nfor i = 1 to t + 3\na[i] = b[i - 1] + i\nprint a[i + 1]\nnext\nend sub\n\
         <loop><work><loop><work>\
         for i = 0 to 5\nprint lbound(m[i]), ubound(m[i]), m[i, 1], \" \", m[i, 3], \" \", n[1, i], r[1, i], r[2, i], \"\\n\"\nnext\n\
         print x, \" \", y, \" \", type(x), type(y), t, lbound(m), ubound(m), c3[1, 2, 3]\n"]),
-    ("work", &["", "work m, t\n", "work n, 1\n", "work c3[1], j\n"]),
+    ("work", &["", "sweep m[t], m[1]\n", "sweep u, u\nprint lbound(u), u[2]\n", "sweep n[7], y2\n", "work m, t\n", "work n, 1\n", "work c3[1], j\n"]),
     ("own", &["", "c = <pure>\n", "a = <pure>\n", "if a > b then\nc = a\nb = <pure>\nend if\n", "for c = 1 to 2\na += c\nnext\n", "swap a, b\n"]),
     ("outer", &["x = <pure>\n", "t = 1\n", "m[1, 2] = a\n", "if a < 2 then exit sub\ny = a + x\n", "b = m[2, 1]\n"]),
     ("pure", &["a", "b", "c", "x", "<number>", "(<pure> <op> <pure>)", "(<pure> <op> <pure>)"]),

@@ -25,7 +25,6 @@ pub struct State {
 }
 
 #[expect(clippy::unit_arg, reason = "each row is one expression, whether or not it yields anything")]
-#[cfg_attr(tail_calls, inline(always))]
 pub fn call(op: ReplaceOp, cx: &mut Context, arguments: Arguments) -> Yield {
     let state = &mut cx.state.replace;
     Ok(match op {
@@ -76,6 +75,14 @@ pub fn call(op: ReplaceOp, cx: &mut Context, arguments: Arguments) -> Yield {
 }
 
 impl State {
+    /// `false` only means that the operation must be asked.
+    #[inline(always)]
+    pub fn is_surely_unreserved(&self, list: &Value, name: &[u8]) -> bool {
+        let is_it = |(known, _): &&(Value, _)| known.is_same_text(list, LetterCase::Exact) == Some(true);
+        list.as_text().is_some_and(<[u8]>::is_empty)
+            || self.reserved.0.iter().find(is_it).and_then(|it| it.1.get(pair_number(name))).is_some_and(Vec::is_empty)
+    }
+
     fn stopwatch(&self, now: Duration) -> Duration {
         self.counted + self.running_since.map_or(Duration::ZERO, |since| now.saturating_sub(since))
     }
@@ -90,7 +97,6 @@ impl State {
 struct Reserved(Vec<(Value, Vec<Vec<Vec<u8>>>)>);
 
 impl Reserved {
-    #[inline]
     fn begin(&mut self, given: &Value, name: &[u8]) -> bool {
         let Some(list) = given.as_text().filter(|list| !list.is_empty()) else { return false };
         let is_it = |known: &Value| {
@@ -117,13 +123,12 @@ impl Reserved {
 }
 
 /// A letter has the same low five bits in either case.
-#[inline]
+#[inline(always)]
 fn pair_number(word: &[u8]) -> usize {
     let bits = |at| word.get(at).filter(|byte: &&u8| **byte >= b'A').map_or(0, |letter| usize::from(letter & 0x1f));
     bits(0) << 5 | bits(1)
 }
 
-#[inline]
 fn is_name(text: &[u8], longest: usize) -> bool {
     text.first().is_some_and(u8::is_ascii_alphabetic)
         && text.len() <= longest

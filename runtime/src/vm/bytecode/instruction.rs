@@ -177,6 +177,8 @@ instructions! {
     Descend { passes: bool, to: Register, array: Register, index: Register }
     /// `Descend` from a global
     DescendGlobal { passes: bool, to: Register, array: Global, index: Register }
+    /// to = something whose elements are those of `array`: the array itself if there is one
+    Hold { to: Register, array: Register }
     /// to = a reference to array[index]; with `indirect`, `array` only refers to the variable
     ReferElement { indirect: bool, to: Register, array: Register, index: Register }
     /// to = the index of the value for a key, which is added if it is new; `indirect` as above

@@ -187,6 +187,7 @@ impl<'a> Prover<'a> {
             // Using an element makes an array of whatever its variable held.
             I::Get { to, array, .. }
             | I::Descend { to, array, .. }
+            | I::Hold { to, array }
             | I::ReferElement { to, array, .. }
             | I::FindKey { to, array, .. }
             | I::FindField { to, array, .. }

@@ -2,7 +2,7 @@
 
 use super::Compiler;
 use super::place::Home;
-use crate::vm::bytecode::Register;
+use crate::vm::bytecode::{Instruction, Register};
 use polyscript_ir::analysis::{Ranks, Sharing};
 use polyscript_ir::ops::Effect;
 use polyscript_ir::{Expr, ExprKind, For, IndexKind, Kinds, Place, Stmt, StmtKind, VarId, contains, walk};
@@ -34,14 +34,19 @@ impl Compiler<'_> {
             let above = &element.path[..element.path.len() - 1];
             let path: Vec<_> = above.iter().take_while(|index| stays(&index.value)).cloned().collect();
             let row = Place { variable: element.variable, path };
-            if !row.path.is_empty() && self.rows.len() < MOST_ROWS && !self.rows.iter().any(|(it, _)| it.same_as(&row))
-            {
-                let to = self.out.temporary();
+            let is_near = row.path.is_empty() && self.aliasing.sharing(row.variable) != Sharing::Borrowed;
+            if is_near || self.rows.len() == MOST_ROWS || self.rows.iter().any(|(it, _)| it.same_as(&row)) {
+                continue;
+            }
+            let to = self.out.temporary();
+            if row.path.is_empty() {
+                self.out.emit(Instruction::Hold { to, array: self.slot(row.variable) });
+            } else {
                 let indices = self.indices(&row, None);
                 let (array, index) = self.element(&row, &indices);
                 self.descend(to, array, index);
-                self.rows.push((row, to));
             }
+            self.rows.push((row, to));
         }
     }
 
@@ -89,13 +94,13 @@ impl Compiler<'_> {
     }
 }
 
-/// The elements of nested arrays that a statement is sure to use, if `is_sure` says that it runs.
+/// The elements that a statement is sure to use, if `is_sure` says that it runs.
 fn sure_elements<'a>(stmt: &'a Stmt, is_sure: &mut bool, found: &mut Vec<&'a Place>) {
     match &stmt.kind {
         _ if !*is_sure => {}
         StmtKind::Group(body) => return body.iter().for_each(|stmt| sure_elements(stmt, is_sure, found)),
         StmtKind::Assign(place, value) => {
-            found.extend(Some(place).filter(|place| place.path.len() > 1));
+            found.extend(Some(place).filter(|place| !place.path.is_empty()));
             sure_reads(value, found);
         }
         StmtKind::If(arms, _) => arms.iter().take(1).for_each(|arm| sure_reads(&arm.condition, found)),
@@ -112,7 +117,7 @@ fn sure_reads<'a>(expr: &'a Expr, found: &mut Vec<&'a Place>) {
     match &expr.kind {
         ExprKind::And(pair) | ExprKind::Or(pair) => sure_reads(&pair[0], found),
         ExprKind::Choose(three) => sure_reads(&three[0], found),
-        ExprKind::Read(place) if place.path.len() > 1 => found.push(place),
+        ExprKind::Read(place) if !place.path.is_empty() => found.push(place),
         _ => expr.operands(&mut |operand| sure_reads(operand, found)),
     }
 }

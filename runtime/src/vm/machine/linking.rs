@@ -8,7 +8,7 @@ use super::{Caller, Code, MAX_SCRIPT_DEPTH, Machine, Raised, Running, Stop, Trac
 use crate::terminal::Terminal;
 use crate::vm::bytecode::{Register, Verified};
 use crate::vm::compile::{Symbols, compile};
-use crate::vm::value::{Dictionary, Plain};
+use crate::vm::value::Dictionary;
 use crate::{Cause, ErrorCode, Fault, Value, memory};
 use indexmap::IndexMap;
 use polyscript_ir::{Linkage, Program, Span, Transfer};
@@ -42,7 +42,7 @@ pub(super) struct Linker {
     charged: usize,
 }
 
-enum Home {
+pub(super) enum Home {
     Nowhere,
     Stack(usize),
     /// No running script names it.
@@ -68,13 +68,31 @@ enum Ending {
 }
 
 impl Linker {
-    /// Yields the index of the global, if there is one.
+    /// The index of the global, if it has been found by this spelling before.
     #[inline(always)]
-    fn find(&mut self, name: &Value) -> Option<usize> {
-        self.spellings.get(name).or_else(|| self.find_in_any_case(name))
+    pub fn find_quickly(&self, name: &Value) -> Option<usize> {
+        self.spellings.get(name)
     }
 
-    #[inline(never)]
+    #[inline(always)]
+    pub fn home_at(&mut self, index: usize) -> Option<&mut Home> {
+        self.globals.get_index_mut(index).map(|(_, home)| home)
+    }
+
+    #[inline(always)]
+    pub fn value<'a>(&'a self, index: usize, stack: &'a [Value]) -> Option<&'a Value> {
+        match self.globals.get_index(index)?.1 {
+            Home::Stack(at) => stack.get(*at),
+            Home::Parked(value) => Some(value),
+            Home::Nowhere => None,
+        }
+    }
+
+    /// Yields the index of the global, if there is one.
+    fn find(&mut self, name: &Value) -> Option<usize> {
+        self.find_quickly(name).or_else(|| self.find_in_any_case(name))
+    }
+
     fn find_in_any_case(&mut self, name: &Value) -> Option<usize> {
         let index = self.globals.get_index_of(&name.as_text()?.to_ascii_lowercase()[..])?;
         if self.spellings.len() > 2 * self.globals.len() {
@@ -87,15 +105,9 @@ impl Linker {
     }
 
     /// `None` if it is undefined.
-    #[inline(always)]
     pub fn global<'a>(&'a mut self, name: &Value, stack: &'a [Value]) -> Option<&'a Value> {
         let index = self.find(name)?;
-        let value = match &self.globals[index] {
-            Home::Stack(index) => &stack[*index],
-            Home::Parked(value) => value,
-            Home::Nowhere => return None,
-        };
-        Some(value).filter(|value| !value.is_undef())
+        self.value(index, stack).filter(|value| !value.is_undef())
     }
 
     /// The register of a global that scripts can share, if one that is running has it.
@@ -121,7 +133,6 @@ impl Linker {
     }
 
     /// The name and the value are in the stack, at these places.
-    #[inline(always)]
     pub fn set_global(&mut self, [name, value]: [usize; 2], stack: &mut [Value]) -> Result<(), Fault> {
         let index = match self.find(&stack[name]) {
             Some(index) => index,
@@ -131,11 +142,6 @@ impl Linker {
                 self.link(name)
             }
         };
-        if let (Some(plain), Home::Parked(old)) = (Plain::of(&stack[value]), &mut self.globals[index])
-            && plain.replace(old).is_some()
-        {
-            return Ok(());
-        }
         let value = stack[value].clone();
         match &mut self.globals[index] {
             Home::Stack(index) => stack[*index].set(value),

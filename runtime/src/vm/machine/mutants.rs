@@ -58,6 +58,7 @@ fn seed() -> Unit {
         Get { to: c, array: row, index: second },
         FindField { indirect: false, to: d, array: row, key: 2 },
         Get { to: c, array: row, index: d },
+        Hold { to: c, array: row },
         ReferElement { indirect: false, to: c, array: row, index: first },
         ReferElement { indirect: false, to: d, array: row, index: second },
         Swap { left: c, right: d },

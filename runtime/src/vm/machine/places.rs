@@ -177,6 +177,17 @@ impl Machine<'_> {
         Ok(())
     }
 
+    /// An array that a reference leads to is not made early, since the way to it decides its first index.
+    pub(super) fn hold(&mut self, to: Register, variable: Register) -> Result<(), Fault> {
+        let held = match self.value_at(self.spot(variable))? {
+            array @ Value::Array(_) => array,
+            _ if self.get(variable).is_reference() => self.get(variable).clone(),
+            _ => Value::Array(self.array_in(self.spot(variable))?),
+        };
+        self.set(to, held);
+        Ok(())
+    }
+
     pub(super) fn descend(&mut self, to: Register, array: Spot, index: Register) -> Result<(), Fault> {
         let element = self.element(array, index)?;
         let inner = self.array_in(element)?;

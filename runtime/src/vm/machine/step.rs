@@ -31,6 +31,7 @@ impl Machine<'_> {
             I::SetGlobal { array, index, from } => self.set_element(global(array), index, from)?,
             I::Descend { to, array, index, .. } => self.descend(to, self.spot(array), index)?,
             I::DescendGlobal { to, array, index, .. } => self.descend(to, global(array), index)?,
+            I::Hold { to, array } => self.hold(to, array)?,
             I::ReferElement { indirect, to, array, index } => {
                 let element = self.element(self.variable(array, indirect), index)?;
                 self.refer(to, element, false)?;
@@ -209,13 +210,10 @@ impl Machine<'_> {
         Ok(())
     }
 
-    /// The same, for an operation that is known where this is called.
+    /// The same, for an operation of the library's that is known where this is called.
     #[cfg_attr(tail_calls, inline(always))]
     pub(super) fn compute_inline(&mut self, op: Op, to: Register, operands: &[u32]) -> Result<(), Fault> {
-        let value = match op {
-            Op::Control(op) => self.control(op, operands),
-            _ => library::call_inline(op, self.cx, Arguments::new(&self.stack[self.base..], operands)),
-        }?;
+        let value = library::call_inline(op, self.cx, Arguments::new(&self.stack[self.base..], operands))?;
         self.give(to, value);
         Ok(())
     }
@@ -263,7 +261,7 @@ impl Machine<'_> {
         })
     }
 
-    #[inline(never)]
+    #[inline]
     fn operate(&mut self, op: Op, operands: &[u32]) -> Result<Value, Fault> {
         match op {
             Op::Control(op) => self.control(op, operands),
@@ -272,7 +270,7 @@ impl Machine<'_> {
     }
 
     /// The operations on the run itself, of which some need more than the library can reach.
-    #[cfg_attr(tail_calls, inline(always))]
+    #[inline(never)]
     fn control(&mut self, op: ControlOp, operands: &[u32]) -> Result<Value, Fault> {
         let arguments = Arguments::new(&self.stack[self.base..], operands);
         match op {

@@ -104,7 +104,9 @@ impl Dictionary {
 
     #[inline(always)]
     pub fn get(&self, key: &Value) -> Option<usize> {
-        Some(self.items.get(find_quickly(Some(&self.keys), &self.items, key)? + 1)?.as_int()? as usize)
+        let words = key.short_words()?;
+        let [stored, number] = self.items.get(self.keys.guess(hash_words(words))?..)?.first_chunk()?;
+        number.as_int().filter(|_| stored.has_words(words)).map(|number| number as usize)
     }
 
     pub fn add(&mut self, key: Value, number: usize) {

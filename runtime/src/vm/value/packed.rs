@@ -62,6 +62,18 @@ impl Packed {
         (self.bits.swap_bytes() ^ signs) | u128::from(self.length)
     }
 
+    /// Whether it is a letter, and then letters and digits.
+    #[inline(always)]
+    pub fn is_name(self) -> bool {
+        let each = |byte| u128::from_le_bytes([byte; 16]);
+        // Adding sets the top bit of each byte that has reached a bound.
+        let within = |bits: u128, low: u8, high: u8| (bits + each(0x80 - low)) & !(bits + each(0x7f - high));
+        let ascii = self.bits & each(0x7f);
+        let letters = within(ascii | each(0x20), b'a', b'z');
+        let others = (self.bits | !(letters | within(ascii, b'0', b'9'))) & each(0x80);
+        letters & 0x80 != 0 && others.trailing_zeros() / 8 == self.length.into()
+    }
+
     /// Copies a fixed size and takes back the surplus, which needs no call to `memcpy`.
     #[inline(always)]
     pub fn write(self, out: &mut Vec<u8>) {
@@ -101,6 +113,17 @@ mod tests {
             let expected = (0..100_000_000).contains(&n).then(|| n.to_string().into_bytes());
             assert_eq!(Packed::decimal(n).map(bytes), expected);
         }
+    }
+
+    #[test]
+    fn a_name_is_a_letter_and_then_letters_and_digits() {
+        for (byte, at) in (0..=u8::MAX).flat_map(|byte| (0..SHORT).map(move |at| (byte, at))) {
+            let mut text = vec![b'n'; SHORT.min(at + 1 + at % 2)];
+            text[at] = byte;
+            let expected = byte.is_ascii_alphabetic() || (at > 0 && byte.is_ascii_digit());
+            assert_eq!(Packed::new(&text).unwrap().is_name(), expected, "{text:?}");
+        }
+        assert!(!Packed::default().is_name());
     }
 
     proptest! {

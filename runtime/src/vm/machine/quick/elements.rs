@@ -228,6 +228,16 @@ impl<H: Home> Handler for Descend<H> {
 }
 
 #[derive(Clone, Copy)]
+pub struct Hold(pub Local, pub Local);
+
+impl Handler for Hold {
+    #[inline(always)]
+    fn thorough(&self, run: &mut Run) -> Option<Flow> {
+        set(run, self.0, Value::Array(look(run, self.1, |value| value.as_array().cloned())?))
+    }
+}
+
+#[derive(Clone, Copy)]
 pub struct ReferElement(pub Local, pub Element<Local>);
 
 impl Handler for ReferElement {

@@ -9,7 +9,7 @@ use crate::vm::bytecode::{List, Number, Register, Unary};
 use crate::vm::machine::Machine;
 use crate::vm::value::{Packed, Plain};
 use polyscript_ir::Op;
-use polyscript_ir::ops::{ControlOp, DynamicOp, MathOp, ReplaceOp, TextOp};
+use polyscript_ir::ops::{DynamicOp, MathOp, TextOp};
 
 /// The [`Unary`] with this number.
 #[derive(Clone, Copy)]
@@ -75,10 +75,8 @@ impl Compute {
             };
         }
         let function: Function = function! {
-            Control ControlOp: Global;
             Dynamic DynamicOp: Power;
             Math MathOp: Round Fraction Random;
-            Replace ReplaceOp: Name;
             Text TextOp: Byte Left Right Number StartsWith Position;
         };
         Compute { function, op, to, operands }
@@ -94,7 +92,7 @@ impl Handler for Compute {
 }
 
 #[inline(always)]
-fn by_library<const N: usize>(run: &mut Run, op: impl Into<Op>, to: Local, operands: [Local; N]) -> Option<Flow> {
+pub fn by_library<const N: usize>(run: &mut Run, op: impl Into<Op>, to: Local, operands: [Local; N]) -> Option<Flow> {
     let operands = operands.map(|operand| operand.index() as u32);
     run.outside(|machine| machine.compute(op.into(), to.register(), &operands))
 }
@@ -297,16 +295,5 @@ impl Handler for Append {
     fn thorough(&self, run: &mut Run) -> Option<Flow> {
         let unit = run.unit();
         run.outside(|machine| machine.append(unit, self.to, self.is_indirect, self.free, self.suffix))
-    }
-}
-
-/// Assigns to the global that a value names. The result is never read.
-#[derive(Clone, Copy)]
-pub struct SetNamed(pub [Local; 2]);
-
-impl Handler for SetNamed {
-    #[inline(always)]
-    fn thorough(&self, run: &mut Run) -> Option<Flow> {
-        run.outside(|machine| machine.linker.set_global(self.0.map(|it| machine.base + it.index()), &mut machine.stack))
     }
 }

@@ -8,6 +8,7 @@ mod formulas;
 mod integers;
 mod keys;
 mod library;
+mod named;
 mod select;
 mod select_elements;
 mod select_formula;

@@ -4,17 +4,16 @@ use super::arithmetic::{self as op, Binary, DivideBy, QUOTIENT, REMAINDER, ROUND
 use super::branches::{Branch, Count, Equal, Greater, GreaterEqual, IsKind, Jump, JumpTable, Less, LessEqual};
 use super::branches::{CountBy, IsInt, SameText, Test, Truth, Within, WithinBy};
 use super::calls::{Call, CallAddress, Gosub, GosubReturn, Return, ReturnUndef, Site};
-use super::elements::{Element, Get, ReferElement, Set};
+use super::elements::{Element, Get, Hold, ReferElement, Set};
 use super::keys::Key;
-use super::library::{
-    Act, Append, Apply, Clip, Compact, Compute, Concat, Cut, Extreme, OfReal, SetNamed, Spell, Square,
-};
+use super::library::{Act, Append, Apply, Clip, Compact, Compute, Concat, Cut, Extreme, OfReal, Spell, Square};
+use super::named::{GetNamed, SetNamed, Vet};
 use super::threaded::{Bounds, Entry, Handler, Local, Threaded};
 use super::variables::{Assign, LoadInt, LoadPlain, LoadReal, LoadText, Move, Refer, Swap};
 use crate::library::math;
 use crate::vm::bytecode::{Instruction as I, List, Register, Target, Unary, Verified};
 use crate::vm::value::Plain;
-use polyscript_ir::ops::{ControlOp, DynamicOp, MathOp, TextOp};
+use polyscript_ir::ops::{ControlOp, DynamicOp, MathOp, ReplaceOp, TextOp};
 use polyscript_ir::{Kinds, Op};
 use std::marker::PhantomData;
 
@@ -197,6 +196,7 @@ impl Choice<'_> {
             I::DescendGlobal { passes, to, array, index } => {
                 self.descend(passes, to, self.element(global(array), index)?)
             }
+            I::Hold { to, array } => out.take(Hold(local(to)?, local(array)?)),
             I::FindKey { indirect, to, array, key } => self.find(indirect, to, array, Key(local(key)?)),
             I::FindField { indirect, to, array, key } => self.find(indirect, to, array, self.name(key)?),
             I::ReferElement { to, array, index, .. } => {
@@ -334,6 +334,8 @@ impl Choice<'_> {
                 self.operands(operands).and_then(|[from]| Entry::new(Spell(to, from)))
             }
             Op::Dynamic(DynamicOp::Compact) => self.operands(operands).and_then(|[from]| Entry::new(Compact(to, from))),
+            Op::Replace(ReplaceOp::Name) => Entry::new(Vet(to, self.operands(operands)?)),
+            Op::Control(ControlOp::Global) => self.operands(operands).and_then(|[name]| Entry::new(GetNamed(to, name))),
             Op::Control(ControlOp::SetGlobal) => Entry::new(SetNamed(self.operands(operands)?)),
             Op::Text(TextOp::Clip) => Entry::new(Clip(to, self.operands(operands)?)),
             Op::Math(op @ (MathOp::Max | MathOp::Min)) if let Some(operands) = self.operands(operands) => {

@@ -15,6 +15,7 @@
 
 use crate::vm::bytecode::{self, Register, Target, Verified};
 use crate::vm::machine::handlers::Handlers;
+use crate::vm::machine::linking::Linker;
 use crate::vm::machine::{Caller, Machine};
 use crate::vm::value::Plain;
 use crate::{Fault, Value};
@@ -382,6 +383,11 @@ impl<'a, 'm> Run<'_, 'a, 'm> {
     #[inline(always)]
     pub fn handlers(&mut self) -> &mut Handlers {
         &mut self.shared.machine.handlers
+    }
+
+    #[inline(always)]
+    pub fn linker(&mut self) -> &mut Linker {
+        &mut self.shared.machine.linker
     }
 
     /// The number of callers that belong to other scripts.
