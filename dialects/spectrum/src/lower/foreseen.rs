@@ -1,5 +1,5 @@
-//! A variable that the script gives only a few texts, all written out, used as a statement or as a label; and a label
-//! whose start is written out.
+//! Statements and labels that a value supplies, where the script shows what that value is likely to be: one of the few
+//! texts that its variable is given, or one of the labels that begin as it does.
 //!
 //! Each text is compiled where it is used, behind a test of the variable. The loader, or the search among the labels,
 //! is left for a value that was not foreseen.
@@ -26,6 +26,7 @@ pub const MOST_USES: usize = 256;
 #[derive(Clone, Default, PartialEq)]
 pub struct Texts {
     written: Vec<Vec<u8>>,
+    /// It is also given a value that is not written out, or too many that are.
     pub has_others: bool,
 }
 
@@ -119,7 +120,10 @@ impl Lowering {
     fn can_compile(&self, text: &[u8]) -> bool {
         let escaped = self.marks.escape(text);
         let statements = self.statements_in(&escaped);
-        let stands_alone = |kind: &ClauseKind<_>| matches!(kind, ClauseKind::Command { command, .. } if !command.parameters.iter().any(|it| it.kind.must_be_known()));
+        let stands_alone = |kind: &ClauseKind<_>| match kind {
+            ClauseKind::Command { command, .. } => !command.parameters.iter().any(|it| it.kind.must_be_known()),
+            ClauseKind::Built { .. } | ClauseKind::Bad(_) => false,
+        };
         // In an open script a `Gosub` can change the marks for the statement after it.
         let most = if self.known.is_open() { 1 } else { MOST_STATEMENTS };
         let mut clauses = statements.iter().flat_map(|statement| &statement.clauses);
