@@ -85,6 +85,9 @@ impl Lowering {
         then: impl FnOnce(&mut Lowering, Expr),
         otherwise: impl FnOnce(&mut Lowering),
     ) {
+        if self.marks != Marks::USUAL {
+            return otherwise(self);
+        }
         let (found, span) = (self.temporary("found", 0, Type::Dynamic), self.span);
         let give = |l: &mut Lowering, value| l.emit(StmtKind::Assign(found.into(), value));
         self.when(shortcut(truth(true)), |l| {
@@ -94,7 +97,7 @@ impl Lowering {
             give(l, choose(is_item, named, Expr::undef(span)));
         });
         let is_found = shortcut(is_undefined(self.read(found)).negated());
-        self.branch(is_found.and(truth(self.marks == Marks::USUAL)), |l| then(l, l.read(found)), otherwise);
+        self.branch(is_found, |l| then(l, l.read(found)), otherwise);
     }
 
     /// The value with the items in it replaced.

@@ -2,7 +2,7 @@
 //!
 //! The proof is from the bytecode alone, and takes nothing from the compiler on trust.
 
-use super::{Instruction as I, Operand, Register, Unary, Unit};
+use super::{Instruction as I, Operand, Register, Unit};
 use polyscript_ir::Kinds;
 use polyscript_ir::ops::Effect;
 use rustc_hash::FxHashMap;
@@ -160,9 +160,8 @@ impl<'a> Prover<'a> {
             return give(before, to, always || operands.into_iter().all(holds));
         }
         match instruction {
-            I::Int { to, .. } | I::Unary { op: Unary::ToInt | Unary::TextLength | Unary::FirstByte, to, .. } => {
-                give(before, to, true)
-            }
+            I::Int { to, .. } => give(before, to, true),
+            I::Unary { op, to, .. } => give(before, to, op.yields_int()),
             I::Constant { to, index } => give(before, to, self.unit.constants[index as usize].as_int().is_some()),
             I::Move { to, from } => give(before, to, holds(from)),
             I::Compute { op, to, .. } | I::Act { op, to, .. } => {

@@ -67,6 +67,11 @@ impl Unary {
         TABLE[self as usize].1
     }
 
+    /// Whether the result is an integer for any operand.
+    pub fn yields_int(self) -> bool {
+        self.op().signature().result.ty.is_int()
+    }
+
     #[inline(always)]
     pub fn apply(self, value: &Value) -> Option<Number> {
         use Unary::*;

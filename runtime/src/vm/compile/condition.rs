@@ -4,7 +4,7 @@ use super::Compiler;
 use super::expression::{small_int, unconverted};
 use crate::vm::bytecode::{Instruction, Target};
 use polyscript_ir::ops::{Choice, DynamicOp, IntOp, LetterCase, LogicOp, Relation, TextOp};
-use polyscript_ir::{Expr, ExprKind, Kinds, Op, Span};
+use polyscript_ir::{Expr, ExprKind, Kinds, Op};
 
 /// A test that one instruction can jump on.
 enum Test<'a> {
@@ -94,8 +94,7 @@ impl Compiler<'_> {
     fn branch_on_mask(&mut self, mask: &Expr, when: bool, target: Target) {
         let ExprKind::Op(op, operands) = &mask.kind else { return };
         let [left, right] = &operands[..] else {
-            let outer = self.out.span;
-            self.out.span = if mask.span == Span::default() { outer } else { mask.span };
+            let outer = self.out.enter_span(mask.span);
             self.branch(&operands[0], when, target);
             self.out.span = outer;
             return;

@@ -124,6 +124,11 @@ impl Emitter {
         (start as u32, (frame.size + resident + 1) as u32)
     }
 
+    /// Makes this the source of what is emitted next, unless it is no place. Yields the span to go back to.
+    pub fn enter_span(&mut self, span: Span) -> Span {
+        if span == Span::default() { self.span } else { std::mem::replace(&mut self.span, span) }
+    }
+
     pub fn emit(&mut self, instruction: Instruction) {
         if self.marks_waits && matches!(instruction, Instruction::Act { op, .. } if super::symbols::may_wait(op)) {
             self.push(Instruction::Debug { moment: Moment::BeforeWait });

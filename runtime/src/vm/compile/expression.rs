@@ -144,10 +144,7 @@ impl Compiler<'_> {
 
     /// Only the last instruction to run writes `to`, so it may be a variable that the expression reads.
     pub fn expression_into(&mut self, expr: &Expr, to: Register) {
-        let (free, outer_span) = (self.out.first_free(), std::mem::replace(&mut self.out.span, expr.span));
-        if expr.span == polyscript_ir::Span::default() {
-            self.out.span = outer_span;
-        }
+        let (free, outer_span) = (self.out.first_free(), self.out.enter_span(expr.span));
         match &expr.kind {
             ExprKind::Constant(constant) => self.out.load_constant(to, constant),
             ExprKind::Read(place) => self.read_into(place, to),

@@ -235,10 +235,12 @@ impl Compiler<'_> {
                 IndexKind::Position => *value,
                 IndexKind::Key => {
                     let ((array, indirect), to) = (self.in_register(home), self.out.temporary());
-                    let name = field_name(step).map(|name| self.out.constant_index(name));
-                    let by_name = name.map(|key| Instruction::FindField { indirect, to, array, key });
-                    let find = by_name.or(value.map(|key| Instruction::FindKey { indirect, to, array, key }));
-                    find.into_iter().for_each(|find| self.out.emit(find));
+                    if let Some(key) = *value {
+                        self.out.emit(Instruction::FindKey { indirect, to, array, key });
+                    } else if let Some(name) = field_name(step) {
+                        let key = self.out.constant_index(name);
+                        self.out.emit(Instruction::FindField { indirect, to, array, key });
+                    }
                     Some(to)
                 }
             };

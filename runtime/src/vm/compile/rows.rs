@@ -1,4 +1,5 @@
 //! A row of a matrix that every round of a loop goes down to, found once before the first round.
+//! The array behind a reference parameter is held in the same way, as a row with no indices.
 
 use super::Compiler;
 use super::place::Home;

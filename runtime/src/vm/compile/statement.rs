@@ -196,9 +196,7 @@ impl Compiler<'_> {
 
     fn head(&mut self, condition: &Expr, when: bool, target: Target, skip_to: Target) {
         self.mark_statement(condition.span);
-        if condition.span != Span::default() {
-            self.out.span = condition.span;
-        }
+        self.out.enter_span(condition.span);
         self.resumable(Some(skip_to), |this| this.branch(condition, when, target));
     }
 

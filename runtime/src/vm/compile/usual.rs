@@ -212,7 +212,7 @@ impl Facts {
             _ if { instruction }.condition().is_some() => return,
             I::Compute { op, .. } | I::Act { op, .. } if op == ControlOp::SetGlobal.into() => return self.0.clear(),
             I::Compute { op, to, .. } | I::Act { op, to, .. } => (to, op.signature().result.ty.is_int()),
-            I::Unary { op, to, .. } => (to, op.op().signature().result.ty.is_int()),
+            I::Unary { op, to, .. } => (to, op.yields_int()),
             I::Int { to, .. } => (to, true),
             I::Move { to, from } => (to, is_int(from)),
             I::Undef { to } | I::Constant { to, .. } | I::Concat { to, .. } => (to, false),

@@ -117,11 +117,10 @@ impl Array {
     /// Adds a single value just past the end, if there is room for it. Yields whether it did.
     #[inline(never)]
     pub(crate) fn push(&self, index: i64, value: &Value) -> bool {
-        let Elements { slots, first, .. } = &mut *self.0.borrow_mut();
-        let fits =
-            index.wrapping_sub(*first) as usize == slots.len() && slots.len() < slots.capacity() && value.is_scalar();
+        let elements = &mut *self.0.borrow_mut();
+        let fits = elements.has_room_at(index) && value.is_scalar();
         if fits {
-            slots.push(value.clone());
+            elements.slots.push(value.clone());
         }
         fits
     }
@@ -185,9 +184,8 @@ impl Array {
     /// Adds an empty array just past the end, if there is room for it.
     #[inline]
     pub(crate) fn add_record(&self, index: i64) -> Option<()> {
-        let Elements { slots, first, .. } = &mut *self.0.borrow_mut();
-        let fits = index.wrapping_sub(*first) as usize == slots.len() && slots.len() < slots.capacity();
-        slots.push(Value::Array(fits.then(|| Array::new(0, Vec::with_capacity(SMALLEST_RECORD)).ok())??));
+        let mut elements = Some(self.0.borrow_mut()).filter(|elements| elements.has_room_at(index))?;
+        elements.slots.push(Value::Array(Array::new(0, Vec::with_capacity(SMALLEST_RECORD)).ok()?));
         Some(())
     }
 
@@ -287,6 +285,12 @@ impl Elements {
     #[inline(always)]
     pub fn slot(&self, index: i64) -> usize {
         index.wrapping_sub(self.first) as usize
+    }
+
+    /// Whether the index is just past the end, and an element there needs no more memory.
+    #[inline]
+    fn has_room_at(&self, index: i64) -> bool {
+        self.slot(index) == self.slots.len() && self.slots.len() < self.slots.capacity()
     }
 
     /// Whether the index is that of a key, in an array that has been searched for keys.

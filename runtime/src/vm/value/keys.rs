@@ -14,7 +14,7 @@ pub const LONGEST_RECORD: usize = 32;
 /// Where each distinct key first stands among the leading pairs.
 ///
 /// An integer is its own hash, so neighbours stay together as they do in a plain array. A key whose first entry is
-/// taken goes on by a stride of its own, so no pattern among the keys makes the way long.
+/// taken goes on by a stride of its own, so keys at regular distances do not pile up.
 pub(crate) struct Keys {
     /// There is a power of two of them, and at least half are free.
     entries: Box<[Entry]>,

@@ -4,7 +4,7 @@ use super::arithmetic::{Numbers, Right};
 use super::threaded::{Flow, Handler, Home, Local, NEXT, Run};
 use super::variables::{look, share};
 use crate::Fault;
-use crate::Value::{self, Int, Real};
+use crate::Value::{Int, Real};
 use crate::vm::bytecode::{List, Number, Register, Unary};
 use crate::vm::machine::Machine;
 use crate::vm::value::{Packed, Plain};
@@ -34,16 +34,6 @@ impl<const OP: u8, const LENGTH: usize, H: Home> Handler for Measure<OP, LENGTH,
 
     #[inline(always)]
     fn quick(&self, run: &mut Run) -> Option<Flow> {
-        let value = match run.get(self.1) {
-            Value::Slot(index) => run.stack().get(*index as usize)?,
-            value => value,
-        };
-        let Number::Int(size) = const { Unary::numbered(OP) }.apply(value)? else { return None };
-        run.put(self.0, Plain::int(size))
-    }
-
-    #[inline(always)]
-    fn thorough(&self, run: &mut Run) -> Option<Flow> {
         let Number::Int(size) = look(run, self.1, |value| const { Unary::numbered(OP) }.apply(value))? else {
             return None;
         };
